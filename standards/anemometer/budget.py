@@ -1,0 +1,105 @@
+"""The uncertainty of a correction. JJG 431-86 gives no budget, so the model is this product's."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from standards.anemometer.airspeed import Air, Manometer, density_factor
+from standards.common import REPEATABILITY
+from standards.metrology.budget import repeated, stated, tolerance
+from standards.metrology.statistics import sqrt, standard_deviation
+from standards.procedure import Measurand
+from standards.record import Row
+from standards.text import Text
+from standards.uncertainty import Uncertainty
+from standards.worksheet import Worksheet
+
+MEASURAND = Measurand(
+    "correction",
+    Text("修正值", "Correction"),
+    "m/s",
+    Text(
+        "C = v − v′，v 与 Kρ(t, p, u)·√(ξ·P) 成正比", "C = v − v′, with v proportional to Kρ(t, p, u)·√(ξ·P)"
+    ),
+    own_model=True,
+)
+READING_STEP = Fraction("0.02")  # 17.4
+
+
+def correction_uncertainty(
+    work: Worksheet,
+    row: Row,
+    label: Text,
+    manometer: Manometer,
+    air: Air,
+    pressure: Fraction,
+    measured: Fraction,
+) -> Uncertainty | None:
+    stated_accuracy = work.record["equipment"]
+    if not pressure or not stated_accuracy.has(*stated_accuracy.section.by_key):
+        return None
+    unit, readings = work.record.unit(row.section.by_key["manometer"]), row["manometer"]
+    inputs = [
+        tolerance(
+            "pressure",
+            Text("微压计允差", "Manometer tolerance"),
+            pressure,
+            stated_accuracy["manometer_mpe_pa"] / manometer.pascals,
+            unit,
+        ),
+        stated(
+            "coefficient",
+            Text("皮托管或静压孔系数（相对）", "Pitot or tap coefficient (relative)"),
+            1,
+            stated_accuracy["coefficient_u_rel_pct"] / 200,
+        ),
+        tolerance(
+            "temperature",
+            Text("温度表", "Thermometer"),
+            air.celsius,
+            stated_accuracy["thermometer_mpe_c"],
+            "°C",
+        ),
+        tolerance(
+            "barometer",
+            Text("气压表", "Barometer"),
+            air.pressure_hpa,
+            stated_accuracy["barometer_mpe_hpa"],
+            "hPa",
+        ),
+        tolerance(
+            "humidity",
+            Text("湿度表", "Hygrometer"),
+            air.humidity_pct,
+            stated_accuracy["hygrometer_mpe_pct"],
+            "%RH",
+        ),
+        tolerance(
+            "indicated",
+            Text("风速表估读", "Reading of the dial"),
+            row["indicated_m_s"],
+            READING_STEP / 2,
+            "m/s",
+        ),
+    ]
+    if len(readings) > 1:
+        scatter = standard_deviation(readings) / sqrt(len(readings))
+        inputs.insert(
+            1,
+            repeated(
+                "scatter", Text("风压", "Pressure") + ": " + REPEATABILITY, 0, scatter, unit, len(readings)
+            ),
+        )
+    # Scaled to the record's own rounded speed, so that the budget's value is the reported correction.
+    scale = float(measured) / (
+        density_factor(air.celsius, air.pressure_hpa, air.humidity_pct) * float(pressure) ** 0.5
+    )
+
+    def model(x: Mapping[str, Any]) -> Any:
+        head = x["coefficient"] * (x["pressure"] + x.get("scatter", 0))
+        return (
+            scale * density_factor(x["temperature"], x["barometer"], x["humidity"]) * head**0.5
+            - x["indicated"]
+        )
+
+    return work.budget(MEASURAND, row.prefix, label, measured, model, inputs)

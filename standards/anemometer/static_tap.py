@@ -1,0 +1,228 @@
+"""The wind tunnel's static tap coefficient (annex 3)."""
+
+from fractions import Fraction
+
+from standards.anemometer.airspeed import MANOMETERS
+from standards.anemometer.sheet import COEFFICIENT, PITOT_COEFFICIENT
+from standards.common import MEAN, RESULTS, START_AND_END, specification
+from standards.metrology.rounding import plain, round_places
+from standards.metrology.statistics import mean
+from standards.record import Row
+from standards.report import Block, Results
+from standards.sheet import Count, Field, Kind, Needed, Output, Range, Requirement, Section, Sheet
+from standards.text import Text
+from standards.worksheet import Worksheet
+
+_GROUPS = 4
+_PAIRS = Count(5, 12, usual=6)
+_PASCALS = MANOMETERS["Pa"]
+_PITOT, _TAP = Text("皮托管读数", "Pitot tube's readings"), Text("静压孔读数", "Static tap's readings")
+
+SHEET = Sheet(
+    (
+        Section(
+            "setup",
+            Text("系数与安装", "Coefficients and installation"),
+            "annex 3, 1–3",
+            (
+                PITOT_COEFFICIENT,
+                Field(
+                    "pitot_manometer_coefficient",
+                    Text("接皮托管的微压计系数", "Coefficient of the pitot's manometer"),
+                    "",
+                    COEFFICIENT,
+                    usual="1",
+                    setup=True,
+                ),
+                Field(
+                    "tap_manometer_coefficient",
+                    Text("接静压孔的微压计系数", "Coefficient of the tap's manometer"),
+                    "",
+                    COEFFICIENT,
+                    usual="1",
+                    setup=True,
+                ),
+                specification(
+                    "position_mm",
+                    Text("风速表位置距工作段前沿", "Anemometer's place from the section's front"),
+                    "mm",
+                    Requirement("installation", "annex 3, 2", Range("80", "150")),
+                ),
+            ),
+        ),
+        Section(
+            "groups",
+            Text("测量组", "Groups"),
+            "annex 3, 5–19",
+            (
+                Field(
+                    "pitot_zero_pa",
+                    Text("皮托管零位", "Pitot zero"),
+                    "Pa",
+                    count=Count(2, 2),
+                    item_labels=START_AND_END,
+                ),
+                Field(
+                    "tap_zero_pa",
+                    Text("静压孔零位", "Tap zero"),
+                    "Pa",
+                    count=Count(2, 2),
+                    item_labels=START_AND_END,
+                ),
+                Field(
+                    "pitot_moved",
+                    Text("皮托管有位移", "Pitot tube moved"),
+                    kind=Kind.FLAG,
+                    needed=Needed.OPTIONAL,
+                ),
+                Field("pitot_pa", _PITOT, "Pa", count=_PAIRS, part=_PITOT),
+                Field("tap_pa", _TAP, "Pa", count=_PAIRS, part=_TAP),
+            ),
+            (Output("ratios", Text("各次 A", "Each A")), Output("mean", MEAN)),
+            rows=Count(_GROUPS, 8),
+            hint=Text(
+                "四组，每组在 10 m/s 以上的不同流速下至少测 5 次。作废的组可在新的一行补测。",
+                "Four groups of five or more, at different speeds above 10 m/s. Repeat a void group in a new row.",
+            ),
+            summary=(Output("static_tap_coefficient", Text("静压孔系数 Ac", "Static tap coefficient Ac")),),
+        ),
+    )
+)
+
+
+def calculate(work: Worksheet) -> None:
+    means: dict[Row, Fraction] = {}
+    void: dict[Row, Text] = {}
+    for row in work.record.rows("groups"):
+        outcome = _group(work, row)
+        if isinstance(outcome, Text):
+            void[row] = outcome
+        elif outcome is not None:
+            means[row] = outcome
+    for row, reason in void.items():
+        message = Text("第 {n} 组作废：{reason}。", "Group {n} is void: {reason}.").format(
+            n=_number(row), reason=reason
+        )
+        report_as = work.invalid if len(means) < _GROUPS else work.note
+        report_as("group_void", "annex 3, 12, 17", row.path("pitot_pa", 0), message)
+    if len(means) > _GROUPS:
+        work.refuse(
+            list(means)[_GROUPS].path("pitot_pa", 0),
+            Text("已有四个有效组，不需要这一组。", "Four groups are valid already; this one is not needed."),
+            "too_many",
+        )
+    elif len(means) == _GROUPS:
+        _coefficient(work, means)
+
+
+def _number(row: Row) -> int:
+    return (row.index or 0) + 1
+
+
+def _group(work: Worksheet, row: Row) -> Fraction | Text | None:
+    """The group's mean, or why it is void, or None while it is unfinished."""
+    ratios = _ratios(work, row)
+    if not ratios:
+        return None
+    work.put(row, ratios=" ".join(plain(round_places(ratio, 3)) for ratio in ratios.values()))
+    if row["pitot_moved"]:
+        return Text("皮托管有位移", "the pitot tube moved")
+    if any(abs(row[key][1] - row[key][0]) > _PASCALS.zero_drift for key in ("pitot_zero_pa", "tap_zero_pa")):
+        return Text("零位变化超过 0.3 Pa", "a zero drifted by more than 0.3 Pa")
+    average = mean(list(ratios.values()))
+    outliers = [item for item, ratio in ratios.items() if abs(ratio - average) > Fraction("0.03")]
+    if len(outliers) > 1:
+        return Text("不止一个值与本组平均值相差超过 0.03", "more than one value lies over 0.03 from its mean")
+    for item in outliers:
+        message = Text(
+            "第 {n} 组第 {item} 次的 {value} 与本组平均值相差超过 0.03，已剔除。",
+            "Value {item} of group {n}, {value}, lies over 0.03 from its mean and is dropped.",
+        )
+        work.note(
+            "value_rejected",
+            "annex 3, 17",
+            row.path("tap_pa", item),
+            message.format(n=_number(row), item=item + 1, value=round_places(ratios.pop(item), 3)),
+            printed=True,
+        )
+    average = mean(list(ratios.values()))
+    work.put(row, mean=round_places(average, 3))
+    return average
+
+
+def _ratios(work: Worksheet, row: Row) -> dict[int, Fraction] | None:
+    setup, keys = work.record["setup"], ("pitot_pa", "tap_pa")
+    pairs = [item for item in range(_PAIRS.most) if any(row.entry(key, item) is not None for key in keys)]
+    unpaired = [row.path(key, item) for item in pairs for key in keys if row.entry(key, item) is None]
+    work.ask(*unpaired)
+    coefficients = ("pitot_coefficient", "pitot_manometer_coefficient", "tap_manometer_coefficient")
+    if unpaired or not row.has(*keys, "pitot_zero_pa", "tap_zero_pa") or not setup.has(*coefficients):
+        return None
+    heads = {
+        (key, item): row.entry(key, item) - row[key.replace("_pa", "_zero_pa")][0]
+        for key in keys
+        for item in pairs
+    }
+    if low := [place for place, head in heads.items() if head <= 0]:
+        for key, item in low:
+            work.refuse(row.path(key, item), Text("读数不高于其零位。", "The reading is not above its zero."))
+        return None
+    dynamic = {
+        item: heads["pitot_pa", item] * setup["pitot_coefficient"] * setup["pitot_manometer_coefficient"]
+        for item in pairs
+    }
+    for item, pressure in dynamic.items():
+        if _PASCALS.speed_factor**2 * pressure <= 10**2:
+            message = Text(
+                "第 {n} 组第 {item} 次的流速为 {speed} m/s，应大于 10 m/s。",
+                "Pair {item} of group {n} was taken at {speed} m/s; it must be above 10 m/s.",
+            )
+            work.deviation(
+                "low_speed",
+                "annex 3, 4",
+                row.path("pitot_pa", item),
+                message.format(n=_number(row), item=item + 1, speed=_PASCALS.equivalent_speed(pressure)),
+            )
+    if len(set(dynamic.values())) < len(dynamic):
+        message = Text("第 {n} 组有流速相同的测量。", "Group {n} has pairs taken at the same speed.")
+        work.deviation(
+            "repeated_speed", "annex 3, 5", row.path("pitot_pa", 0), message.format(n=_number(row))
+        )
+    return {
+        item: dynamic[item] / (heads["tap_pa", item] * setup["tap_manometer_coefficient"]) for item in pairs
+    }
+
+
+def _coefficient(work: Worksheet, means: dict[Row, Fraction]) -> None:
+    overall, kept = mean(list(means.values())), []
+    for row, value in means.items():
+        if abs(value - overall) > Fraction("0.02"):
+            message = Text(
+                "第 {n} 组与四组平均值相差超过 0.02，已剔除。",
+                "Group {n} lies over 0.02 from the mean of the four and is dropped.",
+            )
+            work.note(
+                "group_rejected",
+                "annex 3, 19",
+                row.path("tap_pa", 0),
+                message.format(n=_number(row)),
+                printed=True,
+            )
+        else:
+            kept.append(value)
+    if len(kept) < 2:
+        work.invalid(
+            "too_few_groups",
+            "annex 3, 19",
+            "groups.0.tap_pa.0",
+            Text("剔除后不足两组，须重新测量。", "Fewer than two groups are left; measure again."),
+        )
+    else:
+        work.summarise(static_tap_coefficient=round_places(mean(kept), 3))
+
+
+def report(results: Results) -> list[Block]:
+    return [
+        results.figures(RESULTS, "summary.static_tap_coefficient"),
+        results.table("groups", ("ratios", "mean")),
+    ]

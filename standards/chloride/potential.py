@@ -1,0 +1,132 @@
+"""The fiducial error of potential (6.2) and its budget (C.2)."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from standards.chloride.sheet import POTENTIAL_ERROR
+from standards.common import REPEATABILITY, RESOLUTION
+from standards.conformity import Characteristic
+from standards.findings import Severity
+from standards.metrology.budget import repeated, tolerance
+from standards.metrology.rounding import brief, round_like, round_places, round_to
+from standards.metrology.statistics import sqrt, standard_deviation
+from standards.procedure import Measurand
+from standards.record import Row
+from standards.text import Text
+from standards.uncertainty import Uncertainty
+from standards.worksheet import Worksheet
+
+MEASURAND = Measurand(
+    "potential", POTENTIAL_ERROR, "mV", Text("ΔE = 示值平均值 − 输入电位", "ΔE = mean indication − input")
+)
+_STEP_MV = 20
+_LIMIT_PCT = 5
+
+
+def expected_inputs(full_scale: Fraction) -> list[Fraction]:
+    return [Fraction(step * _STEP_MV) for step in range(full_scale // _STEP_MV + 1)]
+
+
+def calculate(work: Worksheet) -> None:
+    setup, rows = work.record["potential_setup"], work.record.rows("potential")
+    errors: list[tuple[Row, Fraction]] = []
+    for row in rows:
+        if row.has("input_mv", "rising_mv", "falling_mv"):
+            average = (row["rising_mv"] + row["falling_mv"]) / 2
+            errors.append((row, average - row["input_mv"]))
+            if setup.has("resolution_mv"):  # a mean of two needs one more place than its readings
+                place = Fraction(1, 10 * 10 ** len(brief(setup["resolution_mv"]).partition(".")[2]))
+                work.put(row, mean_mv=round_to(average, place), error_mv=round_to(errors[-1][1], place))
+    if not setup.has("full_scale_mv"):
+        return
+    full_scale = setup["full_scale_mv"]
+    allowed = full_scale * _LIMIT_PCT / 100
+    if setup.has("source_mpe_mv"):
+        what = Text(
+            "电位发生器的允差（不得大于仪器允差的 1/3）",
+            "The source's tolerance, at most a third of the instrument's,",
+        )
+        work.check(
+            "source_tolerance",
+            "5.2.1",
+            setup.path("source_mpe_mv"),
+            what,
+            setup["source_mpe_mv"],
+            "mV",
+            high=allowed / 3,
+            places=2,
+            severity=Severity.DEVIATION,
+        )
+    if not errors:
+        return
+    _check_points(work, rows, full_scale)
+
+    row, largest = max(errors, key=lambda pair: abs(pair[1]))
+    fiducial = 100 * largest / full_scale
+    work.summarise(fiducial_error_pct=round_places(fiducial, 2))
+    work.check(
+        "potential_limit",
+        "4",
+        row.path("rising_mv"),
+        row.section.title,
+        fiducial,
+        "%FS",
+        low=-_LIMIT_PCT,
+        high=_LIMIT_PCT,
+        places=2,
+    )
+    if uncertainty := _budget(work, setup, row["input_mv"], largest):
+        work.summarise(
+            potential_expanded_mv=uncertainty.rounded,
+            potential_error_mv=round_like(largest, uncertainty.rounded),
+        )
+    work.characteristics.append(
+        Characteristic(POTENTIAL_ERROR, largest, "mV", -allowed, allowed, uncertainty, point=full_scale)
+    )
+
+
+def _check_points(work: Worksheet, rows: list[Row], full_scale: Fraction) -> None:
+    # Chloride electrodes give negative potentials, so a lab may step either way from zero.
+    inputs = {abs(row["input_mv"]) for row in rows if row.has("input_mv")}
+    if absent := [point for point in expected_inputs(full_scale) if point not in inputs]:
+        message = Text(
+            "缺少 {n} 个每隔 20 mV 的校准点，第一个为 {first} mV。",
+            "{n} of the points every 20 mV are left out, the first at {first} mV.",
+        )
+        work.deviation(
+            "potential_points",
+            "6.2",
+            rows[0].path("input_mv"),
+            message.format(n=len(absent), first=brief(absent[0])),
+        )
+    if max(inputs) > full_scale:
+        work.deviation(
+            "potential_points",
+            "6.2",
+            rows[-1].path("input_mv"),
+            Text("输入电位超过满量程。", "An input lies beyond full scale."),
+        )
+
+
+def _budget(work: Worksheet, setup: Row, point: Fraction, error: Fraction) -> Uncertainty | None:
+    if not setup.has("resolution_mv", "source_mpe_mv", "differences_mv"):
+        return None
+    differences = setup["differences_mv"]
+    inputs = [
+        repeated(
+            "indication",
+            REPEATABILITY,
+            point + error,
+            standard_deviation(differences) / sqrt(2),
+            "mV",
+            len(differences),
+        ),
+        tolerance("resolution", RESOLUTION, 0, setup["resolution_mv"] / 2, "mV"),
+        tolerance("source", Text("电位发生器", "Potential source"), point, setup["source_mpe_mv"], "mV"),
+    ]
+
+    def model(x: Mapping[str, Any]) -> Any:
+        return x["indication"] + x["resolution"] - x["source"]
+
+    return work.budget(MEASURAND, "potential", POTENTIAL_ERROR, abs(point), model, inputs)

@@ -1,0 +1,160 @@
+"""What follows from a chloride tester's readings."""
+
+from fractions import Fraction
+
+from standards.chloride import potential
+from standards.chloride.sheet import BY_WEIGHING, INDICATION
+from standards.indication import is_at, summarise_errors
+from standards.metrology import glassware
+from standards.metrology.budget import stated, tolerance
+from standards.metrology.rounding import brief, plain, round_figures, round_places
+from standards.record import Record, Row
+from standards.report import Block, Figure, Remark, Results
+from standards.solutions import (
+    Factor,
+    Solution,
+    certified_solution,
+    check_class_a,
+    check_stated_value,
+    dilute,
+    usual_dilution,
+    volume,
+)
+from standards.text import Text
+from standards.worksheet import Worksheet
+
+POINTS = (Fraction("3e-4"), Fraction("3e-3"), Fraction("1e-2"))
+NACL_G_MOL = Fraction("58.443")
+
+
+def calculate(work: Worksheet) -> None:
+    record, setup = work.record, work.record["setup"]
+    potential.calculate(work)
+
+    weighed = record.applies(BY_WEIGHING)
+    stock = _weighed_stock(work) if weighed else _certified_stock(work)
+    rows, repeatability, errors = record.rows("indication"), record["repeatability"], []
+    for row in rows:
+        solution = dilute(work, row, stock, "5.2.4", setup["temperature_swing_c"])
+        standard = _standard(work, row, solution, weighed=weighed)
+        own_series = (
+            row.has("standard_mol_l")
+            and repeatability.has("standard_mol_l")
+            and is_at(row["standard_mol_l"], repeatability["standard_mol_l"])
+        )
+        series = INDICATION.series(work, row) or (repeatability["readings_mol_l"] if own_series else None)
+        errors.append(INDICATION.point(work, row, standard, setup["resolution_mol_l"], series, solution))
+    summarise_errors(work, errors)
+    INDICATION.check_points(work, rows, POINTS, "6.3")
+
+    INDICATION.repeatability(work, repeatability, setup["resolution_mol_l"])
+    if repeatability.has("standard_mol_l") and not is_at(repeatability["standard_mol_l"], POINTS[1]):
+        message = Text("重复性应在 0.003 mol/L 处测量。", "Repeatability is to be measured at 0.003 mol/L.")
+        work.deviation("check_points", "6.4", repeatability.path("standard_mol_l"), message)
+
+
+def _standard(work: Worksheet, row: Row, solution: Solution | None, *, weighed: bool) -> Fraction | None:
+    """No one weighs to the nominal digit, so a weighed solution's own value replaces the nominal one."""
+    standard: Fraction | None = row["standard_mol_l"]
+    if standard is None or (weighed and solution is None):
+        return None
+    if weighed and solution and is_at(solution.concentration, standard):
+        work.put(row, used_mol_l=round_figures(solution.concentration, 5))
+        return solution.concentration
+    if solution:
+        check_stated_value(work, row, "standard_mol_l", solution, "D")
+    work.put(row, used_mol_l=str(standard))
+    return standard
+
+
+def _certified_stock(work: Worksheet) -> Solution | None:
+    setup = work.record["setup"]
+    if not setup.has("crm_mol_l", "crm_u_rel_pct", "crm_k"):
+        return None
+    _check_material(work, setup, "crm_u_rel_pct", "crm_k")
+    return certified_solution(setup["crm_mol_l"], setup["crm_u_rel_pct"], setup["crm_k"], "mol/L")
+
+
+def _weighed_stock(work: Worksheet) -> Solution | None:
+    row = work.record["weighing"]
+    if not row.has("purity_pct", "flask_ml"):
+        return None
+    purity, flask = row["purity_pct"], row["flask_ml"]
+    grams_per_mol_l = NACL_G_MOL * flask / 1000 / (purity / 100)
+    work.put(row, target_mass_g=round_places(POINTS[2] * grams_per_mol_l, 4))
+    if not row.has("mass_g"):
+        return None
+    concentration = row["mass_g"] / grams_per_mol_l
+    work.put(row, stock_mol_l=round_figures(concentration, 5))
+    if not row.has("purity_u_rel_pct", "purity_k", "balance_mpe_g", "flask_mpe_ml"):
+        return None
+    _check_material(work, row, "purity_u_rel_pct", "purity_k")
+    vessel, swing = Text("储备液容量瓶", "Stock flask"), work.record["setup"]["temperature_swing_c"]
+    check_class_a(
+        work, "5.2.4", row.path("flask_mpe_ml"), vessel, row["flask_mpe_ml"], glassware.FLASKS.get(flask)
+    )
+    u_purity = purity * row["purity_u_rel_pct"] / 100 / row["purity_k"]
+    return Solution(
+        concentration,
+        [
+            Factor([stated("purity", Text("NaCl 纯度", "Purity of the NaCl"), purity, u_purity, "%")]),
+            Factor([tolerance("balance", Text("天平", "Balance"), row["mass_g"], row["balance_mpe_g"], "g")]),
+            volume("stock_flask", vessel, flask, row["flask_mpe_ml"], row["flask_sd_ml"], swing, -1),
+        ],
+    )
+
+
+def _check_material(work: Worksheet, row: Row, expanded: str, k: str) -> None:
+    at_k2 = 2 * row[expanded] / row[k]
+    if at_k2 >= 3:  # 优于 3 %: on the limit is not better than it
+        message = Text(
+            "标准物质的相对扩展不确定度为 {u} %（k = 2），应优于 3 %。",
+            "The reference material's relative U is {u} % (k = 2); it must be better than 3 %.",
+        )
+        work.deviation(
+            "crm_uncertainty", "5.2.2", row.path(expanded), message.format(u=plain(round_places(at_k2, 1)))
+        )
+
+
+def suggest(record: Record) -> dict[str, str]:
+    weighed = record.applies(BY_WEIGHING)
+    cells = {"repeatability.standard_mol_l": brief(POINTS[1])}
+    for index, point in enumerate(POINTS):
+        row = record.row("indication", index)
+        steps, made = usual_dilution(row, POINTS[2] if weighed else record["setup"]["crm_mol_l"], point)
+        cells |= steps | {row.path("standard_mol_l"): brief(made)}
+    if (flask := record["weighing"]["flask_ml"]) in glassware.FLASKS:
+        cells["weighing.flask_mpe_ml"] = str(glassware.FLASKS[flask])
+    if full_scale := record["potential_setup"]["full_scale_mv"]:
+        cells |= {
+            f"potential.{index}.input_mv": brief(point)
+            for index, point in enumerate(potential.expected_inputs(full_scale))
+        }
+    return cells
+
+
+def report(results: Results) -> list[Block]:
+    largest = results.figure("summary.potential_error_mv")
+    with_u = Figure(largest.label, largest.value, largest.unit, results.summary.get("potential_expanded_mv"))
+    blocks: list[Block] = [
+        results.figures(
+            Text("校准结果一览", "Summary"),
+            "potential_setup.full_scale_mv",
+            "summary.fiducial_error_pct",
+            with_u,
+            "summary.indication_error_pct",
+            "summary.rsd_pct",
+        ),
+        INDICATION.table(results, "used_mol_l"),
+        results.uncertainty_remark(),
+    ]
+    if largest.value is None:
+        blocks.append(
+            Remark(
+                Text(
+                    "仪器不显示电位，未校准电位引用误差（6.2 注）。",
+                    "The instrument shows no potential, so that item was not calibrated (note to 6.2).",
+                )
+            )
+        )
+    return blocks

@@ -1,0 +1,87 @@
+"""Dissolved oxygen by electrochemical probe (HJ 506-2009)."""
+
+from fractions import Fraction
+from pathlib import Path
+
+from standards.common import BAROMETER, THERMOMETER
+from standards.dissolved_oxygen import budget, linearity, report, services
+from standards.dissolved_oxygen.sheet import SHEET
+from standards.procedure import Activity, Fill, Need, Procedure, ReferenceKind, Source, Subject
+from standards.text import Text
+
+OXYGEN_METER = ReferenceKind("oxygen_meter", Text("溶解氧测量仪", "Dissolved oxygen meter"), "mg/L")
+CONDUCTIVITY_METER = ReferenceKind("conductivity_meter", Text("电导率仪", "Conductivity meter"), "mS/cm")
+
+_SOURCE = Source(
+    "HJ 506-2009",
+    Text(
+        "水质 溶解氧的测定 电化学探头法",
+        "Water quality: determination of dissolved oxygen, electrochemical probe method",
+    ),
+)
+_EXAMPLES = Path(__file__).with_name("examples")
+_KPA_PER_HPA = Fraction(1, 10)
+
+PROCEDURES = (
+    Procedure(
+        code="dissolved_oxygen",
+        version="1",
+        title=Text("水中溶解氧", "Dissolved oxygen in water"),
+        source=_SOURCE,
+        subject=Subject.SAMPLES,
+        activity=Activity.TEST,
+        sheet=SHEET,
+        calculate=services.calculate,
+        report=report.report,
+        customer_limits=True,
+        needs=(
+            Need(
+                OXYGEN_METER,
+                "6.1",
+                (
+                    Fill("equipment.meter_mpe_mg_l", "mpe"),
+                    Fill("equipment.meter_resolution_mg_l", "resolution"),
+                ),
+                checks=("oxygen_linearity",),
+            ),
+            Need(
+                THERMOMETER,
+                "6.4",
+                (
+                    Fill("equipment.thermometer_mpe_c", "mpe"),
+                    Fill("equipment.thermometer_division_c", "resolution"),
+                ),
+                least=0,
+            ),
+            Need(
+                BAROMETER,
+                "6.5",
+                (
+                    Fill("equipment.barometer_mpe_kpa", "mpe", _KPA_PER_HPA),
+                    Fill("equipment.barometer_division_kpa", "resolution", _KPA_PER_HPA),
+                ),
+                least=0,
+            ),
+            Need(CONDUCTIVITY_METER, "6.3", least=0),
+        ),
+        measurands=(budget.MEASURAND,),
+        conditions=("calibration.temperature_c", "calibration.pressure_kpa", "calibration.altitude_m"),
+        sample_cell="samples.{}.name",
+        examples=_EXAMPLES,
+    ),
+    Procedure(
+        code="oxygen_linearity",
+        version="1",
+        title=Text("溶解氧仪线性检查", "Linearity check of an oxygen meter"),
+        source=_SOURCE,
+        subject=Subject.EQUIPMENT,
+        activity=Activity.INTERNAL,
+        sheet=linearity.SHEET,
+        calculate=linearity.calculate,
+        report=linearity.report,
+        verdict=True,
+        interval_months=2,
+        equipment=OXYGEN_METER,
+        examples=_EXAMPLES,
+    ),
+)

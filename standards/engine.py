@@ -1,0 +1,178 @@
+"""Evaluation: a pure function of readings and options."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from standards.cells import Cells, flatten
+from standards.conformity import state_conformity
+from standards.errors import FieldError, InvalidInput
+from standards.findings import Conclusion, Finding, Severity
+from standards.metrology.decision import Rule
+from standards.options import Options, read_options
+from standards.procedure import Procedure
+from standards.record import Record
+from standards.registry import get_procedure
+from standards.sheet import Range, Sheet
+from standards.text import Text
+from standards.uncertainty import Uncertainty
+from standards.values import shown
+from standards.worksheet import Worksheet
+
+MAX_SIMULATIONS = 10
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    procedure: Procedure
+    work: Worksheet
+    conclusion: Conclusion
+
+    @property
+    def errors(self) -> list[FieldError]:
+        return self.work.errors
+
+    def as_json(self) -> dict[str, Any]:
+        work = self.work
+        return {
+            "standard": self.procedure.code,
+            "version": self.procedure.version,
+            "conclusion": str(self.conclusion),
+            "results": work.results,
+            "findings": [finding.as_json() for finding in work.findings],
+            "budgets": [_budget_json(item, work.options) for item in work.uncertainties],
+            "characteristics": [item.as_json() for item in work.characteristics],
+            "missing": work.missing,
+            "missing_report_items": work.report_items,
+            "not_required": work.waived,
+            "options": dict(work.options.given),
+        }
+
+
+def evaluate(standard: str, readings: object, options: object = None) -> dict[str, Any]:
+    """The evaluation as JSON. Raises `InvalidInput`, naming each value that cannot be."""
+    procedure = get_procedure(standard)
+    return evaluate_cells(procedure, flatten(procedure.sheet, readings), options)
+
+
+def evaluate_cells(procedure: Procedure, cells: Cells, options: object = None) -> dict[str, Any]:
+    evaluation = assess(procedure, cells, options)
+    if evaluation.errors:
+        raise InvalidInput(evaluation.errors)
+    return evaluation.as_json()
+
+
+def assess(procedure: Procedure, cells: Cells, options: object = None) -> Evaluation:
+    """Evaluate work in progress: a bad cell becomes a blocking finding, and the rest is computed."""
+    chosen = read_options(options, [measurand.key for measurand in procedure.measurands])
+    work = Worksheet(Record(procedure.sheet, cells), chosen)
+    procedure.calculate(work)
+    if chosen.monte_carlo and len(work.uncertainties) > MAX_SIMULATIONS:
+        message = Text("一次最多验证 {n} 个不确定度评定。", "At most {n} budgets are checked at a time.")
+        raise InvalidInput([FieldError("options.monte_carlo", "too_many", message.format(n=MAX_SIMULATIONS))])
+    work.findings.extend(_unmet_requirements(work))
+    faulty = {error.field for error in work.errors}
+    work.missing[:] = [path for path in work.missing if path not in faulty]
+    work.findings.extend(_error_finding(procedure.sheet, error) for error in work.errors)
+    work.findings.extend(missing_findings(procedure.sheet, work.missing, "missing"))
+    conclusion = _conclude(procedure, work)
+    if chosen.decision_rule is not None and conclusion not in (Conclusion.INCOMPLETE, Conclusion.INVALID):
+        _apply_decision_rule(procedure, work, chosen.decision_rule)
+    work.findings.sort(key=lambda finding: list(Severity).index(finding.severity))
+    return Evaluation(procedure, work, conclusion)
+
+
+def _conclude(procedure: Procedure, work: Worksheet) -> Conclusion:
+    if work.void:
+        return Conclusion.INVALID
+    if work.missing or work.errors:
+        return Conclusion.INCOMPLETE
+    if not procedure.verdict:
+        return Conclusion.REPORTED
+    failed = any(finding.severity is Severity.LIMIT for finding in work.findings)
+    return Conclusion.FAIL if failed else Conclusion.PASS
+
+
+def _unmet_requirements(work: Worksheet) -> Iterator[Finding]:
+    template = Text("{label}：{value}，要求为 {expected}。", "{label}: {value}; required is {expected}.")
+    for path, value in work.record.values.items():
+        place = work.record.sheet.locate(path)
+        if place is None or place.field.requirement is None or place.section.key in work.waived:
+            continue
+        requirement, unit = place.field.requirement, work.record.unit(place.field)
+        if isinstance(requirement.expected, Range):
+            if isinstance(value, str | bool) or value in requirement.expected:
+                continue
+            message = template.format(
+                label=place.label,
+                value=f"{value} {unit}".strip(),
+                expected=f"{requirement.expected} {unit}".strip(),
+            )
+        elif value != requirement.expected:
+            message = template.format(
+                label=place.label,
+                value=shown(place.field, value),
+                expected=shown(place.field, requirement.expected),
+            )
+        else:
+            continue
+        yield Finding(requirement.code, Severity.DEVIATION, requirement.clause, path, message)
+
+
+def _error_finding(sheet: Sheet, error: FieldError) -> Finding:
+    place = sheet.locate(error.field)
+    message = place.label + Text("：", ": ") + error.message if place else error.message
+    return Finding(error.code, Severity.BLOCKING, place.section.clause if place else "", error.field, message)
+
+
+def missing_findings(sheet: Sheet, paths: list[str], code: str) -> Iterator[Finding]:
+    """One finding for each section with empty cells, pointing at the first."""
+    for section in sheet:
+        own = [path for path in paths if path.partition(".")[0] == section.key]
+        if own and (place := sheet.locate(own[0])):
+            message = Text("未填写：{label}", "Not filled in: {label}").format(label=place.label)
+            more = (
+                Text("，另有 {n} 格。", ", and {n} more.").format(n=len(own) - 1)
+                if own[1:]
+                else Text("。", ".")
+            )
+            yield Finding(code, Severity.BLOCKING, section.clause, own[0], message + more)
+
+
+def _apply_decision_rule(procedure: Procedure, work: Worksheet, rule: Rule) -> None:
+    clause, field = "ISO/IEC 17025 7.8.6", "options.decision_rule"
+    if procedure.verdict or not (work.characteristics or procedure.customer_limits):
+        message = Text(
+            "本程序的结论由规程本身规定，不另用判定规则。",
+            "This procedure's conclusion is set by its text, so no decision rule applies.",
+        )
+        work.note("decision_rule", clause, field, message)
+        return
+    if not work.characteristics:
+        message = Text(
+            "符合性声明需要客户规定的限值。", "A statement of conformity needs the customer's limit."
+        )
+    elif rule is not Rule.SIMPLE and not work.uncertainties:
+        message = Text(
+            "此判定规则需要不确定度，但未评定。",
+            "This decision rule needs an uncertainty, and none was evaluated.",
+        )
+    else:
+        work.results["conformity"] = state_conformity(rule, work.characteristics)
+        return
+    work.findings.append(Finding("decision_rule", Severity.BLOCKING, clause, field, message))
+
+
+def _budget_json(uncertainty: Uncertainty, options: Options) -> dict[str, Any]:
+    checked = {"monte_carlo": check_by_monte_carlo(uncertainty)} if options.monte_carlo else {}
+    return uncertainty.as_json() | checked
+
+
+def check_by_monte_carlo(uncertainty: Uncertainty) -> dict[str, Any] | None:
+    """None where the inputs are so uncertain that trials fall outside the model's domain."""
+    from standards.metrology.monte_carlo import simulate  # loads NumPy
+
+    try:
+        return simulate(uncertainty.budget).as_json()
+    except ArithmeticError:
+        return None

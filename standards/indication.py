@@ -1,0 +1,229 @@
+"""Error of indication and repeatability against standard solutions, for the TOC and chloride texts."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from standards.common import EXPANDED, MEAN, REPEATABILITY, RESOLUTION
+from standards.conformity import Characteristic
+from standards.metrology.budget import repeated, tolerance
+from standards.metrology.rounding import brief, round_like, round_places, round_to
+from standards.metrology.statistics import mean, sqrt, standard_deviation
+from standards.procedure import Measurand
+from standards.record import Row
+from standards.report import Results, Table
+from standards.sheet import Output
+from standards.solutions import Solution
+from standards.text import Text
+from standards.uncertainty import Uncertainty
+from standards.worksheet import Worksheet
+
+ERROR = Text("示值误差", "Error of indication")
+STANDARD = Text("标准值", "Standard")
+RSD = Output("rsd_pct", Text("重复性（RSD）", "Repeatability (RSD)"), "%")
+LARGEST_ERROR = Output(
+    "indication_error_pct", Text("示值误差（绝对值最大者）", "Error of indication (largest)"), "%"
+)
+MODEL = Text(
+    "Δc = 示值平均值 − 标准溶液浓度", "Δc = mean indication − concentration of the standard solution"
+)
+# The texts name their points without a tolerance; this is the product's reading of "at".
+_POINT_TOLERANCE = Fraction(1, 20)
+
+
+@dataclass(frozen=True)
+class PointError:
+    percent: Fraction
+    rounded: Decimal
+
+
+@dataclass(frozen=True)
+class Indication:
+    """One text's terms: its unit, the ending of its keys, and its limits with their clauses."""
+
+    unit: str
+    suffix: str
+    limit_pct: int
+    limit_clause: str
+    rsd_limit_pct: int
+    rsd_clause: str
+
+    @property
+    def measurand(self) -> Measurand:
+        return Measurand("indication", ERROR, self.unit, MODEL)
+
+    @property
+    def outputs(self) -> tuple[Output, ...]:
+        return (
+            Output(f"mean_{self.suffix}", MEAN, self.unit),
+            Output(
+                f"reported_mean_{self.suffix}",
+                Text("示值平均值", "Mean indication"),
+                self.unit,
+                on_sheet=False,
+            ),
+            Output(f"error_{self.suffix}", ERROR, self.unit, on_sheet=False),
+            Output("error_pct", Text("相对误差", "Relative error"), "%"),
+            Output(f"expanded_{self.suffix}", EXPANDED, self.unit),
+            Output("expanded_rel_pct", Text("相对扩展不确定度 (k=2)", "Relative U (k=2)"), "%"),
+        )
+
+    def point(
+        self,
+        work: Worksheet,
+        row: Row,
+        standard: Fraction | None,
+        resolution: Fraction | None,
+        series: Sequence[Fraction] | None,
+        solution: Solution | None,
+    ) -> PointError | None:
+        key = f"readings_{self.suffix}"
+        if not row.has(key):
+            return None
+        average = mean(row[key])
+        if resolution is not None:
+            work.put(row, **{f"mean_{self.suffix}": round_to(average, resolution)})
+        if standard is None:
+            return None
+        error, label = average - standard, ERROR + f" ({brief(standard)} {self.unit})"
+        percent = 100 * error / standard
+        rounded = round_places(percent, 1)
+        uncertainty = None
+        if resolution is not None and solution is not None:
+            uncertainty = self._budget(work, row, label, standard, resolution, series or row[key], solution)
+        if uncertainty is not None:
+            work.put(
+                row,
+                **{
+                    f"expanded_{self.suffix}": uncertainty.rounded,
+                    f"reported_mean_{self.suffix}": round_like(average, uncertainty.rounded),
+                    f"error_{self.suffix}": round_like(error, uncertainty.rounded),
+                },
+            )
+            if average:  # a dead instrument reads zero, and U has then no relative size
+                relative = uncertainty.scaled(100 / average)
+                rounded = round_like(percent, relative)
+                work.put(row, expanded_rel_pct=relative)
+        work.put(row, error_pct=rounded)
+        work.check(
+            "indication_limit",
+            self.limit_clause,
+            row.path(key, 0),
+            label,
+            percent,
+            "%",
+            low=-self.limit_pct,
+            high=self.limit_pct,
+        )
+        allowed = standard * self.limit_pct / 100
+        work.characteristics.append(
+            Characteristic(label, error, self.unit, -allowed, allowed, uncertainty, point=standard)
+        )
+        return PointError(percent, rounded)
+
+    def _budget(
+        self,
+        work: Worksheet,
+        row: Row,
+        label: Text,
+        standard: Fraction,
+        resolution: Fraction,
+        series: Sequence[Fraction],
+        solution: Solution,
+    ) -> Uncertainty | None:
+        readings = row[f"readings_{self.suffix}"]
+        average = mean(readings)
+        scatter = standard_deviation(series) / sqrt(len(readings))
+        # Scatter already holds the effect of resolution, so only the larger of the two counts.
+        indication = max(
+            repeated("indication", REPEATABILITY, average, scatter, self.unit, len(series)),
+            tolerance("indication", RESOLUTION, average, resolution / 2, self.unit),
+            key=lambda item: item.u,
+        )
+
+        def model(x: Mapping[str, Any]) -> Any:
+            return x["indication"] - solution.scaled(float(standard), x)
+
+        return work.budget(self.measurand, row.prefix, label, standard, model, [indication, *solution.inputs])
+
+    def repeatability(self, work: Worksheet, row: Row, resolution: Fraction | None) -> Fraction | None:
+        """Writes the RSD and returns the mean."""
+        key = f"readings_{self.suffix}"
+        if not row.has(key):
+            return None
+        average = mean(row[key])
+        if not average:
+            work.refuse(
+                row.path(key, 0),
+                Text(
+                    "平均值为零，无法计算相对标准偏差。",
+                    "The mean is zero, so there is no relative standard deviation.",
+                ),
+            )
+            return None
+        rsd = 100 * standard_deviation(row[key]) / average
+        work.put(row, **{f"mean_{self.suffix}": round_to(average, resolution) if resolution else None})
+        work.summarise(rsd_pct=round_places(rsd, 1))
+        work.check(
+            "repeatability_limit",
+            self.rsd_clause,
+            row.path(key, 0),
+            REPEATABILITY,
+            rsd,
+            "%",
+            high=self.rsd_limit_pct,
+        )
+        work.characteristics.append(
+            Characteristic(REPEATABILITY, rsd, "%", None, Fraction(self.rsd_limit_pct))
+        )
+        return average
+
+    def series(self, work: Worksheet, row: Row) -> Sequence[Fraction] | None:
+        key = f"series_{self.suffix}"
+        if row[key] and len(row[key]) < 2:
+            work.ask(row.path(key, 0 if row.entry(key, 0) is None else 1))
+            return None
+        return row[key] or None
+
+    def check_points(
+        self, work: Worksheet, rows: Sequence[Row], expected: Sequence[Fraction], clause: str
+    ) -> None:
+        key = f"standard_{self.suffix}"
+        standards = [row[key] for row in rows]
+        if len(rows) < len(expected) or None in standards:
+            return
+        for point in expected:
+            if not any(is_at(standard, point) for standard in standards):
+                message = Text(
+                    "没有 {point} {unit} 附近（±5 %）的校准点。", "No point lies at {point} {unit} (±5 %)."
+                )
+                work.deviation(
+                    "check_points",
+                    clause,
+                    rows[0].path(key),
+                    message.format(point=brief(point), unit=self.unit),
+                )
+
+    def table(self, results: Results, standard_key: str) -> Table:
+        error, expanded = f"error_{self.suffix}", f"expanded_{self.suffix}"
+        keys = (
+            standard_key,
+            f"reported_mean_{self.suffix}",
+            error,
+            expanded,
+            "error_pct",
+            "expanded_rel_pct",
+        )
+        return results.table("indication", keys, uncertainties={error: expanded})
+
+
+def is_at(value: Fraction, point: Fraction) -> bool:
+    return abs(value / point - 1) <= _POINT_TOLERANCE
+
+
+def summarise_errors(work: Worksheet, errors: Sequence[PointError | None]) -> None:
+    """The largest in size, with its sign; of two that are equal, the first."""
+    if known := [error for error in errors if error is not None]:
+        work.summarise(indication_error_pct=max(known, key=lambda error: abs(error.percent)).rounded)

@@ -1,0 +1,1 @@
+"""Arithmetic and physics that the procedures share."""

@@ -1,0 +1,109 @@
+"""Uncertainty budgets after the GUM (JCGM 100, JJF 1059.1), propagated by GTC."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any, Literal, SupportsFloat
+
+from standards.text import Text
+
+COVERAGE_FACTOR = 2
+
+# A model uses only + − × ÷ and **, so the same function takes GTC's numbers and NumPy's arrays.
+Model = Callable[[Mapping[str, Any]], Any]
+
+# GTC numbers its inputs from one unguarded counter.
+_gtc_lock = threading.Lock()
+# GTC reports no sensitivity to an input whose u is zero.
+_NEGLIGIBLE = 1e-40
+
+
+class Distribution(StrEnum):
+    NORMAL = "normal"
+    RECTANGULAR = "rectangular"
+    TRIANGULAR = "triangular"
+    ARCSINE = "arcsine"
+
+
+DISTRIBUTION_LABELS = {
+    Distribution.NORMAL: Text("正态", "normal"),
+    Distribution.RECTANGULAR: Text("均匀", "rectangular"),
+    Distribution.TRIANGULAR: Text("三角", "triangular"),
+    Distribution.ARCSINE: Text("反正弦", "arcsine"),
+}
+DIVISORS = {
+    Distribution.RECTANGULAR: math.sqrt(3),
+    Distribution.TRIANGULAR: math.sqrt(6),
+    Distribution.ARCSINE: math.sqrt(2),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Input:
+    name: str
+    source: Text
+    value: float
+    u: float
+    unit: str = ""
+    distribution: Distribution = Distribution.NORMAL
+    type: Literal["A", "B"] = "B"
+    dof: float = math.inf
+
+
+def stated(name: str, source: Text, value: SupportsFloat, u: SupportsFloat, unit: str = "") -> Input:
+    """A standard uncertainty from a certificate or from earlier work (GUM 4.3.3)."""
+    return Input(name, source, float(value), float(u), unit)
+
+
+def tolerance(
+    name: str, source: Text, value: SupportsFloat, half_width: SupportsFloat, unit: str = ""
+) -> Input:
+    """A value known only to lie within ± half_width (GUM 4.3.7)."""
+    u = float(half_width) / DIVISORS[Distribution.RECTANGULAR]
+    return Input(name, source, float(value), u, unit, Distribution.RECTANGULAR)
+
+
+def repeated(name: str, source: Text, value: SupportsFloat, u: SupportsFloat, unit: str, count: int) -> Input:
+    """A type A uncertainty whose standard deviation came from `count` readings (GUM 4.2)."""
+    return Input(name, source, float(value), float(u), unit, type="A", dof=count - 1)
+
+
+@dataclass(frozen=True, slots=True)
+class Component:
+    input: Input
+    sensitivity: float
+
+    @property
+    def contribution(self) -> float:
+        return abs(self.sensitivity) * self.input.u
+
+
+@dataclass(frozen=True, slots=True)
+class Budget:
+    model: Model
+    components: tuple[Component, ...]
+    value: float
+    combined: float
+    dof: float
+
+    @property
+    def expanded(self) -> float:
+        return COVERAGE_FACTOR * self.combined
+
+
+def propagate(model: Model, inputs: Sequence[Input]) -> Budget:
+    """The law of propagation for independent inputs, with Welch-Satterthwaite's degrees of freedom."""
+    from GTC import reporting, ureal  # takes seconds, so only when something is computed
+
+    with _gtc_lock:
+        numbers = {item.name: ureal(item.value, item.u or _NEGLIGIBLE, item.dof) for item in inputs}
+        result = model(numbers)
+        components = tuple(
+            Component(item, reporting.sensitivity(result, numbers[item.name])) for item in inputs
+        )
+        combined = math.hypot(*(component.contribution for component in components))
+        return Budget(model, components, result.x, combined, result.df)

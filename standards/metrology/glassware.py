@@ -1,0 +1,40 @@
+"""Class A tolerances of volumetric glassware in mL (JJG 196), and dilutions that use it."""
+
+from fractions import Fraction
+from itertools import product
+
+from standards.metrology.numbers import Reading
+
+
+def _table(text: str) -> dict[Fraction, Reading]:
+    return {Fraction(size): Reading(mpe) for size, mpe in (pair.split(":") for pair in text.split())}
+
+
+FLASKS = _table("5:0.020 10:0.020 25:0.03 50:0.05 100:0.10 200:0.15 250:0.15 500:0.25 1000:0.40 2000:0.60")
+BULB_PIPETTES = _table("1:0.007 2:0.010 3:0.015 5:0.015 10:0.020 15:0.025 20:0.030 25:0.030 50:0.05 100:0.08")
+GRADUATED_PIPETTES = _table("1:0.008 2:0.012 5:0.025 10:0.05 25:0.10 50:0.10")
+
+
+def graduated_tolerance(aliquot: Fraction) -> Reading | None:
+    """Of the smallest graduated pipette that holds the aliquot: the most that class A allows."""
+    return next((mpe for size, mpe in GRADUATED_PIPETTES.items() if size >= aliquot), None)
+
+
+def pipette_tolerance(aliquot: Fraction) -> Reading | None:
+    return BULB_PIPETTES.get(aliquot) or graduated_tolerance(aliquot)
+
+
+def plan_dilution(stock: Fraction, target: Fraction) -> list[tuple[Fraction, Fraction]] | None:
+    """(aliquot, flask) steps that come near the target, or None where the stock is too weak."""
+    ratio = target / stock
+    if abs(ratio - 1) <= Fraction(1, 50):
+        return []
+    for tenfold_steps, flask in product(range(4), (100, 250, 500)):
+        aliquot = ratio * 10**tenfold_steps * flask
+        # A whole volume within 2 % is kinder to the pipette than an odd one on the dot.
+        volume = (
+            Fraction(round(aliquot)) if abs(round(aliquot) - aliquot) <= aliquot / 50 else round(aliquot, 1)
+        )
+        if 1 <= volume < flask:
+            return [(volume, Fraction(flask)), *[(Fraction(10), Fraction(100))] * tenfold_steps]
+    return None

@@ -1,0 +1,103 @@
+"""A budget checked by propagating distributions (JCGM 101)."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from standards.metrology.budget import COVERAGE_FACTOR, DIVISORS, Budget, Distribution, Input
+from standards.metrology.rounding import places_of, plain, round_figures, round_places
+
+TRIALS = 1_000_000
+SEED = 101
+# What k = 2 covers of a normal distribution, 95.45 %.
+PROBABILITY = math.erf(COVERAGE_FACTOR / math.sqrt(2))
+_BINS = 60
+# Small enough for the model's temporary arrays to stay in the processor's cache.
+_BLOCK = 25_000
+
+
+@dataclass(frozen=True, slots=True)
+class Simulation:
+    budget: Budget
+    trials: int
+    low: float
+    high: float
+    edges: tuple[float, float]
+    counts: tuple[int, ...]
+
+    @property
+    def difference(self) -> float:
+        """The larger of d_low and d_high (8.2)."""
+        value, expanded = self.budget.value, self.budget.expanded
+        return max(abs(value - expanded - self.low), abs(value + expanded - self.high))
+
+    def numerical_tolerance(self, digits: int) -> float:
+        """Half a unit in the last of `digits` significant digits of u_c (7.9.2)."""
+        return 0.5 * 10.0 ** -places_of(round_figures(self.budget.combined, digits))
+
+    @property
+    def digits(self) -> int:
+        """To how many significant digits of u_c the GUM interval holds: 2, 1 or none."""
+        return next((n for n in (2, 1) if self.difference <= self.numerical_tolerance(n)), 0)
+
+    def as_json(self) -> dict[str, Any]:
+        places = places_of(round_figures(self.budget.combined, 3))
+        figures = {
+            "low": self.low,
+            "high": self.high,
+            "gum_low": self.budget.value - self.budget.expanded,
+            "gum_high": self.budget.value + self.budget.expanded,
+            "difference": self.difference,
+            "tolerance": self.numerical_tolerance(self.digits or 1),
+            "histogram_from": self.edges[0],
+            "histogram_to": self.edges[1],
+        }
+        return {
+            "trials": self.trials,
+            "seed": SEED,
+            "probability_pct": plain(round_places(100 * PROBABILITY, 2)),
+            "holds": self.digits > 0,
+            "digits": self.digits,
+            "histogram": list(self.counts),
+            **{key: plain(round_places(value, places)) for key, value in figures.items()},
+        }
+
+
+def simulate(budget: Budget, trials: int = TRIALS) -> Simulation:
+    """Raises `ArithmeticError` where the inputs' distributions reach outside the model's domain."""
+    generator = np.random.Generator(np.random.SFC64(SEED))
+    inputs = [component.input for component in budget.components]
+    values = np.empty(trials)
+    with np.errstate(all="ignore"):
+        for start in range(0, trials, _BLOCK):
+            size = min(_BLOCK, trials - start)
+            draws = {item.name: item.value + item.u * _draw(item, generator, size) for item in inputs}
+            values[start : start + size] = budget.model(draws)
+    if not np.isfinite(values).all():
+        raise ArithmeticError("the model is undefined for some of the trials")
+    values.sort()
+    # The probabilistically symmetric interval (7.7.2).
+    tail = round(trials * (1 - PROBABILITY) / 2)
+    low, high = float(values[tail]), float(values[trials - tail - 1])
+    reach = 2 * max(budget.expanded, high - budget.value, budget.value - low)
+    edges = np.linspace(budget.value - reach, budget.value + reach, _BINS + 1)
+    counts = np.diff(np.searchsorted(values, edges))
+    return Simulation(budget, trials, low, high, (float(edges[0]), float(edges[-1])), tuple(counts.tolist()))
+
+
+def _draw(item: Input, generator: np.random.Generator, size: int) -> NDArray[np.float64]:
+    """Draws to be multiplied by the input's standard uncertainty."""
+    if item.distribution is Distribution.NORMAL:
+        # A mean of few readings follows a scaled t distribution (6.4.9).
+        return (
+            generator.standard_normal(size) if math.isinf(item.dof) else generator.standard_t(item.dof, size)
+        )
+    half_width = DIVISORS[item.distribution]
+    if item.distribution is Distribution.TRIANGULAR:
+        return generator.triangular(-half_width, 0, half_width, size)
+    if item.distribution is Distribution.ARCSINE:
+        return half_width * np.sin(2 * np.pi * generator.random(size))
+    return generator.uniform(-half_width, half_width, size)

@@ -1,0 +1,75 @@
+"""Density of SF₆ by oscillating U-tube (DL/T 1988-2019)."""
+
+from fractions import Fraction
+from pathlib import Path
+
+from standards.common import BAROMETER, HYGROMETER
+from standards.procedure import Activity, Fill, Need, Procedure, ReferenceKind, Source, Subject
+from standards.sf6_density import budget, services
+from standards.sf6_density.sheet import SHEET, UNIT
+from standards.text import Text
+
+DENSITY_METER = ReferenceKind("density_meter", Text("U 型管数字密度计", "U-tube density meter"), UNIT)
+PRESSURE_GAUGE = ReferenceKind("pressure_gauge", Text("精密数字压力计", "Digital pressure gauge"), "kPa")
+_KPA_PER_HPA = Fraction(1, 10)
+
+PROCEDURES = (
+    Procedure(
+        code="sf6_density",
+        version="1",
+        title=Text("六氟化硫气体密度", "Density of SF₆ gas"),
+        source=Source(
+            "DL/T 1988-2019",
+            Text(
+                "六氟化硫气体密度测定法 U 型管振荡法",
+                "Determination of density of sulphur hexafluoride, oscillating U-tube method",
+            ),
+        ),
+        subject=Subject.SAMPLES,
+        activity=Activity.TEST,
+        sheet=SHEET,
+        calculate=services.calculate,
+        report=services.report,
+        customer_limits=True,
+        needs=(
+            Need(
+                DENSITY_METER,
+                "4.1",
+                (
+                    Fill("equipment.meter_mpe_g_cm3", "mpe"),
+                    Fill("equipment.meter_resolution_g_cm3", "resolution"),
+                ),
+            ),
+            Need(
+                BAROMETER,
+                "4.7",
+                (
+                    Fill("equipment.barometer_mpe_kpa", "mpe", _KPA_PER_HPA),
+                    Fill("equipment.barometer_resolution_kpa", "resolution", _KPA_PER_HPA),
+                ),
+                least=0,
+            ),
+            Need(
+                PRESSURE_GAUGE,
+                "4.6",
+                (
+                    Fill("equipment.gauge_mpe_kpa", "mpe"),
+                    Fill("equipment.gauge_resolution_kpa", "resolution"),
+                ),
+                least=0,
+            ),
+            Need(
+                HYGROMETER,
+                "4.5",
+                (
+                    Fill("equipment.hygrometer_mpe_pct", "mpe"),
+                    Fill("equipment.hygrometer_resolution_pct", "resolution"),
+                ),
+                least=0,
+            ),
+        ),
+        measurands=(budget.MEASURAND,),
+        conditions=("environment.temperature_c", "environment.humidity_pct", "environment.pressure_kpa"),
+        examples=Path(__file__).with_name("examples"),
+    ),
+)

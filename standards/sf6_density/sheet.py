@@ -1,0 +1,321 @@
+"""What DL/T 1988 has recorded."""
+
+from standards import common
+from standards.common import specification
+from standards.sf6_density.gases import GASES
+from standards.sheet import (
+    NOT_NEGATIVE,
+    POSITIVE,
+    Count,
+    Field,
+    Kind,
+    Needed,
+    Output,
+    Range,
+    Requirement,
+    Section,
+    Sheet,
+)
+from standards.text import Text
+
+_OPTIONAL = Needed.OPTIONAL
+UNIT = "g/cm³"
+STANDARD_DENSITY = Text("密度（20 °C，101.325 kPa）", "Density at 20 °C and 101.325 kPa")
+HIGHEST_PRESSURE_KPA = 1000  # 7.2
+_ABSOLUTE_PRESSURE = Range(low="1", high=str(HIGHEST_PRESSURE_KPA))
+_GAS_DENSITY = Range(above="0", below="0.5")
+_CONDITIONS = Text("各次测试的操作条件（选填）", "How each run was made (optional)")
+
+
+def _cell_temperature(needed: Needed = Needed.ALWAYS) -> Field:
+    # Table A.1 ends at 40.9 °C; 4.1 controls the cell to ±0.01 °C.
+    at_20 = Requirement("cell_temperature", "5.3", Range("19.99", "20.01"))
+    return Field(
+        "temperature_c",
+        Text("振荡管温度", "Cell temperature"),
+        "°C",
+        Range("0", "40.9"),
+        needed=needed,
+        requirement=at_20,
+    )
+
+
+def _at_most(clause: str, most: str) -> Requirement:
+    return Requirement("reference_accuracy", clause, Range(high=most))
+
+
+def _handling(key: str, label: Text, unit: str, requirement: Requirement) -> Field:
+    return Field(key, label, unit, NOT_NEGATIVE, needed=_OPTIONAL, requirement=requirement, part=_CONDITIONS)
+
+
+SHEET = Sheet(
+    (
+        Section(
+            "environment",
+            common.ENVIRONMENT,
+            "5.1",
+            (
+                Field("temperature_c", Text("室温", "Room temperature"), "°C", common.AIR_TEMPERATURE),
+                Field(
+                    "humidity_pct",
+                    Text("相对湿度", "Relative humidity"),
+                    "%RH",
+                    common.HUMIDITY,
+                    requirement=Requirement("environment", "5.1", Range(high="85")),
+                ),
+                Field(
+                    "pressure_kpa",
+                    Text("环境大气绝对压力", "Absolute air pressure"),
+                    "kPa",
+                    common.AIR_PRESSURE_KPA,
+                ),
+                common.confirmation(
+                    "cell_dry", Text("振荡管表面无凝露", "No dew on the cell"), "environment", "5.1"
+                ),
+            ),
+        ),
+        Section(
+            "setup",
+            Text("气体与管路", "Gas and tubing"),
+            "7.1",
+            (
+                Field(
+                    "gas",
+                    Text("被测气体", "Gas"),
+                    kind=Kind.CHOICE,
+                    choices={key: gas.label for key, gas in GASES.items()},
+                    usual="sf6",
+                    assumed="sf6",
+                    setup=True,
+                ),
+                specification(
+                    "outlet_bore_mm",
+                    Text("出气管直径", "Outlet tube's bore"),
+                    "mm",
+                    Requirement("outlet_tube", "7.1", Range(high="6")),
+                ),
+                specification(
+                    "outlet_length_m",
+                    Text("出气管长度", "Outlet tube's length"),
+                    "m",
+                    Requirement("outlet_tube", "7.1", Range(low="2")),
+                ),
+            ),
+        ),
+        Section(
+            "daily_check",
+            Text("日常核查", "Daily check"),
+            "5.4",
+            (
+                _cell_temperature(),
+                Field("air_g_cm3", Text("空气的密度读数", "Reading of air"), UNIT, _GAS_DENSITY),
+                Field(
+                    "water_g_cm3",
+                    Text("纯水的密度读数（空气超差时）", "Reading of water (if air is off)"),
+                    UNIT,
+                    POSITIVE,
+                    needed=_OPTIONAL,
+                ),
+            ),
+            (
+                Output("air_expected_g_cm3", Text("空气的标准值", "Density of air"), UNIT),
+                Output("water_expected_g_cm3", Text("纯水的标准值", "Density of water"), UNIT),
+            ),
+            hint=Text("限值 0.00001 g/cm³。", "The limit is 0.00001 g/cm³."),
+        ),
+        Section(
+            "adjustment",
+            Text("仪器标定", "Adjustment"),
+            "6",
+            (
+                _cell_temperature(_OPTIONAL),
+                Field(
+                    "nitrogen_pressure_kpa",
+                    Text("氮气的绝对压力", "Nitrogen's absolute pressure"),
+                    "kPa",
+                    _ABSOLUTE_PRESSURE,
+                    needed=_OPTIONAL,
+                ),
+                Field(
+                    "nitrogen_period_s",
+                    Text("氮气的振荡周期", "Period with nitrogen"),
+                    "s",
+                    POSITIVE,
+                    needed=_OPTIONAL,
+                ),
+                Field(
+                    "water_period_s",
+                    Text("纯水的振荡周期", "Period with water"),
+                    "s",
+                    POSITIVE,
+                    needed=_OPTIONAL,
+                ),
+                Field(
+                    "nitrogen_purity_pct",
+                    Text("氮气纯度", "Nitrogen's purity"),
+                    "%",
+                    Range("0", "100"),
+                    needed=_OPTIONAL,
+                    requirement=Requirement("reference_accuracy", "4.9", Range(low="99.999")),
+                ),
+            ),
+            (Output("constant", Text("振荡管常数 F", "Cell constant F"), "g/(cm³·s²)"),),
+            hint=Text(
+                "仪器显示振荡周期时填写；直接显示密度时可不填。",
+                "Needed where the meter shows periods, not where it shows densities.",
+            ),
+        ),
+        Section(
+            "runs",
+            Text("平行测试", "Runs"),
+            "7, 8",
+            (
+                Field(
+                    "density_g_cm3", Text("密度读数", "Density shown"), UNIT, _GAS_DENSITY, needed=_OPTIONAL
+                ),
+                Field("period_s", Text("或：振荡周期", "Or: period"), "s", POSITIVE, needed=_OPTIONAL),
+                _cell_temperature(),
+                Field(
+                    "gauge_kpa",
+                    Text("表压（带压时）", "Gauge pressure"),
+                    "kPa",
+                    needed=_OPTIONAL,
+                    requirement=_at_most("4.6", "700"),
+                ),
+                Field(
+                    "pressure_kpa",
+                    Text("或：绝对压力", "Or: absolute pressure"),
+                    "kPa",
+                    _ABSOLUTE_PRESSURE,
+                    needed=_OPTIONAL,
+                ),
+                _handling(
+                    "flow_ml_min",
+                    Text("吹扫流速", "Purge flow"),
+                    "mL/min",
+                    Requirement("purge", "7.2", Range("900", "1100")),
+                ),
+                _handling(
+                    "purge_min",
+                    Text("吹扫时间", "Purge time"),
+                    "min",
+                    Requirement("purge", "7.2", Range("3", "5")),
+                ),
+                _handling(
+                    "duration_min",
+                    Text("关阀至测完", "Valve closed to end"),
+                    "min",
+                    Requirement("run_duration", "7.3", Range(high="5")),
+                ),
+                _handling(
+                    "fluctuation_g_cm3",
+                    Text("15 s 内的波动", "Wavering in 15 s"),
+                    UNIT,
+                    Requirement("unsteady_reading", "8.1", Range(high="0.000001")),
+                ),
+            ),
+            (
+                Output("density_g_cm3", Text("测试条件下的密度", "Density as tested"), UNIT),
+                Output("absolute_kpa", Text("绝对压力", "Absolute pressure"), "kPa"),
+                Output("standard_density_g_cm3", STANDARD_DENSITY, UNIT),
+            ),
+            rows=Count(2, 2),
+            hint=Text(
+                "不填压力即为环境大气压。两次之差的限值 0.000006 g/cm³。",
+                "With no pressure given, it is the room's. The two may differ by 0.000006 g/cm³.",
+            ),
+            summary=(
+                Output("standard_density_g_cm3", STANDARD_DENSITY, UNIT),
+                Output("expanded_g_cm3", common.EXPANDED, UNIT),
+                Output(
+                    "reported_g_cm3",
+                    Text("与 U 同位修约的密度", "The same, to the last place of U"),
+                    UNIT,
+                    on_sheet=False,
+                ),
+                Output(
+                    "real_gas_g_cm3",
+                    Text("按实际气体换算（供参考）", "As a real gas (for information)"),
+                    UNIT,
+                ),
+                Output("table_g_cm3", Text("表 B.1 的纯气体密度", "Pure gas, from table B.1"), UNIT),
+            ),
+        ),
+        Section(
+            "comparison",
+            Text("与其他实验室比对（选填）", "Comparison with another lab (optional)"),
+            "10.2",
+            (
+                Field("laboratory", Text("实验室", "Laboratory"), kind=Kind.TEXT, needed=_OPTIONAL),
+                Field(
+                    "other_g_cm3",
+                    Text("其结果（20 °C，101.325 kPa）", "Its result at 20 °C and 101.325 kPa"),
+                    UNIT,
+                    _GAS_DENSITY,
+                    needed=_OPTIONAL,
+                ),
+            ),
+            (
+                Output(
+                    "difference_g_cm3",
+                    Text("两实验室之差（限值 0.000016）", "Difference (limit 0.000016)"),
+                    UNIT,
+                ),
+            ),
+        ),
+        Section(
+            "equipment",
+            common.EQUIPMENT,
+            "4",
+            (
+                specification("meter_mpe_g_cm3", Text("密度计允差 ±", "Density meter ±"), UNIT),
+                specification(
+                    "meter_resolution_g_cm3",
+                    Text("密度计分辨率", "Its resolution"),
+                    UNIT,
+                    _at_most("4.1", "0.000001"),
+                ),
+                specification(
+                    "cell_mpe_c", Text("控温精度 ±", "Temperature control ±"), "°C", _at_most("4.1", "0.01")
+                ),
+                specification(
+                    "barometer_mpe_kpa",
+                    Text("大气压力计允差 ±", "Barometer ±"),
+                    "kPa",
+                    _at_most("4.7", "0.065"),
+                ),
+                specification(
+                    "barometer_resolution_kpa",
+                    Text("大气压力计分辨率", "Its resolution"),
+                    "kPa",
+                    _at_most("4.7", "0.01"),
+                ),
+                specification(
+                    "gauge_mpe_kpa",
+                    Text("数字压力计允差 ±", "Pressure gauge ±"),
+                    "kPa",
+                    _at_most("4.6", "0.35"),
+                ),
+                specification(
+                    "gauge_resolution_kpa",
+                    Text("数字压力计分辨率", "Its resolution"),
+                    "kPa",
+                    _at_most("4.6", "0.01"),
+                ),
+                specification(
+                    "hygrometer_mpe_pct", Text("湿度计允差 ±", "Hygrometer ±"), "%RH", _at_most("4.5", "5")
+                ),
+                specification(
+                    "hygrometer_resolution_pct",
+                    Text("湿度计精度", "Its precision"),
+                    "%RH",
+                    _at_most("4.5", "1"),
+                ),
+            ),
+            hint=Text(
+                "选填。给出密度计、控温和所用压力计的允差时评定不确定度。",
+                "Optional. With the tolerances of the meter, its temperature and the pressure gauges used, an uncertainty is evaluated.",
+            ),
+        ),
+    )
+)

@@ -1,0 +1,217 @@
+"""How a sheet is declared. The entry page, validation, schema, spreadsheet and raw record follow from it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from fractions import Fraction
+from functools import cached_property
+
+from standards.text import Text
+
+SUMMARY = "summary"
+_INDEX = re.compile(r"0|[1-9][0-9]{0,3}")
+
+
+class Kind(StrEnum):
+    NUMBER = "number"
+    TEXT = "text"
+    FLAG = "flag"
+    CHOICE = "choice"
+
+
+class Needed(StrEnum):
+    ALWAYS = "always"  # the evaluation is incomplete without it
+    REPORT = "report"  # the document prints it, so submission asks for it
+    OPTIONAL = "optional"
+
+
+@dataclass(frozen=True)
+class Range:
+    """Bounds as decimal strings. A bound belongs to the range, unless it is `above` or `below`."""
+
+    low: str | None = None
+    high: str | None = None
+    above: str | None = None
+    below: str | None = None
+
+    @cached_property
+    def _bounds(self) -> list[Fraction | None]:
+        return [
+            None if bound is None else Fraction(bound)
+            for bound in (self.low, self.high, self.above, self.below)
+        ]
+
+    def __contains__(self, value: Fraction) -> bool:
+        low, high, above, below = self._bounds
+        return (
+            (low is None or value >= low)
+            and (high is None or value <= high)
+            and (above is None or value > above)
+            and (below is None or value < below)
+        )
+
+    def __str__(self) -> str:
+        if self.low is not None and self.high is not None:
+            return f"{self.low} ~ {self.high}"
+        signs = (("≥", self.low), (">", self.above), ("≤", self.high), ("<", self.below))
+        return ", ".join(f"{sign} {bound}" for sign, bound in signs if bound is not None)
+
+
+POSITIVE = Range(above="0")
+NOT_NEGATIVE = Range(low="0")
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """What a clause asks of one field. Anything else is a deviation."""
+
+    code: str
+    clause: str
+    expected: Range | bool
+
+
+@dataclass(frozen=True)
+class When:
+    """Holds while the flag or choice at `path` has this value."""
+
+    path: str
+    value: str | bool
+
+
+@dataclass(frozen=True)
+class Count:
+    least: int
+    most: int
+    usual: int | None = None
+
+    @property
+    def shown(self) -> int:
+        """How many a blank form offers."""
+        return self.usual or self.least or 1
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    key: str
+    label: Text
+    unit: str = ""
+    # What is physically possible. Anything else is an error.
+    possible: Range | None = None
+    kind: Kind = Kind.NUMBER
+    needed: Needed = Needed.ALWAYS
+    count: Count | None = None
+    item_labels: tuple[Text, ...] = ()
+    choices: Mapping[str, Text] = field(default_factory=dict)
+    requirement: Requirement | None = None
+    when: When | None = None
+    # Filled in on a new record.
+    usual: str = ""
+    # Taken while the cell is empty.
+    assumed: str | bool | None = None
+    # The path of the choice that names this field's unit.
+    unit_from: str = ""
+    # Part of the arrangement and not a reading: it carries over to the next calibration.
+    setup: bool = False
+    # Fields of a repeated section that share a part get a table of their own.
+    part: Text | None = None
+
+    def item_label(self, index: int) -> Text:
+        return (
+            self.item_labels[index] if index < len(self.item_labels) else Text(str(index + 1), str(index + 1))
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Output:
+    """A result, shown beside the readings that it comes from."""
+
+    key: str
+    label: Text
+    unit: str = ""
+    unit_from: str = ""
+    part: Text | None = None
+    # False for a result that only a document prints.
+    on_sheet: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    key: str
+    title: Text
+    clause: str
+    fields: tuple[Field, ...]
+    outputs: tuple[Output, ...] = ()
+    rows: Count | None = None
+    when: When | None = None
+    hint: Text | None = None
+    # Summary results that belong under this section on the form.
+    summary: tuple[Output, ...] = ()
+
+    @cached_property
+    def by_key(self) -> dict[str, Field]:
+        return {item.key: item for item in self.fields}
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """Where a cell's path, such as `indication.0.readings_mg_l.2`, points."""
+
+    section: Section
+    row: int | None
+    field: Field
+    item: int | None
+
+    @property
+    def label(self) -> Text:
+        label = (
+            self.section.title + ("" if self.row is None else f" {self.row + 1}") + " · " + self.field.label
+        )
+        return label if self.item is None else label + " " + self.field.item_label(self.item)
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    sections: tuple[Section, ...]
+    _places: dict[str, Place] = field(default_factory=dict, init=False, repr=False)
+
+    @cached_property
+    def by_key(self) -> dict[str, Section]:
+        return {section.key: section for section in self.sections}
+
+    @cached_property
+    def summary(self) -> dict[str, Output]:
+        return {output.key: output for section in self.sections for output in section.summary}
+
+    def __iter__(self) -> Iterator[Section]:
+        return iter(self.sections)
+
+    def locate(self, path: str) -> Place | None:
+        """The cell at a path, or None where this sheet has no such cell."""
+        if path not in self._places:
+            if (place := self._locate(path)) is None:
+                return None
+            self._places[path] = place
+        return self._places[path]
+
+    def _locate(self, path: str) -> Place | None:
+        steps = iter(path.split("."))
+
+        def index(count: Count | None) -> int | None:
+            if count is None:
+                return None
+            step = next(steps, "")
+            if not _INDEX.fullmatch(step) or int(step) >= count.most:
+                raise KeyError(step)
+            return int(step)
+
+        try:
+            section = self.by_key[next(steps)]
+            row = index(section.rows)
+            item = section.by_key[next(steps, "")]
+            place = Place(section, row, item, index(item.count))
+        except KeyError:
+            return None
+        return place if next(steps, None) is None else None

@@ -1,0 +1,173 @@
+"""Standard solutions made by dilution, and their share in a budget."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from standards.findings import Severity
+from standards.metrology import glassware
+from standards.metrology.budget import Input, stated, tolerance
+from standards.metrology.rounding import brief
+from standards.metrology.water import VOLUME_EXPANSION
+from standards.record import Row
+from standards.sheet import NOT_NEGATIVE, POSITIVE, Count, Field, Needed, Range
+from standards.text import Text
+from standards.worksheet import Worksheet
+
+PREPARATION = Text("标准溶液的配制（每次稀释一列）", "Preparation (a column for each dilution step)")
+STEPS = Count(0, 4, usual=2)
+# A stated value further than this from what the glassware gives is a slip, not rounding.
+_AGREEMENT = Fraction(1, 1000)
+_PIPETTE, _FLASK = Text("吸量管", "Pipette"), Text("容量瓶", "Flask")
+
+
+@dataclass(frozen=True)
+class Factor:
+    """A quantity that multiplies (power 1) or divides (−1) a concentration: the sum of its inputs."""
+
+    inputs: Sequence[Input]
+    power: int = 1
+
+    def ratio(self, x: Mapping[str, Any]) -> Any:
+        """The quantity in a model, over its nominal value."""
+        first, *others = self.inputs
+        return sum((x[item.name] for item in others), x[first.name]) / first.value
+
+
+@dataclass(frozen=True)
+class Solution:
+    concentration: Fraction
+    factors: Sequence[Factor]
+
+    @property
+    def inputs(self) -> list[Input]:
+        return [item for factor in self.factors for item in factor.inputs]
+
+    def scaled(self, nominal: float, x: Mapping[str, Any]) -> Any:
+        """A concentration in a model: its nominal value, moved by every factor."""
+        value: Any = nominal
+        for factor in self.factors:
+            value = value * factor.ratio(x) if factor.power > 0 else value / factor.ratio(x)
+        return value
+
+
+def dilution_fields(*, with_repeatability: bool = False) -> tuple[Field, ...]:
+    def steps(key: str, label: Text, possible: Range) -> Field:
+        return Field(
+            key, label, "mL", possible, count=STEPS, needed=Needed.OPTIONAL, setup=True, part=PREPARATION
+        )
+
+    fields = (
+        steps("aliquot_ml", Text("移取体积", "Aliquot"), POSITIVE),
+        steps("pipette_mpe_ml", Text("吸量管允差 ±", "Pipette tolerance ±"), NOT_NEGATIVE),
+        steps("pipette_sd_ml", Text("移取标准偏差", "Pipette s"), NOT_NEGATIVE),
+        steps("flask_ml", Text("定容体积", "Flask"), POSITIVE),
+        steps("flask_mpe_ml", Text("容量瓶允差 ±", "Flask tolerance ±"), NOT_NEGATIVE),
+        steps("flask_sd_ml", Text("定容标准偏差", "Flask s"), NOT_NEGATIVE),
+    )
+    return tuple(field for field in fields if with_repeatability or not field.key.endswith("_sd_ml"))
+
+
+def certified_solution(value: Fraction, expanded_pct: Fraction, k: Fraction, unit: str) -> Solution:
+    source = Text("标准物质定值", "Certified value of the reference material")
+    return Solution(value, [Factor([stated("crm", source, value, value * expanded_pct / 100 / k, unit)])])
+
+
+def volume(
+    name: str,
+    vessel: Text,
+    size: Fraction,
+    mpe: Fraction,
+    sd: Fraction | None,
+    swing: Fraction | None,
+    power: int,
+) -> Factor:
+    label = vessel + f" {brief(size)} mL"
+    inputs = [tolerance(name, label + Text("：允差", ": tolerance"), size, mpe, "mL")]
+    if sd is not None:
+        inputs.append(stated(f"{name}_filling", label + Text("：重复性", ": filling"), 0, sd, "mL"))
+    if swing is not None:
+        inputs.append(
+            tolerance(
+                f"{name}_temperature",
+                label + Text("：温度", ": temperature"),
+                0,
+                size * VOLUME_EXPANSION * swing,
+                "mL",
+            )
+        )
+    return Factor(inputs, power)
+
+
+def dilute(
+    work: Worksheet, row: Row, stock: Solution | None, clause: str, swing: Fraction | None = None
+) -> Solution | None:
+    """The solution that a row's glassware makes of the stock; None while something is missing."""
+    keys = [field.key for field in row.section.fields if field.part is PREPARATION and field.count is STEPS]
+    steps = [step for step in range(STEPS.most) if any(row.entry(key, step) is not None for key in keys)]
+    empty = [row.path(key, step) for step in steps for key in keys if row.entry(key, step) is None]
+    work.ask(*empty)
+    if empty or stock is None or not row.has(*keys):
+        return None
+    concentration, factors = stock.concentration, list(stock.factors)
+    for step in steps:
+        given = {key: row.entry(key, step) for key in keys}
+        aliquot, flask = given["aliquot_ml"], given["flask_ml"]
+        if aliquot > flask:
+            work.refuse(
+                row.path("aliquot_ml", step),
+                Text("移取体积大于定容体积。", "The aliquot is larger than its flask."),
+            )
+            return None
+        concentration *= aliquot / flask
+        for name, vessel, size, power, class_a in (
+            ("pipette", _PIPETTE, aliquot, 1, glassware.graduated_tolerance(aliquot)),
+            ("flask", _FLASK, flask, -1, glassware.FLASKS.get(flask)),
+        ):
+            mpe = given[f"{name}_mpe_ml"]
+            factors.append(
+                volume(f"{name}_{step + 1}", vessel, size, mpe, given.get(f"{name}_sd_ml"), swing, power)
+            )
+            check_class_a(
+                work, clause, row.path(f"{name}_mpe_ml", step), vessel + f" {size} mL", mpe, class_a
+            )
+    return Solution(concentration, factors)
+
+
+def check_class_a(
+    work: Worksheet, clause: str, path: str, vessel: Text, mpe: Fraction, class_a: Fraction | None
+) -> None:
+    what = Text("{vessel}（应为 A 级）的允差", "{vessel} (class A is required): the tolerance").format(
+        vessel=vessel
+    )
+    work.check(
+        "glassware_class", clause, path, what, mpe, "mL", high=class_a, places=3, severity=Severity.DEVIATION
+    )
+
+
+def check_stated_value(work: Worksheet, row: Row, key: str, solution: Solution, clause: str) -> None:
+    if row.has(key) and abs(solution.concentration / row[key] - 1) > _AGREEMENT:
+        message = Text(
+            "标准值填为 {stated} {unit}，但按所记录的配制过程应为 {made} {unit}。",
+            "The standard is given as {stated} {unit}, but its recorded preparation makes {made} {unit}.",
+        ).format(stated=row[key], made=brief(solution.concentration), unit=row.section.by_key[key].unit)
+        work.deviation("dilution", clause, row.path(key), message)
+
+
+def usual_dilution(row: Row, stock: Fraction | None, target: Fraction) -> tuple[dict[str, str], Fraction]:
+    """Usual glassware for a target, and the concentration that the row's glassware then makes."""
+    cells: dict[str, str] = {}
+    plan = glassware.plan_dilution(stock, target) if stock else None
+    for step, (aliquot, flask) in enumerate(plan or ()):
+        cells |= {row.path("aliquot_ml", step): brief(aliquot), row.path("flask_ml", step): brief(flask)}
+    made = stock
+    for step in range(STEPS.most):
+        aliquot, flask = row.entry("aliquot_ml", step), row.entry("flask_ml", step)
+        if aliquot and (mpe := glassware.pipette_tolerance(aliquot)):
+            cells[row.path("pipette_mpe_ml", step)] = str(mpe)
+        if flask in glassware.FLASKS:
+            cells[row.path("flask_mpe_ml", step)] = str(glassware.FLASKS[flask])
+        if made and aliquot and flask:
+            made *= aliquot / flask
+    return cells, made if made and abs(made / target - 1) <= Fraction(1, 20) else target

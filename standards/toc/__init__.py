@@ -1,0 +1,51 @@
+"""Wastewater TOC on-line analysers (a JJF draft)."""
+
+from pathlib import Path
+
+from standards.common import GLASSWARE
+from standards.procedure import Activity, Fill, Need, Procedure, ReferenceKind, Source, Subject
+from standards.text import Text
+from standards.toc import services
+from standards.toc.sheet import INDICATION, SHEET
+
+TOC_SOLUTION = ReferenceKind("toc_crm", Text("水中总有机碳标准物质", "TOC reference solution"), "mg/L")
+
+PROCEDURES = (
+    Procedure(
+        code="toc",
+        version="1",
+        title=Text("废水总有机碳在线监测仪", "Wastewater TOC on-line analyser"),
+        source=Source(
+            "JJF XXXX-XXXX（初稿）",
+            Text(
+                "废水总有机碳在线监测仪校准规范",
+                "Calibration specification for wastewater TOC on-line analysers",
+            ),
+            Text("该文本为尚未编号的初稿。", "The text is an unnumbered draft."),
+            editable=True,
+        ),
+        subject=Subject.INSTRUMENT,
+        activity=Activity.CALIBRATION,
+        sheet=SHEET,
+        calculate=services.calculate,
+        suggest=services.suggest,
+        report=services.report,
+        needs=(
+            Need(
+                TOC_SOLUTION,
+                "4.2.1",
+                (
+                    Fill("setup.crm_mg_l", "value"),
+                    Fill("setup.crm_u_rel_pct", "expanded_pct"),
+                    Fill("setup.crm_k", "k"),
+                ),
+            ),
+            Need(GLASSWARE, "4.2.2", least=0),
+        ),
+        measurands=(INDICATION.measurand,),
+        conditions=("environment.temperature_c", "environment.humidity_pct"),
+        interval_months=12,
+        from_subject={"setup.range_mg_l": "measuring_range", "setup.resolution_mg_l": "resolution"},
+        examples=Path(__file__).with_name("examples"),
+    ),
+)

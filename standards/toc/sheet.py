@@ -1,0 +1,139 @@
+"""The record form of annex A."""
+
+from standards import common
+from standards.indication import ERROR, LARGEST_ERROR, RSD, STANDARD, Indication
+from standards.sheet import (
+    NOT_NEGATIVE,
+    POSITIVE,
+    Count,
+    Field,
+    Needed,
+    Output,
+    Range,
+    Requirement,
+    Section,
+    Sheet,
+)
+from standards.solutions import dilution_fields
+from standards.text import Text
+
+INDICATION = Indication("mg/L", "mg_l", limit_pct=8, limit_clause="3.1", rsd_limit_pct=10, rsd_clause="3.2")
+_READINGS = Text("测量示值", "Indication")
+_SERIES = Text(
+    "重复性测量列（选填；不填时由 3 次示值求 s）",
+    "Repeatability series (optional; without it s comes from the three readings)",
+)
+
+SHEET = Sheet(
+    (
+        Section(
+            "environment",
+            common.ENVIRONMENT,
+            "4.1",
+            (
+                common.room_temperatures(Requirement("environment", "4.1.1", Range("5", "35"))),
+                common.room_humidities(Requirement("environment", "4.1.2", Range(high="90"))),
+                common.confirmation(
+                    "undisturbed",
+                    Text("无明显电磁干扰和机械振动", "Free of interference and vibration"),
+                    "environment",
+                    "4.1.3",
+                ),
+            ),
+        ),
+        Section(
+            "setup",
+            Text("仪器与标准物质", "Instrument and reference material"),
+            "4.2",
+            (
+                Field(
+                    "range_mg_l",
+                    Text("设定量程", "Set range"),
+                    "mg/L",
+                    Range(above="0", high="1000"),
+                    setup=True,
+                ),
+                Field("resolution_mg_l", common.RESOLUTION, "mg/L", POSITIVE, setup=True),
+                Field("crm_mg_l", Text("标准物质的标准值", "Certified value"), "mg/L", POSITIVE),
+                Field("crm_u_rel_pct", Text("标准物质的相对扩展不确定度", "Its relative U"), "%", POSITIVE),
+                Field("crm_k", Text("包含因子 k", "Its coverage factor k"), "", Range(low="1")),
+                common.confirmation(
+                    "pure_water",
+                    Text("空白水为超纯水或蒸馏水", "Blank is ultrapure or distilled water"),
+                    "blank_water",
+                    "4.2.3",
+                ),
+                common.confirmation(
+                    "prepared",
+                    Text("已按说明书校正仪器", "Standardised as its manual says"),
+                    "preparation",
+                    "5.1",
+                ),
+            ),
+        ),
+        Section(
+            "indication",
+            ERROR,
+            "5.2",
+            (
+                Field("standard_mg_l", STANDARD, "mg/L", POSITIVE),
+                Field("readings_mg_l", _READINGS, "mg/L", NOT_NEGATIVE, count=Count(3, 3)),
+                *dilution_fields(),
+                Field(
+                    "series_mg_l",
+                    _READINGS,
+                    "mg/L",
+                    NOT_NEGATIVE,
+                    count=Count(0, 30, usual=10),
+                    needed=Needed.OPTIONAL,
+                    part=_SERIES,
+                ),
+            ),
+            INDICATION.outputs,
+            rows=Count(3, 10),
+            hint=Text(
+                "量程的 20 %、50 %、80 % 各进样 3 次。限值 ±8 %。",
+                "Three readings at each of 20, 50 and 80 % of the range. The limit is ±8 %.",
+            ),
+            summary=(LARGEST_ERROR,),
+        ),
+        Section(
+            "repeatability",
+            common.REPEATABILITY,
+            "5.3",
+            (Field("readings_mg_l", _READINGS, "mg/L", NOT_NEGATIVE, count=Count(6, 6)),),
+            (Output("mean_mg_l", common.MEAN, "mg/L"),),
+            hint=Text(
+                "同一水样测量 6 次。限值 10 %。", "Six readings of one water sample. The limit is 10 %."
+            ),
+            summary=(RSD,),
+        ),
+        Section(
+            "recovery",
+            Text("加标回收率", "Spike recovery"),
+            "5.4",
+            (
+                Field(
+                    "sample_ml", Text("水样体积", "Sample volume"), "mL", POSITIVE, usual="100", setup=True
+                ),
+                Field("spike_mg_l", Text("加标溶液浓度", "Spike concentration"), "mg/L", POSITIVE),
+                Field("spike_ml", Text("加标量", "Spike volume"), "mL", POSITIVE),
+                Field("reading_mg_l", Text("加标后示值", "Spiked reading"), "mg/L", NOT_NEGATIVE),
+            ),
+            (
+                Output("spike_from_ml", Text("应加至少", "Add at least"), "mL"),
+                Output("spike_to_ml", Text("应加至多", "Add at most"), "mL"),
+                Output("recovery_pct", Text("加标回收率", "Recovery"), "%"),
+            ),
+            rows=Count(2, 2),
+            hint=Text(
+                "加标后浓度应为原浓度的 1.5 ~ 2.0 倍且不超量程。限值 80 % ~ 120 %。",
+                "Spike to 1.5–2.0 times the sample, within the range. The limits are 80–120 %.",
+            ),
+            summary=(
+                Output("spike_from_mg_l", Text("加标溶液浓度应至少", "Spike solution: at least"), "mg/L"),
+                Output("spike_to_mg_l", Text("加标溶液浓度应至多", "Spike solution: at most"), "mg/L"),
+            ),
+        ),
+    )
+)

@@ -1,0 +1,145 @@
+"""A budget as the lab reports it: with its own components, held to its CMC, and rounded."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from standards.metrology.budget import (
+    COVERAGE_FACTOR,
+    Budget,
+    Component,
+    Distribution,
+    Input,
+    Model,
+    propagate,
+)
+from standards.metrology.rounding import brief, exact, plain, round_figures, round_places, within
+from standards.options import Options
+from standards.procedure import Measurand
+from standards.record import Row
+from standards.text import Text
+
+# Above this, degrees of freedom change nothing and are shown as infinite.
+_MANY = 10_000
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    measurand: Measurand
+    field: str
+    label: Text
+    budget: Budget
+    cmc: Fraction | None
+    options: Options
+
+    @cached_property
+    def raised(self) -> bool:
+        return self.cmc is not None and self.cmc > exact(self.budget.expanded)
+
+    @cached_property
+    def expanded(self) -> Fraction:
+        """U, unrounded."""
+        return max(exact(self.budget.expanded), self.cmc or Fraction(0))
+
+    @cached_property
+    def rounded(self) -> Decimal:
+        return self.scaled(Fraction(1))
+
+    def scaled(self, factor: Fraction) -> Decimal:
+        """U in other terms, such as per cent of the mean, rounded once."""
+        # Through a float again, or the last digit kept of U could lift an exact 2.0 % to 2.1 %.
+        value = exact(float(f"{float(self.expanded * factor):.10e}"))
+        rounded = round_figures(value, self.options.u_figures, up=self.options.round_up)
+        if self.cmc is not None and Fraction(rounded) < self.cmc * factor:  # never below the CMC (ILAC P14)
+            return round_figures(self.cmc * factor, self.options.u_figures, up=True)
+        return rounded
+
+    def as_json(self) -> dict[str, Any]:
+        budget = self.budget
+        return {
+            "quantity": self.measurand.key,
+            "field": self.field,
+            "label": self.label.as_json(),
+            "model": self.measurand.model.as_json(),
+            "own_model": self.measurand.own_model,
+            "unit": self.measurand.unit,
+            "components": [_component_json(component, budget.combined) for component in budget.components],
+            "combined": _figures(budget.combined),
+            "dof": _dof(budget.dof),
+            "k": str(COVERAGE_FACTOR),
+            "computed_expanded": _figures(budget.expanded),
+            "cmc": None if self.cmc is None else brief(self.cmc),
+            "raised_to_cmc": self.raised,
+            "expanded": plain(self.rounded),
+        }
+
+
+def evaluate_uncertainty(
+    measurand: Measurand,
+    field: str,
+    label: Text,
+    point: Fraction,
+    model: Model,
+    inputs: Sequence[Input],
+    options: Options,
+) -> Uncertainty:
+    """`point` is the value measured. It picks the CMC's range and scales what is given in per cent."""
+
+    def size(row: Row, key: str) -> Fraction:
+        return Fraction(row[key] * abs(point) / 100 if row["relative"] else row[key])
+
+    own = [
+        Input(
+            f"lab_{row.index}",
+            Text(row["source"], row["source"]),
+            0.0,
+            float(size(row, "u")),
+            measurand.unit,
+            Distribution(row["distribution"]),
+            row["type"],
+            float(row["dof"] or math.inf),
+        )
+        for row in options.components
+        if row["quantity"] == measurand.key
+    ]
+
+    def whole_model(x: Mapping[str, Any]) -> Any:
+        return sum((x[item.name] for item in own), model(x))
+
+    capabilities = [
+        size(row, "expanded")
+        for row in options.cmc
+        if row["quantity"] == measurand.key and within(point, row["low"], row["high"])
+    ]
+    budget = propagate(whole_model, [*inputs, *own])
+    return Uncertainty(measurand, field, label, budget, max(capabilities, default=None), options)
+
+
+def _component_json(component: Component, combined: float) -> dict[str, Any]:
+    item = component.input
+    share = 100 * (component.contribution / combined) ** 2 if combined else 0.0
+    return {
+        "name": item.name,
+        "source": item.source.as_json(),
+        "type": item.type,
+        "distribution": str(item.distribution),
+        "unit": item.unit,
+        "u": _figures(item.u),
+        "sensitivity": _figures(component.sensitivity),
+        "contribution": _figures(component.contribution),
+        "share_pct": plain(round_places(share, 1)),
+        "dof": _dof(item.dof),
+    }
+
+
+def _figures(value: float) -> str:
+    return plain(Decimal(f"{value:.3e}")) if value else "0"
+
+
+def _dof(value: float) -> str | None:
+    """Truncated to a whole number (GUM G.4.1); None is infinite."""
+    return str(math.floor(value + 1e-9)) if value < _MANY else None

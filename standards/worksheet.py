@@ -1,0 +1,151 @@
+"""What a procedure's formulas write on: results, findings and budgets."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from standards.conformity import Characteristic, limits_text
+from standards.errors import FieldError
+from standards.findings import Finding, Severity
+from standards.metrology.budget import Input, Model
+from standards.metrology.rounding import Exact, brief, plain, shown_outside, within
+from standards.options import Options
+from standards.procedure import Measurand
+from standards.record import Record, Row
+from standards.sheet import SUMMARY, Needed
+from standards.text import Text
+from standards.uncertainty import Uncertainty, evaluate_uncertainty
+
+Result = Decimal | str | None
+
+
+class Worksheet:
+    def __init__(self, record: Record, options: Options) -> None:
+        self.record, self.options = record, options
+        self.results: dict[str, Any] = {SUMMARY: {}}
+        self.findings: list[Finding] = []
+        self.errors = list(record.errors)
+        self.uncertainties: list[Uncertainty] = []
+        self.characteristics: list[Characteristic] = []
+        self.missing = record.empty_cells(Needed.ALWAYS)
+        self.report_items = record.empty_cells(Needed.REPORT)
+        self.waived: list[str] = []
+        self.void = False
+
+    def put(self, row: Row, **results: Result) -> None:
+        """Write results beside a row's readings. None is a result that cannot be computed yet."""
+        if row.index is None:
+            target = self.results.setdefault(row.section.key, {})
+        else:
+            rows = self.results.setdefault(row.section.key, [])
+            rows.extend({} for _ in range(row.index + 1 - len(rows)))
+            target = rows[row.index]
+        target.update(_texts(results))
+
+    def summarise(self, **results: Result) -> None:
+        self.results[SUMMARY].update(_texts(results))
+
+    def ask(self, *paths: str) -> None:
+        """Ask for cells that other readings have made necessary."""
+        self.missing.extend(path for path in paths if path not in self.missing)
+
+    def require(self, row: Row, *keys: str) -> bool:
+        for key in keys:
+            self.ask(*row.empty_cells(row.section.by_key[key]))
+        return row.has(*keys)
+
+    def waive(self, *sections: str) -> None:
+        """Sections that are not asked for, because the work ended before them."""
+        self.waived.extend(sections)
+        self.excuse(*sections)
+
+    def excuse(self, *sections: str) -> None:
+        """Sections that may stay as they are, filled in or not."""
+        for paths in (self.missing, self.report_items):
+            paths[:] = [path for path in paths if path.partition(".")[0] not in sections]
+
+    def defer(self, *prefixes: str) -> None:
+        """Cells that the conclusion no longer needs, but the record does."""
+        self.report_items.extend(path for path in self.missing if path.startswith(prefixes))
+        self.missing[:] = [path for path in self.missing if not path.startswith(prefixes)]
+
+    def refuse(self, path: str, message: Text, code: str = "impossible") -> None:
+        self.errors.append(FieldError(path, code, message))
+
+    def invalid(self, code: str, clause: str, field: str, message: Text) -> None:
+        self.void = True
+        self.findings.append(Finding(code, Severity.BLOCKING, clause, field, message))
+
+    def deviation(self, code: str, clause: str, field: str, message: Text) -> None:
+        self.findings.append(Finding(code, Severity.DEVIATION, clause, field, message))
+
+    def limit(self, code: str, clause: str, field: str, message: Text) -> None:
+        self.findings.append(Finding(code, Severity.LIMIT, clause, field, message))
+
+    def note(self, code: str, clause: str, field: str, message: Text, *, printed: bool = False) -> None:
+        self.findings.append(Finding(code, Severity.NOTE, clause, field, message, printed))
+
+    def check(
+        self,
+        code: str,
+        clause: str,
+        field: str,
+        what: Text,
+        value: Fraction,
+        unit: str,
+        *,
+        low: Exact | None = None,
+        high: Exact | None = None,
+        places: int = 1,
+        severity: Severity = Severity.LIMIT,
+    ) -> bool:
+        """Compare the full value with its limits. A blocking finding makes the work invalid."""
+        if within(value, low, high):
+            return True
+        message = Text("{what}为 {value}，超出 {limits}。", "{what} is {value}, outside {limits}.").format(
+            what=what,
+            value=f"{shown_outside(value, places, low, high)} {unit}".strip(),
+            limits=f"{limits_text(*(None if end is None else brief(end) for end in (low, high)))} {unit}".strip(),
+        )
+        self.void |= severity is Severity.BLOCKING
+        self.findings.append(Finding(code, severity, clause, field, message))
+        return False
+
+    def budget(
+        self,
+        measurand: Measurand,
+        field: str,
+        label: Text,
+        point: Fraction,
+        model: Model,
+        inputs: Sequence[Input],
+    ) -> Uncertainty | None:
+        try:
+            uncertainty = evaluate_uncertainty(measurand, field, label, point, model, inputs, self.options)
+            usable = 0 < uncertainty.budget.combined < float("inf")
+        except (ArithmeticError, ValueError):
+            usable = False
+        if not usable:
+            self.refuse(
+                field,
+                Text("无法由这些数值评定不确定度。", "No uncertainty can be evaluated from these values."),
+            )
+            return None
+        if uncertainty.raised:
+            message = Text(
+                "{label}：评定所得 U 为 {computed} {unit}，小于本实验室的 CMC，按 {cmc} {unit} 报告。",
+                "{label}: the evaluated U of {computed} {unit} is below the lab's CMC and is raised to {cmc} {unit}.",
+            ).format(
+                label=label,
+                computed=brief(uncertainty.budget.expanded, 3),
+                cmc=plain(uncertainty.rounded),
+                unit=measurand.unit,
+            )
+            self.note("cmc", "ILAC P14", field, message, printed=True)
+        self.uncertainties.append(uncertainty)
+        return uncertainty
+
+
+def _texts(results: dict[str, Result]) -> dict[str, str]:
+    return {key: plain(v) if isinstance(v, Decimal) else v for key, v in results.items() if v is not None}

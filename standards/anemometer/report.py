@@ -23,8 +23,6 @@ def report(results: Results) -> list[Block]:
             appearance,
             "summary.timer_s",
             "summary.start_speed_m_s",
-            "summary.intercept_m_s",
-            "summary.slope",
             equation,
         )
     ]
@@ -77,5 +75,6 @@ def report(results: Results) -> list[Block]:
 def _equation(results: Results) -> str | None:
     if "slope" not in results.summary:
         return None
-    slope = results.summary["slope"]
-    return f"v = {results.summary['intercept_m_s']} {'−' if slope.startswith('-') else '+'} {slope.lstrip('-')} v′"
+    intercept, slope = results.summary["intercept_m_s"], results.summary["slope"]
+    line = f"v = {intercept} {'−' if slope.startswith('-') else '+'} {slope.lstrip('-')} v′"
+    return f"{line} (a = {intercept} m/s, b = {slope})"

@@ -1,0 +1,1 @@
+"""Numbering, snapshots, PDF and DCC, sealing and verification."""

@@ -1,0 +1,91 @@
+"""Certificates as files, for pages and the API alike."""
+
+import io
+import zipfile
+from collections.abc import Sequence
+
+from django.http import Http404, HttpResponse
+from django.utils.translation import gettext as _
+
+from certificates.models import Certificate, Document, Kind, Status
+from certificates.pdf.documents import labels_pdf, preview_pdf, raw_record_pdf
+from certificates.services import visible_certificates
+from lims import limits
+from lims.accounts.models import User
+from lims.audit.models import digest
+from lims.calibrations.models import Session
+from lims.core import downloads
+from lims.core.errors import Invalid, OutOfOrder
+
+
+def _stored_pdf(certificate: Certificate) -> bytes:
+    pdf = bytes(Document.objects.values_list("pdf", flat=True).get(certificate=certificate))
+    if digest(pdf) != certificate.document.sha256:
+        raise OutOfOrder(
+            _("The stored PDF of %(number)s is damaged. Restore it from a backup.")
+            % {"number": certificate.number},
+            code="altered",
+        )
+    return pdf
+
+
+def pdf(certificate: Certificate) -> HttpResponse | None:
+    """None until it is rendered."""
+    if not hasattr(certificate, "document"):
+        return None
+    return downloads.download(_stored_pdf(certificate), downloads.PDF, f"{certificate.number}.pdf")
+
+
+def dcc(certificate: Certificate) -> HttpResponse | None:
+    if certificate.kind != Kind.CALIBRATION:
+        raise Http404
+    if not hasattr(certificate, "document"):
+        return None
+    return downloads.download(
+        certificate.document.dcc or b"", "application/xml", f"{certificate.number}.dcc.xml"
+    )
+
+
+def preview(session: Session) -> HttpResponse:
+    return downloads.download(preview_pdf(session), downloads.PDF, f"{session.number}-DRAFT.pdf", inline=True)
+
+
+def raw_record(session: Session) -> HttpResponse:
+    return downloads.download(raw_record_pdf(session), downloads.PDF, f"{session.number}.pdf", inline=True)
+
+
+def _chosen(actor: User, ids: Sequence[int]) -> list[Certificate]:
+    if not 0 < len(ids) <= limits.BATCH:
+        raise Invalid.field(
+            "id", "count", _("Choose between 1 and %(count)d certificates.") % {"count": limits.BATCH}
+        )
+    found = list(visible_certificates(actor).filter(pk__in=ids).order_by("pk"))
+    if len(found) != len(set(ids)):
+        raise Http404
+    return found
+
+
+def archive(actor: User, ids: Sequence[int]) -> HttpResponse:
+    certificates, file = _chosen(actor, ids), io.BytesIO()
+    if waiting := [item.number for item in certificates if not hasattr(item, "document")]:
+        raise OutOfOrder(_("These have no PDF yet: %(numbers)s.") % {"numbers": ", ".join(waiting)})
+    with zipfile.ZipFile(file, "w") as bundle:
+        for item in certificates:
+            mark = "" if item.status == Status.VALID else f"-{item.status.upper()}"
+            bundle.writestr(f"{item.number}{mark}.pdf", _stored_pdf(item))
+    return downloads.download(file.getvalue(), "application/zip", "certificates.zip")
+
+
+def labels(actor: User, ids: Sequence[int]) -> HttpResponse:
+    certificates = _chosen(actor, ids)
+    if void := [item.number for item in certificates if item.status != Status.VALID]:
+        raise OutOfOrder(
+            _("These are replaced or withdrawn, and get no label: %(numbers)s.")
+            % {"numbers": ", ".join(void)}
+        )
+    return downloads.download(
+        labels_pdf(Certificate.objects.filter(pk__in=ids).order_by("pk")),
+        downloads.PDF,
+        "labels.pdf",
+        inline=True,
+    )

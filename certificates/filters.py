@@ -1,0 +1,90 @@
+import re
+from datetime import date
+from typing import Any
+
+import django_filters
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from certificates.models import Kind, Status
+from lims.calibrations.filters import among
+from lims.calibrations.models import Session, State
+from lims.core.language import procedure_choices
+from lims.core.listing import Filters, date_filter, id_filter
+from lims.instruments.filters import exactly
+from lims.instruments.models import Customer, Instrument, Sample
+from standards.values import fold
+
+_STATUS: dict[str, Q] = {
+    Status.VALID: Q(withdrawal=None, replacement=None),
+    Status.REPLACED: Q(withdrawal=None, replacement__isnull=False),
+    Status.WITHDRAWN: Q(withdrawal__isnull=False),
+}
+
+
+def matching(certificates: Any, words: str) -> Any:
+    """By whole number or its running part, or by serial number, sample or customer."""
+    text = fold(words)
+    running = re.fullmatch(r"(?:[0-9]{4}-)?([0-9]{1,8})", text)
+    by_number = Q(number__in={words.strip(), text.upper()}) | (
+        Q(serial=int(running[1]), number__contains=text) if running else Q()
+    )
+    with_sample = Session.samples.through.objects.filter(sample__in=Sample.objects.matching(words)).values(
+        "session"
+    )
+    return certificates.filter(
+        among(
+            by_number,
+            customer=Customer.objects.matching(words).values("pk"),
+            instrument=Instrument.objects.matching(words).values("pk"),
+            session=with_sample,
+        )
+    )
+
+
+def relying_on(certificates: Any, reference: int, since: date | None, until: date | None) -> Any:
+    """Those that used it between the dates, and those that used a coefficient or check made with it then."""
+    used = Session.objects.filter(
+        references=reference, state=State.APPROVED, performed_on__range=(since or date.min, until or date.max)
+    )
+    checks = dict(used.exclude(equipment=None).values_list("pk", "equipment"))
+    later = Session.objects.filter(
+        references__in=set(checks.values()), state=State.APPROVED, performed_on__gte=since or date.min
+    )
+    through_a_check = [
+        pk
+        for pk, copied in later.values_list("pk", "traceability").iterator()
+        if any(
+            check and check["session"] in checks
+            for item in copied["references"]
+            for check in item["checks"].values()
+        )
+    ]
+    return certificates.filter(Q(session__in=used) | Q(session__in=through_a_check))
+
+
+class CertificateFilters(Filters):
+    kind = django_filters.ChoiceFilter(choices=Kind.choices, label=_("Kind"))
+    status = django_filters.ChoiceFilter(choices=Status.choices, method="with_status", label=_("Status"))
+    standard = django_filters.ChoiceFilter(
+        "session__standard", choices=procedure_choices, label=_("Procedure")
+    )
+    since = date_filter("session__performed_on", "gte", _("Measured from"))
+    until = date_filter("session__performed_on", "lte", _("Measured to"))
+    number = exactly("number")
+    session = id_filter("session")
+    customer = id_filter("customer")
+    instrument = id_filter("instrument")
+    reference = id_filter("session__references")
+
+    def find(self, queryset: Any, name: str, value: str) -> Any:
+        return matching(queryset, value)
+
+    def with_status(self, queryset: Any, name: str, value: str) -> Any:
+        return queryset.filter(_STATUS[value])
+
+    def filter_queryset(self, queryset: Any) -> Any:
+        chosen = self.form.cleaned_data
+        if reference := chosen.pop("reference", None):  # the dates then say when the reference was used
+            queryset = relying_on(queryset, reference, chosen.pop("since", None), chosen.pop("until", None))
+        return super().filter_queryset(queryset)

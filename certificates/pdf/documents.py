@@ -1,0 +1,147 @@
+"""The documents: certificate, preview, raw record and labels."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import datetime
+from typing import Any
+
+from django.template.loader import render_to_string
+from django.utils import timezone, translation
+from django.utils.translation import gettext, gettext_noop
+
+from certificates import snapshots
+from certificates.models import Certificate
+from certificates.pdf.engine import write_pdf
+from certificates.pdf.fonts import require_printable
+from certificates.snapshots import Snapshot
+from lims.attachments.models import Attachment
+from lims.audit.models import digest
+from lims.calibrations.models import Session, State
+from lims.calibrations.standing import Standing
+from lims.calibrations.views.review import record_context
+from lims.core.errors import OutOfOrder
+from lims.core.jobs import JobFailure
+
+_IMAGE_ALTERED = gettext_noop("The logo, the seal or a signature is not the image that was approved.")
+# With more budgets than this, the raw record prints the first in full and the others as one table.
+_FULL_BUDGETS = 12
+# A cover with more characters than this in its lines is set smaller, so that it stays one page.
+_ROOMY_COVER = 150
+# Facts about the item that page 2 has room for.
+_INSIDE = ("asset_number", "measuring_range")
+
+
+def print_html(template: str, context: dict[str, Any]) -> str:
+    """A document is Chinese with English labels, whoever asks for it."""
+    with translation.override("zh-hans"):
+        return render_to_string(template, context | {"bilingual": True})
+
+
+@contextmanager
+def refusing_failures() -> Iterator[None]:
+    """For a PDF that a request waits for: what would fail a job refuses the request."""
+    try:
+        yield
+    except JobFailure as failure:
+        raise OutOfOrder(f"{gettext(failure.message)} {failure.detail}", code="render_failed") from None
+
+
+def images_of(snapshot: Snapshot) -> dict[str, bytes]:
+    pictures = [
+        snapshot["lab"]["logo"],
+        snapshot["lab"]["seal"],
+        *(item["image"] for item in snapshot["signatures"].values()),
+    ]
+    wanted = {picture["id"]: picture["sha256"] for picture in pictures if picture}
+    stored = {
+        digest(content): bytes(content)
+        for content in Attachment.objects.filter(pk__in=wanted).values_list("content", flat=True)
+    }
+    if set(wanted.values()) != set(stored):
+        raise JobFailure(_IMAGE_ALTERED)
+    return stored
+
+
+def certificate_html(snapshot: Snapshot) -> str:
+    lab = snapshot["lab"]
+    lines = [
+        lab["name"],
+        lab["name_en"],
+        *(snapshot["customer"] or {}).values(),
+        *(item["value"] for item in snapshot["subject"]),
+    ]
+    crowding = min(sum(map(len, lines)) // _ROOMY_COVER, 3)
+    return print_html(
+        "certificates/print/certificate.html", {"s": snapshot, "crowding": crowding, "inside": _INSIDE}
+    )
+
+
+def certificate_pdf(snapshot: Snapshot, dcc: bytes | None = None) -> bytes:
+    attachments = []
+    if dcc is not None:
+        from weasyprint import Attachment as Attached
+
+        issued = datetime.fromisoformat(snapshot["issued_at"])
+        name, description = f"{snapshot['number']}.dcc.xml", "Digital Calibration Certificate"
+        attachments.append(
+            Attached(
+                string=dcc,
+                name=name,
+                description=description,
+                created=issued,
+                modified=issued,
+                relationship="Alternative",
+            )
+        )
+    return write_pdf(certificate_html(snapshot), images_of(snapshot), attachments)
+
+
+def preview_pdf(session: Session) -> bytes:
+    """Marked DRAFT, with no number, seal or QR code."""
+    if session.state == State.APPROVED:
+        raise OutOfOrder(gettext("This record is approved; see its certificate."))
+    snapshot = snapshots.take(session, Standing.of(session))
+    with refusing_failures():
+        require_printable(snapshot)
+        return certificate_pdf(snapshot)
+
+
+def raw_record_pdf(session: Session) -> bytes:
+    standing, certificate = Standing.of(session), Certificate.objects.filter(session=session).first()
+    budgets = standing.evaluation["budgets"]
+    snapshot = certificate.snapshot if certificate else snapshots.take(session, standing)
+    context = record_context(session, standing) | {
+        "s": snapshot,
+        "signers": [
+            snapshot["signatures"].get(step) for step in (State.SUBMITTED, State.CHECKED, State.APPROVED)
+        ],
+        "budgets": budgets if len(budgets) <= _FULL_BUDGETS else budgets[:1],
+        "budget_matrix": None if len(budgets) <= _FULL_BUDGETS else _matrix(budgets),
+        "printed_at": timezone.now(),
+    }
+    with refusing_failures():
+        return write_pdf(print_html("certificates/print/raw_record.html", context))
+
+
+def _matrix(budgets: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    sources = {item["name"]: item["source"] for budget in budgets for item in budget["components"]}
+    rows = [
+        (
+            budget,
+            [
+                next((item["contribution"] for item in budget["components"] if item["name"] == name), None)
+                for name in sources
+            ],
+        )
+        for budget in budgets
+    ]
+    return {"sources": list(sources.values()), "rows": rows}
+
+
+def labels_pdf(certificates: Iterable[Certificate]) -> bytes:
+    with refusing_failures():
+        return write_pdf(
+            print_html(
+                "certificates/print/labels.html", {"snapshots": [item.snapshot for item in certificates]}
+            )
+        )

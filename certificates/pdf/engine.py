@@ -1,0 +1,89 @@
+"""WeasyPrint, set up once for each process, and able to load nothing but bundled fonts and given images."""
+
+import gc
+import threading
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from django.utils.html import escape
+from django.utils.translation import gettext_noop
+
+from certificates.pdf import fonts
+from lims.core.jobs import JobFailure
+
+STYLESHEET = Path(__file__).with_name("print.css")
+_NO_FONT = gettext_noop("This machine has no font for these characters:")
+_NO_LIBRARY = gettext_noop("A system library is missing; `manage.py check` names the cure.")
+# Pango's font map must not be used by two threads at once.
+_lock = threading.Lock()
+
+
+def fetcher(images: Mapping[str, bytes]) -> Any:
+    from weasyprint.urls import URLFetcher, URLFetcherResponse
+
+    class Bundled(URLFetcher):
+        def fetch(self, url: str, headers: Any = None) -> Any:
+            scheme, _colon, name = url.partition(":")
+            if scheme == "font" and name in fonts.bundled_fonts():
+                return URLFetcherResponse(url, fonts.bundled_fonts()[name].read_bytes())
+            if scheme == "image" and name in images:
+                return URLFetcherResponse(url, images[name], {"Content-Type": "image/png"})
+            raise ValueError(f"A document may not load {url[:100]}")
+
+    return Bundled(fail_on_errors=True)
+
+
+@cache
+def _prepared() -> tuple[Any, Any]:
+    try:
+        from weasyprint import CSS
+        from weasyprint.pdf.fonts import Font
+        from weasyprint.text.fonts import FontConfiguration
+    except OSError as error:
+        raise JobFailure(_NO_LIBRARY, str(error)) from None
+    Font.subset = fonts.subset
+    configuration = FontConfiguration()
+    return configuration, CSS(
+        string=STYLESHEET.read_text(encoding="utf-8"), font_config=configuration, url_fetcher=fetcher({})
+    )
+
+
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """Layout makes a great many objects and frees none, so collecting meanwhile is wasted work."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
+def _write(
+    html: str, images: Mapping[str, bytes], attachments: Sequence[Any] = ()
+) -> tuple[bytes, list[str]]:
+    with _lock, _without_collections():
+        configuration, stylesheet = _prepared()
+        from weasyprint import HTML
+
+        options = {"pdf_variant": "pdf/a-3b", "attachments": list(attachments)}
+        document = HTML(string=html, url_fetcher=fetcher(images)).render(
+            configuration, stylesheets=[stylesheet], **options
+        )
+        pdf: bytes = document.write_pdf(**options)
+        return pdf, sorted({chr(code) for font in document.fonts.values() for code in font.missing})
+
+
+def write_pdf(html: str, images: Mapping[str, bytes] | None = None, attachments: Sequence[Any] = ()) -> bytes:
+    """PDF/A-3b. Raises `JobFailure` rather than print a box."""
+    pdf, missing = _write(html, images or {}, attachments)
+    if missing:
+        raise JobFailure(_NO_FONT, " ".join(f"{char} (U+{ord(char):04X})" for char in missing))
+    return pdf
+
+
+def without_a_font(characters: Iterable[str]) -> list[str]:
+    """Asks the renderer itself, so that the system's fonts count as they will in the document."""
+    return _write("".join(f"<p>{escape(char)}</p>" for char in characters), {})[1]

@@ -1,0 +1,94 @@
+"""The bundled fonts, characters that no font has, and fast subsetting."""
+
+import unicodedata
+from collections.abc import Collection
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from lims.core.errors import Fault, OutOfOrder
+from lims.core.templatetags.common import SCRIPTS
+from standards.validation import leaves
+
+_UNUSED_TABLES = (b"BASE", b"DSIG", b"GPOS", b"GSUB", b"GDEF", b"JSTF", b"VORG", b"vhea", b"vmtx", b"SVG ")
+
+
+def bundled_fonts() -> dict[str, Path]:
+    import pylopdf_fonts_zh_cn as package
+
+    return {"serif": package.serif_path(), "sans": package.sans_path()}
+
+
+@cache
+def _bundled_characters() -> frozenset[int]:
+    import uharfbuzz
+
+    serif, sans = (
+        frozenset(uharfbuzz.Face(uharfbuzz.Blob.from_file_path(path)).unicodes)
+        for path in bundled_fonts().values()
+    )
+    return serif & sans
+
+
+def _drawn(char: str) -> bool:
+    return not (char.isspace() or SCRIPTS.match(char) or unicodedata.category(char) == "Cf")
+
+
+def require_printable(content: object) -> None:
+    """Refuses plain data that holds a character which would print as a box, naming it and its place."""
+    from certificates.pdf.engine import without_a_font
+
+    bundled, places = _bundled_characters(), {}
+    for path, text in leaves(content):
+        if isinstance(text, str) and not text.isascii():
+            places |= {
+                char: (path, text)
+                for char in text
+                if ord(char) not in bundled and _drawn(char) and char not in places
+            }
+    if places and (missing := without_a_font(places)):
+        message = _(
+            "No installed font has the character “%(char)s” (U+%(code)04X) in “%(text)s”. Change the text, or install a font that has it."
+        )
+        faults = [
+            Fault(
+                places[char][0],
+                "no_font",
+                message % {"char": char, "code": ord(char), "text": places[char][1][:80]},
+            )
+            for char in missing[:10]
+        ]
+        raise OutOfOrder(faults[0].message, faults, code="no_font")
+
+
+_faces: dict[tuple[str, int, int], Any] = {}
+
+
+def subset(font: Any, glyphs: Collection[int], hinting: bool) -> None:
+    """Stands in for WeasyPrint's `Font.subset`.
+
+    That one needs the system library libharfbuzz-subset, and without it takes 13 s for a Chinese font.
+    uharfbuzz brings the same code in its wheel, and can prepare a font once for all later documents.
+    """
+    import uharfbuzz
+
+    if not glyphs:
+        return
+    key = (font.family, font.index, len(font.file_content))
+    if key not in _faces:
+        _faces[key] = uharfbuzz.subset_preprocess(
+            uharfbuzz.Face(uharfbuzz.Blob(bytes(font.file_content)), font.index)
+        )
+    request, flags = uharfbuzz.SubsetInput(), uharfbuzz.SubsetFlags
+    request.glyph_set.update(uharfbuzz.Set(glyphs))
+    request.drop_table_tag_set.update(uharfbuzz.Set([int.from_bytes(tag) for tag in _UNUSED_TABLES]))
+    # The PDF's text already refers to glyphs by their ids.
+    request.flags = (
+        flags.RETAIN_GIDS
+        | flags.DESUBROUTINIZE
+        | flags.NO_LAYOUT_CLOSURE
+        | (0 if hinting else flags.NO_HINTING)
+    )
+    font.file_content = uharfbuzz.subset(_faces[key], request).blob.data

@@ -1,0 +1,37 @@
+"""From a snapshot to the stored, sealed PDF."""
+
+from certificates import keys
+from certificates.dcc import write_dcc
+from certificates.models import Document, Kind, Rendering
+from certificates.pdf.documents import certificate_pdf
+from certificates.pdf.sealing import seal
+from certificates.snapshots import Snapshot
+from lims.audit import services as audit
+from lims.audit.models import digest
+from lims.core import jobs
+from lims.core.locking import writing
+
+
+def sealed_pdf(snapshot: Snapshot, key: keys.Key) -> tuple[bytes, bytes | None]:
+    """The PDF, and the DCC that is attached inside a calibration certificate's."""
+    dcc = write_dcc(snapshot) if snapshot["kind"] == Kind.CALIBRATION else None
+    return seal(certificate_pdf(snapshot, dcc), key, snapshot["number"]), dcc
+
+
+def render(job: Rendering) -> None:
+    certificate, key = job.certificate, keys.sealing_key()
+    pdf, dcc = sealed_pdf(certificate.snapshot, key)
+    with writing():
+        if not Document.objects.filter(
+            certificate=certificate
+        ).exists():  # a worker thought dead may have finished first
+            document = Document(
+                certificate=certificate,
+                pdf=pdf,
+                dcc=dcc,
+                sha256=digest(pdf),
+                sealed_by=key.subject,
+                self_signed=key.self_signed,
+            )
+            audit.save(None, document, action="rendered")
+        jobs.finish(job)

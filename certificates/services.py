@@ -1,0 +1,129 @@
+"""Issuing, amending and withdrawing."""
+
+import secrets
+from collections.abc import Iterable
+
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from certificates import numbering, snapshots
+from certificates.models import Certificate, Rendering, Status, Withdrawal
+from certificates.pdf.fonts import require_printable
+from lims.accounts.models import User
+from lims.audit import services as audit
+from lims.calibrations import workflow
+from lims.calibrations.models import Session
+from lims.calibrations.services import open_amendment
+from lims.calibrations.standing import Standing
+from lims.core import jobs
+from lims.core.errors import OutOfOrder, Refusal, require_reason
+from lims.core.locking import writing
+from lims.core.rights import Right, require
+from lims.lab.models import Laboratory
+
+
+def visible_certificates(actor: User) -> QuerySet[Certificate]:
+    """With what lists show, and without snapshots or files."""
+    rows = Certificate.objects.select_related(
+        "customer", "rendering", "document", "withdrawal", "replacement", "session"
+    ).defer(
+        "snapshot",
+        "replacement__snapshot",
+        "document__pdf",
+        "document__dcc",
+        "session__evaluation",
+        "session__evaluation_before",
+        "session__traceability",
+    )
+    return rows.filter(customer_id=actor.customer_id) if actor.customer_id else rows
+
+
+def approve(actor: User, session: Session, seen: str | None) -> Certificate:
+    """Sign, take the next number and freeze the snapshot, in one transaction. The PDF follows."""
+    with writing():
+        session = workflow.approve(actor, session, seen)
+        if not Laboratory.load().name:
+            raise OutOfOrder(_("Set up the laboratory's name and address first."), code="lab_not_set_up")
+        now, token = timezone.now(), secrets.token_urlsafe(16)
+        kind = snapshots.kind_of(session, session.conclusion)
+        series, serial, number = numbering.take_number(actor, kind, timezone.localdate(now).year)
+        snapshot = snapshots.take(session, Standing.of(session), number=number, token=token, issued_at=now)
+        require_printable(snapshot)
+        certificate = Certificate(
+            session=session,
+            kind=kind.value,
+            series=series,
+            serial=serial,
+            number=number,
+            token=token,
+            issued_at=now,
+            snapshot=snapshot,
+            customer=session.customer,
+            instrument=session.instrument,
+            item=snapshot["item"],
+            replaces=Certificate.objects.get(session=session.amends) if session.amends else None,
+        )
+        audit.save(actor, certificate, action="issued")
+        if certificate.replaces:
+            audit.record(
+                actor, "replaced", certificate.replaces, reason=f"{number}: {session.amendment_reason}"[:1000]
+            )
+        _refresh_due_date(actor, certificate)
+        jobs.enqueue(Rendering(certificate=certificate))
+        return certificate
+
+
+def approve_many(
+    actor: User, versions: Iterable[tuple[Session, str]]
+) -> dict[Session, Certificate | Refusal]:
+    """Each stands alone: one that is refused does not hold up the others."""
+    outcomes: dict[Session, Certificate | Refusal] = {}
+    for session, seen in versions:
+        try:
+            outcomes[session] = approve(actor, session, seen)
+        except Refusal as refusal:
+            outcomes[session] = refusal
+    return outcomes
+
+
+def amend(actor: User, certificate: Certificate, reason: str) -> Session:
+    """The certificate stays valid until its amendment is approved."""
+    with writing():
+        return open_amendment(actor, Session.objects.get(pk=certificate.session_id), reason)
+
+
+def withdraw(actor: User, certificate: Certificate, reason: str) -> Certificate:
+    require(actor, Right.APPROVE)
+    with writing():
+        certificate = audit.current(certificate)
+        if certificate.status != Status.VALID:
+            raise OutOfOrder(_("This certificate has been replaced or withdrawn."))
+        audit.save(
+            actor,
+            Withdrawal(certificate=certificate, user=actor, reason=require_reason(reason)),
+            action="withdrawn",
+            reason=reason,
+        )
+        workflow.end_force(actor, certificate.session, "withdrawn", reason)
+        _refresh_due_date(actor, certificate)
+        return certificate
+
+
+def retry(actor: User, certificate: Certificate) -> None:
+    require(actor, Right.APPROVE, Right.SET_UP_LAB)
+    with writing():
+        rendering = Rendering.objects.get(certificate=certificate)
+        if rendering.state != Rendering.State.FAILED:
+            raise OutOfOrder(_("Only a failed rendering can be retried."))
+        audit.record(actor, "retried", certificate)
+        jobs.enqueue(rendering)
+
+
+def _refresh_due_date(actor: User, certificate: Certificate) -> None:
+    """From the latest certificate in force; an instrument left without one is due today."""
+    if certificate.instrument is None:
+        return
+    latest = certificate.instrument.sessions.filter(in_force=True).order_by("-performed_on", "-pk").first()
+    due = snapshots.due_date(latest) if latest else timezone.localdate()
+    audit.save(actor, audit.current(certificate.instrument), {"due_on": due}, reason=certificate.number)

@@ -1,0 +1,276 @@
+"""Everything that a document shows, as plain data. Rendering reads nothing else."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, is_dataclass
+from datetime import date, datetime
+from typing import Any
+
+from django.conf import settings
+from django.utils import timezone
+
+from certificates.models import Certificate, Kind
+from lims import __version__
+from lims.attachments.models import Attachment
+from lims.audit.models import digest
+from lims.calibrations import workflow
+from lims.calibrations.models import Session
+from lims.calibrations.standing import Standing, message_of
+from lims.calibrations.written import BEFORE, Written, cell_label
+from lims.core.dates import last_valid_day
+from lims.lab.models import Laboratory
+from lims.lab.services import cited
+from standards.findings import Conclusion, Severity
+from standards.procedure import Activity
+from standards.record import Record
+from standards.report import Results, with_content
+from standards.text import Text
+from standards.values import shown
+
+Snapshot = dict[str, Any]
+
+# Raised when the shape changes. A pending snapshot of any earlier format must still render.
+FORMAT = 1
+
+TITLES: dict[str, Text] = {
+    Kind.CALIBRATION: Text("校准证书", "Calibration Certificate"),
+    Kind.VERIFICATION: Text("检定证书", "Verification Certificate"),
+    Kind.NOTICE: Text("检定结果通知书", "Notice of Verification Result"),
+    Kind.TEST: Text("检测报告", "Test Report"),
+    Kind.INTERNAL: Text("内部核查记录", "Internal Record"),
+}
+_VERBS = {
+    Activity.CALIBRATION: Text("校准", "calibration"),
+    Activity.VERIFICATION: Text("检定", "verification"),
+    Activity.TEST: Text("检测", "test"),
+    Activity.INTERNAL: Text("核查", "check"),
+}
+_SUBJECT_LABELS = {
+    "name": Text("器具名称", "Instrument"),
+    "model": Text("型号规格", "Model"),
+    "serial_number": Text("出厂编号", "Serial number"),
+    "asset_number": Text("管理编号", "Asset number"),
+    "code": Text("管理编号", "Lab's number"),
+    "measuring_range": Text("测量范围", "Range"),
+    "manufacturer": Text("制造单位", "Manufacturer"),
+}
+
+
+def kind_of(session: Session, conclusion: str) -> Kind:
+    if session.procedure.activity is Activity.VERIFICATION and conclusion == Conclusion.FAIL:
+        return Kind.NOTICE
+    return Kind(session.procedure.activity.value)
+
+
+def due_date(session: Session) -> date | None:
+    """When the subject is next due. A verification's period is the regulation's at most."""
+    procedure = session.procedure
+    own = session.instrument.interval_months if session.instrument else None
+    if procedure.interval_months is None or session.conclusion == Conclusion.FAIL:
+        return None
+    months = own or procedure.interval_months
+    return last_valid_day(
+        session.performed_on, min(months, procedure.interval_months) if procedure.verdict else months
+    )
+
+
+def take(
+    session: Session,
+    standing: Standing,
+    *,
+    number: str = "",
+    token: str = "",
+    issued_at: datetime | None = None,
+) -> Snapshot:
+    """Without a number, it is a preview."""
+    procedure, evaluation, lab = session.procedure, standing.evaluation, Laboratory.load()
+    results, source = Results(Record(procedure.sheet, standing.written.cells()), evaluation), cited(procedure)
+    kind, due = kind_of(session, evaluation["conclusion"]), due_date(session)
+    snapshot: Snapshot = _plain(
+        {
+            "format": FORMAT,
+            "software": {"version": __version__, "formulas": evaluation["version"]},
+            "kind": kind.value,
+            "title": TITLES[kind],
+            "verb": _VERBS[procedure.activity],
+            "number": number,
+            "url": f"{settings.LIMS_URL}/v/{token}/" if token else "",
+            "issued_at": issued_at,
+            "issued_on": issued_at and timezone.localdate(issued_at),
+            "record": session.number,
+            "lab": {
+                **{name: getattr(lab, name) for name in ("name", "name_en", "address", "contact", "is_demo")},
+                "accreditation": lab.accreditation_number if kind in (Kind.CALIBRATION, Kind.TEST) else "",
+                "authorisation": lab.authorisation_number if kind in (Kind.VERIFICATION, Kind.NOTICE) else "",
+                "logo": _picture(lab.logo),
+                "seal": _picture(lab.seal),
+            },
+            "customer": session.customer
+            and {"name": session.customer.name, "address": session.customer.address},
+            "item": session.subject,
+            "subject": _subject(session),
+            "samples": [
+                {
+                    name: getattr(sample, name)
+                    for name in ("code", "name", "sampled_by", "sampled_place", "description")
+                }
+                | {
+                    name: f"{timezone.localtime(getattr(sample, name)):%Y-%m-%d %H:%M}"
+                    for name in ("sampled_at", "received_at")
+                }
+                for sample in session.samples.order_by("pk")
+            ],
+            "standard": procedure.code,
+            "procedure": procedure.title,
+            "method": {"number": source.number, "title": source.title},
+            "performed_on": session.performed_on,
+            "received_on": session.received_on,
+            "place": session.place,
+            "conditions": results.figures(Text("", ""), *procedure.conditions).items,
+            "references": standing.references,
+            "blocks": with_content(procedure.report(results)),
+            "adjustment": session.adjustment,
+            "blocks_before": standing.before
+            and with_content(
+                procedure.report(
+                    Results(Record(procedure.sheet, standing.written.cells(BEFORE)), standing.before)
+                )
+            ),
+            "verdict": evaluation["conclusion"] if procedure.verdict else None,
+            "failures": [
+                _finding(item)
+                for item in evaluation["findings"]
+                if item["severity"] == Severity.LIMIT and procedure.verdict
+            ],
+            "conformity": evaluation["results"].get("conformity"),
+            "valid_until": due if procedure.verdict else None,
+            "next_due": due if session.next_due_agreed and not procedure.verdict else None,
+            "deviations": [
+                {
+                    "findings": [_finding(item) for item in items],
+                    "justification": standing.written.justifications.get(code, ""),
+                }
+                for code, items in standing.deviations.items()
+            ],
+            "notes": [_finding(item) for item in standing.findings if item["printed"]],
+            "remarks": standing.written.remarks,
+            "signatures": {
+                step: {
+                    "name": item.name,
+                    "title": item.title,
+                    "on": timezone.localdate(item.signed_at),
+                    "image": _picture(item.user.signature),
+                }
+                for step, item in workflow.signatures(session).items()
+            },
+            "characteristics": evaluation["characteristics"],
+        }
+    )
+    if session.amends:
+        earlier = Certificate.objects.get(session=session.amends)
+        changes = [
+            *_reading_changes(session, standing.written, Written.of(session.amends)),
+            *_other_changes(earlier.snapshot, snapshot),
+        ]
+        snapshot["amendment"] = _plain(
+            {"replaces": earlier.number, "reason": session.amendment_reason, "changes": changes}
+        )
+    return snapshot
+
+
+def _subject(session: Session) -> list[dict[str, Any]]:
+    entry = session.instrument or session.equipment
+    return [
+        {"key": key, "label": label, "value": value}
+        for key, label in _SUBJECT_LABELS.items()
+        if (value := getattr(entry, key, ""))
+    ]
+
+
+def _picture(file: Attachment | None) -> dict[str, Any] | None:
+    return file and {"id": file.pk, "sha256": digest(file.content)}
+
+
+def _finding(finding: dict[str, Any]) -> dict[str, Any]:
+    return {"clause": finding["clause"], "message": message_of(finding)}
+
+
+def _reading_changes(session: Session, now: Written, earlier: Written) -> Iterator[dict[str, Any]]:
+    sheet = session.procedure.sheet
+
+    def as_shown(written: Written) -> dict[str, Any]:
+        values: dict[str, Any] = {path: text for path, text in written.texts.items() if text}
+        for phase in ("", BEFORE):
+            for path, value in Record(sheet, written.cells(phase)).values.items():
+                values[phase + path] = shown(place.field, value) if (place := sheet.locate(path)) else value
+        return values
+
+    old, new = as_shown(earlier), as_shown(now)
+    yield from (
+        {"label": cell_label(sheet, path), "old": old.get(path), "new": new.get(path)}
+        for path in old | new
+        if old.get(path) != new.get(path)
+    )
+
+
+def _other_changes(earlier: Snapshot, now: Snapshot) -> Iterator[dict[str, Any]]:
+    old, new = _comparable(earlier), _comparable(now)
+    yield from (
+        {"label": label, "old": old.get(label), "new": new.get(label)}
+        for label in old | new
+        if old.get(label) != new.get(label)
+    )
+
+
+def _comparable(snapshot: Snapshot) -> dict[Text, Any]:
+    """What a document states besides its readings, by label."""
+    customer = snapshot["customer"] or {}
+    facts: dict[Text, Any] = {
+        Text("文件类型", "Kind of document"): snapshot["title"],
+        Text("实验室", "Laboratory"): "; ".join(
+            filter(
+                None, (snapshot["lab"][key] for key in ("name", "address", "accreditation", "authorisation"))
+            )
+        ),
+        Text("委托方", "Customer"): customer.get("name"),
+        Text("委托方地址", "Customer's address"): customer.get("address"),
+        Text("依据", "Method"): snapshot["method"]["number"],
+        Text("测量日期", "Date of measurement"): snapshot["performed_on"],
+        Text("接收日期", "Date of receipt"): snapshot["received_on"],
+        Text("地点", "Place"): snapshot["place"] or None,
+        Text("有效期至或建议复校日期", "Valid until, or next date"): snapshot["valid_until"]
+        or snapshot["next_due"],
+        Text("符合性声明", "Statement of conformity"): snapshot["conformity"]
+        and f"{snapshot['conformity']['rule']}: {snapshot['conformity']['outcome']}",
+        Text("调整或修理", "Adjustment"): snapshot["adjustment"] or None,
+    }
+    facts |= {Text(**item["label"]): item["value"] for item in snapshot["subject"]}
+    facts |= {
+        Text("样品", "Sample") + f" {item['code']}": "; ".join(
+            filter(None, (item[key] for key in sorted(item)))
+        )
+        for item in snapshot["samples"]
+    }
+    facts |= {
+        Text("标准器", "Reference") + f" {item['code']}": item["certificate"]
+        and item["certificate"]["number"]
+        for item in snapshot["references"]
+    }
+    for block in snapshot["blocks"]:
+        for item in block.get("items", ()):
+            facts[Text(**item["label"])] = item["value"]
+        for index, row in enumerate(block.get("rows", ()), 1):
+            facts |= {
+                Text(**block["title"]) + f" {index} · " + Text(**column["label"]): row[column["key"]]
+                for column in block["columns"]
+            }
+    return facts
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value) and not isinstance(value, type):
+        return _plain(asdict(value))
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return value.isoformat() if isinstance(value, date) else value

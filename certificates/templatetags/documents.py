@@ -1,0 +1,69 @@
+from datetime import date
+from typing import Any
+
+import segno
+from django import template
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
+
+from lims.core import charts
+
+register = template.Library()
+
+
+@register.filter
+def qr_code(url: str) -> SafeString:
+    """As one SVG path, with the quiet zone that scanners need."""
+    matrix = segno.make(url, error="m", micro=False, mask=0).matrix
+    runs = []
+    for y, row in enumerate(matrix):
+        x = 0
+        for run in bytes(row).split(b"\0"):
+            if run:
+                runs.append(f"M{x} {y}h{len(run)}v1h-{len(run)}z")
+            x += len(run) + 1
+    return format_html(
+        '<svg class="qr" viewBox="-4 -4 {0} {0}"><path d="{1}"/></svg>', len(matrix) + 8, "".join(runs)
+    )
+
+
+@register.filter
+def long_date(day: str | None) -> str:
+    if not day:
+        return "—"
+    value = date.fromisoformat(day)
+    return f"{value.year} 年 {value.month:02d} 月 {value.day:02d} 日"
+
+
+@register.inclusion_tag("certificates/trend.html")
+def trend(series: dict[str, Any]) -> dict[str, Any]:
+    """One point's error over the years, with U and the limits."""
+    points = series["points"]
+    years = range(points[0]["day"].year, points[-1]["day"].year + 2)
+    ticks = [(float(date(year, 1, 1).toordinal()), str(year)) for year in years[:: len(years) // 8 + 1]]
+    x = charts.across(
+        [*(point["day"].toordinal() for point in points), date(years[-1], 1, 1).toordinal()], ticks
+    )
+    spans = [(float(point["value"]), float(point["expanded"] or 0)) for point in points]
+    bounds = [
+        [float(point[end]) for point in points]
+        for end in ("low", "high")
+        if all(point[end] is not None for point in points)
+    ]
+    y = charts.upward(
+        [
+            0,
+            *(value + sign * u for value, u in spans for sign in (-1, 1)),
+            *(1.1 * limit for side in bounds for limit in side),
+        ]
+    )
+    across = [x(point["day"].toordinal()) for point in points]
+    marks = [
+        {"x": at, "y": y(value), "low": y(value - u), "high": y(value + u), "point": point}
+        for at, (value, u), point in zip(across, spans, points, strict=True)
+    ]
+    limits = [
+        [(x.start, y(side[0])), *zip(across, map(y, side), strict=True), (x.end, y(side[-1]))]
+        for side in bounds
+    ]
+    return charts.frame(x, y, title=series["label"], y_label=series["unit"], marks=marks, limits=limits)

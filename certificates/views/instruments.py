@@ -1,0 +1,57 @@
+"""An instrument's page, which is mostly the history of its certificates."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from certificates.services import visible_certificates
+from lims.audit.timeline import timeline
+from lims.calibrations.models import OPEN_STATES
+from lims.core.listing import facts
+from lims.core.rights import Right, actor_of, requires
+from lims.instruments.forms import InstrumentForm
+from lims.instruments.services import visible_instruments
+
+_HISTORY = 50
+
+
+@requires(Right.VIEW_ISSUED)
+def instrument(request: HttpRequest, pk: int) -> HttpResponse:
+    actor = actor_of(request)
+    found = get_object_or_404(visible_instruments(actor), pk=pk)
+    history = visible_certificates(actor).filter(instrument=found).order_by("-session__performed_on", "-pk")
+    certificates = list(history[:_HISTORY])
+    context: dict[str, Any] = {
+        "entry": found,
+        "facts": facts(
+            found, *(["customer"] if Right.VIEW in actor.rights else []), *InstrumentForm.Meta.fields[1:]
+        ),
+        "certificates": certificates,
+        "trends": _trends(
+            history.filter(session__in_force=True).values_list(
+                "number", "session__performed_on", "snapshot__characteristics"
+            )[:_HISTORY]
+        ),
+        "last": certificates[0].session if certificates else None,
+    }
+    if Right.VIEW in actor.rights:
+        context |= {
+            "open_sessions": found.sessions.filter(state__in=OPEN_STATES),
+            "timeline": timeline(found),
+        }
+    return render(request, "certificates/instrument.html", context)
+
+
+def _trends(history: Any) -> list[dict[str, Any]]:
+    """One series for each check point, oldest first."""
+    series: dict[str, dict[str, Any]] = {}
+    for number, day, characteristics in reversed(list(history)):
+        for item in characteristics:
+            if item["point"] is not None:
+                # 20.06 mg/L from one year's reference material is the same point as 19.98 from the next one's.
+                key = f"{item['unit']} {float(item['point']):.2g}"
+                entry = series.setdefault(key, {"unit": item["unit"], "points": []})
+                entry["label"] = item["label"]
+                entry["points"].append(item | {"day": day, "number": number})
+    return list(series.values())

@@ -1,0 +1,48 @@
+"""What a certificate's QR code leads to. Whoever has the address may see it, so it shows little."""
+
+import hashlib
+from http import HTTPStatus
+
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.csrf import csrf_exempt
+
+from certificates.forms import CheckPdfForm
+from certificates.models import Certificate
+from lims import limits
+from lims.core.errors import Refusal
+from lims.core.forms import sent
+from lims.core.rates import seconds_to_wait
+
+
+@login_not_required
+@csrf_exempt  # it changes nothing
+def verify(request: HttpRequest, token: str) -> HttpResponse:
+    if seconds_to_wait(f"public:{request.META.get('REMOTE_ADDR')}", limits.PUBLIC_REQUESTS_PER_MINUTE):
+        raise Refusal(
+            _("Too many requests. Try again in a minute."),
+            code="throttled",
+            status=HTTPStatus.TOO_MANY_REQUESTS,
+        )
+    certificate = get_object_or_404(
+        Certificate.objects.select_related("document").defer("document__pdf", "document__dcc"), token=token
+    )
+    form, matches = CheckPdfForm(*sent(request)), None
+    if form.is_valid() and hasattr(certificate, "document"):
+        matches = hashlib.sha256(form.cleaned_data["file"].read()).hexdigest() == certificate.document.sha256
+    snapshot = certificate.snapshot
+    shown = {key: snapshot[key] for key in ("title", "item", "issued_on", "valid_until")} | {
+        "lab": snapshot["lab"]["name"],
+        "is_demo": snapshot["lab"]["is_demo"],
+    }
+    lapsed = (snapshot["valid_until"] or "9999") < timezone.localdate().isoformat()
+    response = render(
+        request,
+        "certificates/verify.html",
+        {"certificate": certificate, "s": shown, "form": form, "matches": matches, "lapsed": lapsed},
+    )
+    response["X-Robots-Tag"] = "noindex"
+    return response

@@ -1,0 +1,3 @@
+from lims.cli import main
+
+main()

@@ -1,0 +1,72 @@
+from typing import Any
+
+from django import forms
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from lims.accounts.models import Authorisation, Duty, Token, User
+from lims.core.forms import DateInput, EditForm, upload_field
+from lims.core.language import procedure_choices
+from lims.core.rights import Role
+
+
+def password_field(
+    label: Any = _("Your password"), autocomplete: str = "current-password"
+) -> forms.CharField:
+    return forms.CharField(
+        label=label, strip=False, max_length=256, widget=forms.PasswordInput({"autocomplete": autocomplete})
+    )
+
+
+class PersonForm(EditForm):
+    roles = forms.MultipleChoiceField(
+        label=_("Roles"), choices=Role.choices, widget=forms.CheckboxSelectMultiple
+    )
+    signature = upload_field(
+        _("Signature image"), _("Optional: PNG or JPEG, printed on certificates beside the name.")
+    )
+
+    class Meta:
+        model = User
+        fields = ("username", "full_name", "title", "customer", "is_active")
+
+    field_order = ["username", "full_name", "title", "roles"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.initial["roles"] = self.instance.roles
+
+
+class PasswordForm(forms.Form):
+    password = password_field(_("Present password"))
+    new_password = password_field(_("New password"), "new-password")
+    repeated = password_field(_("New password again"), "new-password")
+
+    def clean_repeated(self) -> str:
+        if self.cleaned_data["repeated"] != self.cleaned_data.get("new_password"):
+            raise forms.ValidationError(_("The two new passwords differ."))
+        return str(self.cleaned_data["repeated"])
+
+
+class AuthoriseForm(forms.Form):
+    standards = forms.MultipleChoiceField(
+        label=_("Procedures"), choices=procedure_choices, widget=forms.CheckboxSelectMultiple
+    )
+    duties = forms.MultipleChoiceField(
+        label=_("Duties"), choices=Duty.choices, widget=forms.CheckboxSelectMultiple
+    )
+    valid_from = forms.DateField(label=_("Valid from"), initial=timezone.localdate, widget=DateInput())
+    valid_until = forms.DateField(label=_("Valid until"), required=False, widget=DateInput())
+    basis = Authorisation._meta.get_field("basis").formfield()
+
+
+class AuthorisationForm(EditForm):
+    class Meta:
+        model = Authorisation
+        fields = ("valid_from", "valid_until", "basis")
+
+
+class TokenForm(EditForm):
+    class Meta:
+        model = Token
+        fields = ("name", "read_only", "valid_until")

@@ -1,0 +1,49 @@
+import time
+from collections.abc import Callable
+from http import HTTPStatus
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.middleware import LoginRequiredMiddleware
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect
+from django.utils.translation import gettext as _
+from django_htmx.http import HttpResponseClientRefresh
+
+from lims.core.errors import Refusal
+from lims.core.refusals import problem_response, wants_json
+from lims.core.rights import actor_of
+
+
+class SignInMiddleware(LoginRequiredMiddleware):
+    """Every page needs a sign-in unless it says otherwise, and a sign-in lasts while it is used."""
+
+    def process_view(
+        self,
+        request: HttpRequest,
+        view_func: Callable[..., HttpResponseBase],
+        view_args: Any,
+        view_kwargs: Any,
+    ) -> Any:
+        if not getattr(view_func, "login_required", True):
+            return None
+        if not request.user.is_authenticated:
+            return self._not_signed_in(request, view_func)
+        # Saving the session moves its expiry; doing so on every request would double the writes.
+        if time.time() - request.session.get("active_at", 0) > settings.SESSION_COOKIE_AGE / 30:
+            request.session["active_at"] = time.time()
+        on_the_way = request.resolver_match and request.resolver_match.url_name in ("password", "sign-out")
+        if actor_of(request).must_change_password and not on_the_way:
+            return redirect("password")
+        return None
+
+    def _not_signed_in(self, request: HttpRequest, view: Callable[..., HttpResponseBase]) -> HttpResponse:
+        if wants_json(request):
+            return problem_response(
+                Refusal(
+                    _("Your sign-in has expired."), code="not_authenticated", status=HTTPStatus.UNAUTHORIZED
+                )
+            )
+        if request.headers.get("HX-Request"):
+            return HttpResponseClientRefresh()
+        return self.handle_no_permission(request, view)

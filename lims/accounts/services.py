@@ -1,0 +1,170 @@
+"""People, their passwords and their authorisations."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from typing import Any
+
+from axes.utils import reset as forget_wrong_passwords
+from django.contrib.auth import authenticate, password_validation
+from django.contrib.auth.hashers import make_password
+from django.core.exceptions import ValidationError
+from django.core.files.uploadedfile import UploadedFile
+from django.http import HttpRequest
+from django.utils import timezone
+from django.utils.crypto import get_random_string
+from django.utils.translation import gettext as _
+
+from lims import limits
+from lims.accounts import tokens
+from lims.accounts.models import Authorisation, Duty, User
+from lims.attachments.services import store_picture
+from lims.audit import services as audit
+from lims.core.errors import Forbidden, Invalid
+from lims.core.language import say
+from lims.core.locking import writing
+from lims.core.rights import Right, Role, actor_of, require
+from standards import get_procedure
+
+
+def generate_password() -> str:
+    """Without the characters that look alike, since someone will read it off a screen."""
+    return "-".join(get_random_string(5, "abcdefghjkmnpqrstuvwxyz23456789") for _part in range(3))
+
+
+def create_administrator(username: str, password: str | None, full_name: str = "管理员") -> User:
+    """The way in for whoever runs the server; no one in the lab has the right to it."""
+    user = User(
+        username=username, full_name=full_name, roles=[Role.ADMINISTRATOR], password=make_password(password)
+    )
+    with writing():
+        return audit.save(None, user)
+
+
+def add_person(
+    actor: User, values: Mapping[str, Any], password: str, *, must_change_password: bool = True
+) -> User:
+    require(actor, Right.MANAGE_PEOPLE)
+    user = User(password=make_password(password), must_change_password=must_change_password)
+    with writing():
+        return audit.save(actor, user, _with_stored_signature(actor, values))
+
+
+def change_person(actor: User, person: User, values: Mapping[str, Any], reason: str = "") -> User:
+    require(actor, Right.MANAGE_PEOPLE)
+    with writing():
+        person = audit.save(
+            actor, audit.current(person), _with_stored_signature(actor, values), reason=reason
+        )
+        if not any(Right.MANAGE_PEOPLE in user.rights for user in User.objects.filter(is_active=True)):
+            raise Invalid.field(
+                "roles", "last_administrator", _("The lab must keep one active administrator.")
+            )
+        if not person.is_active:
+            for token in person.tokens.filter(revoked_at=None):
+                tokens.revoke(actor, token)
+        return person
+
+
+def _with_stored_signature(actor: User, values: Mapping[str, Any]) -> dict[str, Any]:
+    upload = values.get("signature")
+    return (
+        {**values, "signature": store_picture(actor, "signature", upload)}
+        if isinstance(upload, UploadedFile)
+        else dict(values)
+    )
+
+
+def change_password(actor: User, password: str) -> User:
+    try:
+        password_validation.validate_password(password, actor)
+    except ValidationError as error:
+        raise ValidationError({"new_password": error}) from None
+    return _set_password(actor, actor, password, "password_changed")
+
+
+def reset_password(actor: User | None, person: User) -> str:
+    """Returns a password for one sign-in. An actor of None is someone at the server's command line."""
+    if actor is not None:
+        require(actor, Right.MANAGE_PEOPLE)
+    password = generate_password()
+    _set_password(actor, person, password, "password_reset")
+    forget_wrong_passwords(username=person.username)
+    return password
+
+
+def _set_password(actor: User | None, person: User, password: str, action: str) -> User:
+    values = {"password": make_password(password), "must_change_password": action == "password_reset"}
+    with writing():
+        return audit.save(actor, audit.current(person), values, action=action)
+
+
+def lockout_message() -> str:
+    return _(
+        "Too many wrong passwords. Wait %(minutes)d minutes, or ask an administrator to reset your password."
+    ) % {"minutes": limits.LOCKOUT.seconds // 60}
+
+
+def confirm_password(request: HttpRequest, password: str) -> None:
+    """Wrong answers count towards the same lockout as wrong sign-ins."""
+    username = actor_of(request).username
+    if authenticate(request, username=username, password=password) is None:
+        locked = getattr(request, "axes_locked_out", False)
+        raise Invalid.field(
+            "password", "wrong_password", lockout_message() if locked else _("The password is wrong.")
+        )
+    forget_wrong_passwords(username=username)
+
+
+def authorise(
+    actor: User,
+    person: User,
+    *,
+    standards: Iterable[str],
+    duties: Iterable[str],
+    valid_from: date,
+    valid_until: date | None = None,
+    basis: str = "",
+) -> None:
+    require(actor, Right.AUTHORISE)
+    with writing():
+        for standard in standards:
+            for duty in duties:
+                audit.save(
+                    actor,
+                    Authorisation(
+                        user=person,
+                        standard=standard,
+                        duty=duty,
+                        valid_from=valid_from,
+                        valid_until=valid_until,
+                        basis=basis,
+                    ),
+                )
+
+
+def change_authorisation(
+    actor: User, authorisation: Authorisation, values: Mapping[str, Any], reason: str = ""
+) -> Authorisation:
+    require(actor, Right.AUTHORISE)
+    with writing():
+        return audit.save(actor, audit.current(authorisation), values, reason=reason)
+
+
+def authorisation_of(person: User, standard: str, duty: Duty, day: date) -> Authorisation | None:
+    return Authorisation.objects.on(day).filter(user=person, standard=standard, duty=duty).first()
+
+
+def require_authorisation(person: User, standard: str, duty: Duty, day: date | None = None) -> Authorisation:
+    day = day or timezone.localdate()
+    if (authorisation := authorisation_of(person, standard, duty, day)) is None:
+        names = {
+            "person": person,
+            "duty": duty.label,
+            "procedure": say(get_procedure(standard).title),
+            "day": day.isoformat(),
+        }
+        message = _(
+            "%(person)s has no authorisation (%(duty)s) for “%(procedure)s” on %(day)s. A manager can grant it under People."
+        )
+        raise Forbidden(message % names, code="not_authorised")
+    return authorisation

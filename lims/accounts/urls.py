@@ -1,0 +1,19 @@
+from django.contrib.auth.views import LoginView, LogoutView
+from django.urls import path
+
+from lims.accounts import views
+
+urlpatterns = [
+    path("sign-in/", LoginView.as_view(template_name="accounts/sign_in.html"), name="sign-in"),
+    path("sign-out/", LogoutView.as_view(), name="sign-out"),
+    path("password/", views.password, name="password"),
+    path("people/", views.people, name="people"),
+    path("people/add/", views.add_person, name="person-add"),
+    path("people/<int:pk>/", views.person, name="person"),
+    path("people/<int:pk>/change/", views.change_person, name="person-change"),
+    path("people/<int:pk>/reset-password/", views.reset_password, name="person-reset"),
+    path("people/<int:pk>/authorise/", views.authorise, name="person-authorise"),
+    path("people/<int:pk>/tokens/", views.token_list, name="tokens"),
+    path("authorisations/<int:pk>/", views.change_authorisation, name="authorisation-change"),
+    path("tokens/<int:pk>/revoke/", views.revoke_token, name="token-revoke"),
+]

@@ -1,0 +1,131 @@
+from __future__ import annotations
+
+import hashlib
+import json
+from datetime import UTC, date, datetime
+from typing import Any, ClassVar
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from lims.core.language import say
+from standards.errors import BadValue
+from standards.values import check_text
+
+GENESIS = "0" * 64
+_LONGEST_TEXT = 5000
+
+
+def digest(value: object) -> str:
+    """SHA-256 of bytes, or of JSON in one fixed spelling."""
+    if not isinstance(value, bytes | memoryview):
+        value = json.dumps(value, sort_keys=True, separators=(",", ":")).encode()
+    return hashlib.sha256(value).hexdigest()
+
+
+def _instant(moment: datetime) -> str:
+    return moment.astimezone(UTC).isoformat(timespec="microseconds")
+
+
+class Entry(models.Model):
+    """One change. Entries are numbered in commit order, and each one's hash covers the one before."""
+
+    append_only = True
+
+    id = models.BigIntegerField(primary_key=True)
+    at = models.DateTimeField(_("time"))
+    # None is the software itself, or someone at the server's command line.
+    actor = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    actor_name = models.CharField(_("person"), max_length=200, blank=True)
+    action = models.CharField(max_length=40)
+    object_type = models.CharField(max_length=60)
+    object_id = models.BigIntegerField()
+    object_label = models.CharField(max_length=200)
+    # The object on whose page this entry shows, as "app.model:id".
+    timeline = models.CharField(max_length=80)
+    changes = models.JSONField(help_text="Each changed field with its old and new value.")
+    reason = models.TextField(_("reason"), blank=True)
+    hash = models.CharField(max_length=64)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["timeline", "id"], name="entry_timeline"),
+            models.Index(fields=["object_type", "object_id", "id"], name="entry_object"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.id} {self.action} {self.object_label}"
+
+    def hash_after(self, previous: str) -> str:
+        return digest(
+            [
+                previous,
+                self.id,
+                _instant(self.at),
+                self.actor_id,
+                self.actor_name,
+                self.action,
+                self.object_type,
+                self.object_id,
+                self.object_label,
+                self.timeline,
+                self.changes,
+                self.reason,
+            ]
+        )
+
+
+class Tracked(models.Model):
+    """A model whose every change is in the trail, so that replaying the trail gives its rows again."""
+
+    # Guarded by triggers against update and delete.
+    append_only: ClassVar[bool] = False
+    # Derived or secret, and kept out of the trail.
+    untracked: ClassVar[tuple[str, ...]] = ()
+    # Too large for the trail, which holds their SHA-256.
+    digested: ClassVar[tuple[str, ...]] = ()
+    # The foreign key to the object on whose page this one's changes show.
+    shown_on: ClassVar[str] = ""
+
+    class Meta:
+        abstract = True
+
+    @property
+    def timeline(self) -> str:
+        if not self.shown_on:
+            return f"{self._meta.label_lower}:{self.pk}"
+        field: Any = self._meta.get_field(self.shown_on)
+        return f"{field.related_model._meta.label_lower}:{getattr(self, field.attname)}"
+
+    def tracked_state(self) -> dict[str, Any]:
+        state = {
+            field.name: self._plain(field.name, getattr(self, field.attname))
+            for field in self._meta.concrete_fields
+            if not field.primary_key and field.name not in self.untracked
+        }
+        for relation in self._meta.many_to_many:
+            state[relation.name] = sorted(item.pk for item in getattr(self, relation.name).all())
+        return state
+
+    def _plain(self, name: str, value: Any) -> Any:
+        if name in self.digested and value is not None:
+            return f"sha256:{digest(value)}"
+        if isinstance(value, datetime):
+            return _instant(value)
+        if isinstance(value, date):
+            return value.isoformat()
+        return str(value) if isinstance(value, str) else value
+
+    def clean_fields(self, exclude: Any = None) -> None:
+        errors = {}
+        for field in self._meta.concrete_fields:
+            if isinstance(value := getattr(self, field.attname), str):
+                try:
+                    check_text(value, _LONGEST_TEXT)
+                except BadValue as problem:
+                    errors[field.name] = ValidationError(say(problem.message), problem.code)
+        if errors:
+            raise ValidationError(errors)
+        super().clean_fields(exclude)

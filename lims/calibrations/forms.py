@@ -1,0 +1,166 @@
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from lims.accounts.forms import password_field
+from lims.calibrations.models import Session
+from lims.core.forms import DateInput, reason_field, upload_field
+from lims.core.language import say
+from lims.instruments.models import Instrument, Reference, Sample
+from lims.instruments.services import references
+from standards.options import RULES
+from standards.procedure import Activity, Procedure, Subject
+
+_OPTIONS = ("decision_rule", "lower_limit", "upper_limit")
+_RECENT = 300
+
+
+class VersionForm(forms.Form):
+    """Carries the version of the record that the page showed."""
+
+    seen = forms.CharField(widget=forms.HiddenInput)
+
+
+class SignForm(VersionForm):
+    password = password_field()
+
+
+class StepReasonForm(VersionForm):
+    reason = reason_field()
+
+
+class AdjustmentForm(VersionForm):
+    reason = reason_field(_("What was adjusted or repaired"))
+
+
+class SheetUploadForm(VersionForm):
+    file = upload_field(
+        _("File"),
+        _("The record's .xlsx or CSV sheet. It replaces the readings, and is kept with the record."),
+        ".xlsx,.csv,.tsv,.txt",
+        required=True,
+    )
+    reason = reason_field(_("Reason for the correction"), required=False)
+
+
+class DetailsForm(forms.Form):
+    """The references, day and place of a record, and what its customer asked for."""
+
+    references = forms.ModelMultipleChoiceField(Reference.objects.all(), required=False)
+    performed_on = forms.DateField(
+        label=_("Date of measurement"), initial=timezone.localdate, widget=DateInput()
+    )
+    received_on = forms.DateField(label=_("Received on"), required=False, widget=DateInput())
+    place = Session._meta.get_field("place").formfield()
+    decision_rule = forms.ChoiceField(
+        label=_("Statement of conformity, if the customer asks"),
+        required=False,
+        choices=lambda: [(key, say(label)) for key, label in RULES.items()],
+    )
+    lower_limit = forms.CharField(label=_("Customer's lower limit"), required=False)
+    upper_limit = forms.CharField(label=_("Customer's upper limit"), required=False)
+    next_due_agreed = Session._meta.get_field("next_due_agreed").formfield()
+
+    def __init__(
+        self, *args: Any, procedure: Procedure, session: Session | None = None, initial: dict[str, Any]
+    ) -> None:
+        self.procedure, self.options = procedure, initial.get("options", {})
+        super().__init__(*args, initial=initial | self.options)
+        absent = {
+            "received_on": procedure.subject is not Subject.INSTRUMENT,
+            "decision_rule": procedure.verdict or not procedure.measurands,
+            "lower_limit": not procedure.customer_limits,
+            "upper_limit": not procedure.customer_limits,
+            "next_due_agreed": procedure.activity is not Activity.CALIBRATION,
+        }
+        for name in filter(absent.get, absent):
+            del self.fields[name]
+        for name in ("lower_limit", "upper_limit") if procedure.customer_limits else ():
+            self.fields[name].label = f"{self.fields[name].label} ({procedure.measurands[0].unit})"
+        if session is not None:
+            self._add_editing_fields(session)
+
+    def _add_editing_fields(self, session: Session) -> None:
+        self.fields["seen"] = forms.CharField(widget=forms.HiddenInput)
+        if session.customer is not None:
+            is_instrument = self.procedure.subject is Subject.INSTRUMENT
+            model: Any = Instrument if is_instrument else Sample
+            recent = (
+                model.objects.filter(customer=session.customer, archived=False)
+                .order_by("-pk")
+                .values_list("pk", flat=True)[:_RECENT]
+            )
+            choices = model.objects.filter(
+                pk__in=[*recent, *model.objects.filter(sessions=session).values_list("pk", flat=True)]
+            )
+            if is_instrument:
+                self.fields["instrument"] = forms.ModelChoiceField(
+                    choices, label=_("Instrument"), empty_label=None
+                )
+            else:
+                self.fields["samples"] = forms.ModelMultipleChoiceField(
+                    choices, label=_("Samples"), widget=forms.CheckboxSelectMultiple
+                )
+        if session.needs_reasons:
+            self.fields["reason"] = reason_field(_("Reason for the correction"))
+
+    @property
+    def details(self) -> dict[str, Any]:
+        given = {
+            name: value
+            for name, value in self.cleaned_data.items()
+            if name not in ("seen", "reason", *_OPTIONS)
+        }
+        options = self.options | {
+            name: self.cleaned_data[name] for name in _OPTIONS if name in self.cleaned_data
+        }
+        return given | {
+            "options": {name: value for name, value in options.items() if value not in ("", "none")}
+        }
+
+    def reference_groups(self) -> list[dict[str, Any]]:
+        """For each kind that the procedure uses, the lab's references with their fitness on the day."""
+        try:
+            day = date.fromisoformat(str(self["performed_on"].value()))
+        except ValueError:
+            day = timezone.localdate()
+        chosen = {str(getattr(item, "pk", item)) for item in self["references"].value() or ()}
+        kinds = {
+            need.kind: [other for other in self.procedure.needs if other.kind == need.kind]
+            for need in self.procedure.needs
+        }
+        keys = [int(pk) for pk in chosen if pk.isdecimal() and len(pk) < 19]
+        offered = list(
+            references()
+            .filter(Q(archived=False) | Q(pk__in=keys), kind__in=[kind.code for kind in kinds])
+            .order_by("code")
+        )
+        groups = []
+        for kind, needs in kinds.items():
+            own = [(item, item.fitness_on(day)) for item in offered if item.kind == kind.code]
+            fit = [item for item, fitness in own if fitness == Reference.Fitness.FIT]
+            # Where the lab has just what the work takes, there is nothing to choose.
+            obvious = (
+                not self.is_bound
+                and "references" not in self.initial
+                and len(fit) == max(needs[0].least, 1)
+                and self._is_usual(needs[0].when)
+            )
+            items = [
+                {
+                    "reference": item,
+                    "fitness": fitness,
+                    "chosen": str(item.pk) in chosen or (obvious and item in fit),
+                }
+                for item, fitness in own
+            ]
+            groups.append({"kind": kind, "need": needs[0], "items": items})
+        return groups
+
+    def _is_usual(self, when: Any) -> bool:
+        place = self.procedure.sheet.locate(when.path) if when else None
+        return place is None or place.field.usual == str(when.value).lower()

@@ -1,0 +1,94 @@
+import json
+import re
+import sys
+from argparse import ArgumentParser
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import BaseCommand
+from django.utils import translation
+
+from lims import limits
+from lims.calibrations.sheet_files.reader import read_sheet_file
+from lims.core.errors import Invalid, Refusal, TooLarge, as_refusal
+from lims.core.json_input import read_json
+from lims.tables.csv_reader import decode
+from lims.tables.grid import Unreadable
+from standards import InvalidInput, evaluate
+from standards.engine import evaluate_cells
+from standards.values import storable
+
+Json = dict[str, Any]
+
+
+class Command(BaseCommand):
+    help = "Evaluates records (JSON) or sheet files (.xlsx, CSV), printing one JSON object a line. Needs no database."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("files", nargs="+", metavar="FILE", help="A file, or - for standard input.")
+
+    def handle(self, *, files: list[str], **options: Any) -> None:
+        refused = False
+        with translation.override("en"):
+            for name in files:
+                for answer in _answers(name):
+                    refused |= "errors" in answer
+                    self.stdout.write(storable(json.dumps(answer, ensure_ascii=False)))
+        if refused:
+            sys.exit(1)
+
+
+def _answers(name: str) -> Iterator[Json]:
+    try:
+        evaluations = _evaluations(_read(name))
+    except (Refusal, InvalidInput) as error:
+        yield _problem(error, name)
+        return
+    for evaluation in evaluations:
+        try:
+            yield evaluation()
+        except (Refusal, InvalidInput) as error:
+            yield _problem(error, name)
+
+
+def _problem(error: Exception, name: str) -> Json:
+    return (as_refusal(error) or Refusal(error)).as_problem() | {"instance": name}
+
+
+def _read(name: str) -> bytes:
+    try:
+        with sys.stdin.buffer if name == "-" else Path(name).open("rb") as file:
+            content = file.read(limits.UPLOAD_BYTES + 1)
+    except OSError as error:
+        raise Invalid.field("file", "unreadable", f"Cannot read {name}: {error.strerror}.") from None
+    if len(content) > limits.UPLOAD_BYTES:
+        raise TooLarge(f"The file is larger than {limits.UPLOAD_BYTES // limits.MEGABYTE} MB.")
+    return content
+
+
+def _evaluations(content: bytes) -> list[Callable[[], Json]]:
+    try:
+        text = "" if content.startswith(b"PK") else decode(content).strip()
+    except Unreadable:
+        text = ""  # the sheet reader says why
+    if not text.startswith(("{", "[")):
+        file = read_sheet_file(content)
+        return [partial(evaluate_cells, file.procedure, file.checked_cells())]
+    lines = [line for line in re.split(r"[\r\n]+", text) if line.strip()]
+    one_a_line = len(lines) > 1 and all(
+        line.startswith("{") and line.rstrip().endswith("}") for line in lines
+    )
+    records = [read_json(line) for line in lines] if one_a_line else read_json(text)
+    return [
+        partial(_evaluate_record, record)
+        for record in (records if isinstance(records, list) and records else [records])
+    ]
+
+
+def _evaluate_record(record: object) -> Json:
+    if not isinstance(record, dict):
+        raise Invalid("A record is an object with “standard” and “readings”.", code="wrong_type")
+    return evaluate(record.get("standard", ""), record.get("readings"), record.get("options"))

@@ -1,0 +1,221 @@
+"""Opening a record, and changing what it is about."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from lims.accounts.models import Duty, User
+from lims.accounts.services import require_authorisation
+from lims.audit import services as audit
+from lims.calibrations import readings
+from lims.calibrations.models import Reading, Session, State
+from lims.calibrations.written import JUSTIFICATION, REMARKS, Written, is_note
+from lims.core.errors import Invalid, OutOfOrder, require_reason
+from lims.core.language import say
+from lims.core.locking import writing
+from lims.core.rights import Right, require
+from lims.instruments.services import references
+from standards import get_procedure
+from standards.errors import BadValue
+from standards.options import read_options
+from standards.procedure import Procedure, Subject
+from standards.values import check_text
+
+MOST_SAMPLES = 200
+_CARRIED_TO_AMENDMENT = (
+    "customer",
+    "instrument",
+    "equipment",
+    "performed_on",
+    "received_on",
+    "place",
+    "next_due_agreed",
+    "options",
+    "adjustment",
+)
+
+
+def open_session(
+    actor: User,
+    standard: str,
+    details: Mapping[str, Any],
+    *,
+    guided: bool = True,
+    like: Session | None = None,
+) -> Session:
+    """`like` is an earlier record whose set-up, and none of whose readings, carries over."""
+    require(actor, Right.RECORD)
+    procedure = get_procedure(standard)
+    with writing():
+        draft, written = Session(standard=standard, owner=actor, guided=guided), Written()
+        values, notes = _split_notes(details)
+        audit.save(actor, draft, _checked(actor, draft, values))
+        if like is not None:
+            written.write(actor, draft, _set_up_of(procedure, like), Reading.Source.COPIED)
+        written.write(actor, draft, notes, Reading.Source.TYPED)
+        readings.settle(actor, draft, written)
+        return draft
+
+
+def _set_up_of(procedure: Procedure, earlier: Session) -> dict[str, str]:
+    """What a person chose last time. Usual values and the references' values are derived afresh."""
+    written = Written.of(earlier)
+    from_references = {fill.path for need in procedure.needs for fill in need.fills}
+    return {
+        path: text
+        for path, text in written.cells().items()
+        if (place := procedure.sheet.locate(path))
+        and place.field.setup
+        and path not in from_references
+        and written.sources[path] != Reading.Source.USUAL
+    }
+
+
+def details_like(earlier: Session) -> dict[str, Any]:
+    """The details to start from when the same instrument or equipment comes again."""
+    today = timezone.localdate()
+    fit = [
+        item
+        for item in references().filter(sessions=earlier, archived=False)
+        if item.fitness_on(today) == item.Fitness.FIT
+    ]
+    return {
+        name: getattr(earlier, name)
+        for name in ("instrument", "equipment", "place", "next_due_agreed", "options")
+    } | {"references": fit}
+
+
+def calibrate_again(actor: User, earlier: Session) -> Session:
+    if earlier.procedure.subject is Subject.SAMPLES:
+        raise OutOfOrder(_("A test of samples starts from its new samples."))
+    return open_session(actor, earlier.standard, details_like(earlier), like=earlier)
+
+
+def change_details(
+    actor: User, session: Session, seen: str | None, details: Mapping[str, Any], reason: str = ""
+) -> Session:
+    with writing():
+        draft = readings.open_draft(actor, session, seen)
+        values, notes = _split_notes(details)
+        before, written = draft.tracked_state(), Written.of(draft)
+        audit.save(actor, draft, _checked(actor, draft, values), reason=reason)
+        if draft.needs_reasons and any(
+            name != "external_id" for name in audit.differences(before, draft.tracked_state())
+        ):
+            require_reason(reason)
+        readings.write(actor, draft, written, notes, Reading.Source.TYPED, reason)
+        readings.settle(actor, draft, written, reason)
+        return draft
+
+
+def _split_notes(details: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, str]]:
+    values = dict(details)
+    notes = {JUSTIFICATION + code: text for code, text in values.pop("justifications", {}).items()}
+    if "remarks" in values:
+        notes[REMARKS] = values.pop("remarks")
+    for path, text in notes.items():
+        if not is_note(path):
+            raise Invalid.field(
+                "justifications", "unknown_field", _("Justifications are keyed by their finding's code.")
+            )
+        try:
+            check_text(text)
+        except BadValue as problem:
+            raise Invalid.field(path, problem.code, say(problem.message)) from None
+    return values, notes
+
+
+def _checked(actor: User, draft: Session, values: dict[str, Any]) -> dict[str, Any]:
+    """The values to store: the given ones, in plain form, and the customer that follows from them."""
+
+    def value(name: str) -> Any:
+        if name in values:
+            return values[name]
+        return (list(draft.samples.all()) if draft.pk else []) if name == "samples" else getattr(draft, name)
+
+    procedure, day = draft.procedure, value("performed_on")
+    if day > timezone.localdate():
+        raise Invalid.field("performed_on", "future", _("This day has not come yet."))
+    if value("received_on") and value("received_on") > day:
+        raise Invalid.field(
+            "received_on", "impossible", _("An item cannot be received after it is measured.")
+        )
+    require_authorisation(actor, draft.standard, Duty.PERFORM, day)
+    for subject in Subject:
+        if bool(value(subject)) != (subject is procedure.subject):
+            raise Invalid.field(
+                subject,
+                "required" if subject is procedure.subject else "not_used",
+                _("This is required.")
+                if subject is procedure.subject
+                else _("This procedure does not use this."),
+            )
+
+    derived: dict[str, Any] = {"customer": _customer(procedure, value(procedure.subject))}
+    if "external_id" in values:
+        derived["external_id"] = values["external_id"] or None
+    if "options" in values:
+        given = dict(read_options(values["options"], [item.key for item in procedure.measurands]).given)
+        if "cmc" in given or given.pop("monte_carlo", False) or len(given.get("components", ())) > 15:
+            raise Invalid.field(
+                "options",
+                "not_used",
+                _("A record takes no CMC, no Monte Carlo option and at most 15 components of its own."),
+            )
+        derived["options"] = given
+    return values | derived
+
+
+def _customer(procedure: Procedure, subject: Any) -> Any:
+    if procedure.subject is Subject.INSTRUMENT:
+        return subject.customer
+    if procedure.subject is Subject.EQUIPMENT:
+        if procedure.equipment and subject.kind != procedure.equipment.code:
+            raise Invalid.field(
+                "equipment",
+                "wrong_kind",
+                _("This procedure examines a reference of the kind “%(kind)s”.")
+                % {"kind": say(procedure.equipment.label)},
+            )
+        return None
+    most = MOST_SAMPLES if procedure.sample_cell else 1
+    if len(subject) > most:
+        raise Invalid.field(
+            "samples", "too_many", _("This report holds at most %(count)d samples.") % {"count": most}
+        )
+    if len({sample.customer_id for sample in subject}) > 1:
+        raise Invalid.field(
+            "samples", "mixed_customers", _("The samples of one report must be one customer's.")
+        )
+    return subject[0].customer
+
+
+def open_amendment(actor: User, original: Session, reason: str) -> Session:
+    """An editable copy without signatures, for the technician who made the original. The caller holds the lock."""
+    require(actor, Right.APPROVE)
+    if not original.in_force:
+        raise OutOfOrder(_("This certificate has been replaced or withdrawn."))
+    if pending := original.amendments.exclude(state=State.CANCELLED).first():
+        raise OutOfOrder(
+            _("Its amendment is already open as record %(number)s.") % {"number": pending.number}
+        )
+    values = {name: getattr(original, name) for name in _CARRIED_TO_AMENDMENT}
+    values |= {
+        "samples": original.samples.all(),
+        "references": original.references.all(),
+        "amendment_reason": require_reason(reason),
+    }
+    copy, written = (
+        audit.save(
+            actor,
+            Session(standard=original.standard, owner=original.owner, amends=original),
+            values,
+            reason=reason,
+        ),
+        Written(),
+    )
+    written.write(actor, copy, Written.of(original).texts, Reading.Source.COPIED)
+    readings.settle(actor, copy, written)
+    return copy

@@ -1,0 +1,165 @@
+import io
+from decimal import Decimal
+from typing import Any
+
+from django.http import HttpResponse
+
+from lims.calibrations.layout import Cell, Entry, Layout, Part, Table
+from lims.calibrations.sheet_files.reader import STANDARD
+from lims.core import downloads
+from lims.tables.writing import csv_bytes, put
+from standards.cells import Cells
+from standards.procedure import Procedure
+from standards.record import Record
+from standards.sheet import Kind
+from standards.text import Text
+from standards.values import NO, YES
+
+# A sheet that may be long gets this many empty rows, since none can be added offline without its key.
+_SPARE_ROWS = 30
+_FIRST_VALUE = 3
+
+
+def sheet_download(procedure: Procedure, cells: Cells, name: str, extension: str) -> HttpResponse:
+    if extension == "csv":
+        return downloads.download(as_csv(procedure, cells), downloads.CSV, f"{name}.csv")
+    return downloads.download(as_xlsx(procedure, cells), downloads.XLSX, f"{name}.xlsx")
+
+
+def _both(text: Text, separator: str = " ") -> str:
+    return text.zh if text.zh == text.en else f"{text.zh}{separator}{text.en}"
+
+
+def _text(cell: Cell) -> str:
+    return cell.value.zh if isinstance(cell.value, Text) else cell.value
+
+
+def as_csv(procedure: Procedure, cells: Cells) -> bytes:
+    record = Record(procedure.sheet, cells)
+    rows: list[list[Any]] = [[STANDARD, _both(procedure.title), "", procedure.code]]
+    for part in Layout(record, blank=True).parts:
+        lines = sorted((line for table in part.tables for line in table.lines), key=lambda line: line.index)
+        for entry in [*part.entries, *(entry for line in lines for entry in line.entries)]:
+            for cell in entry.cells:
+                place, is_number = (
+                    procedure.sheet.locate(cell.path),
+                    entry.field.kind is Kind.NUMBER and cell.path in record.values,
+                )
+                unit = "" if entry.field.unit_from else entry.unit
+                rows.append(
+                    [
+                        cell.path,
+                        _both(place.label, " / ") if place else "",
+                        unit,
+                        Decimal(_text(cell)) if is_number else _text(cell),
+                    ]
+                )
+    return csv_bytes(["字段 field", "名称 label", "单位 unit", "值 value"], rows)
+
+
+def as_xlsx(procedure: Procedure, cells: Cells) -> bytes:
+    form = _Form(procedure)
+    for part in Layout(Record(procedure.sheet, cells), blank=True, spare_rows=_SPARE_ROWS).parts:
+        form.section(part)
+    file = io.BytesIO()
+    form.book.save(file)
+    return file.getvalue()
+
+
+class _Form:
+    """Column A holds each row's key and a table's headers hold each column's, so moving things about is safe."""
+
+    def __init__(self, procedure: Procedure) -> None:
+        from openpyxl import Workbook, styles
+
+        self.book, self.styles, self.row = Workbook(), styles, 0
+        self.sheet: Any = self.book.active
+        self.sheet.title = procedure.code[:31]
+        self.sheet.sheet_view.showGridLines = False
+        (
+            self.sheet.page_setup.orientation,
+            self.sheet.page_setup.paperSize,
+            self.sheet.page_setup.fitToHeight,
+        ) = "landscape", 9, 0
+        self.sheet.sheet_properties.pageSetUpPr.fitToPage = True
+        self.sheet.sheet_format.defaultColWidth = 17
+        self.sheet.column_dimensions["A"].width, self.sheet.column_dimensions["B"].width = 27, 48
+        self._start("")
+        self._put(2, f"{_both(procedure.title)} · {procedure.source.number}", bold=True, size=14)
+        self._start(STANDARD)
+        self._put(
+            2, "请在白色方格中填写，勿改灰色的键。 Fill in the white boxes; keep the grey keys.", size=9
+        )
+        self._put(_FIRST_VALUE, procedure.code, grey=True)
+        self.sheet.row_dimensions[self.row].height = 18
+
+    def _start(self, key: str, height: int = 0) -> None:
+        self.row += 1
+        self._put(1, key, grey=True, size=8)
+        if height:
+            self.sheet.row_dimensions[self.row].height = height
+
+    def _put(
+        self,
+        column: int,
+        text: str,
+        *,
+        bold: bool = False,
+        size: int = 10,
+        grey: bool = False,
+        boxed: bool = False,
+        shaded: bool = False,
+    ) -> Any:
+        styles, cell = self.styles, put(self.sheet.cell(self.row, column), text)
+        cell.font = styles.Font(bold=bold, size=size, color="FF888888" if grey else "FF000000")
+        cell.alignment = styles.Alignment(
+            vertical="center", wrap_text=shaded, horizontal="center" if column >= _FIRST_VALUE else None
+        )
+        if boxed or shaded:
+            cell.border = styles.Border(*[styles.Side("thin", color="FF999999")] * 4)
+        if shaded:
+            cell.fill = styles.PatternFill("solid", fgColor="FFEAF0F6")
+        return cell
+
+    def _box(self, column: int, cell: Cell) -> None:
+        """Formatted as text, so that Excel keeps the zeros that someone types."""
+        from openpyxl.worksheet.datavalidation import DataValidation
+
+        box = self._put(column, _text(cell), boxed=True, size=11)
+        if labels := (YES, NO) if cell.field.kind is Kind.FLAG else tuple(cell.field.choices.values()):
+            choices = DataValidation("list", formula1='"{}"'.format(",".join(label.zh for label in labels)))
+            choices.add(box)
+            self.sheet.add_data_validation(choices)
+
+    def section(self, part: Part) -> None:
+        self.row += 1
+        self._start("", 22)
+        self._put(2, f"{_both(part.section.title)} ({part.section.clause})", bold=True, size=12)
+        for entry in part.entries:
+            items = " / ".join(label.zh for label in entry.field.item_labels)
+            self._start(entry.key, 30)
+            self._put(2, _heading(entry, f" {items}".rstrip()), shaded=True)
+            for column, cell in enumerate(entry.cells, _FIRST_VALUE):
+                self._box(column, cell)
+        for table in part.tables:
+            self._table(part.section.key, table)
+
+    def _table(self, key: str, table: Table) -> None:
+        self._start(key, 66)
+        self._put(2, _both(table.title, "\n") if table.title else "", shaded=True)
+        headings = [(entry, cell) for entry in table.lines[0].entries for cell in entry.cells]
+        for column, (entry, cell) in enumerate(headings, _FIRST_VALUE):
+            item = f" {cell.item_label.zh}" if cell.item_label else ""
+            self._put(column, f"{_heading(entry, item)}\n[{cell.path.split('.', 2)[2]}]", shaded=True, size=8)
+        for line in table.lines:
+            self._start(f"{key}.{line.index}", 20)
+            self._put(2, f"#{line.index + 1}", shaded=True)
+            for column, cell in enumerate(
+                (cell for entry in line.entries for cell in entry.cells), _FIRST_VALUE
+            ):
+                self._box(column, cell)
+
+
+def _heading(entry: Entry, item: str) -> str:
+    unit = f" ({entry.unit})" if entry.unit and not entry.field.unit_from else ""
+    return f"{entry.field.label.zh}{item}{unit}\n{entry.field.label.en}"

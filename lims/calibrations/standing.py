@@ -1,0 +1,210 @@
+"""How a record stands: its evaluation, the lab's own findings, and what keeps it from being submitted."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.utils import timezone
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+
+from lims.calibrations.models import Session, State
+from lims.calibrations.traceability import Used, reference_findings, used_references
+from lims.calibrations.written import BEFORE, JUSTIFICATION, Written
+from lims.core.errors import Fault
+from lims.lab.services import evaluation_options
+from standards.engine import Evaluation, assess, missing_findings
+from standards.findings import Finding, Severity
+from standards.record import Record
+from standards.text import Text
+from standards.values import fold
+
+Json = dict[str, Any]
+
+
+def message_of(finding: Json) -> Text:
+    return Text(finding["message_zh"], finding["message"])
+
+
+def options_for(session: Session) -> Json:
+    """The lab's choices, with the record's own on top."""
+    options = evaluation_options(session.procedure)
+    own = dict(session.options)
+    components = [*options.get("components", ()), *own.pop("components", ())]
+    return options | own | {"components": components}
+
+
+@dataclass(frozen=True)
+class Standing:
+    written: Written
+    evaluation: Json
+    before: Json | None
+    references: Sequence[Used]
+    # The lab's findings: those that need more than the readings.
+    checks: Sequence[Json]
+    # The evaluations by phase with their models and field errors, where they were computed just now.
+    live: dict[str, Evaluation]
+
+    @classmethod
+    def computed(
+        cls,
+        session: Session,
+        written: Written | None = None,
+        *,
+        used: Sequence[Used] | None = None,
+        options: Json | None = None,
+    ) -> Standing:
+        written = written or Written.of(session)
+        used = used_references(session) if used is None else used
+        options = options_for(session) if options is None else options
+        live = {"": assess(session.procedure, written.cells(), options)}
+        if session.adjustment:
+            live[BEFORE] = assess(
+                session.procedure, written.cells(BEFORE), options | {"decision_rule": "none"}
+            )
+        checks = [finding.as_json() for finding in _checks(session, live, used)]
+        return cls(
+            written,
+            live[""].as_json(),
+            live[BEFORE].as_json() if BEFORE in live else None,
+            used,
+            checks,
+            live,
+        )
+
+    @classmethod
+    def of(cls, session: Session) -> Standing:
+        """A draft as it would be evaluated now; any other record as it was signed."""
+        if session.state == State.DRAFT or session.traceability is None:
+            return cls.computed(session)
+        copied = session.traceability
+        return cls(
+            Written.of(session),
+            session.evaluation,
+            session.evaluation_before,
+            copied["references"],
+            copied["checks"],
+            {},
+        )
+
+    @property
+    def stored(self) -> Json:
+        """The fields of the session that follow from this."""
+        return {
+            "evaluation": self.evaluation,
+            "evaluation_before": self.before,
+            "conclusion": self.evaluation["conclusion"],
+        }
+
+    @property
+    def findings(self) -> list[Json]:
+        findings = [*self.evaluation["findings"], *self.checks]
+        return sorted(findings, key=lambda finding: list(Severity).index(finding["severity"]))
+
+    @property
+    def deviations(self) -> dict[str, list[Json]]:
+        """By code, since one justification answers all of a kind."""
+        grouped: dict[str, list[Json]] = {}
+        for finding in [*self.findings, *(self.before["findings"] if self.before else ())]:
+            if finding["severity"] == Severity.DEVIATION and finding not in grouped.get(finding["code"], ()):
+                grouped.setdefault(finding["code"], []).append(finding)
+        return grouped
+
+    @property
+    def unjustified(self) -> list[str]:
+        return [code for code in self.deviations if not self.written.justifications.get(code, "").strip()]
+
+    @property
+    def obstacles(self) -> list[Fault]:
+        def words(finding: Json) -> str:
+            return message_of(finding).in_language(get_language())
+
+        blocking = [
+            Fault(item["field"], item["code"], words(item))
+            for item in self.findings
+            if item["severity"] == Severity.BLOCKING
+        ]
+        ask = _("This deviation needs a justification: %(deviation)s")
+        return blocking + [
+            Fault(
+                JUSTIFICATION + code,
+                "justification_required",
+                ask % {"deviation": words(self.deviations[code][0])},
+            )
+            for code in self.unjustified
+        ]
+
+
+def _checks(session: Session, live: dict[str, Evaluation], used: Sequence[Used]) -> Iterator[Finding]:
+    procedure, work = session.procedure, live[""].work
+    yield from missing_findings(procedure.sheet, work.report_items, "report_item")
+    yield from reference_findings(procedure, work.record, used, session.performed_on)
+    if session.customer and not session.customer.address:
+        yield _blocking(
+            "customer_address",
+            "7.8.2.1",
+            "customer",
+            Text(
+                "客户缺少地址，而证书须载明。", "The customer has no address, which the document must show."
+            ),
+        )
+    if session.instrument_id is None and session.equipment_id is None:
+        yield from _sample_checks(session, work.record)
+    if before := live.get(BEFORE):
+        # Readings as found may be partial, but they must be sound and must show something.
+        shows_something = before.work.characteristics or any(
+            item.severity is Severity.LIMIT for item in before.work.findings
+        )
+        if before.errors or before.work.void or not shows_something:
+            yield _blocking(
+                "as_found",
+                "7.8.4.1",
+                "before",
+                Text(
+                    "调整前的读数有误或不足以给出结果。",
+                    "The readings as found hold an error, or give no result.",
+                ),
+            )
+
+
+def _sample_checks(session: Session, record: Record) -> Iterator[Finding]:
+    samples = list(session.samples.all())
+    for sample in samples:
+        if timezone.localdate(sample.sampled_at) > session.performed_on:
+            message = Text(
+                "样品 {code} 的采样时间晚于测量日期。",
+                "Sample {code} was taken after the date of measurement.",
+            )
+            yield _blocking("sample_date", "7.4", "samples", message.format(code=sample.code))
+    pattern = session.procedure.sample_cell
+    if not pattern or len(samples) == 1:  # every row belongs to the one round of sampling
+        return
+    names = {
+        row.index: fold(str(record.values.get(pattern.format(row.index), "")))
+        for row in record.rows(pattern.partition(".")[0])
+    }
+    codes = {fold(sample.code): sample.code for sample in samples}
+    for index, name in names.items():
+        if name and name not in codes:
+            message = Text(
+                "第 {n} 行不是本记录所列样品的编号。",
+                "Row {n} does not name one of this record's samples by its number.",
+            )
+            yield _blocking(
+                "unknown_sample", "7.4", pattern.format(index), message.format(n=(index or 0) + 1)
+            )
+    if unmeasured := [code for folded, code in codes.items() if folded not in names.values()]:
+        yield _blocking(
+            "unmeasured_sample",
+            "7.4",
+            "samples",
+            Text("这些样品没有读数：{codes}。", "These samples have no row: {codes}.").format(
+                codes=", ".join(unmeasured)
+            ),
+        )
+
+
+def _blocking(code: str, clause: str, field: str, message: Text) -> Finding:
+    return Finding(code, Severity.BLOCKING, f"ISO/IEC 17025 {clause}", field, message)

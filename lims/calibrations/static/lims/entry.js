@@ -1,0 +1,180 @@
+// The entry page: wires the grid to the outbox, and shows what the server answers. It computes no result.
+import { cellNamed, cells, enableKeyboard, enablePaste, addRow, visit } from "./grid.js";
+import { Outbox } from "./outbox.js";
+
+const sheet = document.getElementById("sheet");
+const status = document.getElementById("saving");
+const reason = document.getElementById("reason");
+const words = sheet.dataset;
+const PAUSE_MS = 2000;
+
+let state = JSON.parse(document.getElementById("state").textContent);
+// What each cell showed when the person came to it. The server will not let an edit replace anything else.
+const seen = new Map();
+const shownNotes = new WeakMap();
+let pause;
+
+const outbox = new Outbox({
+  url: words.save,
+  storeKey: words.store,
+  reason: () => reason?.value ?? "",
+  onAnswer(answer, saved) {
+    state = answer;
+    for (const path of saved) seen.set(path, answer.cells[path] ?? "");
+    show();
+  },
+  onStatus: showStatus,
+});
+
+function fill(template, values) {
+  return template.replace(/\{(\w+)\}/g, (_, name) => values[name]);
+}
+
+function element(tag, text, properties = {}) {
+  return Object.assign(document.createElement(tag), { textContent: text }, properties);
+}
+
+function showStatus(name, detail) {
+  status.dataset.state = name;
+  status.textContent = detail ?? status.dataset[name];
+  document.getElementById("sign-in-again").hidden = name !== "expired";
+  for (const cell of cells()) cell.classList.toggle("unsaved", outbox.has(cell.name));
+}
+
+function show() {
+  showDeviations();
+  for (const path of [...Object.keys(state.cells).filter((path) => state.cells[path]), ...outbox.paths()]) cellNamed(path, words.phase);
+  const usual = new Set(state.usual);
+  for (const cell of cells()) showCell(cell, usual.has(cell.name));
+  for (const result of sheet.querySelectorAll("[data-result]")) result.textContent = state.results[result.dataset.result] ?? "";
+  for (const part of sheet.querySelectorAll("[data-key]")) part.hidden = state.hidden.includes(part.dataset.key);
+  for (const unit of sheet.querySelectorAll("[data-unit]")) unit.textContent = state.units[unit.dataset.unit] ?? unit.textContent;
+  for (const list of sheet.querySelectorAll(".cell-notes")) showNotes(list);
+  Object.assign(document.getElementById("conclusion"), { textContent: state.conclusion.label, className: `badge ${state.conclusion.code}` });
+  document.getElementById("readiness").textContent = state.readiness;
+  document.getElementById("panel").innerHTML = state.panel;
+}
+
+function showCell(cell, isUsual) {
+  const stored = state.cells[cell.name] ?? "";
+  const focused = cell === document.activeElement;
+  if (outbox.has(cell.name)) {
+    if (cell.value !== outbox.text(cell.name)) cell.value = outbox.text(cell.name);
+  } else if (!focused || isUsual || !seen.has(cell.name) || seen.get(cell.name) === stored) {
+    // Another's value never slips in under the cursor, where it would be typed over unseen.
+    seen.set(cell.name, stored);
+    if (cell.value !== stored) {
+      cell.value = stored;
+      if (focused) cell.select?.();
+    }
+  }
+  cell.classList.toggle("usual", isUsual && stored !== "" && !outbox.has(cell.name));
+  cell.dataset.mark = state.marks[cell.name] ?? "";
+  cell.ariaInvalid = String(cell.name in state.errors || outbox.hindrance(cell.name) !== undefined);
+}
+
+function showDeviations() {
+  const section = document.getElementById("deviations");
+  const waiting = outbox.paths().filter((path) => path.startsWith("justifications."));
+  for (const path of [...Object.keys(state.deviations), ...waiting]) {
+    if (cellNamed(path)) continue;
+    const box = section.querySelector("template").content.firstElementChild.cloneNode(true);
+    box.querySelector("textarea").name = path;
+    section.querySelector(".cell-notes").before(box);
+  }
+  for (const box of section.querySelectorAll(".deviation")) {
+    const area = box.querySelector("textarea");
+    box.hidden = !(area.name in state.deviations) && area !== document.activeElement;
+    box.querySelector("ul").replaceChildren(...(state.deviations[area.name] ?? []).map((text) => element("li", text)));
+  }
+  section.hidden = !section.querySelector(".deviation:not([hidden])");
+}
+
+/** Under each section: what is wrong with its cells, and the choices that put it right. */
+function showNotes(list) {
+  const notes = [...list.closest("section").querySelectorAll("[data-cell]")].map(noteFor).filter(Boolean);
+  const summary = JSON.stringify(notes);
+  if (shownNotes.get(list) === summary) return; // a button about to be pressed must stay
+  shownNotes.set(list, summary);
+  list.replaceChildren(...notes.map(({ text, choices }) => {
+    const item = element("li", text);
+    item.append(...choices.map(([label, onclick]) => element("button", label, { type: "button", className: "small", onclick })));
+    return item;
+  }));
+}
+
+function noteFor(cell) {
+  const hindrance = outbox.hindrance(cell.name);
+  const error = state.errors[cell.name];
+  const note = (text, choices = []) => ({ text: `${cell.ariaLabel}: ${text}`, choices });
+  if (hindrance?.person) {
+    const theirs = state.cells[cell.name] ?? "";
+    const settle = (text) => () => {
+      outbox.drop(cell.name);
+      seen.set(cell.name, theirs);
+      write(cell, text);
+    };
+    const mine = outbox.text(cell.name);
+    return note(fill(words.conflict, { person: hindrance.person, theirs, mine }), [[words.keepMine, settle(mine)], [words.keepTheirs, settle(theirs)]]);
+  }
+  if (hindrance) return note(hindrance.message);
+  return error && note(error.message, error.choices.map((choice) => [choice, () => write(cell, choice)]));
+}
+
+function write(cell, text) {
+  cell.value = text;
+  outbox.put(cell.name, text, seen.get(cell.name) ?? "");
+  outbox.send();
+  visit(cell);
+}
+
+// A cell is sent when the person leaves it or pauses, so that half a number does not become a correction.
+sheet.addEventListener("input", ({ target }) => {
+  if (!target.matches("[data-cell]")) return;
+  outbox.put(target.name, target.value, seen.get(target.name) ?? "", { unfinished: true });
+  clearTimeout(pause);
+  if (target.tagName === "SELECT") outbox.finish();
+  else pause = setTimeout(() => outbox.finish(), PAUSE_MS);
+});
+sheet.addEventListener("change", () => outbox.finish());
+sheet.addEventListener("focusout", ({ target }) => {
+  if (!target.matches("[data-cell]")) return;
+  outbox.finish();
+  setTimeout(() => showCell(target, state.usual.includes(target.name)));
+});
+reason?.addEventListener("change", () => outbox.send());
+
+enableKeyboard(sheet, () => outbox.finish());
+enablePaste(sheet, (pasted, left, section) => {
+  for (const [cell, text] of pasted) {
+    cell.value = text;
+    outbox.put(cell.name, text, seen.get(cell.name) ?? "");
+  }
+  section.querySelector(".overflow")?.remove();
+  if (left) section.append(element("p", fill(words.overflow, { count: left }), { className: "notice warning overflow", role: "alert" }));
+  outbox.send();
+});
+
+document.addEventListener("click", async (event) => {
+  const adder = event.target.closest("[data-add-row]");
+  if (adder) return visit(addRow(adder.closest("section")));
+  const link = event.target.closest("a[href]");
+  const goal = link?.dataset.goto;
+  const cell = goal && (cellNamed(goal, words.phase) ?? cells().find((other) => other.name.startsWith(`${goal}.`)));
+  if (cell) {
+    event.preventDefault();
+    visit(cell);
+  } else if (link && !link.target && !link.hash && outbox.paths().length) {
+    event.preventDefault();
+    await outbox.finish();
+    location.assign(link.href);
+  }
+});
+addEventListener("beforeunload", (event) => {
+  if (outbox.paths().length) event.preventDefault();
+});
+
+show();
+outbox.send();
+const firstEmpty = cells().find((cell) => cell.offsetParent && !cell.value);
+if (firstEmpty && !Object.keys(state.cells).some((path) => !state.usual.includes(path))) visit(firstEmpty);

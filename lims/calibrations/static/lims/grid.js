@@ -1,0 +1,130 @@
+// Moving through a sheet's cells, pasting into them, and adding rows.
+
+export function cells(within = document) {
+  return [...within.querySelectorAll("[data-cell]")];
+}
+
+const visibleCells = (within) => cells(within).filter((cell) => cell.offsetParent);
+
+export function visit(cell) {
+  cell?.focus();
+  cell?.select?.();
+}
+
+/** The cell of a path. Given the page's phase, rows are added until it exists. */
+export function cellNamed(path, phase) {
+  const find = () => document.getElementsByName(path)[0];
+  if (find() || phase === undefined || !path.startsWith(phase)) return find();
+  const [key, row] = path.slice(phase.length).split(".");
+  const section = document.querySelector(`section[data-most][data-key="${CSS.escape(key)}"]`);
+  while (section && section.querySelector("tbody").rows.length <= Number(row) && addRow(section));
+  return find();
+}
+
+/** Adds a row to each of a section's tables, and returns its first cell; nothing if the section is full. */
+export function addRow(section) {
+  const count = section.querySelector("tbody").rows.length;
+  if (count >= Number(section.dataset.most)) return undefined;
+  const renumber = (path) => path.replace(`${section.dataset.key}.${count - 1}.`, `${section.dataset.key}.${count}.`);
+  const added = [...section.querySelectorAll("tbody")].map((body) => {
+    const row = body.appendChild(body.lastElementChild.cloneNode(true));
+    row.querySelector(".index").textContent = count + 1;
+    for (const cell of cells(row)) {
+      Object.assign(cell, { name: renumber(cell.name), value: "", ariaLabel: cell.ariaLabel.replace(` ${count} · `, ` ${count + 1} · `), ariaInvalid: "false" });
+      cell.classList.remove("usual", "unsaved");
+      cell.dataset.mark = "";
+    }
+    for (const result of row.querySelectorAll("[data-result]")) {
+      result.dataset.result = renumber(result.dataset.result);
+      result.textContent = "";
+    }
+    return row;
+  });
+  return cells(added[0])[0];
+}
+
+function neighbour(cell, step) {
+  const all = visibleCells();
+  return all[all.indexOf(cell) + step];
+}
+
+/** The nearest cell in the next line up (−1) or down (+1), as the eye sees it. */
+function across(cell, direction) {
+  const here = cell.getBoundingClientRect();
+  const distances = visibleCells().map((other) => {
+    const there = other.getBoundingClientRect();
+    return { other, lines: Math.round((direction * (there.top - here.top)) / 12), sideways: Math.abs(there.left - here.left) };
+  });
+  return distances.filter(({ lines }) => lines > 0).sort((a, b) => a.lines - b.lines || a.sideways - b.sideways)[0]?.other;
+}
+
+function choose(select, value) {
+  select.value = value;
+  select.dispatchEvent(new Event("input", { bubbles: true }));
+}
+
+const ANSWERS = { y: "true", 1: "true", n: "false", 0: "false" };
+
+export function enableKeyboard(sheet, onEnter) {
+  sheet.addEventListener("keydown", (event) => {
+    const { target: cell, key } = event;
+    // While an input method composes, Enter and the arrows are its own.
+    if (!cell.matches("input[data-cell], select[data-cell]") || event.isComposing || event.ctrlKey || event.metaKey || event.altKey) return;
+    const isList = cell.tagName === "SELECT";
+    const atStart = isList || cell.selectionStart === 0;
+    const atEnd = isList || cell.selectionEnd === cell.value.length;
+    let next;
+    if (key === "Enter") {
+      onEnter();
+      next = neighbour(cell, event.shiftKey ? -1 : 1);
+    } else if (event.shiftKey && key.startsWith("Arrow")) return;
+    else if (key === "ArrowDown" || key === "ArrowUp") next = across(cell, key === "ArrowDown" ? 1 : -1);
+    else if (key === "ArrowLeft" && atStart) next = neighbour(cell, -1);
+    else if (key === "ArrowRight" && atEnd) next = neighbour(cell, 1);
+    else if (isList && (key === "Delete" || key === "Backspace")) choose(cell, "");
+    else if (cell.matches(".flag") && key.toLowerCase() in ANSWERS) choose(cell, ANSWERS[key.toLowerCase()]);
+    else if (isList && Number(key) > 0 && Number(key) < cell.length) choose(cell, cell.options[key].value);
+    else return;
+    event.preventDefault();
+    visit(next);
+  });
+}
+
+/** Calls back with the cells to fill, how many values found no cell, and the section. */
+export function enablePaste(sheet, onPaste) {
+  sheet.addEventListener("paste", (event) => {
+    const start = document.activeElement;
+    const text = event.clipboardData.getData("text/plain").replace(/(\r\n|\r|\n)$/, "");
+    if (!start.matches("input[data-cell], select[data-cell]") || (start.tagName === "INPUT" && !/[\t\r\n]/.test(text))) return;
+    event.preventDefault();
+    const block = text.split(/\r\n|\r|\n/).map((line) => line.split("\t"));
+    const pairs = start.closest("tr") ? intoTable(start, block) : intoFields(start, block);
+    onPaste(pairs.filter(([cell]) => cell), pairs.filter(([cell, value]) => !cell && value.trim()).length, start.closest("section"));
+  });
+}
+
+function intoTable(start, block) {
+  const first = start.closest("tr");
+  const column = cells(first).indexOf(start);
+  return block.flatMap((values, line) => {
+    const rows = first.parentElement.rows;
+    if (first.sectionRowIndex + line >= rows.length) addRow(start.closest("section"));
+    const row = rows[first.sectionRowIndex + line];
+    const targets = row ? cells(row).slice(column) : [];
+    return values.map((value, n) => [targets[n], value]);
+  });
+}
+
+/** One row or one column runs along the cells; a block gives each field a line. */
+function intoFields(start, block) {
+  const section = start.closest("section");
+  if (block.length === 1 || block.every((values) => values.length === 1)) {
+    const own = start.closest(".values");
+    const all = visibleCells(own.children.length > 1 ? own : section);
+    return block.flat().map((value, n) => [all[all.indexOf(start) + n], value]);
+  }
+  const fields = [...section.querySelectorAll(".entry:not([hidden])")];
+  const first = fields.indexOf(start.closest(".entry"));
+  const column = cells(fields[first]).indexOf(start);
+  return block.flatMap((values, line) => values.map((value, n) => [fields[first + line] && cells(fields[first + line])[column + n], value]));
+}

@@ -1,0 +1,117 @@
+// Edits on their way to the server. Each stays in this browser's storage until the server has stored it.
+
+const RETRY_MS = 3000;
+const TIMEOUT_MS = 20000;
+
+export class Outbox {
+  #edits = new Map();
+  #sending = null;
+  #retry;
+  #tab = Math.random().toString(36).slice(2);
+
+  constructor(options) {
+    this.options = options;
+    // What an earlier page left unsent. If that tab is still open, both send the same, which does no harm.
+    for (const key of this.#storedKeys()) {
+      const { path, text, seen } = JSON.parse(localStorage.getItem(key));
+      if (this.#edits.has(path)) continue; // a second tab's edit of this cell waits for the next visit
+      localStorage.removeItem(key);
+      this.#keep({ path, text, seen });
+    }
+    addEventListener("online", () => this.send());
+  }
+
+  has(path) { return this.#edits.has(path); }
+  text(path) { return this.#edits.get(path).text; }
+  paths() { return [...this.#edits.keys()]; }
+  /** Why the server did not take an edit: `{person}` who wrote there meanwhile, or a `{message}`. */
+  hindrance(path) { return this.#edits.get(path)?.hindrance; }
+
+  put(path, text, seen, { unfinished = false } = {}) {
+    this.#keep({ path, text, unfinished, seen: this.#edits.get(path)?.seen ?? seen });
+    if (unfinished && !this.#retry) this.options.onStatus("typing");
+  }
+
+  drop(path) {
+    this.#edits.delete(path);
+    this.#store((storage) => storage.removeItem(this.#key(path)));
+  }
+
+  finish() {
+    for (const edit of this.#edits.values()) edit.unfinished = false;
+    return this.send();
+  }
+
+  /** One request at a time, so that edits arrive in the order in which they were made. */
+  send() {
+    this.#sending ??= this.#drain().finally(() => { this.#sending = null; });
+    return this.#sending;
+  }
+
+  async #drain() {
+    await null; // edits made in the same event go together
+    const ready = () => [...this.#edits.values()].filter((edit) => !edit.unfinished && !edit.hindrance);
+    for (let batch = ready(); batch.length; batch = ready()) {
+      if (!this.#retry) this.options.onStatus("saving");
+      const trouble = await this.#post(batch);
+      clearTimeout(this.#retry);
+      this.#retry = undefined;
+      if (trouble) {
+        if (trouble.passes) this.#retry = setTimeout(() => this.send(), RETRY_MS);
+        return this.options.onStatus(trouble.name, trouble.detail);
+      }
+    }
+    const left = [...this.#edits.values()];
+    if (!this.#retry) this.options.onStatus(left.some((edit) => edit.hindrance) ? "attention" : left.length ? "typing" : "saved");
+  }
+
+  async #post(batch) {
+    let response, answer;
+    try {
+      response = await fetch(this.options.url, {
+        method: "POST",
+        // Read each time, since signing in again changes it.
+        headers: { "Content-Type": "application/json", "X-CSRFToken": document.cookie.match(/(?:^|; )csrftoken=([^;]*)/)?.[1] ?? "" },
+        body: JSON.stringify({ reason: this.options.reason(), edits: batch.map(({ path, text, seen }) => ({ path, text, seen })) }),
+        signal: AbortSignal.timeout(TIMEOUT_MS),
+      });
+      answer = await response.json();
+    } catch {
+      return { name: "offline", passes: true };
+    }
+    if (response.status === 401 || answer.code === "csrf") return { name: "expired", passes: true };
+    if (answer.errors?.[0]?.code === "reason_required") return { name: "reason" };
+    if (!response.ok) return { name: "refused", detail: answer.detail, passes: response.status >= 500 };
+    this.options.onAnswer(answer, batch.filter((edit) => this.#settle(edit, answer)).map((edit) => edit.path));
+  }
+
+  /** Says whether the edit was stored. The person may have typed on in its cell meanwhile. */
+  #settle(edit, answer) {
+    const { path } = edit;
+    const latest = this.#edits.get(path);
+    const [person, message] = [answer.conflicts[path], answer.rejected[path]];
+    if (person || message) edit.hindrance = { person, message };
+    else if (latest === edit) this.drop(path);
+    else if (latest) this.#keep(Object.assign(latest, { seen: answer.cells[path] ?? "" }));
+    return !edit.hindrance;
+  }
+
+  #keep(edit) {
+    this.#edits.set(edit.path, edit);
+    this.#store((storage) => storage.setItem(this.#key(edit.path), JSON.stringify(edit)));
+  }
+
+  #key(path) { return `${this.options.storeKey}|${path}|${this.#tab}`; }
+
+  #storedKeys() {
+    return this.#store((storage) => Object.keys(storage).filter((key) => key.startsWith(`${this.options.storeKey}|`))) ?? [];
+  }
+
+  #store(action) {
+    try {
+      return action(localStorage);
+    } catch {
+      return undefined; // storage is off or full; the page still holds the edit, and warns before it closes
+    }
+  }
+}

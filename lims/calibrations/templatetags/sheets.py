@@ -1,0 +1,147 @@
+"""Tags for sheets, findings and their charts."""
+
+from typing import Any
+
+from django import template
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext as _
+
+from lims.calibrations.layout import Cell
+from lims.calibrations.standing import message_of
+from lims.core import charts
+from lims.core.language import say
+from standards.conformity import limits_text
+from standards.findings import CONCLUSION_LABELS, SEVERITY_LABELS
+from standards.metrology.budget import DISTRIBUTION_LABELS
+from standards.metrology.decision import OUTCOME_LABELS, RULE_LABELS
+from standards.sheet import Kind
+from standards.text import Text
+from standards.values import NO, YES
+
+register = template.Library()
+register.filter("message", message_of)
+
+_LABELS: dict[str, Any] = {
+    "conclusion": CONCLUSION_LABELS,
+    "severity": SEVERITY_LABELS,
+    "distribution": DISTRIBUTION_LABELS,
+    "rule": RULE_LABELS,
+    "outcome": OUTCOME_LABELS,
+}
+
+
+@register.filter
+def named(code: str, vocabulary: str) -> Text:
+    label: Text = _LABELS[vocabulary][code]
+    return label
+
+
+@register.filter
+def limits(item: dict[str, Any]) -> str:
+    return limits_text(item["low"], item["high"])
+
+
+@register.filter
+def clause(number: str) -> Text:
+    """A text's clauses are plain numbers, and an annex is "annex 3"."""
+    if number[:1].isdigit() or number[1:2] in ("", "."):
+        return Text(f"§{number}", f"§{number}") if number else Text("", "")
+    return Text(number.replace("annex ", "附录 "), number)
+
+
+@register.simple_tag(takes_context=True)
+def box(context: template.Context, cell: Cell) -> SafeString:
+    """The control for one cell. In Python, because a long sheet has thousands."""
+    field, path = cell.field, context["phase"] + cell.path
+    place = context["session"].procedure.sheet.locate(cell.path)
+    shared = format_html('name="{}" aria-label="{}" data-cell', path, say(place.label))
+    if field.kind in (Kind.FLAG, Kind.CHOICE):
+        choices = {"true": YES, "false": NO} if field.kind is Kind.FLAG else field.choices
+        options = format_html_join(
+            "",
+            '<option value="{}"{}>{}</option>',
+            ((key, " selected" * (key == cell.typed), say(label)) for key, label in choices.items()),
+        )
+        return format_html(
+            '<select {} class="{}"><option value="">{}</option>{}</select>', shared, field.kind, "—", options
+        )
+    mode = "decimal" if field.kind is Kind.NUMBER else "text"
+    hint = (
+        say(cell.item_label)
+        if cell.item_label and cell.path.count(".") == 2 and not place.section.rows
+        else ""
+    )
+    return format_html(
+        '<input {} class="{}" value="{}" placeholder="{}" inputmode="{}" autocomplete="off" enterkeyhint="next" spellcheck="false">',
+        shared,
+        field.kind,
+        cell.typed,
+        hint,
+        mode,
+    )
+
+
+@register.inclusion_tag("calibrations/charts/graph.html", takes_context=True)
+def graph(context: template.Context, block: Any) -> dict[str, Any]:
+    data = block if isinstance(block, dict) else vars(block)
+    points = [(float(x), float(y)) for x, y in data["points"]]
+    ends = [
+        (float(end), float(data["intercept"]) + float(data["slope"]) * float(end))
+        for end in (data["start"], data["end"])
+    ]
+    x, y = (
+        charts.across([0, *(a for a, _b in points + ends)]),
+        charts.upward([0, *(b for _a, b in points + ends)]),
+    )
+    line = [(x(a), y(b)) for a, b in ends]
+    return charts.frame(
+        x,
+        y,
+        bilingual=context.get("bilingual"),
+        title=data["title"],
+        x_label=data["x_label"],
+        y_label=data["y_label"],
+        line=line,
+        points=[(x(a), y(b)) for a, b in points],
+    )
+
+
+@register.inclusion_tag("calibrations/charts/histogram.html")
+def histogram(check: dict[str, Any]) -> dict[str, Any]:
+    low, high, counts = float(check["histogram_from"]), float(check["histogram_to"]), check["histogram"]
+    shares, step = [100 * count / check["trials"] for count in counts], (high - low) / len(counts)
+    x, y = charts.across([low, high], most=4), charts.upward([0, *shares])
+    bars = [
+        (x(low + n * step), y(share), round(x(low + step) - x(low), 1), round(y.start - y(share), 1))
+        for n, share in enumerate(shares)
+    ]
+    ends = {name: [x(float(check[f"{name}low"])), x(float(check[f"{name}high"]))] for name in ("", "gum_")}
+    return charts.frame(
+        x,
+        y,
+        title=_("Histogram"),
+        x_label=_("Value"),
+        y_label=_("Share of trials (%)"),
+        bars=bars,
+        simulated=ends[""],
+        gum=ends["gum_"],
+    )
+
+
+@register.filter
+def bar(share_pct: str) -> SafeString:
+    """A component's share of the variance. SVG, since the pages' policy allows no inline style."""
+    return format_html(
+        '<svg class="share" viewBox="0 0 100 8" preserveAspectRatio="none"><rect width="100" height="8" fill="#e7ebf0"/><rect width="{}" height="8" fill="#3b78b8"/></svg>',
+        share_pct,
+    )
+
+
+@register.simple_tag
+def shares(budget: dict[str, Any]) -> SafeString:
+    rows = ((say(item["source"]), bar(item["share_pct"]), item["share_pct"]) for item in budget["components"])
+    return format_html(
+        '<table class="shares">{}</table>',
+        format_html_join("", "<tr><td>{}</td><td>{}</td><td>{} %</td></tr>", rows),
+    )

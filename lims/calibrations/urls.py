@@ -1,0 +1,34 @@
+from django.urls import path, re_path
+
+from lims.calibrations.api.sessions import Sessions
+from lims.calibrations.api.standards import Standards
+from lims.calibrations.views import entry, review, start
+from lims.core.api.base import routes
+
+urlpatterns = [
+    path("sessions/", review.sessions, name="sessions"),
+    path("sessions/new/", start.choose_procedure, name="session-new"),
+    path("sessions/new/<slug:standard>/", start.choose_subject, name="session-subject"),
+    path("sessions/new/<slug:standard>/details/", start.open_session, name="session-open"),
+    re_path(
+        r"^sheets/(?P<standard>[a-z0-9_]+)\.(?P<extension>xlsx|csv)$", start.blank_sheet, name="blank-sheet"
+    ),
+    path("sessions/<int:pk>/", review.session, name="session"),
+    path("sessions/<int:pk>/entry/", entry.entry, name="session-entry"),
+    path("sessions/<int:pk>/cells/", entry.save_cells, name="session-cells"),
+    path("sessions/<int:pk>/details/", entry.details, name="session-details"),
+    path("sessions/<int:pk>/adjust/", entry.adjust, name="session-adjust"),
+    path("sessions/<int:pk>/import/", entry.import_sheet, name="session-import"),
+    re_path(
+        r"^sessions/(?P<pk>[0-9]{1,18})/sheet\.(?P<extension>xlsx|csv)$", entry.sheet, name="session-sheet"
+    ),
+    path("sessions/<int:pk>/budgets/", review.budgets, name="session-budgets"),
+    path(
+        "sessions/<int:pk>/budgets/<int:index>/monte-carlo/", review.monte_carlo, name="session-monte-carlo"
+    ),
+    path("sessions/<int:pk>/submit/", review.submit, name="session-submit"),
+    path("sessions/<int:pk>/check/", review.check, name="session-check"),
+    path("sessions/<int:pk>/return/", review.send_back, name="session-return"),
+    path("sessions/<int:pk>/cancel/", review.cancel, name="session-cancel"),
+]
+api_urls = routes(standards=Standards, sessions=Sessions)

@@ -1,0 +1,74 @@
+"""Usual values. They follow the readings that they derive from, and never replace what a person wrote."""
+
+import re
+from collections.abc import Sequence
+
+from lims.calibrations.models import Reading, Session
+from lims.calibrations.traceability import Used, reference_values
+from lims.calibrations.written import Written
+from standards.errors import BadValue
+from standards.metrology.numbers import parse_number
+from standards.procedure import Procedure
+from standards.record import Record
+
+# Range → glassware → tolerances and standard is the longest chain.
+_PASSES = 6
+
+
+def usual_changes(session: Session, written: Written, used: Sequence[Used]) -> dict[str, str]:
+    procedure, cells = session.procedure, written.cells()
+    own = {path: text for path, text in cells.items() if written.sources[path] != Reading.Source.USUAL}
+    fixed, filled = declared_values(procedure) | _from_subject(session), cells
+    for _pass in range(_PASSES):
+        record = Record(procedure.sheet, filled)
+        wanted = fixed | reference_values(procedure, record, used) | dict(procedure.suggest(record))
+        free = {
+            path: text
+            for path, text in wanted.items()
+            if written.sources.get(path) in (None, Reading.Source.USUAL, Reading.Source.ADJUSTED)
+        }
+        if free | own == filled:
+            break
+        filled = free | own
+    return {path: filled.get(path, "") for path in filled | cells if filled.get(path) != cells.get(path)}
+
+
+def blank_cells(procedure: Procedure) -> dict[str, str]:
+    """For a sheet that belongs to no record yet."""
+    declared = declared_values(procedure)
+    return declared | dict(procedure.suggest(Record(procedure.sheet, declared)))
+
+
+def declared_values(procedure: Procedure) -> dict[str, str]:
+    return {
+        f"{prefix}.{field.key}": field.usual
+        for section in procedure.sheet
+        for prefix in (
+            [f"{section.key}.{row}" for row in range(section.rows.least)] if section.rows else [section.key]
+        )
+        for field in section.fields
+        if field.usual
+    }
+
+
+def _from_subject(session: Session) -> dict[str, str]:
+    procedure, cells = session.procedure, {}
+    for path, attribute in procedure.from_subject.items():
+        place = procedure.sheet.locate(path)
+        if place and (text := upper_end(getattr(session.instrument, attribute, ""), place.field.unit)):
+            cells[path] = text
+    if procedure.sample_cell:
+        cells |= {
+            procedure.sample_cell.format(row): sample.code
+            for row, sample in enumerate(session.samples.order_by("pk"))
+        }
+    return cells
+
+
+def upper_end(text: str, unit: str) -> str:
+    """100 of "(0~100) mg/L"; nothing where the register's text is not a number in this unit."""
+    last = re.split(r"[~～–—至]|(?<=\d)\s*-\s*(?=\d)", re.sub(r"[()（）]", "", text))[-1]
+    try:
+        return "" if re.search(r"10\s*-\s*\d", text) else str(parse_number(last, unit))
+    except BadValue:
+        return ""

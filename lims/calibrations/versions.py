@@ -1,0 +1,89 @@
+"""What makes one version of a record differ from another."""
+
+from typing import Any
+
+from django.http import Http404
+from django.utils.translation import gettext as _
+
+from lims.audit.models import digest
+from lims.calibrations.models import Session, State
+from lims.calibrations.written import Written
+from lims.core.errors import OutOfOrder, Stale
+
+# Stored signatures were made over exactly these. A later release may not add to the list.
+_SIGNED = (
+    "standard",
+    "customer_id",
+    "instrument_id",
+    "equipment_id",
+    "performed_on",
+    "received_on",
+    "place",
+    "next_due_agreed",
+    "adjustment",
+    "amends_id",
+    "amendment_reason",
+    "conclusion",
+)
+# What documents print of the registers' entries.
+_PRINTED = (
+    "name",
+    "address",
+    "code",
+    "model",
+    "serial_number",
+    "manufacturer",
+    "asset_number",
+    "measuring_range",
+    "interval_months",
+    "sampled_by",
+    "sampled_place",
+    "sampled_at",
+    "received_at",
+    "description",
+)
+
+
+def content_digest(session: Session, written: Written) -> str:
+    details = {name: str(getattr(session, name)) for name in _SIGNED}
+    texts = {path: text for path, text in written.texts.items() if text}
+    samples = sorted(sample.pk for sample in session.samples.all())
+    return digest(
+        [
+            details,
+            samples,
+            texts,
+            session.options,
+            session.evaluation,
+            session.evaluation_before,
+            session.traceability,
+        ]
+    )
+
+
+def tag(session: Session) -> str:
+    """Names the version on someone's screen. In review that includes what the registers say of its subject."""
+    if session.state not in (State.SUBMITTED, State.CHECKED):
+        return str(session.version)
+    entries: list[Any] = [
+        session.customer,
+        session.instrument,
+        session.equipment,
+        *session.samples.order_by("pk"),
+    ]
+    return f"{session.version}-{digest([[str(getattr(entry, name, '')) for name in _PRINTED] for entry in entries])[:12]}"
+
+
+def reread(session: Session | int, seen: str | None, *states: State) -> Session:
+    """The record as it is now, under the lock. `seen` is the tag that the actor last had."""
+    pk = session if isinstance(session, int) else session.pk
+    if (fresh := next(iter(Session.objects.select_related("customer").filter(pk=pk)), None)) is None:
+        raise Http404
+    if seen is not None and seen != tag(fresh):
+        raise Stale(_("The record has changed since you read it. Look at it again."))
+    if fresh.state not in states:
+        raise OutOfOrder(
+            _("This cannot be done to a record in the state “%(state)s”.")
+            % {"state": fresh.get_state_display()}
+        )
+    return fresh

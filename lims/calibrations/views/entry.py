@@ -1,0 +1,229 @@
+"""The entry page and the answers to its saves. The browser shows what these say, and computes nothing."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from lims.audit.timeline import entries_of
+from lims.calibrations import readings, services
+from lims.calibrations.forms import AdjustmentForm, DetailsForm, SheetUploadForm
+from lims.calibrations.layout import Layout
+from lims.calibrations.models import Session, State
+from lims.calibrations.sheet_files.writer import sheet_download
+from lims.calibrations.standing import Standing, message_of
+from lims.calibrations.versions import tag
+from lims.calibrations.written import BEFORE, JUSTIFICATION, Written
+from lims.core.errors import Invalid
+from lims.core.forms import form_page, sent
+from lims.core.json_input import read_json
+from lims.core.language import say
+from lims.core.rights import Right, actor_of, requires
+from lims.lab.services import cited
+from standards.findings import CONCLUSION_LABELS, Severity
+from standards.report import Graph, Results
+
+# Beside the readings; the budgets' own page has them all.
+_BUDGETS_SHOWN = 8
+
+
+def phase_of(request: HttpRequest, session: Session) -> str:
+    return BEFORE if request.GET.get("phase") == "before" and session.adjustment else ""
+
+
+def _entry_url(session: Session, phase: str = "") -> str:
+    return reverse("session-entry", args=[session.pk]) + ("?phase=before" if phase else "")
+
+
+def _state(session: Session, standing: Standing, phase: str) -> dict[str, Any]:
+    """All that the page shows and that a save can change."""
+    live, evaluation = standing.live[phase], standing.before if phase else standing.evaluation
+    assert evaluation is not None
+    record, procedure = live.work.record, session.procedure
+    layout = Layout(record, evaluation, blank=True)
+    findings = evaluation["findings"] if phase else standing.findings
+    graphs = [block for block in procedure.report(Results(record, evaluation)) if isinstance(block, Graph)]
+    panel = {
+        "session": session,
+        "evaluation": evaluation,
+        "findings": findings,
+        "graphs": graphs,
+        "budgets": evaluation["budgets"][:_BUDGETS_SHOWN],
+        "unjustified": standing.unjustified,
+        "phase": phase,
+    }
+    obstacles = len(standing.obstacles)
+    return {
+        "version": session.version,
+        "cells": standing.written.texts,
+        "usual": [path for path, source in standing.written.sources.items() if source == "usual"],
+        "results": layout.results,
+        "errors": {
+            phase + error.field: {"message": say(error.message), "choices": error.choices}
+            for error in live.errors
+        },
+        "marks": {
+            phase + item["field"]: item["severity"]
+            for item in findings
+            if item["severity"] in (Severity.LIMIT, Severity.DEVIATION)
+        },
+        "hidden": layout.hidden,
+        "units": {
+            field.unit_from: record.unit(field)
+            for section in procedure.sheet
+            for field in section.fields
+            if field.unit_from
+        },
+        "deviations": {
+            JUSTIFICATION + code: [say(message_of(item)) for item in items]
+            for code, items in standing.deviations.items()
+        },
+        "conclusion": {
+            "code": evaluation["conclusion"],
+            "label": say(CONCLUSION_LABELS[evaluation["conclusion"]]),
+        },
+        "readiness": _("To settle before submission: %(count)d") % {"count": obstacles}
+        if obstacles
+        else _("Ready to submit"),
+        "panel": render_to_string("calibrations/panel.html", panel),
+    }
+
+
+@requires(Right.RECORD)
+def entry(request: HttpRequest, pk: int) -> HttpResponse:
+    session = get_object_or_404(Session, pk=pk)
+    if session.state != State.DRAFT:
+        return redirect(session)
+    standing, phase = Standing.computed(session), phase_of(request, session)
+    evaluation = standing.live[phase]
+    return render(
+        request,
+        "calibrations/entry.html",
+        {
+            "session": session,
+            "source": cited(session.procedure),
+            "phase": phase,
+            "parts": Layout(
+                evaluation.work.record, evaluation.as_json(), blank=True, wide="wide" in request.GET
+            ).parts,
+            "returned": entries_of(session).filter(action="returned").first()
+            if session.submissions
+            else None,
+            "state": _state(session, standing, phase),
+        },
+    )
+
+
+@require_POST
+def save_cells(request: HttpRequest, pk: int) -> HttpResponse:
+    body = read_json(request.body.decode(errors="replace"))
+    try:
+        edits = [readings.Edit(**edit) for edit in body["edits"]]
+        reason = body.get("reason", "")
+        well_formed = all(
+            isinstance(value, str)
+            for value in (reason, *(value for edit in edits for value in vars(edit).values()))
+        )
+    except (KeyError, TypeError):
+        well_formed = False
+    if not well_formed:
+        raise Invalid(_("The request is malformed."), code="wrong_type")
+    saved = readings.save_cells(actor_of(request), pk, edits, reason=reason)
+    state = _state(saved.session, saved.standing, phase_of(request, saved.session))
+    return JsonResponse(state | {"conflicts": saved.conflicts, "rejected": saved.rejected})
+
+
+@requires(Right.RECORD)
+def details(request: HttpRequest, pk: int) -> HttpResponse:
+    session = get_object_or_404(Session, pk=pk)
+    initial = {
+        name: getattr(session, name)
+        for name in ("performed_on", "received_on", "place", "next_due_agreed", "options", "instrument")
+    }
+    initial |= {
+        "references": list(session.references.all()),
+        "samples": list(session.samples.all()),
+        "seen": tag(session),
+    }
+    form = DetailsForm(*sent(request), procedure=session.procedure, session=session, initial=initial)
+    if request.headers.get("HX-Request"):
+        return render(request, "calibrations/reference_choices.html", {"form": form})
+
+    def act() -> str:
+        given = form.cleaned_data
+        return _entry_url(
+            services.change_details(
+                actor_of(request), session, given["seen"], form.details, given.get("reason", "")
+            )
+        )
+
+    return form_page(
+        request,
+        form,
+        session,
+        act,
+        template="calibrations/details.html",
+        procedure=session.procedure,
+        source=cited(session.procedure),
+        session=session,
+    )
+
+
+@requires(Right.RECORD)
+def adjust(request: HttpRequest, pk: int) -> HttpResponse:
+    session = get_object_or_404(Session, pk=pk)
+    form = AdjustmentForm(*sent(request), initial={"seen": tag(session)})
+    intro = _(
+        "The present readings are kept as found, and the sheet is cleared for the readings after the adjustment. The certificate shows both."
+    )
+    return form_page(
+        request,
+        form,
+        _("The instrument was adjusted"),
+        lambda: _entry_url(
+            readings.record_adjustment(
+                actor_of(request), session, form.cleaned_data["seen"], form.cleaned_data["reason"]
+            )
+        ),
+        intro=intro,
+    )
+
+
+@requires(Right.VIEW)
+def sheet(request: HttpRequest, pk: int, extension: str) -> HttpResponse:
+    session = get_object_or_404(Session, pk=pk)
+    return sheet_download(
+        session.procedure,
+        Written.of(session).cells(phase_of(request, session)),
+        f"{session.number}-{session.standard}",
+        extension,
+    )
+
+
+@requires(Right.RECORD)
+def import_sheet(request: HttpRequest, pk: int) -> HttpResponse:
+    session = get_object_or_404(Session, pk=pk)
+    form, phase = SheetUploadForm(*sent(request), initial={"seen": tag(session)}), phase_of(request, session)
+    if not session.needs_reasons:
+        del form.fields["reason"]
+
+    def act() -> str:
+        given = form.cleaned_data
+        readings.import_sheet(
+            actor_of(request),
+            session,
+            given["seen"],
+            given["file"].name,
+            given["file"].read(),
+            reason=given.get("reason", ""),
+            phase=phase,
+        )
+        return _entry_url(session, phase)
+
+    return form_page(
+        request, form, _("Import readings into %(record)s") % {"record": session}, act, button=_("Import")
+    )

@@ -1,0 +1,241 @@
+"""Reading a record, and signing, returning or cancelling it."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
+
+from lims.accounts.models import Duty, User
+from lims.accounts.services import confirm_password
+from lims.audit.timeline import timeline
+from lims.calibrations import workflow
+from lims.calibrations.filters import SessionFilters
+from lims.calibrations.forms import SignForm, StepReasonForm
+from lims.calibrations.layout import Layout
+from lims.calibrations.models import Session, State
+from lims.calibrations.standing import Standing
+from lims.calibrations.versions import tag
+from lims.calibrations.views.entry import phase_of
+from lims.calibrations.written import BEFORE, cell_label, corrections
+from lims.core.errors import Forbidden, Invalid, OutOfOrder, Refusal
+from lims.core.forms import form_page, sent
+from lims.core.language import say
+from lims.core.listing import Column, field_column, list_page
+from lims.core.rights import Right, actor_of, requires
+from lims.lab.services import cited
+from standards.engine import check_by_monte_carlo
+from standards.record import Record
+from standards.report import Graph, Results
+
+COLUMNS = (
+    Column(_("Record"), "number", link=True),
+    field_column(Session, "standard"),
+    Column(_("Item"), "subject"),
+    field_column(Session, "customer"),
+    Column(_("Date"), "performed_on"),
+    field_column(Session, "owner"),
+    Column(_("Conclusion"), "conclusion_label"),
+    field_column(Session, "state", badge="state"),
+    field_column(Session, "external_id", on_page=False),
+)
+# The route, label and right of the signature that each state waits for.
+_NEXT_STEP: dict[str, tuple[str, Any, Right]] = {
+    State.DRAFT: ("session-submit", _("Sign and submit"), Right.RECORD),
+    State.SUBMITTED: ("session-check", _("Sign as checked"), Right.CHECK),
+    State.CHECKED: ("session-approve", _("Sign and approve"), Right.APPROVE),
+}
+
+
+def listed_sessions() -> QuerySet[Session]:
+    """Without the evaluations, which are most of a row."""
+    return (
+        Session.objects.select_related("customer", "instrument", "equipment", "owner")
+        .prefetch_related("samples")
+        .defer("evaluation", "evaluation_before", "traceability")
+    )
+
+
+@requires(Right.VIEW)
+def sessions(request: HttpRequest) -> HttpResponse:
+    actions = [(_("New record"), reverse("session-new"))] if Right.RECORD in actor_of(request).rights else []
+    return list_page(
+        request, _("Records"), "records", listed_sessions(), COLUMNS, filters=SessionFilters, actions=actions
+    )
+
+
+def record_context(session: Session, standing: Standing) -> dict[str, Any]:
+    """What the review page and the printed raw record both show."""
+    procedure, written = session.procedure, standing.written
+    record = Record(procedure.sheet, written.cells())
+    as_found = (
+        Layout(Record(procedure.sheet, written.cells(BEFORE)), standing.before, blank=False).parts
+        if standing.before
+        else []
+    )
+    return {
+        "session": session,
+        "standing": standing,
+        "parts": Layout(record, standing.evaluation, blank=False).parts,
+        "parts_before": as_found,
+        "graphs": [
+            block
+            for block in procedure.report(Results(record, standing.evaluation))
+            if isinstance(block, Graph)
+        ],
+        "corrections": corrections(session),
+        "source_files": session.source_files.select_related("file").defer("file__content"),
+    }
+
+
+def _signing(actor: User, session: Session, standing: Standing) -> dict[str, Any] | None:
+    """The form for this reader's signature, or why they cannot sign."""
+    if session.state not in _NEXT_STEP or _NEXT_STEP[session.state][2] not in actor.rights:
+        return None
+    route, label, _right = _NEXT_STEP[session.state]
+    if session.state == State.DRAFT:
+        hindrances = [fault.message for fault in standing.obstacles]
+    else:
+        try:
+            workflow.guard_review(
+                actor, session, Duty.CHECK if session.state == State.SUBMITTED else Duty.APPROVE
+            )
+            hindrances = []
+        except Forbidden as refusal:
+            hindrances = [refusal.detail]
+    return {
+        "url": reverse(route, args=[session.pk]),
+        "label": label,
+        "hindrances": hindrances,
+        "form": SignForm(initial={"seen": tag(session)}),
+    }
+
+
+@requires(Right.VIEW)
+def session(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(
+        Session.objects.select_related("customer", "instrument", "equipment", "owner"), pk=pk
+    )
+    standing = Standing.of(found)
+    return render(
+        request,
+        "calibrations/session.html",
+        record_context(found, standing)
+        | {
+            "source": cited(found.procedure),
+            "signatures": workflow.signatures(found).values(),
+            "signing": _signing(actor_of(request), found, standing),
+            "timeline": timeline(found, lambda path: say(cell_label(found.procedure.sheet, path))),
+        },
+    )
+
+
+@requires(Right.VIEW)
+def budgets(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(Session, pk=pk)
+    standing, phase = Standing.of(found), phase_of(request, found)
+    evaluation = standing.before if phase and standing.before else standing.evaluation
+    return render(
+        request,
+        "calibrations/budgets.html",
+        {"session": found, "budgets": evaluation["budgets"], "phase": phase},
+    )
+
+
+def monte_carlo_check(session: Session, index: int, phase: str = "") -> dict[str, Any] | None:
+    """From the same model function, and the same options, that gave the budget."""
+    signed = None if session.state == State.DRAFT else session.evaluation
+    standing = Standing.computed(session, options=signed["options"] if signed else None)
+    if signed and signed["version"] != standing.evaluation["version"]:
+        raise OutOfOrder(
+            _("This budget was made by an earlier version of the formulas, so it cannot be checked again."),
+            code="outdated",
+        )
+    uncertainties = standing.live[phase].work.uncertainties
+    if index >= len(uncertainties):
+        raise Http404
+    return check_by_monte_carlo(uncertainties[index])
+
+
+@requires(Right.VIEW)
+def monte_carlo(request: HttpRequest, pk: int, index: int) -> HttpResponse:
+    found = get_object_or_404(Session, pk=pk)
+    try:
+        context: dict[str, Any] = {"check": monte_carlo_check(found, index, phase_of(request, found))}
+    except OutOfOrder as refusal:
+        context = {"refusal": refusal}
+    return render(request, "calibrations/monte_carlo.html", context)
+
+
+def sign(
+    request: HttpRequest, pk: int, step: Callable[[User, Session, str], object], done: Any
+) -> HttpResponse:
+    """Ask for the password again, and sign only the version that was on the screen."""
+    found, form = get_object_or_404(Session, pk=pk), SignForm(request.POST)
+    try:
+        if not form.is_valid():
+            raise Invalid(_("Enter your password to sign."))
+        confirm_password(request, form.cleaned_data["password"])
+        step(actor_of(request), found, form.cleaned_data["seen"])
+    except Refusal as refusal:
+        for message in dict.fromkeys([refusal.detail, *(fault.message for fault in refusal.faults)]):
+            messages.error(request, message)
+    else:
+        messages.success(request, done)
+    return redirect(found)
+
+
+@require_POST
+@requires(Right.RECORD)
+def submit(request: HttpRequest, pk: int) -> HttpResponse:
+    return sign(request, pk, workflow.submit, _("Submitted. It now waits for a checker."))
+
+
+@require_POST
+@requires(Right.CHECK)
+def check(request: HttpRequest, pk: int) -> HttpResponse:
+    return sign(request, pk, workflow.check, _("Checked. It now waits for a manager."))
+
+
+def _with_reason(
+    request: HttpRequest, pk: int, step: Callable[[User, Session, str, str], Session], button: Any, intro: Any
+) -> HttpResponse:
+    found = get_object_or_404(Session, pk=pk)
+    form = StepReasonForm(*sent(request), initial={"seen": tag(found)})
+    return form_page(
+        request,
+        form,
+        f"{found} · {found.subject}",
+        lambda: step(
+            actor_of(request), found, form.cleaned_data["seen"], form.cleaned_data["reason"]
+        ).get_absolute_url(),
+        button=button,
+        intro=intro,
+    )
+
+
+@requires(Right.CHECK, Right.APPROVE)
+def send_back(request: HttpRequest, pk: int) -> HttpResponse:
+    return _with_reason(
+        request,
+        pk,
+        workflow.send_back,
+        _("Return to the technician"),
+        _("It becomes a draft again, and its signatures no longer count."),
+    )
+
+
+@requires(Right.RECORD, Right.APPROVE)
+def cancel(request: HttpRequest, pk: int) -> HttpResponse:
+    return _with_reason(
+        request,
+        pk,
+        workflow.cancel,
+        _("Cancel the record"),
+        _("It stays on file with its readings, and cannot be reopened."),
+    )

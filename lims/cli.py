@@ -1,0 +1,37 @@
+"""The `lims` command, which is also manage.py."""
+
+import os
+import sys
+
+from lims import environment
+
+_STORE_NOTHING = {
+    "evaluate",
+    "validate_software",
+    "check",
+    "help",
+    "--help",
+    "-h",
+    "--version",
+    "version",
+    "spectacular",
+    "makemessages",
+}
+
+
+def main() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "lims.settings")
+    command = sys.argv[1] if len(sys.argv) > 1 else "help"
+    if command == "serve":
+        os.environ["LIMS_DEMO"] = "1" if "--demo" in sys.argv else "0"
+    if command not in _STORE_NOTHING and "--help" not in sys.argv:
+        try:
+            environment.prepare()
+        except OSError as error:
+            sys.exit(
+                f"Cannot write to {environment.data_dir()} ({error.strerror}). Set LIMS_DATA_DIR to a folder of yours."
+            )
+
+    from django.core.management import execute_from_command_line
+
+    execute_from_command_line(sys.argv)

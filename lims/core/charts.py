@@ -1,0 +1,64 @@
+"""The geometry of small SVG charts. Templates draw them, the same on a page and in a PDF."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from standards.metrology.rounding import brief
+
+WIDTH, HEIGHT = 420, 260
+_LEFT, _RIGHT, _TOP, _BOTTOM = 56, 14, 10, 42
+
+
+@dataclass(frozen=True)
+class Axis:
+    low: float
+    high: float
+    ticks: list[tuple[float, str]]
+    start: float
+    end: float
+
+    do_not_call_in_templates = True
+
+    def __call__(self, value: float) -> float:
+        return round(self.start + (value - self.low) / (self.high - self.low) * (self.end - self.start), 1)
+
+    @property
+    def marks(self) -> list[tuple[float, str]]:
+        return [(self(value), label) for value, label in self.ticks]
+
+
+def _round_ticks(values: Sequence[float], most: int) -> list[tuple[float, str]]:
+    low, high = min(values), max(values)
+    rough = max(high - low, abs(high) * 1e-6) / most or 1
+    power = 10 ** math.floor(math.log10(rough))
+    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough * (1 - 1e-9))
+    first = math.floor(low / step + 1e-9)
+    return [
+        (n * step, brief(float(n * step), 8))
+        for n in range(first, max(math.ceil(high / step - 1e-9), first + 1) + 1)
+    ]
+
+
+def across(values: Sequence[float], ticks: list[tuple[float, str]] | None = None, most: int = 7) -> Axis:
+    ticks = ticks or _round_ticks(values, most)
+    return Axis(min(ticks[0][0], *values), max(ticks[-1][0], *values), ticks, _LEFT, WIDTH - _RIGHT)
+
+
+def upward(values: Sequence[float], most: int = 7) -> Axis:
+    ticks = _round_ticks(values, most)
+    return Axis(ticks[0][0], ticks[-1][0], ticks, HEIGHT - _BOTTOM, _TOP)
+
+
+def frame(x: Axis, y: Axis, **more: Any) -> dict[str, Any]:
+    """The context of core/chart.html."""
+    return {
+        "x": x,
+        "y": y,
+        "width": WIDTH,
+        "height": HEIGHT,
+        "middle_x": (x.start + x.end) / 2,
+        "middle_y": (y.start + y.end) / 2,
+        **more,
+    }

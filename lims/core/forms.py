@@ -1,0 +1,122 @@
+"""Forms translate; services decide. This is the page between them."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext_lazy as _
+
+from lims.core.errors import Refusal, as_refusal
+from standards import InvalidInput
+
+REASON_LENGTH = 1000
+
+
+class DateInput(forms.DateInput):
+    input_type = "date"
+
+    def __init__(self) -> None:
+        super().__init__(format="%Y-%m-%d")
+
+
+class DateTimeInput(forms.DateTimeInput):
+    input_type = "datetime-local"
+
+    def __init__(self) -> None:
+        super().__init__(format="%Y-%m-%dT%H:%M")
+
+
+def reason_field(label: Any = _("Reason"), *, required: bool = True) -> forms.CharField:
+    return forms.CharField(
+        label=label, max_length=REASON_LENGTH, required=required, widget=forms.Textarea({"rows": 2})
+    )
+
+
+def upload_field(
+    label: Any, help_text: Any, accept: str = ".png,.jpg,.jpeg", *, required: bool = False
+) -> forms.FileField:
+    return forms.FileField(
+        label=label, help_text=help_text, required=required, widget=forms.FileInput({"accept": accept})
+    )
+
+
+class ReasonForm(forms.Form):
+    reason = reason_field()
+
+
+class EditForm(forms.ModelForm):
+    """Collects changes for a service, which does the model's validation and the saving."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.editing = not self.instance._state.adding
+        for field in self.fields.values():
+            if isinstance(field, forms.DateTimeField):
+                field.widget = DateTimeInput()
+            elif isinstance(field, forms.DateField):
+                field.widget = DateInput()
+            # The page remembers what it showed, so that it sends back only what this person changed.
+            field.show_hidden_initial = self.editing and not isinstance(field, forms.FileField)
+        if self.editing:
+            self.fields["reason"] = reason_field(_("Reason for the change"), required=False)
+
+    def _post_clean(self) -> None:
+        """The instance stays as stored."""
+
+    @property
+    def values(self) -> dict[str, Any]:
+        names = self.changed_data if self.editing else self.cleaned_data
+        no_upload = {
+            name
+            for name in names
+            if isinstance(self.fields[name], forms.FileField) and not self.cleaned_data[name]
+        }
+        return {name: self.cleaned_data[name] for name in names if name != "reason" and name not in no_upload}
+
+    @property
+    def reason(self) -> str:
+        return str(self.cleaned_data.get("reason", ""))
+
+
+def sent(request: HttpRequest) -> tuple[Any, Any]:
+    """A form's first two arguments: what was posted, or nothing on a GET."""
+    return (request.POST, request.FILES) if request.method == "POST" else (None, None)
+
+
+@contextmanager
+def errors_on(form: forms.BaseForm) -> Iterator[None]:
+    """Show a service's refusal on the form, beside what was typed."""
+    try:
+        yield
+    except (Refusal, InvalidInput, ValidationError) as error:
+        refusal = as_refusal(error)
+        for fault in refusal.faults if refusal else ():
+            name = fault.field.rpartition(".")[2]
+            form.add_error(name if name in form.fields and not form[name].is_hidden else None, fault.message)
+
+
+def form_page(
+    request: HttpRequest,
+    form: forms.BaseForm,
+    title: object,
+    act: Callable[[], str],
+    *,
+    button: object = _("Save"),
+    intro: object = "",
+    template: str = "core/form.html",
+    **context: Any,
+) -> HttpResponse:
+    """`act` calls the service for a valid form, and returns where to go next."""
+    if form.is_valid():
+        with errors_on(form):
+            target = act()
+            messages.success(request, _("Saved."))
+            return redirect(target)
+    return render(
+        request, template, {"form": form, "title": title, "button": button, "intro": intro, **context}
+    )

@@ -1,0 +1,58 @@
+"""A refusal as a response: a problem object for programs, a page for people."""
+
+from http import HTTPStatus
+
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.template.loader import render_to_string
+from django.utils.translation import gettext as _
+
+from lims.core.errors import Forbidden, Refusal
+
+PROBLEM = "application/problem+json"
+
+
+def wants_json(request: HttpRequest) -> bool:
+    return request.path.startswith("/api/") or request.content_type == "application/json"
+
+
+def problem_response(refusal: Refusal) -> JsonResponse:
+    return JsonResponse(refusal.as_problem(), status=refusal.status, content_type=PROBLEM)
+
+
+def respond(request: HttpRequest, refusal: Refusal) -> HttpResponse:
+    if wants_json(request):
+        return problem_response(refusal)
+    # Rendered without the request, so that it shows when the database is the trouble.
+    return HttpResponse(render_to_string("core/refusal.html", {"refusal": refusal}), status=refusal.status)
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return respond(
+        request,
+        Refusal(_("The request is malformed, or names an address other than LIMS_URL."), code="bad_request"),
+    )
+
+
+def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return respond(request, Forbidden(_("Your roles do not allow this.")))
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return respond(
+        request,
+        Refusal(_("There is nothing at this address."), code="not_found", status=HTTPStatus.NOT_FOUND),
+    )
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    message = _("Something went wrong on the server, and it has been logged.")
+    return respond(request, Refusal(message, code="server_error", status=HTTPStatus.INTERNAL_SERVER_ERROR))
+
+
+def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
+    return respond(
+        request,
+        Forbidden(
+            _("This page is older than your sign-in. Go back, reload it and send it again."), code="csrf"
+        ),
+    )

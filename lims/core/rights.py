@@ -1,0 +1,74 @@
+"""Who may do what."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from enum import StrEnum, auto
+from functools import wraps
+from typing import TYPE_CHECKING, Any, cast
+
+from django.db import models
+from django.http import HttpRequest, HttpResponseBase
+from django.utils.translation import gettext_lazy as _
+
+from lims.core.errors import Forbidden
+
+if TYPE_CHECKING:
+    from lims.accounts.models import User
+
+View = Callable[..., HttpResponseBase]
+
+
+class Role(models.TextChoices):
+    TECHNICIAN = "technician", _("Technician")
+    CHECKER = "checker", _("Checker")
+    MANAGER = "manager", _("Manager")
+    READ_ONLY = "read_only", _("Read-only")
+    ADMINISTRATOR = "administrator", _("Administrator")
+
+
+class Right(StrEnum):
+    VIEW_ISSUED = auto()  # instruments and certificates; all that a customer's account has
+    VIEW = auto()
+    RECORD = auto()
+    CHECK = auto()
+    APPROVE = auto()
+    EDIT_REGISTERS = auto()
+    EDIT_REFERENCES = auto()
+    AUTHORISE = auto()
+    SET_UP_LAB = auto()
+    MANAGE_PEOPLE = auto()
+
+
+_READ = {Right.VIEW_ISSUED, Right.VIEW}
+_RUN_THE_LAB = {Right.EDIT_REGISTERS, Right.EDIT_REFERENCES, Right.AUTHORISE, Right.SET_UP_LAB}
+RIGHTS: dict[str, set[Right]] = {
+    Role.READ_ONLY: _READ,
+    Role.TECHNICIAN: _READ | {Right.RECORD, Right.EDIT_REGISTERS},
+    Role.CHECKER: _READ | {Right.CHECK},
+    Role.MANAGER: _READ | _RUN_THE_LAB | {Right.APPROVE},
+    Role.ADMINISTRATOR: _READ | _RUN_THE_LAB | {Right.MANAGE_PEOPLE},
+}
+
+
+def require(actor: User, *rights: Right) -> None:
+    """Any one of the rights is enough."""
+    if actor.rights.isdisjoint(rights):
+        raise Forbidden(_("Your roles do not allow this."))
+
+
+def actor_of(request: HttpRequest) -> User:
+    """The signed-in person. The middleware lets no one else reach a view that asks."""
+    return cast("User", request.user)
+
+
+def requires(*rights: Right) -> Callable[[View], View]:
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+            require(actor_of(request), *rights)
+            return view(request, *args, **kwargs)
+
+        return guarded
+
+    return decorate

@@ -1,0 +1,52 @@
+"""Where a lab keeps its state. Settled before Django's settings are read."""
+
+import os
+import secrets
+from pathlib import Path
+
+CHECKOUT = Path(__file__).resolve().parent.parent
+DATABASE_FILE = "lims.sqlite3"
+_SECRET_FILE = "secret.key"
+
+
+def data_dir() -> Path:
+    """The demo lab has a folder of its own. A command uses it only where there is no real lab."""
+    default = CHECKOUT / "data" if (CHECKOUT / "manage.py").exists() else Path.home() / ".lims"
+    real = Path(os.environ.get("LIMS_DATA_DIR") or default).expanduser().resolve()
+    demo = real / "demo"
+    if (chosen := os.environ.get("LIMS_DEMO")) is not None:
+        return demo if chosen == "1" else real
+    holds_a_lab = any((real / name).exists() for name in (DATABASE_FILE, _SECRET_FILE))
+    return demo if demo.is_dir() and not holds_a_lab else real
+
+
+def prepare() -> None:
+    """Make the data folder and, unless one is set, a secret key."""
+    folder = data_dir()
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    if not os.environ.get("LIMS_SECRET_KEY") and not (folder / _SECRET_FILE).exists():
+        # Linked into place when whole, so that two processes starting at once end with one key.
+        draft = folder / f"{_SECRET_FILE}.{os.getpid()}"
+        write_private(draft, secrets.token_urlsafe(50))
+        try:
+            os.link(draft, folder / _SECRET_FILE)
+        except FileExistsError:
+            pass
+        finally:
+            draft.unlink()
+
+
+def secret_key() -> str:
+    """A command that stores nothing, and so prepares nothing, gets a key that lasts for its run."""
+    if key := os.environ.get("LIMS_SECRET_KEY"):
+        return key
+    path = data_dir() / _SECRET_FILE
+    return path.read_text().strip() if path.exists() else secrets.token_urlsafe(50)
+
+
+def write_private(path: Path, text: str) -> None:
+    path.touch(mode=0o600)
+    with path.open("w", encoding="utf-8") as file:
+        file.write(text)
+        file.flush()
+        os.fsync(file.fileno())

@@ -1,0 +1,1 @@
+from lims.formats.iso import *  # noqa: F403

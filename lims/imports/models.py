@@ -1,0 +1,43 @@
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from lims.attachments.models import Attachment
+from lims.core.models import Job
+
+
+class Import(Job):
+    """A register's file. A worker previews it, and applies it once someone has accepted the preview."""
+
+    class Register(models.TextChoices):
+        CUSTOMERS = "customers", _("Customers")
+        INSTRUMENTS = "instruments", _("Instruments")
+        REFERENCES = "references", _("References")
+
+    task = "imports.run"
+
+    register = models.CharField(max_length=20, choices=Register)
+    file = models.ForeignKey(Attachment, models.PROTECT, related_name="+")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    language = models.CharField(max_length=10)
+    accepted = models.BooleanField(default=False)
+    applied_at = models.DateTimeField(null=True)
+    rows_read = models.PositiveIntegerField(default=0)
+    rows_total = models.PositiveIntegerField(default=0)
+    preview = models.JSONField(null=True)
+
+    def __str__(self) -> str:
+        return f"{self.register} {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("import", args=[self.pk])
+
+    @property
+    def can_apply(self) -> bool:
+        return (
+            self.state == self.State.DONE
+            and not self.applied_at
+            and bool(self.preview)
+            and not self.preview["refused"]
+        )

@@ -1,0 +1,11 @@
+from lims.celery import app
+from lims.core import jobs
+from lims.imports import services
+from lims.imports.models import Import
+
+_SECONDS = 900
+
+
+@app.task(name=Import.task, soft_time_limit=_SECONDS, time_limit=_SECONDS + 10)
+def run(pk: int) -> None:
+    jobs.run(Import, pk, services.process)

@@ -1,0 +1,133 @@
+from http import HTTPStatus
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import mixins
+from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from lims.core.api.base import Resource
+from lims.core.rights import Right
+from lims.instruments import filters, serializers, services
+from lims.instruments.models import Customer, Instrument, Reference, ReferenceCertificate, Sample
+from lims.instruments.serializers import ReferenceCertificateSerializer, ReferenceSerializer
+
+_CERTIFICATE = r"certificates/(?P<certificate_id>[0-9]{1,18})"
+_CERTIFICATE_ID = OpenApiParameter("certificate_id", int, "path")
+
+
+class Register(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
+    """Entries are archived, never deleted."""
+
+    write_rights = (Right.EDIT_REGISTERS,)
+
+    def _save(self, entry: Any, *, partial: bool = False, status: int = HTTPStatus.OK) -> Response:
+        values = self.given(self.get_serializer_class(), partial=partial)
+        reason = values.pop("reason", None) or ""
+        return Response(self.get_serializer(services.save(self.actor, entry, values, reason)).data, status)
+
+    def create(self, request: Request) -> Response:
+        response = self._save(self.get_queryset().model(), status=HTTPStatus.CREATED)
+        response["Location"] = f"{request.path}{response.data['id']}/"
+        return response
+
+    def update(self, request: Request, pk: str) -> Response:
+        return self._save(self.get_object())
+
+    def partial_update(self, request: Request, pk: str) -> Response:
+        return self._save(self.get_object(), partial=True)
+
+
+class Customers(Register):
+    queryset = Customer.objects.all()
+    serializer_class, filterset_class = serializers.CustomerSerializer, filters.RegisterFilters
+    ordering_fields = ("id", "name")
+
+
+class Instruments(Register):
+    queryset = Instrument.objects.none()
+    serializer_class, filterset_class = serializers.InstrumentSerializer, filters.InstrumentFilters
+    ordering_fields = ("id", "name", "serial_number")
+    read_rights = (Right.VIEW_ISSUED,)
+
+    def get_queryset(self) -> Any:
+        return (
+            self.queryset
+            if getattr(self, "swagger_fake_view", False)
+            else services.visible_instruments(self.actor)
+        )
+
+
+class Samples(Register):
+    queryset = Sample.objects.all()
+    serializer_class, filterset_class = serializers.SampleSerializer, filters.SampleFilters
+    ordering_fields = ("id", "code", "sampled_at")
+
+
+class References(Register):
+    queryset = services.references()
+    serializer_class, filterset_class = ReferenceSerializer, filters.ReferenceFilters
+    ordering_fields = ("id", "code", "name")
+    write_rights = (Right.EDIT_REFERENCES,)
+
+    def _save_certificate(
+        self, certificate: ReferenceCertificate, values: dict[str, Any], status: int = HTTPStatus.OK
+    ) -> Response:
+        reason = values.pop("reason", None) or ""
+        return Response(
+            ReferenceCertificateSerializer(
+                services.save_certificate(self.actor, certificate, values, reason)
+            ).data,
+            status,
+        )
+
+    def _certificate(self, certificate_id: str) -> ReferenceCertificate:
+        reference: Reference = self.get_object()
+        return get_object_or_404(reference.certificates, pk=certificate_id)
+
+    @extend_schema(request=ReferenceCertificateSerializer, responses={201: ReferenceCertificateSerializer})
+    @action(["post"], detail=True, url_path="certificates")
+    def add_certificate(self, request: Request, pk: str) -> Response:
+        return self._save_certificate(
+            ReferenceCertificate(reference=self.get_object()),
+            self.given(ReferenceCertificateSerializer),
+            HTTPStatus.CREATED,
+        )
+
+    @extend_schema(
+        request=ReferenceCertificateSerializer,
+        responses=ReferenceCertificateSerializer,
+        parameters=[_CERTIFICATE_ID],
+    )
+    @action(["patch"], detail=True, url_path=_CERTIFICATE)
+    def correct_certificate(self, request: Request, pk: str, certificate_id: str) -> Response:
+        """Takes a `reason`."""
+        return self._save_certificate(
+            self._certificate(certificate_id), self.given(ReferenceCertificateSerializer, partial=True)
+        )
+
+    @extend_schema(
+        request=serializers.ScanSerializer,
+        responses=ReferenceCertificateSerializer,
+        parameters=[_CERTIFICATE_ID],
+    )
+    @action(["post"], detail=True, url_path=f"{_CERTIFICATE}/scan", parser_classes=[MultiPartParser])
+    def scan(self, request: Request, pk: str, certificate_id: str) -> Response:
+        return self._save_certificate(
+            self._certificate(certificate_id), self.given(serializers.ScanSerializer)
+        )
+
+    @extend_schema(request=serializers.SuspendSerializer)
+    @action(["post"], detail=True)
+    def suspend(self, request: Request, pk: str) -> Response:
+        services.suspend(self.actor, self.get_object(), **self.given(serializers.SuspendSerializer))
+        return self.retrieve(request)
+
+    @extend_schema(request=serializers.ResumeSerializer)
+    @action(["post"], detail=True)
+    def resume(self, request: Request, pk: str) -> Response:
+        services.resume(self.actor, self.get_object(), **self.given(serializers.ResumeSerializer))
+        return self.retrieve(request)

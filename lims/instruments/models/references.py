@@ -1,0 +1,139 @@
+"""The lab's own standards, reference materials and equipment."""
+
+from datetime import date
+from fractions import Fraction
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from lims.attachments.models import attachment_field
+from lims.audit.models import Tracked
+from lims.core.fields import NumberText
+from lims.core.language import reference_kind_choices
+from lims.core.rights import Right
+from lims.instruments.models.base import Registered
+from standards.registry import reference_kinds
+
+
+class Reference(Registered):
+    class Fitness(models.TextChoices):
+        FIT = "fit", _("Valid")
+        NO_CERTIFICATE = "no_certificate", _("No valid certificate")
+        OUT_OF_SERVICE = "out_of_service", _("Out of service")
+
+    right = Right.EDIT_REFERENCES
+    identified_by = ("code",)
+    searched = ("code", "name", "model", "serial_number")
+
+    code = models.CharField(_("lab's number"), max_length=60)
+    kind = models.CharField(_("kind"), max_length=40, choices=reference_kind_choices)
+    name = models.CharField(_("name"), max_length=200)
+    model = models.CharField(_("model"), max_length=100, blank=True)
+    serial_number = models.CharField(_("serial or lot number"), max_length=100, blank=True)
+    manufacturer = models.CharField(_("manufacturer"), max_length=200, blank=True)
+    measuring_range = models.CharField(_("range"), max_length=100, blank=True)
+
+    class Meta:
+        verbose_name = _("reference")
+
+    def __str__(self) -> str:
+        return f"{self.code} {self.name}"
+
+    @property
+    def unit(self) -> str:
+        kind = reference_kinds().get(self.kind)
+        return kind.unit if kind else ""
+
+    def certificate_on(self, day: date) -> "ReferenceCertificate | None":
+        """The newest certificate that covers the day, its last valid day included."""
+        covering = [item for item in self.certificates.all() if item.valid_from <= day <= item.valid_until]
+        return max(covering, key=lambda item: (item.valid_from, item.pk), default=None)
+
+    def fitness_on(self, day: date) -> "Reference.Fitness":
+        if any(outage.since <= day < (outage.back_on or date.max) for outage in self.outages.all()):
+            return self.Fitness.OUT_OF_SERVICE
+        return self.Fitness.FIT if self.certificate_on(day) else self.Fitness.NO_CERTIFICATE
+
+    @property
+    def fitness(self) -> "Reference.Fitness":
+        """Today's, for lists. A record asks for its own day."""
+        return self.fitness_on(timezone.localdate())
+
+    @property
+    def latest_certificate(self) -> "ReferenceCertificate | None":
+        return max(self.certificates.all(), key=lambda item: (item.valid_until, item.pk), default=None)
+
+
+class ReferenceCertificate(Tracked):
+    """Values are in the unit of the reference's kind."""
+
+    shown_on = "reference"
+
+    reference = models.ForeignKey(
+        Reference, models.PROTECT, related_name="certificates", verbose_name=_("reference")
+    )
+    number = models.CharField(_("certificate number"), max_length=100)
+    issuer = models.CharField(_("issuer"), max_length=200)
+    valid_from = models.DateField(_("valid from"))
+    valid_until = models.DateField(_("valid until"))
+    value = NumberText(_("certified value"), blank=True)
+    expanded = NumberText(_("expanded uncertainty"), blank=True)
+    relative = models.BooleanField(_("the uncertainty is in % of the value"), default=False)
+    k = NumberText(_("coverage factor k"), blank=True)
+    mpe = NumberText(_("maximum permissible error ±"), blank=True)
+    resolution = NumberText(_("resolution"), blank=True)
+    accuracy_class = models.CharField(_("accuracy class"), max_length=60, blank=True)
+    scan = attachment_field(_("scan"))
+
+    class Meta:
+        verbose_name = _("reference certificate")
+
+    def __str__(self) -> str:
+        return self.number
+
+    def clean_fields(self, exclude: object = None) -> None:
+        super().clean_fields(exclude)
+        if self.valid_until < self.valid_from:
+            raise ValidationError({"valid_until": _("The end is before the beginning.")})
+        if self.expanded and Fraction(self.k or 0) < 1:
+            raise ValidationError(
+                {"k": _("An expanded uncertainty needs its coverage factor, of 1 or more.")}
+            )
+
+    @property
+    def accuracy(self) -> str:
+        """As a record's table of references prints it."""
+        unit = self.reference.unit
+        uncertainty = f"Urel = {self.expanded} %" if self.relative else f"U = {self.expanded} {unit}".strip()
+        parts = (
+            self.value and f"{self.value} {unit}".strip(),
+            self.expanded and f"{uncertainty} (k = {self.k})",
+            self.mpe and f"MPE ±{self.mpe} {unit}".strip(),
+            self.accuracy_class,
+        )
+        return "; ".join(filter(None, parts))
+
+
+class Outage(Tracked):
+    """A time out of service: from its first day to the day before the reference is back."""
+
+    shown_on = "reference"
+
+    reference = models.ForeignKey(
+        Reference, models.PROTECT, related_name="outages", verbose_name=_("reference")
+    )
+    since = models.DateField(_("out of service from"))
+    back_on = models.DateField(_("back in service on"), null=True, blank=True)
+    cause = models.CharField(_("reason"), max_length=1000)
+
+    class Meta:
+        verbose_name = _("time out of service")
+
+    def __str__(self) -> str:
+        return f"{self.reference.code} {self.since}"
+
+    def clean(self) -> None:
+        if self.back_on and self.since and self.back_on < self.since:
+            raise ValidationError({"back_on": _("The end is before the beginning.")})

@@ -1,0 +1,94 @@
+"""Writing the registers."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any, TypeVar
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from lims.accounts.models import User
+from lims.attachments.services import store_scan
+from lims.audit import services as audit
+from lims.core.errors import Invalid, OutOfOrder, require_reason
+from lims.core.locking import writing
+from lims.core.rights import Right, require
+from lims.instruments.models import (
+    Customer,
+    Instrument,
+    Outage,
+    Reference,
+    ReferenceCertificate,
+    Registered,
+    Sample,
+)
+
+R = TypeVar("R", bound=Registered)
+
+
+def visible_instruments(actor: User) -> QuerySet[Instrument]:
+    rows: QuerySet[Instrument] = Instrument.objects.select_related("customer")
+    return rows.filter(customer_id=actor.customer_id) if actor.customer_id else rows
+
+
+def references() -> QuerySet[Reference]:
+    """With all that is needed to judge their fitness."""
+    rows: QuerySet[Reference] = Reference.objects.prefetch_related("certificates", "outages")
+    return rows
+
+
+def save(actor: User, entry: R, values: Mapping[str, Any], reason: str = "") -> R:
+    """Add an entry or change one. A `customer` given by name is found, or added with `customer_address`."""
+    require(actor, entry.right)
+    values = dict(values)
+    with writing():
+        address = values.pop("customer_address", "")
+        if isinstance(entry, Instrument | Sample) and isinstance(values.get("customer"), str):
+            values["customer"] = _customer_named(actor, values["customer"], address)
+        return audit.save(actor, audit.current(entry), values, reason=reason)
+
+
+def _customer_named(actor: User, name: str, address: str) -> Customer:
+    new = Customer(name=name, address=address)
+    new.derive()
+    known: Customer | None = Customer.objects.filter(identity=new.identity).first()
+    if known and address and not known.address:
+        return audit.save(actor, known, {"address": address})
+    if known is None and not address:  # which also keeps a typing slip from becoming a customer
+        raise Invalid.field(
+            "customer_address",
+            "required",
+            _("No customer has this name. Give an address to add it as a new one."),
+        )
+    return known or audit.save(actor, new)
+
+
+def save_certificate(
+    actor: User, certificate: ReferenceCertificate, values: Mapping[str, Any], reason: str = ""
+) -> ReferenceCertificate:
+    """A new certificate is added beside the old ones. Correcting one takes a reason, unless it only gains its scan."""
+    require(actor, Right.EDIT_REFERENCES)
+    with writing():
+        certificate = audit.current(certificate)
+        if certificate.pk and (certificate.scan_id or set(values) != {"scan"}):
+            require_reason(reason)
+        scan = {"scan": store_scan(actor, "scan", values["scan"])} if values.get("scan") else {}
+        return audit.save(actor, certificate, {**values, **scan}, reason=reason)
+
+
+def suspend(actor: User, reference: Reference, *, since: date, reason: str) -> Outage:
+    require(actor, Right.EDIT_REFERENCES)
+    with writing():
+        if Outage.objects.filter(reference=reference, back_on=None).exists():
+            raise OutOfOrder(_("This reference is out of service already."))
+        return audit.save(
+            actor, Outage(reference=reference, since=since, cause=require_reason(reason)), reason=reason
+        )
+
+
+def resume(actor: User, reference: Reference, *, back_on: date, reason: str) -> Outage:
+    require(actor, Right.EDIT_REFERENCES)
+    with writing():
+        if (outage := Outage.objects.filter(reference=reference, back_on=None).first()) is None:
+            raise OutOfOrder(_("This reference is in service."))
+        return audit.save(actor, outage, {"back_on": back_on}, reason=require_reason(reason))

@@ -1,0 +1,33 @@
+from django.urls import path
+
+from lims.core.api.base import routes
+from lims.instruments import api
+from lims.instruments.views import references, registers
+
+urlpatterns = [
+    path("customers/names/", registers.customer_names, name="customer-names"),
+    path("customers/<int:pk>/", registers.customer, name="customer"),
+    path("samples/<int:pk>/", registers.sample, name="sample"),
+    path("references/<int:pk>/", references.reference, name="reference"),
+    path(
+        "references/<int:pk>/certificates/add/", references.add_certificate, name="reference-certificate-add"
+    ),
+    path(
+        "references/certificates/<int:pk>/",
+        references.change_certificate,
+        name="reference-certificate-change",
+    ),
+    path("references/<int:pk>/suspend/", references.suspend, name="reference-suspend"),
+    path("references/<int:pk>/resume/", references.resume, name="reference-resume"),
+]
+for register in registers.REGISTERS:
+    name, which = register.name, {"register": register}
+    urlpatterns += [
+        path(f"{name}s/", registers.entries, which, name=f"{name}s"),
+        path(f"{name}s/add/", registers.edit, which, name=f"{name}-add"),
+        path(f"{name}s/<int:pk>/change/", registers.edit, which, name=f"{name}-change"),
+    ]
+
+api_urls = routes(
+    customers=api.Customers, instruments=api.Instruments, samples=api.Samples, references=api.References
+)

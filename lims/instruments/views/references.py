@@ -1,0 +1,74 @@
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils.translation import gettext_lazy as _
+
+from lims.audit.timeline import timeline
+from lims.core.forms import form_page, sent
+from lims.core.listing import facts
+from lims.core.rights import Right, actor_of, requires
+from lims.instruments import services
+from lims.instruments.forms import ReferenceCertificateForm, ReferenceForm, ResumeForm, SuspendForm
+from lims.instruments.models import Reference, ReferenceCertificate
+
+
+@requires(Right.VIEW)
+def reference(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(services.references(), pk=pk)
+    return render(
+        request,
+        "instruments/reference.html",
+        {
+            "entry": found,
+            "facts": facts(found, *ReferenceForm.Meta.fields[1:]),
+            "certificates": found.certificates.order_by("-valid_from"),
+            "suspended": any(outage.back_on is None for outage in found.outages.all()),
+            "timeline": timeline(found),
+        },
+    )
+
+
+def _certificate_page(request: HttpRequest, certificate: ReferenceCertificate) -> HttpResponse:
+    form = ReferenceCertificateForm(*sent(request), instance=certificate)
+
+    def act() -> str:
+        return services.save_certificate(
+            actor_of(request), certificate, form.values, form.reason
+        ).reference.get_absolute_url()
+
+    return form_page(
+        request, form, _("Certificate of %(reference)s") % {"reference": certificate.reference}, act
+    )
+
+
+@requires(Right.EDIT_REFERENCES)
+def add_certificate(request: HttpRequest, pk: int) -> HttpResponse:
+    return _certificate_page(request, ReferenceCertificate(reference=get_object_or_404(Reference, pk=pk)))
+
+
+@requires(Right.EDIT_REFERENCES)
+def change_certificate(request: HttpRequest, pk: int) -> HttpResponse:
+    return _certificate_page(request, get_object_or_404(ReferenceCertificate, pk=pk))
+
+
+@requires(Right.EDIT_REFERENCES)
+def suspend(request: HttpRequest, pk: int) -> HttpResponse:
+    found, form = get_object_or_404(Reference, pk=pk), SuspendForm(*sent(request))
+    return form_page(
+        request,
+        form,
+        found,
+        lambda: services.suspend(actor_of(request), found, **form.cleaned_data).reference.get_absolute_url(),
+        button=_("Take out of service"),
+    )
+
+
+@requires(Right.EDIT_REFERENCES)
+def resume(request: HttpRequest, pk: int) -> HttpResponse:
+    found, form = get_object_or_404(Reference, pk=pk), ResumeForm(*sent(request))
+    return form_page(
+        request,
+        form,
+        found,
+        lambda: services.resume(actor_of(request), found, **form.cleaned_data).reference.get_absolute_url(),
+        button=_("Return to service"),
+    )

@@ -1,0 +1,146 @@
+"""What the four registers' pages share. An instrument's own page is mostly its certificates, and lives with them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from lims.accounts.models import User
+from lims.audit.timeline import timeline
+from lims.core.forms import form_page, sent
+from lims.core.listing import Column, Filters, facts, list_page
+from lims.core.rights import Right, actor_of, require, requires
+from lims.instruments import columns, filters, forms, services
+from lims.instruments.models import Customer, Instrument, Reference, Sample
+
+
+@dataclass(frozen=True)
+class Register:
+    model: Any
+    title: Any
+    add_title: Any
+    rows: Callable[[User], Any]
+    form: type[forms.RegisterForm]
+    filters: type[Filters]
+    columns: Sequence[Column]
+    view_right: Right = Right.VIEW
+    importable: bool = True
+
+    @property
+    def name(self) -> str:
+        return str(self.model._meta.model_name)
+
+
+REGISTERS = (
+    Register(
+        Customer,
+        _("Customers"),
+        _("Add a customer"),
+        lambda actor: Customer.objects.all(),
+        forms.CustomerForm,
+        filters.RegisterFilters,
+        columns.CUSTOMERS,
+    ),
+    Register(
+        Instrument,
+        _("Instruments"),
+        _("Add an instrument"),
+        services.visible_instruments,
+        forms.InstrumentForm,
+        filters.InstrumentFilters,
+        columns.INSTRUMENTS,
+        Right.VIEW_ISSUED,
+    ),
+    Register(
+        Sample,
+        _("Samples"),
+        _("Add a sample"),
+        lambda actor: Sample.objects.select_related("customer"),
+        forms.SampleForm,
+        filters.SampleFilters,
+        columns.SAMPLES,
+        importable=False,
+    ),
+    Register(
+        Reference,
+        _("References"),
+        _("Add a reference"),
+        lambda actor: services.references(),
+        forms.ReferenceForm,
+        filters.ReferenceFilters,
+        columns.REFERENCES,
+    ),
+)
+
+
+def entries(request: HttpRequest, register: Register) -> HttpResponse:
+    actor, actions = actor_of(request), []
+    require(actor, register.view_right)
+    if register.model.right in actor.rights:
+        actions.append((register.add_title, reverse(f"{register.name}-add")))
+        if register.importable:
+            actions.append((_("Import"), reverse("import-start", args=[f"{register.name}s"])))
+    return list_page(
+        request,
+        register.title,
+        f"{register.name}s",
+        register.rows(actor),
+        register.columns,
+        filters=register.filters,
+        actions=actions,
+    )
+
+
+def edit(request: HttpRequest, register: Register, pk: int | None = None) -> HttpResponse:
+    actor = actor_of(request)
+    require(actor, register.model.right)
+    entry = get_object_or_404(register.model, pk=pk) if pk else register.model()
+    form = register.form(
+        *sent(request), instance=entry, initial={} if pk else {"customer": request.GET.get("customer")}
+    )
+    return form_page(
+        request,
+        form,
+        entry if pk else register.add_title,
+        lambda: services.save(actor, entry, form.values, form.reason).get_absolute_url(),
+    )
+
+
+@requires(Right.VIEW)
+def customer(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(Customer, pk=pk)
+    return render(
+        request,
+        "instruments/customer.html",
+        {
+            "entry": found,
+            "facts": facts(found, *forms.CustomerForm.Meta.fields[1:]),
+            "instruments": found.instruments.order_by("-pk")[:20],
+            "timeline": timeline(found),
+        },
+    )
+
+
+@requires(Right.VIEW)
+def sample(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(Sample, pk=pk)
+    context = {
+        "entry": found,
+        "facts": facts(found, "customer", *forms.SampleForm.Meta.fields),
+        "timeline": timeline(found),
+    }
+    return render(request, "instruments/sample.html", context)
+
+
+@requires(Right.VIEW)
+def customer_names(request: HttpRequest) -> HttpResponse:
+    found = (
+        Customer.objects.filter(archived=False)
+        .matching(request.GET.get("customer", "")[:200])
+        .order_by("-pk")[:15]
+    )
+    return render(request, "instruments/customer_options.html", {"customers": found})

@@ -1,0 +1,179 @@
+from __future__ import annotations
+
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from lims.attachments.models import attachment_field
+from lims.audit.models import Tracked
+from lims.core.fields import NumberText
+from lims.core.language import procedure_choices, say
+from standards import InvalidInput, options, procedures
+from standards.metrology.budget import DISTRIBUTION_LABELS
+from standards.options import read_options
+from standards.text import Text
+
+LAB_TIMELINE = "lab.laboratory:1"
+
+
+def _choices(labels: Any) -> list[tuple[str, str]]:
+    return [(str(key), say(label)) for key, label in labels.items()]
+
+
+def figure_choices() -> list[tuple[str, str]]:
+    return _choices(options.FIGURES)
+
+
+def rounding_choices() -> list[tuple[str, str]]:
+    return _choices(options.ROUNDINGS)
+
+
+def type_choices() -> list[tuple[str, str]]:
+    return _choices(options.TYPES)
+
+
+def distribution_choices() -> list[tuple[str, str]]:
+    return _choices(DISTRIBUTION_LABELS)
+
+
+def measurand_choices() -> list[tuple[str, str]]:
+    return [
+        (
+            f"{procedure.code}.{item.key}",
+            f"{say(procedure.title + Text('：', ': ') + item.label)} [{item.unit}]",
+        )
+        for procedure in procedures()
+        for item in procedure.measurands
+    ]
+
+
+class Laboratory(Tracked):
+    """The one row of the lab's own settings."""
+
+    name = models.CharField(_("name"), max_length=200)
+    name_en = models.CharField(_("name in English"), max_length=200, blank=True)
+    address = models.CharField(_("address"), max_length=300)
+    contact = models.CharField(_("telephone or e-mail"), max_length=200, blank=True)
+    accreditation_number = models.CharField(
+        _("accreditation number"),
+        max_length=100,
+        blank=True,
+        help_text=_("Such as CNAS or CMA; printed on calibration certificates and test reports."),
+    )
+    authorisation_number = models.CharField(
+        _("metrological authorisation number"),
+        max_length=100,
+        blank=True,
+        help_text=_("Printed on verification certificates and notices."),
+    )
+    logo = attachment_field(_("logo"))
+    seal = attachment_field(_("seal"))
+    checker_may_approve = models.BooleanField(_("a record's checker may also approve it"), default=False)
+    u_figures = models.CharField(_("figures of U"), max_length=1, choices=figure_choices, default="2")
+    u_rounding = models.CharField(_("rounding of U"), max_length=4, choices=rounding_choices, default="up")
+    is_demo = models.BooleanField(_("demonstration"), default=False)
+
+    class Meta:
+        verbose_name = _("laboratory")
+        constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_laboratory")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @classmethod
+    def load(cls) -> Laboratory:
+        """Unsaved and blank until the lab is set up."""
+        return next(iter(cls.objects.all()), None) or cls(pk=1)
+
+
+class LabSetting(Tracked):
+    class Meta:
+        abstract = True
+
+    @property
+    def timeline(self) -> str:
+        return LAB_TIMELINE
+
+
+class Citation(LabSetting):
+    """How the lab cites a text whose number is in doubt."""
+
+    standard = models.CharField(_("procedure"), max_length=40, unique=True, choices=procedure_choices)
+    number = models.CharField(_("number"), max_length=100)
+    title = models.CharField(_("title"), max_length=200)
+    title_en = models.CharField(_("title in English"), max_length=200, blank=True)
+
+    class Meta:
+        verbose_name = _("citation")
+
+    def __str__(self) -> str:
+        return self.number
+
+
+class BudgetSetting(LabSetting):
+    """Something that the lab adds to every budget of one measurand."""
+
+    # The list of the evaluation's options that it goes into, and its fields there.
+    option: str
+    option_fields: tuple[str, ...]
+
+    measurand = models.CharField(_("measurand"), max_length=80, choices=measurand_choices)
+    relative = models.BooleanField(
+        _("in % of the value measured"),
+        default=False,
+        help_text=_("Otherwise it is in the measurand's unit."),
+    )
+    in_use = models.BooleanField(_("in use"), default=True)
+
+    class Meta:
+        abstract = True
+
+    def clean(self) -> None:
+        option = self.as_option()
+        try:
+            read_options({self.option: [option]}, [option["quantity"]])
+        except InvalidInput as invalid:
+            errors = {error.field.rpartition(".")[2]: say(error.message) for error in invalid.errors}
+            raise ValidationError(
+                {name: message for name, message in errors.items() if name in self.option_fields}
+            ) from None
+
+    def as_option(self) -> dict[str, Any]:
+        given = {name: getattr(self, name) for name in self.option_fields if getattr(self, name)}
+        return {"quantity": self.measurand.partition(".")[2], "relative": self.relative, **given}
+
+
+class Capability(BudgetSetting):
+    """A CMC: the smallest U that the lab may state in a range."""
+
+    option, option_fields = "cmc", ("low", "high", "expanded")
+
+    low = NumberText(_("range from"), blank=True)
+    high = NumberText(_("range to"), blank=True)
+    expanded = NumberText(_("U (k = 2)"))
+
+    class Meta:
+        verbose_name = _("CMC")
+
+    def __str__(self) -> str:
+        return f"CMC {self.measurand}"
+
+
+class OwnComponent(BudgetSetting):
+    option, option_fields = "components", ("source", "u", "type", "distribution", "dof")
+
+    source = models.CharField(_("source"), max_length=100)
+    u = NumberText(_("standard uncertainty"))
+    type = models.CharField(_("type"), max_length=1, choices=type_choices, default="B")
+    distribution = models.CharField(
+        _("distribution"), max_length=12, choices=distribution_choices, default="normal"
+    )
+    dof = NumberText(_("degrees of freedom"), blank=True, help_text=_("Empty for infinite."))
+
+    class Meta:
+        verbose_name = _("budget component")
+
+    def __str__(self) -> str:
+        return self.source

@@ -1,0 +1,16 @@
+from django.urls import path
+
+from lims.lab import views
+from lims.lab.forms import CapabilityForm, OwnComponentForm
+
+_CMC, _COMPONENT = {"form_class": CapabilityForm}, {"form_class": OwnComponentForm}
+
+urlpatterns = [
+    path("lab/", views.settings, name="lab"),
+    path("lab/set-up/", views.set_up, name="lab-set-up"),
+    path("lab/citations/<slug:standard>/", views.citation, name="citation"),
+    path("lab/cmc/add/", views.budget_setting, _CMC, name="cmc-add"),
+    path("lab/cmc/<int:pk>/", views.budget_setting, _CMC, name="cmc-change"),
+    path("lab/components/add/", views.budget_setting, _COMPONENT, name="component-add"),
+    path("lab/components/<int:pk>/", views.budget_setting, _COMPONENT, name="component-change"),
+]

@@ -1,0 +1,81 @@
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+
+from lims.audit.timeline import timeline
+from lims.core.forms import EditForm, form_page, sent
+from lims.core.listing import facts
+from lims.core.rights import Right, actor_of, requires
+from lims.lab import services
+from lims.lab.forms import CitationForm, LaboratoryForm
+from lims.lab.models import Capability, Citation, Laboratory, OwnComponent
+from standards import procedures
+
+
+@requires(Right.VIEW)
+def settings(request: HttpRequest) -> HttpResponse:
+    lab = Laboratory.load()
+    return render(
+        request,
+        "lab/settings.html",
+        {
+            "facts": facts(lab, *LaboratoryForm.Meta.fields, "logo", "seal"),
+            "citations": [
+                (procedure, services.cited(procedure))
+                for procedure in procedures()
+                if procedure.source.editable
+            ],
+            "capabilities": Capability.objects.order_by("measurand", "pk"),
+            "components": OwnComponent.objects.order_by("measurand", "pk"),
+            "timeline": timeline(lab),
+        },
+    )
+
+
+@requires(Right.SET_UP_LAB)
+def set_up(request: HttpRequest) -> HttpResponse:
+    form = LaboratoryForm(*sent(request), instance=Laboratory.load())
+
+    def act() -> str:
+        services.set_up(actor_of(request), form.values, form.reason)
+        return reverse("lab" if form.editing else "home")
+
+    return form_page(
+        request,
+        form,
+        _("Set up the laboratory"),
+        act,
+        intro=_("These go on every certificate. One that is already issued never changes."),
+    )
+
+
+def _setting_page(request: HttpRequest, form: EditForm) -> HttpResponse:
+    def act() -> str:
+        services.save_setting(actor_of(request), form.instance, form.values, form.reason)
+        return reverse("lab")
+
+    return form_page(request, form, capfirst(form.instance._meta.verbose_name), act)
+
+
+@requires(Right.SET_UP_LAB)
+def citation(request: HttpRequest, standard: str) -> HttpResponse:
+    source = next(
+        (item.source for item in procedures() if item.code == standard and item.source.editable), None
+    )
+    if source is None:
+        raise Http404
+    usual = Citation(standard=standard, number=source.number, title=source.title.zh, title_en=source.title.en)
+    return _setting_page(
+        request,
+        CitationForm(*sent(request), instance=Citation.objects.filter(standard=standard).first() or usual),
+    )
+
+
+@requires(Right.SET_UP_LAB)
+def budget_setting(request: HttpRequest, form_class: Any, pk: int | None = None) -> HttpResponse:
+    instance = get_object_or_404(form_class.Meta.model, pk=pk) if pk else None
+    return _setting_page(request, form_class(*sent(request), instance=instance))

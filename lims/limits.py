@@ -1,0 +1,22 @@
+"""How much input is accepted. docs/api.md states each of these."""
+
+from datetime import timedelta
+
+MEGABYTE = 1024 * 1024
+
+BODY_BYTES = 2 * MEGABYTE
+UPLOAD_BYTES = 25 * MEGABYTE
+UNPACKED_BYTES = 200 * MEGABYTE
+IMAGE_PIXELS = 50_000_000
+TABLE_ROWS = 200_000
+TABLE_COLUMNS = 256
+TABLE_CELLS = 4_000_000
+SHEET_FILE_ROWS = 10_000
+JSON_DEPTH = 16
+# Certificates in one ZIP or sheet of labels, and records approved together.
+BATCH = 200
+
+REQUESTS_PER_MINUTE = 6000
+PUBLIC_REQUESTS_PER_MINUTE = 300
+WRONG_PASSWORDS = 5
+LOCKOUT = timedelta(minutes=15)

@@ -1,0 +1,50 @@
+"""Dates as people write them in cells."""
+
+import re
+import unicodedata
+from datetime import date, timedelta
+
+from standards.errors import BadValue
+from standards.text import Text
+
+_TIME = r"(?:[ T]+(?:[上下]午 ?)?\d{1,2}:\d{2}(?::\d{2}(?:\.\d+)?)?(?: ?[AaPp][Mm]|Z|[+-]\d{2}:?\d{2})?)?"
+_YEAR_FIRST = re.compile(rf"(\d{{4}}) ?[-/.年] ?(\d{{1,2}}) ?[-/.月] ?(\d{{1,2}}) ?[日号]?{_TIME}")
+_PACKED = re.compile(r"(\d{4})(\d{2})(\d{2})")
+_YEAR_LAST = re.compile(rf"(\d{{1,2}})[-/.](\d{{1,2}})[-/.](\d{{4}}){_TIME}")
+_EXCEL_EPOCH = date(1899, 12, 30)
+# Day numbers from 1954 to 2118: a date cell that has lost its format.
+_EXCEL_DAYS = range(20_000, 80_000)
+
+
+def read_date(typed: str) -> date:
+    text = unicodedata.normalize("NFKC", typed).strip().replace("。", ".")
+    if match := _YEAR_FIRST.fullmatch(text) or _PACKED.fullmatch(text):
+        candidates = [tuple(map(int, match.groups()))]
+    elif match := _YEAR_LAST.fullmatch(text):
+        first, second, year = map(int, match.groups())
+        candidates = [(year, first, second), (year, second, first)]
+    elif re.fullmatch(r"[0-9]{5}", text) and int(text) in _EXCEL_DAYS:
+        return _EXCEL_EPOCH + timedelta(days=int(text))
+    else:
+        candidates = []
+    dates = sorted({day for parts in candidates if (day := _date(*parts))})
+    if len(dates) > 1:
+        message = Text(
+            "“{typed}”可能是 {a}，也可能是 {b}。请把年份写在前面。",
+            "“{typed}” may be {a} or {b}. Write the year first.",
+        )
+        raise BadValue("ambiguous_date", message.format(typed=typed, a=dates[0], b=dates[1]))
+    if not dates:
+        message = Text(
+            "“{typed}”不是日期。请写成 2026-03-05 的形式。",
+            "“{typed}” is not a date. Write it like 2026-03-05.",
+        )
+        raise BadValue("not_a_date", message.format(typed=typed))
+    return dates[0]
+
+
+def _date(year: int, month: int, day: int) -> date | None:
+    try:
+        return date(year, month, day) if year >= 1900 else None
+    except ValueError:
+        return None

@@ -1,0 +1,86 @@
+"""Finding a table's header row, however its titles are spelt."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from django.utils.translation import gettext as _
+
+from lims.tables.grid import BadCell, Grid, Line, Unreadable
+from standards.values import fold
+
+_ROWS_SEARCHED = 30
+_BRACKETS = re.compile(r"[(\[【][^)\]】]*[)\]】]")
+
+
+@dataclass(frozen=True)
+class Table:
+    sheet: str
+    columns: dict[str, int]
+    header: Line
+    lines: Sequence[Line]
+
+    @property
+    def ignored(self) -> list[str]:
+        return [
+            title
+            for column, title in enumerate(self.header.cells)
+            if title and column not in self.columns.values()
+        ]
+
+    def stray_cell(self, line: Line) -> int | None:
+        """A value to the right of the header: an unquoted comma has moved this row's cells along."""
+        return len(line.cells) - 1 if len(line.cells) > len(self.header.cells) and not self.sheet else None
+
+
+def _key(title: str) -> str:
+    return re.sub(r"[\W_]", "", fold(title))
+
+
+def find_tables(
+    grids: Iterable[Grid], spellings: Mapping[str, Iterable[str]], required: Collection[str]
+) -> list[Table]:
+    """The table of each sheet that has a row naming every required column."""
+    names = {_key(title): name for name, titles in spellings.items() for title in (name, *titles)}
+    tables = []
+    for grid in grids:
+        for index, line in enumerate(grid.lines[:_ROWS_SEARCHED]):
+            found = [
+                (name, column) for column, title in enumerate(line.cells) if (name := _name(title, names))
+            ]
+            if set(required) <= dict(found).keys():
+                _refuse_doubles(found, line)
+                body = [
+                    row for row in grid.lines[index + 1 :] if row.cells != line.cells
+                ]  # a header repeated on each page
+                tables.append(Table(grid.name, dict(found), line, body))
+                break
+    return tables
+
+
+def _name(title: str, names: Mapping[str, str]) -> str | None:
+    """The whole title, or it without a bracketed unit, or one language of a title in two."""
+    if isinstance(title, BadCell) or len(title) > 100:
+        return None
+    bare = _BRACKETS.sub("", fold(title))
+    for candidate in (title, bare):
+        if _key(candidate) in names:
+            return names[_key(candidate)]
+    parts = [re.sub(r"[^\u4e00-\u9fff]", "", bare), re.sub(r"[^a-z]", "", bare)]
+    named = {names.get(part) for part in parts}
+    return named.pop() if len(named) == 1 else None
+
+
+def _refuse_doubles(found: list[tuple[str, int]], line: Line) -> None:
+    first: dict[str, int] = {}
+    for name, column in found:
+        if first.setdefault(name, column) != column:
+            places = {
+                "first": line.address(first[name]),
+                "second": line.address(column),
+                "title": line[column],
+            }
+            raise Unreadable(
+                "double_column",
+                _("Cells %(first)s and %(second)s both name the column “%(title)s”. Remove one.") % places,
+            )

@@ -1,0 +1,27 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.core.management import call_command
+from django.core.management.base import BaseCommand, CommandError
+
+from operations.backup import BackupError, restore
+
+
+class Command(BaseCommand):
+    help = "Restores a backup into an empty database, SQLite or PostgreSQL, and verifies it."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("source", type=Path)
+
+    def handle(self, *, source: Path, **options: Any) -> None:
+        try:
+            manifest = restore(source)
+        except (BackupError, OSError) as error:
+            raise CommandError(error) from None
+        self.stdout.write(f"Restored the lab as it was at {manifest['made_at']}.")
+        if manifest["time_zone"] != settings.TIME_ZONE:
+            self.stdout.write(f"It ran with LIMS_TIME_ZONE={manifest['time_zone']}; set that here too.")
+        call_command("verify_records", stdout=self.stdout)

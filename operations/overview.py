@@ -1,0 +1,124 @@
+"""What waits, what is due and what has failed. Each part reads a bounded number of rows."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any
+
+from django.db.models import Exists, OuterRef, Q
+from django.utils import timezone
+
+from certificates import keys
+from certificates.models import Rendering
+from lims.accounts.models import Authorisation, User
+from lims.calibrations.models import Session, State
+from lims.calibrations.traceability import latest_check
+from lims.calibrations.views.review import listed_sessions
+from lims.core.language import say
+from lims.core.rights import Right
+from lims.instruments.models import Instrument, Reference
+from lims.instruments.services import references
+from standards import procedures
+from standards.findings import Conclusion
+
+SHOWN = 8
+NOTICE = timedelta(days=30)
+# A check that recurs every two months would otherwise be due half of the time.
+CHECK_NOTICE = timedelta(days=14)
+LAPSED_SHOWN_FOR = timedelta(days=90)
+
+
+@dataclass(frozen=True)
+class Due:
+    label: str
+    detail: object
+    url: str
+    # None where it has never been done, or has failed.
+    day: date | None
+
+    @property
+    def overdue(self) -> bool:
+        return self.day is None or self.day < timezone.localdate()
+
+
+def overview(actor: User) -> dict[str, Any]:
+    today = timezone.localdate()
+    sessions = listed_sessions()
+    failed = (
+        Rendering.objects.filter(state=Rendering.State.FAILED)
+        .select_related("certificate")
+        .defer("certificate__snapshot")
+    )
+    key = keys.newest()
+    return {
+        "mine": sessions.filter(owner=actor, state=State.DRAFT).order_by("-pk")[: SHOWN + 1],
+        "to_check": sessions.filter(state=State.SUBMITTED).order_by("pk")[: SHOWN + 1],
+        "to_approve": sessions.filter(state=State.CHECKED).order_by("pk")[: SHOWN + 1],
+        "failed": failed.order_by("pk")[:SHOWN],
+        "stalled": Rendering.objects.filter(
+            state=Rendering.State.PENDING, requested_at__lt=timezone.now() - timedelta(minutes=5)
+        ).exists(),
+        "due_instruments": list(_instruments(today)),
+        "due_references": sorted(_references(today), key=lambda due: due.day or date.min),
+        "due_checks": list(_checks(today)),
+        "due_authorisations": list(_authorisations(today)),
+        "expiring_key": key if key and key.not_after.date() <= today + NOTICE else None,
+        "first_steps": Right.SET_UP_LAB in actor.rights and not Session.objects.exists(),
+        "horizon": today + NOTICE,
+        "shown": SHOWN,
+    }
+
+
+def _instruments(today: date) -> Iterator[Due]:
+    """Those nearest to today, so that instruments long out of use do not crowd out the rest."""
+    rows = Instrument.objects.filter(archived=False).select_related("customer")
+    overdue = rows.filter(due_on__lt=today).order_by("-due_on")[: SHOWN // 2]
+    coming = rows.filter(due_on__range=(today, today + NOTICE)).order_by("due_on")[: SHOWN // 2]
+    for item in [*reversed(list(overdue)), *coming]:
+        yield Due(str(item), item.customer, item.get_absolute_url(), item.due_on)
+
+
+def _references(today: date) -> Iterator[Due]:
+    for item in references().filter(archived=False):
+        latest = item.latest_certificate
+        if item.fitness_on(today) != Reference.Fitness.FIT or (
+            latest and latest.valid_until <= today + NOTICE
+        ):
+            in_service = item.fitness_on(today) != Reference.Fitness.OUT_OF_SERVICE
+            yield Due(
+                str(item),
+                item.fitness.label,
+                item.get_absolute_url(),
+                latest.valid_until if latest and in_service else None,
+            )
+
+
+def _checks(today: date) -> Iterator[Due]:
+    for procedure in procedures():
+        if procedure.equipment and procedure.interval_months:
+            for item in Reference.objects.filter(kind=procedure.equipment.code, archived=False):
+                check = latest_check(item, procedure.code, today)
+                until = (
+                    date.fromisoformat(check["valid_until"])
+                    if check and check["conclusion"] != Conclusion.FAIL
+                    else None
+                )
+                if until is None or until <= today + CHECK_NOTICE:
+                    yield Due(str(item), say(procedure.title), item.get_absolute_url(), until)
+
+
+def _authorisations(today: date) -> Iterator[Due]:
+    same = {name: OuterRef(name) for name in ("user", "standard", "duty")}
+    renewed = Authorisation.objects.filter(
+        Q(valid_until=None) | Q(valid_until__gt=OuterRef("valid_until")), **same
+    )
+    ending = Authorisation.objects.filter(
+        ~Exists(renewed), valid_until__range=(today - LAPSED_SHOWN_FOR, today + NOTICE), user__is_active=True
+    )
+    for item in ending.select_related("user").order_by("valid_until")[: 3 * SHOWN]:
+        yield Due(
+            str(item.user),
+            f"{item.get_duty_display()} · {item.get_standard_display()}",
+            item.user.get_absolute_url(),
+            item.valid_until,
+        )

@@ -1,0 +1,50 @@
+"""Making a database ready to serve: back up, migrate, and create the first people."""
+
+from collections.abc import Iterator
+
+from django.conf import settings
+from django.core.management import call_command
+from django.core.management.base import CommandError
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+from django.utils import timezone
+
+from lims.accounts.models import User
+from lims.accounts.services import create_administrator, generate_password
+from lims.environment import write_private
+from lims.lab.models import Laboratory
+from operations.backup import holds_a_lab, write_backup
+from operations.demo.lab import build_demo
+
+_PASSWORDS = "first-passwords.txt"
+
+
+def prepare(*, demo: bool) -> Iterator[str]:
+    """Yields what the person at the terminal should be told."""
+    executor = MigrationExecutor(connection)
+    pending = executor.migration_plan(executor.loader.graph.leaf_nodes())
+    if pending and connection.vendor == "sqlite" and holds_a_lab():
+        target = settings.DATA_DIR / "backups" / f"before-upgrade-{timezone.localtime():%Y%m%d-%H%M%S}.zip"
+        target.parent.mkdir(exist_ok=True)
+        write_backup(target)
+        yield f"Backed up to {target} before migrating."
+    call_command("migrate", verbosity=0)  # also puts the triggers in place
+
+    passwords = settings.DATA_DIR / _PASSWORDS
+    if not User.objects.exists():
+        if demo:
+            first = build_demo()
+        else:
+            first = {"admin": generate_password()}
+            create_administrator("admin", first["admin"])
+        write_private(passwords, "".join(f"  {name:<12}{password}\n" for name, password in first.items()))
+    elif Laboratory.load().is_demo != demo:
+        raise CommandError(
+            "This database holds a real lab, so --demo will not touch it."
+            if demo
+            else "This database holds the demo lab. Start it with --demo, or use another database."
+        )
+    if not demo and Laboratory.objects.exists():
+        passwords.unlink(missing_ok=True)  # someone has signed in with it
+    if passwords.exists():
+        yield f"Sign in with (user name, password):\n{passwords.read_text().rstrip()}"

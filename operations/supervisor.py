@@ -1,0 +1,99 @@
+"""Runs the web server and the worker, starts again whichever dies, and sweeps."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+
+from operations.sweep import EVERY_SECONDS, sweep_once
+
+_GRACE_SECONDS = 10
+
+
+def web_command(host: str, port: int) -> list[str]:
+    processes = os.environ.get("WEB_CONCURRENCY", "2")
+    return [
+        sys.executable,
+        "-m",
+        "gunicorn",
+        "lims.wsgi",
+        "--bind",
+        f"{host}:{port}",
+        "--workers",
+        processes,
+        "--threads",
+        "4",
+        "--preload",
+        "--graceful-timeout",
+        "5",
+        "--no-control-socket",
+        "--log-level",
+        "warning",
+    ]
+
+
+def worker_command() -> list[str]:
+    # At a lower priority, so that a batch of PDFs does not slow the people who are typing.
+    processes = os.environ.get("LIMS_WORKERS", "2")
+    return [
+        "nice",
+        "-n",
+        "10",
+        sys.executable,
+        "-m",
+        "celery",
+        "--quiet",
+        "--app",
+        "lims.celery",
+        "worker",
+        "--concurrency",
+        processes,
+        "--loglevel",
+        "WARNING",
+        "--without-gossip",
+        "--without-mingle",
+        "--without-heartbeat",
+    ]
+
+
+def is_listening(host: str, port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1" if host == "0.0.0.0" else host, port)) == 0
+
+
+def supervise(
+    commands: Mapping[str, Sequence[str]], ready: Callable[[], bool], announce: Callable[[], None]
+) -> None:
+    """Returns after SIGINT, SIGTERM or SIGHUP, when every child has ended."""
+    stop, announced = threading.Event(), False
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda *args: stop.set())
+    children = {
+        name: subprocess.Popen(command, stdin=subprocess.DEVNULL) for name, command in commands.items()
+    }
+    try:
+        while not stop.wait(EVERY_SECONDS if announced else 0.1):
+            for name, child in children.items():
+                if child.poll() is not None and not stop.wait(1):  # Ctrl-C reaches the children first
+                    print(
+                        f"The {name} ended with status {child.returncode}; starting it again.",
+                        file=sys.stderr,
+                    )
+                    children[name] = subprocess.Popen(commands[name], stdin=subprocess.DEVNULL)
+            if announced:
+                sweep_once()
+            elif announced := ready():
+                announce()
+    finally:
+        for child in children.values():
+            child.terminate()
+        deadline = time.monotonic() + _GRACE_SECONDS
+        for child in children.values():
+            with suppress(subprocess.TimeoutExpired):
+                child.wait(max(deadline - time.monotonic(), 0))
+            child.kill()

@@ -1,0 +1,25 @@
+"""The sweep, which needs no broker of its own and so outlives one that is down or emptied."""
+
+import logging
+
+from django.apps import apps
+from django.db import Error as DatabaseError
+from django.db import connection
+
+from lims.core import jobs
+from lims.core.api.idempotency import forget_old_keys
+from lims.core.models import Job
+
+logger = logging.getLogger(__name__)
+
+EVERY_SECONDS = 2
+
+
+def sweep_once() -> int:
+    try:
+        forget_old_keys()
+        return sum(jobs.sweep(model) for model in apps.get_models() if issubclass(model, Job))
+    except DatabaseError as error:
+        logger.warning("The sweep cannot reach the database (%s); it will try again.", str(error).strip())
+        connection.close()
+        return 0

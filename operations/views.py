@@ -1,0 +1,73 @@
+from http import HTTPStatus
+
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect, render
+
+from certificates import filters as certificate_filters
+from certificates.services import visible_certificates
+from lims.core import downloads
+from lims.core.rights import Right, actor_of, requires
+from lims.instruments.models import Customer, Reference, Sample
+from lims.instruments.services import visible_instruments
+from lims.lab.models import Laboratory
+from operations.health import health
+from operations.overview import overview
+from operations.validation import validation_pdf, validation_report
+
+_FOUND = 10
+
+
+@requires(Right.VIEW_ISSUED)
+def home(request: HttpRequest) -> HttpResponse:
+    actor = actor_of(request)
+    if Right.VIEW not in actor.rights:
+        return redirect("certificates")
+    if Right.SET_UP_LAB in actor.rights and not Laboratory.objects.exists():
+        return redirect("lab-set-up")
+    return render(request, "operations/home.html", overview(actor))
+
+
+@requires(Right.VIEW_ISSUED)
+def search(request: HttpRequest) -> HttpResponse:
+    actor, words = actor_of(request), request.GET.get("search", "").strip()[:200]
+    found = {}
+    if words:
+        found = {
+            "certificates": certificate_filters.matching(visible_certificates(actor), words),
+            "instruments": visible_instruments(actor).matching(words),
+        }  # type: ignore[attr-defined]
+    if words and Right.VIEW in actor.rights:
+        found |= {
+            "customers": Customer.objects.matching(words),
+            "samples": Sample.objects.matching(words),
+            "references": Reference.objects.matching(words),
+        }
+    results = {name: list(rows.order_by("-pk")[:_FOUND]) for name, rows in found.items()}
+    return render(
+        request,
+        "operations/search.html",
+        {"words": words, "anything": any(results.values()), "most": _FOUND, **results},
+    )
+
+
+@requires(Right.VIEW)
+def validation(request: HttpRequest) -> HttpResponse:
+    if request.GET.get("run") == "pdf":
+        report = validation_report()
+        return downloads.download(
+            validation_pdf(report), downloads.PDF, f"validation-{report['run_at']:%Y-%m-%d}.pdf", inline=True
+        )
+    return render(
+        request,
+        "operations/validation.html",
+        {"report": validation_report() if "run" in request.GET else None},
+    )
+
+
+@login_not_required
+def health_check(request: HttpRequest) -> HttpResponse:
+    state = health()
+    return JsonResponse(
+        state, status=HTTPStatus.OK if state["status"] == "ok" else HTTPStatus.SERVICE_UNAVAILABLE
+    )

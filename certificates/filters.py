@@ -56,7 +56,7 @@ def relying_on(certificates: Any, reference: int, since: date | None, until: dat
         for pk, copied in later.values_list("pk", "traceability").iterator()
         if any(
             check and check["session"] in checks
-            for item in copied["references"]
+            for item in (copied or {})["references"]
             for check in item["checks"].values()
         )
     ]

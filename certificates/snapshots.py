@@ -187,7 +187,7 @@ def _subject(session: Session) -> list[dict[str, Any]]:
 
 
 def _picture(file: Attachment | None) -> dict[str, Any] | None:
-    return file and {"id": file.pk, "sha256": digest(file.content)}
+    return {"id": file.pk, "sha256": digest(file.content)} if file else None
 
 
 def _finding(finding: dict[str, Any]) -> dict[str, Any]:

@@ -1,9 +1,10 @@
 """The Celery app. The database, not the broker, is the truth about what is left to do."""
 
 import os
+from contextlib import suppress
 from typing import Any
 
-from celery import Celery
+from celery import Celery, bootsteps
 from django.conf import settings
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "lims.settings")
@@ -37,6 +38,22 @@ def _configuration() -> dict[str, Any]:
     }
 
 
+class Alive(bootsteps.StartStopStep):
+    """Touches a file while the worker's loop turns, for a container's health check."""
+
+    requires = ("celery.worker.components:Timer",)
+
+    def start(self, worker: Any) -> None:
+        self.touch()
+        worker.timer.call_repeatedly(10, self.touch)
+
+    @staticmethod
+    def touch() -> None:
+        with suppress(OSError):
+            (settings.DATA_DIR / "worker.alive").touch()
+
+
 app = Celery("lims")
+app.steps["worker"].add(Alive)
 app.add_defaults(_configuration)
 app.autodiscover_tasks()

@@ -185,7 +185,6 @@ REST_FRAMEWORK = {
     "DEFAULT_PAGINATION_CLASS": "lims.core.api.pagination.Cursor",
     "DEFAULT_SCHEMA_CLASS": "lims.core.api.schema.Schema",
     "EXCEPTION_HANDLER": "lims.core.api.problems.handle",
-    "URL_FORMAT_OVERRIDE": None,
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "Calibration LIMS",

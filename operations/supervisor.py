@@ -67,7 +67,11 @@ def is_listening(host: str, port: int) -> bool:
 
 
 def supervise(
-    commands: Mapping[str, Sequence[str]], ready: Callable[[], bool], announce: Callable[[], None]
+    commands: Mapping[str, Sequence[str]],
+    ready: Callable[[], bool],
+    announce: Callable[[], None],
+    *,
+    sweep: bool,
 ) -> None:
     """Returns after SIGINT, SIGTERM or SIGHUP, when every child has ended."""
     stop, announced = threading.Event(), False
@@ -85,10 +89,10 @@ def supervise(
                         file=sys.stderr,
                     )
                     children[name] = subprocess.Popen(commands[name], stdin=subprocess.DEVNULL)
-            if announced:
-                sweep_once()
-            elif announced := ready():
+            if not announced and (announced := ready()):
                 announce()
+            if announced and sweep:
+                sweep_once()
     finally:
         for child in children.values():
             child.terminate()

@@ -1,4 +1,5 @@
 from http import HTTPStatus
+from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -31,12 +32,12 @@ def home(request: HttpRequest) -> HttpResponse:
 @requires(Right.VIEW_ISSUED)
 def search(request: HttpRequest) -> HttpResponse:
     actor, words = actor_of(request), request.GET.get("search", "").strip()[:200]
-    found = {}
+    found: dict[str, Any] = {}
     if words:
         found = {
             "certificates": certificate_filters.matching(visible_certificates(actor), words),
             "instruments": visible_instruments(actor).matching(words),
-        }  # type: ignore[attr-defined]
+        }
     if words and Right.VIEW in actor.rights:
         found |= {
             "customers": Customer.objects.matching(words),

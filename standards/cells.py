@@ -53,7 +53,7 @@ def members(
         return
     for key, member in value.items():
         if key not in known:
-            name = storable(str(key)[:80])
+            name = storable(str(key)[:80]) or '""'
             errors.append(FieldError(f"{path}.{name}" if path else name, "unknown_field", UNKNOWN_FIELD))
         elif member is not None:
             yield key, member

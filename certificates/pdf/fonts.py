@@ -40,7 +40,8 @@ def require_printable(content: object) -> None:
     """Refuses plain data that holds a character which would print as a box, naming it and its place."""
     from certificates.pdf.engine import without_a_font
 
-    bundled, places = _bundled_characters(), {}
+    bundled = _bundled_characters()
+    places: dict[str, tuple[str, str]] = {}
     for path, text in leaves(content):
         if isinstance(text, str) and not text.isascii():
             places |= {

@@ -121,7 +121,7 @@ class Tracked(models.Model):
     def clean_fields(self, exclude: Any = None) -> None:
         errors = {}
         for field in self._meta.concrete_fields:
-            if isinstance(value := getattr(self, field.attname), str):
+            if field.editable and isinstance(value := getattr(self, field.attname), str):
                 try:
                     check_text(value, _LONGEST_TEXT)
                 except BadValue as problem:

@@ -99,4 +99,4 @@ def save(
 
 def current(item: T) -> T:
     """An object as it is stored now; an unsaved one as it is."""
-    return item if item._state.adding else type(item)._default_manager.get(pk=item.pk)
+    return item if item._state.adding else item._meta.model._default_manager.get(pk=item.pk)

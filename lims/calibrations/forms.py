@@ -66,10 +66,16 @@ class DetailsForm(forms.Form):
     next_due_agreed = Session._meta.get_field("next_due_agreed").formfield()
 
     def __init__(
-        self, *args: Any, procedure: Procedure, session: Session | None = None, initial: dict[str, Any]
+        self,
+        data: Any,
+        files: Any,
+        *,
+        procedure: Procedure,
+        session: Session | None = None,
+        initial: dict[str, Any],
     ) -> None:
         self.procedure, self.options = procedure, initial.get("options", {})
-        super().__init__(*args, initial=initial | self.options)
+        super().__init__(data, files, initial=initial | self.options)
         absent = {
             "received_on": procedure.subject is not Subject.INSTRUMENT,
             "decision_rule": procedure.verdict or not procedure.measurands,

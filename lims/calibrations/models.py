@@ -112,8 +112,8 @@ class Session(Tracked):
     def subject(self) -> str:
         if single := self.instrument or self.equipment:
             return str(single)
-        first, *others = list(self.samples.all()) or [""]
-        return f"{first} (+{len(others)})" if others else str(first)
+        first, *others = [str(sample) for sample in self.samples.all()] or [""]
+        return f"{first} (+{len(others)})" if others else first
 
     @property
     def conclusion_label(self) -> str:

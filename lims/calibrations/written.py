@@ -117,7 +117,8 @@ def cell_label(sheet: Sheet, path: str) -> Text:
 
 def corrections(session: Session) -> list[Correction]:
     """Each value that took the place of another, and whatever was added once reasons were needed."""
-    found, earlier = [], {}
+    found = []
+    earlier: dict[str, tuple[str, str]] = {}
     for row in session.readings.select_related("recorded_by").order_by("pk"):
         old, old_source = earlier.get(row.path, ("", ""))
         own_doing = row.source == old_source == Reading.Source.USUAL or row.source in (

@@ -28,7 +28,7 @@ def start(actor: User, register: str, upload: UploadedFile) -> Import:
     require(actor, LAYOUTS[register].model.right)
     with writing():
         file = store_table(actor, upload.name or "", upload.read())
-        job = Import(register=register, file=file, user=actor, language=translation.get_language())
+        job = Import(register=register, file=file, user=actor, language=translation.get_language() or "en")
         jobs.enqueue(job)
         return job
 

@@ -22,12 +22,13 @@ from lims.instruments.models import (
     Registered,
     Sample,
 )
+from lims.instruments.models.base import RegisterQuerySet
 
 R = TypeVar("R", bound=Registered)
 
 
-def visible_instruments(actor: User) -> QuerySet[Instrument]:
-    rows: QuerySet[Instrument] = Instrument.objects.select_related("customer")
+def visible_instruments(actor: User) -> RegisterQuerySet:
+    rows: RegisterQuerySet = Instrument.objects.select_related("customer")
     return rows.filter(customer_id=actor.customer_id) if actor.customer_id else rows
 
 

@@ -121,7 +121,7 @@ class BudgetSetting(LabSetting):
 
     measurand = models.CharField(_("measurand"), max_length=80, choices=measurand_choices)
     relative = models.BooleanField(
-        _("in % of the value measured"),
+        _("as a percentage of the value measured"),
         default=False,
         help_text=_("Otherwise it is in the measurand's unit."),
     )

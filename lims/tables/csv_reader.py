@@ -3,6 +3,7 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Iterator
 from itertools import islice
 
 from django.utils.translation import gettext as _
@@ -21,7 +22,7 @@ _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])')
 # How exports, ours too, keep a spreadsheet from taking text for a number or a formula.
 _QUOTED_FORMULA = re.compile(r'="([^"]*)"')
 _GUARDED = re.compile(r"'(?=[=+\-@'0-9])")
-_LATIN_BESIDE_HAN = re.compile(r"[a-z][\u3400-\u9fff\ue000-\uf8ff]")
+_LATIN_BESIDE_HAN = re.compile(r"[a-z][\u3400-\uf8ff]|[\u3400-\uf8ff][a-z]")
 
 
 def decode(content: bytes) -> str:
@@ -67,7 +68,7 @@ def read_csv(content: bytes, most_rows: int) -> Grid:
     return Grid("", lines)
 
 
-def _reader(text: str, delimiter: str, *, strict: bool = False) -> "csv._reader":
+def _reader(text: str, delimiter: str, *, strict: bool = False) -> Iterator[list[str]]:
     # Spaces after a closing quote are padding, which a strict reader would refuse.
     unpadded = re.sub(rf'(?<=[^"]") +(?={re.escape(delimiter)}|\r|\n|$)', "", text)
     return csv.reader(

@@ -1,7 +1,6 @@
 """Class A tolerances of volumetric glassware in mL (JJG 196), and dilutions that use it."""
 
 from fractions import Fraction
-from itertools import product
 
 from standards.metrology.numbers import Reading
 
@@ -29,7 +28,8 @@ def plan_dilution(stock: Fraction, target: Fraction) -> list[tuple[Fraction, Fra
     ratio = target / stock
     if abs(ratio - 1) <= Fraction(1, 50):
         return []
-    for tenfold_steps, flask in product(range(4), (100, 250, 500)):
+    flask = 100
+    for tenfold_steps in range(4):
         aliquot = ratio * 10**tenfold_steps * flask
         # A whole volume within 2 % is kinder to the pipette than an odd one on the dot.
         volume = (

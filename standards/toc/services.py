@@ -125,7 +125,8 @@ def _recovery(work: Worksheet, row: Row, sample: Fraction, span: Fraction | None
 
 
 def suggest(record: Record) -> dict[str, str]:
-    setup, cells = record["setup"], {}
+    setup = record["setup"]
+    cells: dict[str, str] = {}
     if setup.has("range_mg_l"):
         for index, share in enumerate(POINTS):
             row = record.row("indication", index)

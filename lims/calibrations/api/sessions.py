@@ -121,7 +121,7 @@ class Sessions(mixins.ListModelMixin, SessionResource):
     @action(["get"], detail=True)
     def history(self, request: Request, pk: str) -> Response:
         """Every value ever written, as typed, newest first."""
-        page = (
+        page: Any = (
             self.paginator.paginate_queryset(
                 self.get_object().readings.select_related("recorded_by"), request
             )
@@ -204,5 +204,5 @@ class Sessions(mixins.ListModelMixin, SessionResource):
         return self.given(serializers.StepSerializer).get("reason") or ""
 
 
-def _reason_and_phase(given: dict[str, Any]) -> dict[str, str]:
+def _reason_and_phase(given: dict[str, Any]) -> dict[str, Any]:
     return {"reason": given.get("reason") or "", "phase": BEFORE if given.get("phase") else ""}

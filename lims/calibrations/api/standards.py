@@ -119,9 +119,8 @@ class Standards(Resource):
     @action(["post"], detail=True)
     def evaluate(self, request: Request, code: str) -> Response:
         """A pure function of the body: it stores nothing, and the lab's own options do not enter."""
-        return Response(
-            evaluate(procedure_or_404(code).code, request.data.get("readings"), request.data.get("options"))
-        )
+        body: Any = request.data
+        return Response(evaluate(procedure_or_404(code).code, body.get("readings"), body.get("options")))
 
     @extend_schema(responses={(200, "*/*"): OpenApiTypes.BINARY}, parameters=[_CODE, SHEET_FORMAT])
     @action(["get"], detail=True, url_path=SHEET_ROUTE)

@@ -67,11 +67,9 @@ def box(context: template.Context, cell: Cell) -> SafeString:
             '<select {} class="{}"><option value="">{}</option>{}</select>', shared, field.kind, "—", options
         )
     mode = "decimal" if field.kind is Kind.NUMBER else "text"
-    hint = (
-        say(cell.item_label)
-        if cell.item_label and cell.path.count(".") == 2 and not place.section.rows
-        else ""
-    )
+    # A table's headings say which item a cell is. A bare number in a box would look like a reading.
+    hint = "" if cell.item_label is None or place.section.rows else say(cell.item_label)
+    hint = f"#{hint}" if hint.isdecimal() else hint
     return format_html(
         '<input {} class="{}" value="{}" placeholder="{}" inputmode="{}" autocomplete="off" enterkeyhint="next" spellcheck="false">',
         shared,

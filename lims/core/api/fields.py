@@ -3,7 +3,6 @@
 from decimal import Decimal
 from typing import Any
 
-from django.db import models
 from rest_framework import serializers
 from rest_framework.validators import UniqueValidator
 
@@ -33,7 +32,7 @@ class ModelSerializer(serializers.ModelSerializer):
     """Uniqueness is left to the services, which check it under the lock."""
 
     serializer_related_field = Key
-    serializer_field_mapping: dict[type[models.Field], Any] = {
+    serializer_field_mapping = {
         **serializers.ModelSerializer.serializer_field_mapping,
         NumberText: NumberAsText,
     }

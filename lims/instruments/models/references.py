@@ -80,7 +80,7 @@ class ReferenceCertificate(Tracked):
     valid_until = models.DateField(_("valid until"))
     value = NumberText(_("certified value"), blank=True)
     expanded = NumberText(_("expanded uncertainty"), blank=True)
-    relative = models.BooleanField(_("the uncertainty is in % of the value"), default=False)
+    relative = models.BooleanField(_("the uncertainty is a percentage"), default=False)
     k = NumberText(_("coverage factor k"), blank=True)
     mpe = NumberText(_("maximum permissible error ±"), blank=True)
     resolution = NumberText(_("resolution"), blank=True)

@@ -60,4 +60,6 @@ class Command(BaseCommand):
             commands = {"web server": supervisor.web_command(host, port)} | (
                 {} if web_only else {"worker": supervisor.worker_command()}
             )
-            supervisor.supervise(commands, lambda: supervisor.is_listening(host, port), announce)
+            supervisor.supervise(
+                commands, lambda: supervisor.is_listening(host, port), announce, sweep=not web_only
+            )

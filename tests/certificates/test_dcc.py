@@ -1,0 +1,91 @@
+import io
+from functools import cache
+
+import pytest
+from dsi_unit import DsiUnit
+from lxml import etree
+from pypdf import PdfReader
+
+from certificates.dcc import NAMESPACES, UNITS, write_dcc
+from certificates.services import amend
+from lims.calibrations import readings
+from lims.instruments import services as registers
+from tests.support import pdf_text, readings_of, shared
+
+
+@cache
+def schema():
+    folder = shared("reference/dcc/schema")
+
+    class Beside(etree.Resolver):
+        def resolve(self, url, public_id, context):
+            return self.resolve_filename(str(folder / url.rpartition("/")[2]), context)
+
+    parser = etree.XMLParser(no_network=True)
+    parser.resolvers.add(Beside())
+    return etree.XMLSchema(etree.parse(folder / "dcc.xsd", parser))
+
+
+def find(dcc, path):
+    return etree.fromstring(bytes(dcc)).xpath(path, namespaces=NAMESPACES)
+
+
+@pytest.mark.parametrize("name", ["toc", "chloride", "chloride.no-potential"])
+def test_a_dcc_is_valid(lab, name):
+    schema().assertValid(etree.fromstring(write_dcc(lab.issued(name).snapshot)))
+
+
+def test_a_dcc_with_everything_is_valid_and_users_text_stays_text(lab):
+    hostile = "<a>&amp; ]]> \u2028x"
+    registers.save(
+        lab.manager,
+        lab.subject("toc")["instrument"],
+        {"model": f"{hostile}\t", "asset_number": " A  1 ", "manufacturer": ""},
+    )
+    details = {
+        "place": hostile,
+        "remarks": hostile,
+        "next_due_agreed": True,
+        "options": {"decision_rule": "jjf1094"},
+        "justifications": {"environment": hostile},
+    }
+    draft = readings.record_adjustment(
+        lab.technician, lab.draft("toc.outside-limits", **details), None, hostile
+    )
+    readings.replace_readings(lab.technician, draft, None, readings_of("toc.on-the-limit"))
+    original = lab.approve(draft)
+    dcc = write_dcc(lab.approve(amend(lab.manager, original, hostile)).snapshot)
+    schema().assertValid(etree.fromstring(dcc))
+    assert hostile in find(dcc, "//dcc:declaration/dcc:content/text()")
+    assert find(dcc, "//dcc:replacedUniqueIdentifier/text()") == [original.number]
+    assert find(dcc, "//dcc:status/text()") == ["beforeAdjustment", "afterAdjustment"]
+
+
+def test_the_schema_check_can_fail(lab):
+    assert not schema().validate(
+        etree.fromstring(write_dcc(lab.issued().snapshot).replace(b"<si:value>20<", b"<si:value>x<"))
+    )
+
+
+def test_every_unit_is_d_si():
+    assert [unit for unit in UNITS.values() if not DsiUnit(unit).valid] == []
+    assert DsiUnit(UNITS["mg/L"]).get_scale_factor(DsiUnit(r"\gram\metre\tothe{-3}")) == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("name", "expanded"),
+    [("toc", ["0.50", "1.3", "1.8"]), ("chloride", ["0.91", "0.0000076", "0.000099", "0.00017"])],
+)
+def test_the_dcc_has_the_pdfs_figures_and_is_attached_to_it(lab, name, expanded):
+    certificate = lab.rendered(name)
+    dcc, pdf = lab.api("reader").get(f"certificates/{certificate.pk}/dcc/").content, certificate.document.pdf
+    assert PdfReader(io.BytesIO(pdf)).attachments[f"{certificate.number}.dcc.xml"] == [dcc]
+    assert find(dcc, "//si:valueExpandedMU/text()") == expanded
+    assert set(find(dcc, "//si:value/text() | //si:valueExpandedMU/text()")) <= set(
+        pdf_text(pdf).replace("，", " ").split()
+    )
+    assert find(dcc, "//dcc:results//dcc:noQuantity") == []
+
+
+def test_only_a_calibration_certificate_has_one(lab):
+    assert lab.api("reader").get(f"certificates/{lab.issued('anemometer').pk}/dcc/").status_code == 404

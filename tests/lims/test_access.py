@@ -1,0 +1,193 @@
+"""Every route, with every role and with no login, against one table."""
+
+import re
+
+import pytest
+from django.db import transaction
+from django.test import Client
+from django.urls import URLResolver, get_resolver, reverse
+
+from lims.accounts.models import Token
+from lims.attachments.models import Attachment
+from lims.imports.models import Import
+from lims.instruments.models import Reference
+from lims.lab.models import Capability, OwnComponent
+from lims.lab.services import save_setting
+
+CAST = {"t": "technician", "c": "checker", "m": "manager", "a": "admin", "r": "reader", "k": "customer"}
+PUBLIC, ANYONE, STAFF = "tcmark-", "tcmark", "tcmar"
+
+# Who may use each page, by the initials above; "-" is someone who is not signed in.
+PAGES = {
+    PUBLIC: "sign-in set-language health verify api:docs api:schema",
+    ANYONE: "home search sign-out password instruments instrument certificates certificate certificate-pdf certificate-dcc certificate-archive certificate-labels",
+    STAFF: """validation session-printable session-preview session-record reference-recall issuing sessions blank-sheet session session-sheet
+        session-budgets session-monte-carlo customer-names customers customer samples sample references reference lab people person attachment trail""",
+    "t": "session-new session-subject session-open session-entry session-cells session-details session-adjust session-import session-submit",
+    "c": "session-check",
+    "m": "approve-several session-approve certificate-amend certificate-withdraw",
+    "cm": "session-return",
+    "tm": "session-cancel",
+    "tma": "import import-start customer-add customer-change instrument-add instrument-change sample-add sample-change",
+    "ma": """certificate-retry series seal-key reference-add reference-change reference-certificate-add reference-certificate-change reference-suspend
+        reference-resume lab-set-up citation cmc-add cmc-change component-add component-change person-authorise authorisation-change""",
+    "a": "person-add person-change person-reset",
+    "ta": "tokens token-revoke",  # the technician's own
+}
+API = {
+    ANYONE: "GET:instruments-list GET:instruments-detail GET:certificates-list GET:certificates-detail GET:certificates-pdf GET:certificates-dcc GET:certificates-archive GET:certificates-labels",
+    STAFF: """GET:customers-list GET:customers-detail GET:samples-list GET:samples-detail GET:references-list GET:references-detail GET:standards-list
+        GET:standards-detail GET:standards-sheet POST:standards-evaluate GET:sessions-list GET:sessions-detail GET:sessions-history GET:sessions-checks
+        GET:sessions-monte-carlo GET:sessions-sheet GET:sessions-preview GET:sessions-record GET:events-list GET:files-detail""",
+    "t": "POST:sessions-list PATCH:sessions-detail PUT:sessions-replace-readings POST:sessions-import-sheet POST:sessions-adjust POST:sessions-again POST:sessions-submit",
+    "c": "POST:sessions-check",
+    "m": "POST:sessions-approve POST:certificates-amend POST:certificates-withdraw",
+    "cm": "POST:sessions-send-back",
+    "tm": "POST:sessions-cancel",
+    "tma": """POST:customers-list PUT:customers-detail PATCH:customers-detail POST:instruments-list PUT:instruments-detail PATCH:instruments-detail
+        POST:samples-list PUT:samples-detail PATCH:samples-detail POST:imports-list GET:imports-detail POST:imports-apply""",
+    "ma": """POST:references-list PUT:references-detail PATCH:references-detail POST:references-add-certificate PATCH:references-correct-certificate
+        POST:references-scan POST:references-suspend POST:references-resume POST:certificates-retry""",
+}
+
+
+def allowed(table):
+    return {route: who for who, routes in table.items() for route in routes.split()}
+
+
+def routes(resolver=None, prefix=""):
+    for pattern in (resolver or get_resolver()).url_patterns:
+        if isinstance(pattern, URLResolver):
+            yield from routes(pattern, f"{pattern.namespace}:")
+        else:
+            yield prefix + pattern.name, pattern
+
+
+@pytest.fixture
+def address(lab):
+    certificate, draft, reference = lab.rendered(), lab.draft(), Reference.objects.get(kind="toc_crm")
+    lab.api("technician")
+    file = Attachment.objects.first()
+    ids = {
+        "session": draft.pk,
+        "certificate": certificate.pk,
+        "instrument": draft.instrument_id,
+        "customer": draft.customer_id,
+        "sample": lab.subject("sf6_density")["samples"][0].pk,
+        "reference-certificate-change": reference.latest_certificate.pk,
+        "reference": reference.pk,
+        "person": lab.reader.pk,
+        "tokens": lab.technician.pk,
+        "token": Token.objects.get().pk,
+        "authorisation": lab.checker.authorisations.first().pk,
+        "attachment": file.pk,
+        "file": file.pk,
+        "import": Import.objects.create(register="customers", file=file, user=lab.manager).pk,
+        "cmc": save_setting(lab.admin, Capability(), {"measurand": "chloride.potential", "expanded": "1"}).pk,
+        "component": save_setting(
+            lab.admin, OwnComponent(), {"measurand": "chloride.potential", "source": "x", "u": "1"}
+        ).pk,
+    }
+    others = {
+        "standard": "toc",
+        "code": "toc",
+        "extension": "csv",
+        "index": 0,
+        "kind": "test",
+        "register": "customers",
+        "token": certificate.token,
+        "certificate_id": reference.latest_certificate.pk,
+    }
+
+    def of(name, pattern):
+        pk = next((pk for start, pk in ids.items() if name.removeprefix("api:").startswith(start)), None)
+        url = reverse(
+            name, kwargs={key: pk if key == "pk" else others[key] for key in pattern.pattern.regex.groupindex}
+        )
+        return f"{url}?id={certificate.pk}" if re.search("archive|labels", name) else url
+
+    return of
+
+
+def outcome(client, method, url):
+    with transaction.atomic():
+        response = client.generic(method, url)
+        transaction.set_rollback(True)
+    assert response.status_code < 500
+    if response.status_code == 401 or (
+        response.status_code == 302 and response.url.startswith("/sign-in/?next")
+    ):
+        return "sign in"
+    return {403: "forbidden", 404: "not found", 405: "no such method"}.get(response.status_code, "allowed")
+
+
+def test_every_route_with_every_role(lab, address):
+    pages, api = allowed(PAGES), allowed(API)
+    browsers = {letter: lab.browser(name) for letter, name in CAST.items()} | {"-": Client()}
+    programs = {letter: lab.api(name).client for letter, name in CAST.items()} | {"-": Client()}
+    wrong, walked = [], set()
+    for name, pattern in routes():
+        url, actions = address(name, pattern), getattr(pattern.callback, "actions", None)
+        for method in (
+            [method.upper() for method in actions if method != "head"] if actions else ["GET", "POST"]
+        ):
+            key = f"{method}:{name.removeprefix('api:')}" if actions else name
+            who = (api if actions else pages)[key]
+            walked.add(key)
+            for letter, client in (programs if actions else browsers).items():
+                expected = "allowed" if letter in who else "sign in" if letter == "-" else "forbidden"
+                if (name, method, letter) == (
+                    "tokens",
+                    "POST",
+                    "a",
+                ):  # an administrator may list and revoke only
+                    expected = "forbidden"
+                if name == "sign-out":
+                    client = Client() if letter == "-" else lab.browser(CAST[letter])
+                if name == "session-cells" and method == "POST":  # the right is the service's to check
+                    answer = client.post(url, {"edits": []}, "application/json").status_code
+                    got = {200: "allowed", 401: "sign in", 403: "forbidden"}[answer]
+                else:
+                    got = outcome(client, method, url)
+                if got != expected and (actions or got != "no such method"):
+                    wrong.append((key, method, letter, got))
+    assert wrong == []
+    assert walked == pages.keys() | api.keys()
+
+
+def test_a_customers_account_sees_only_its_own(lab):
+    own, other = lab.rendered("toc"), lab.rendered("chloride")
+    browser, api = lab.browser("customer"), lab.api("customer")
+    for register, mine, theirs in (
+        ("certificates", own, other),
+        ("instruments", own.instrument, other.instrument),
+    ):
+        assert [row["id"] for row in api.get(f"{register}/").json()["results"]] == [mine.pk]
+        assert api.get(f"{register}/?customer={other.customer_id}").json()["results"] == []
+        assert (
+            api.get(f"{register}/{theirs.pk}/").status_code,
+            browser.get(theirs.get_absolute_url()).status_code,
+        ) == (404, 404)
+    for path in (
+        f"certificates/{other.pk}/pdf/",
+        f"certificates/{other.pk}/dcc/",
+        f"certificates/archive/?id={other.pk}",
+        f"certificates/labels/?id={other.pk}",
+    ):
+        assert (api.get(path).status_code, browser.get(f"/{path}").status_code) == (404, 404)
+    pages = "".join(
+        browser.get(url).content.decode()
+        for url in (
+            "/certificates/",
+            "/instruments/?export=csv",
+            "/search/?search=示例",
+            "/search/?search=C00456",
+        )
+    )
+    assert own.number in pages
+    assert other.number not in pages
+    assert other.customer.name not in pages
+
+
+def test_a_browsers_cookie_is_no_way_into_the_api(lab):
+    assert lab.browser("manager").get("/api/v1/sessions/").status_code == 401

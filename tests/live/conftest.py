@@ -1,0 +1,72 @@
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tests.live.harness import LiveLab, PostgreSQL, Redis
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    with LiveLab(tmp_path_factory.mktemp("demo"), LIMS_REQUESTS_PER_MINUTE=10**6) as lab:
+        yield lab.serve("--demo")
+
+
+@pytest.fixture(scope="module")
+def postgresql():
+    server = PostgreSQL()
+    if not server.programs:
+        pytest.skip("PostgreSQL is not installed")
+    with server:
+        yield server
+
+
+@pytest.fixture(scope="module")
+def redis():
+    server = Redis()
+    if not server.program:
+        pytest.skip("Redis is not installed")
+    with server:
+        yield server
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    assert program, "Chromium is needed: scripts/setup --dev installs it."
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def visitor(chromium):
+    """Opens a signed-in page, and fails the test on a script error, a policy violation or an outside request."""
+    contexts, troubles = [], []
+
+    def sign_in(lab, user, password=None, width=1280):
+        context = chromium.new_context(
+            base_url=lab.url, locale="en", viewport={"width": width, "height": 900}
+        )
+        context.set_default_timeout(60_000)
+        context.on("weberror", lambda error: troubles.append(str(error.error)))
+        context.on(
+            "console",
+            lambda message: "Content Security Policy" in message.text and troubles.append(message.text),
+        )
+        context.on(
+            "request",
+            lambda request: request.url.startswith((lab.url, "data:")) or troubles.append(request.url),
+        )
+        contexts.append(context)
+        page = context.new_page()
+        page.goto("/")
+        page.fill("[name=username]", user)
+        page.fill("[name=password]", password or lab.password(user))
+        page.get_by_role("button", name="Sign in").click()
+        page.wait_for_url(lambda url: "sign-in" not in url)
+        return page
+
+    yield sign_in
+    for context in contexts:
+        context.close()
+    assert troubles == []

@@ -1,0 +1,34 @@
+"""Loaded into a live lab through LIMS_PROCEDURES. A file in the data folder arms each fault."""
+
+import os
+import signal
+import time
+
+from django.conf import settings
+
+from certificates import rendering, services
+
+PROCEDURES = ()
+_sealed_pdf, _refresh_due_date = rendering.sealed_pdf, services._refresh_due_date
+
+
+def armed(fault):
+    return (settings.DATA_DIR / fault).exists()
+
+
+def sealed_pdf(snapshot, key):
+    if armed("render-fails"):
+        raise RuntimeError("injected failure")
+    while armed("render-hangs"):
+        time.sleep(0.05)
+    return _sealed_pdf(snapshot, key)
+
+
+def refresh_due_date(actor, certificate):
+    """Inside the approval's transaction, with the number taken and the certificate written."""
+    if armed("approval-dies"):
+        os.kill(os.getpid(), signal.SIGKILL)
+    _refresh_due_date(actor, certificate)
+
+
+rendering.sealed_pdf, services._refresh_due_date = sealed_pdf, refresh_due_date

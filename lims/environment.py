@@ -6,6 +6,8 @@ from pathlib import Path
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 DATABASE_FILE = "lims.sqlite3"
+# Marks a folder into which a backup of the demo was restored.
+RESTORED_DEMO = "restored-demo"
 _SECRET_FILE = "secret.key"
 
 
@@ -13,7 +15,7 @@ def data_dir() -> Path:
     """The demo lab has a folder of its own. A command uses it only where there is no real lab."""
     default = CHECKOUT / "data" if (CHECKOUT / "manage.py").exists() else Path.home() / ".lims"
     real = Path(os.environ.get("LIMS_DATA_DIR") or default).expanduser().resolve()
-    demo = real / "demo"
+    demo = real if (real / RESTORED_DEMO).exists() else real / "demo"
     if (chosen := os.environ.get("LIMS_DEMO")) is not None:
         return demo if chosen == "1" else real
     holds_a_lab = any((real / name).exists() for name in (DATABASE_FILE, _SECRET_FILE))

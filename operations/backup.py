@@ -25,6 +25,8 @@ from django.utils import timezone
 from certificates import keys
 from lims import __version__
 from lims.core.locking import one_moment
+from lims.environment import RESTORED_DEMO
+from lims.lab.models import Laboratory
 
 FORMAT = 1
 # Sign-ins, lockouts and Django's own tables are not worth keeping.
@@ -139,6 +141,8 @@ def restore(source: Path) -> dict[str, Any]:
         raise BackupError(f"{source} is damaged, or is not a backup ({error}).") from None
     call_command("migrate", verbosity=0)
     keys.encrypt_again(manifest["secret_key"])
+    if Laboratory.load().is_demo:
+        (settings.DATA_DIR / RESTORED_DEMO).touch()
     return manifest
 
 

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from lims.accounts.models import User
 from lims.accounts.services import create_administrator, generate_password
-from lims.environment import write_private
+from lims.environment import RESTORED_DEMO, write_private
 from lims.lab.models import Laboratory
 from operations.backup import holds_a_lab, write_backup
 from operations.demo.lab import build_demo
@@ -38,7 +38,7 @@ def prepare(*, demo: bool) -> Iterator[str]:
             first = {"admin": generate_password()}
             create_administrator("admin", first["admin"])
         write_private(passwords, "".join(f"  {name:<12}{password}\n" for name, password in first.items()))
-    elif Laboratory.load().is_demo != demo:
+    elif Laboratory.load().is_demo != demo and not (settings.DATA_DIR / RESTORED_DEMO).exists():
         raise CommandError(
             "This database holds a real lab, so --demo will not touch it."
             if demo

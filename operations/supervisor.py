@@ -10,17 +10,26 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 
+from lims.environment import CHECKOUT
 from operations.sweep import EVERY_SECONDS, sweep_once
 
 _GRACE_SECONDS = 10
 
 
+class StartFailed(Exception):
+    pass
+
+
+def _python(module: str) -> list[str]:
+    """This very copy of the product, from whatever folder it was started in."""
+    paths = [str(CHECKOUT), *filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))]
+    return ["env", f"PYTHONPATH={os.pathsep.join(paths)}", sys.executable, "-P", "-m", module]
+
+
 def web_command(host: str, port: int) -> list[str]:
     processes = os.environ.get("WEB_CONCURRENCY", "2")
     return [
-        sys.executable,
-        "-m",
-        "gunicorn",
+        *_python("gunicorn"),
         "lims.wsgi",
         "--bind",
         f"{host}:{port}",
@@ -28,7 +37,7 @@ def web_command(host: str, port: int) -> list[str]:
         processes,
         "--threads",
         "4",
-        "--preload",
+        "--preload", "--limit-request-line", "8190",
         "--graceful-timeout",
         "5",
         "--no-control-socket",
@@ -44,9 +53,7 @@ def worker_command() -> list[str]:
         "nice",
         "-n",
         "10",
-        sys.executable,
-        "-m",
-        "celery",
+        *_python("celery"),
         "--quiet",
         "--app",
         "lims.celery",
@@ -84,6 +91,8 @@ def supervise(
         while not stop.wait(EVERY_SECONDS if announced else 0.1):
             for name, child in children.items():
                 if child.poll() is not None and not stop.wait(1):  # Ctrl-C reaches the children first
+                    if not announced:
+                        raise StartFailed(f"The {name} could not start; its own message is above.")
                     print(
                         f"The {name} ended with status {child.returncode}; starting it again.",
                         file=sys.stderr,

@@ -1,5 +1,3 @@
-from typing import Any
-
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -8,7 +6,7 @@ from rest_framework.utils.urls import replace_query_param
 
 from lims.audit.models import Entry
 from lims.core.api.base import Resource
-from lims.core.api.pagination import Cursor
+from lims.core.api.pagination import PagedByTheView
 
 
 class EventSerializer(serializers.ModelSerializer):
@@ -39,15 +37,8 @@ class EventQuery(serializers.Serializer):
     page_size = serializers.IntegerField(min_value=1, max_value=1000, default=200)
 
 
-class AfterNumber(Cursor):
-    """Declares the list's shape; the view itself pages by `after`."""
-
-    def get_schema_operation_parameters(self, view: Any) -> list[Any]:
-        return []
-
-
 class Events(Resource):
-    serializer_class, pagination_class, filter_backends = EventSerializer, AfterNumber, ()
+    serializer_class, pagination_class, filter_backends = EventSerializer, PagedByTheView, ()
 
     @extend_schema(parameters=[EventQuery])
     def list(self, request: Request) -> Response:

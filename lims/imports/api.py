@@ -14,6 +14,9 @@ from lims.imports.models import Import
 
 
 class ImportSerializer(serializers.ModelSerializer):
+    preview = serializers.DictField(
+        allow_null=True, help_text="Counts, and the first 200 additions, changes and errors."
+    )
     error = serializers.CharField(source="error_message")
 
     class Meta:

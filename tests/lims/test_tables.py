@@ -1,7 +1,7 @@
 import io
 import json
 import zipfile
-from datetime import date, datetime
+from datetime import date
 from decimal import Decimal
 
 import pytest
@@ -57,7 +57,7 @@ def test_excels_hints_are_understood():
         (20, '0.0"0 mg"', "20.0"),
         (1e-7, "General", "0.0000001"),
         (0, "0.0", "0.0"),
-        (datetime(2026, 3, 5), "m/d/yy", "2026-03-05"),
+        (date(2026, 3, 5), "m/d/yy", "2026-03-05"),
         (True, "General", "true"),
     ],
 )

@@ -47,7 +47,7 @@ def visitor(chromium):
         context = chromium.new_context(
             base_url=lab.url, locale="en", viewport={"width": width, "height": 900}
         )
-        context.set_default_timeout(60_000)
+        context.set_default_timeout(30_000)
         context.on("weberror", lambda error: troubles.append(str(error.error)))
         context.on(
             "console",

@@ -81,7 +81,7 @@ class LiveLab:
         self.server = self.start("serve", "--port", self.port, *arguments)
         eventually(
             lambda: self.server.poll() is not None or requests.get(f"{self.url}/health/", timeout=60).json(),
-            300,
+            120,
         )
         assert self.server.poll() is None, self.log.read_text()
         return self

@@ -20,7 +20,7 @@ from tests.live.harness import MANAGE, ROOT, LiveLab, clean_environment, eventua
 from tests.support import pdf_text
 
 pytestmark = pytest.mark.live
-RELEASES = sorted((ROOT / "tests" / "releases").glob("*/"))
+RELEASES = sorted((ROOT / "tests" / "releases").glob("[0-9]*/"))
 
 
 def hashes(lab):

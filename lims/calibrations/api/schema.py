@@ -34,16 +34,6 @@ def add_procedures(result: dict[str, Any], **kwargs: Any) -> dict[str, Any]:
     for kind in ("Readings", "Results"):
         schemas[kind] = {"anyOf": [component(f"{name}{kind}") for name in names.values()]}
     schemas["Options"] = options_schema()
-    schemas["StandardList"] = _object(
-        next={"type": "null"},
-        previous={"type": "null"},
-        results=_list({"$ref": "#/components/schemas/Standard"}),
-    )
-    sheet = schemas["Sheet"]
-    outline = [
-        name for name in sheet["properties"] if name not in ("sections", "readings_schema", "results_schema")
-    ]
-    schemas["Standard"] = _object(**{name: sheet["properties"][name] for name in outline})
     schemas["Finding"] = _object(
         **_texts("code clause field message message_zh"),
         severity={"enum": list(map(str, Severity))},

@@ -14,6 +14,7 @@ from lims.calibrations.sheet_files.writer import sheet_download
 from lims.calibrations.usual import blank_cells
 from lims.calibrations.views.start import procedure_or_404
 from lims.core.api.base import Resource
+from lims.core.api.pagination import PagedByTheView
 from lims.core.rights import Right
 from lims.lab.services import cited
 from standards import evaluate, procedures
@@ -83,11 +84,10 @@ def _field(field: Field) -> dict[str, Any]:
 
 
 class Standards(Resource):
-    serializer_class, pagination_class, filter_backends = StandardSerializer, None, ()
+    serializer_class, pagination_class, filter_backends = StandardSerializer, PagedByTheView, ()
     lookup_field, lookup_value_regex = "code", "[a-z0-9_]+"
     write_rights, computing_actions = (Right.VIEW,), ("evaluate",)
 
-    @extend_schema(operation_id="standards_list", responses={200: component("StandardList")})
     def list(self, request: Request) -> Response:
         return Response(
             {"next": None, "previous": None, "results": [_outline(procedure) for procedure in procedures()]}

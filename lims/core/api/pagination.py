@@ -19,6 +19,13 @@ class Cursor(CursorPagination):
             raise NotFound(self.invalid_cursor_message) from None
 
 
+class PagedByTheView(Cursor):
+    """Declares the usual shape for a list that takes no cursor."""
+
+    def get_schema_operation_parameters(self, view: Any) -> list[Any]:
+        return []
+
+
 class StableOrdering(OrderingFilter):
     def get_ordering(self, request: Any, queryset: Any, view: Any) -> list[str]:
         ordering = list(super().get_ordering(request, queryset, view) or ["-id"])

@@ -48,6 +48,8 @@ class Command(BaseCommand):
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
                 self.stdout.write(f"Preparing the lab in {settings.DATA_DIR} ...")
                 notes = list(prepare(demo=demo))
+            except KeyboardInterrupt:
+                return
             except BlockingIOError:
                 raise CommandError(f"The lab in {settings.DATA_DIR} is being served already.") from None
             except (DatabaseError, BackupError, OSError) as error:
@@ -60,6 +62,9 @@ class Command(BaseCommand):
             commands = {"web server": supervisor.web_command(host, port)} | (
                 {} if web_only else {"worker": supervisor.worker_command()}
             )
-            supervisor.supervise(
-                commands, lambda: supervisor.is_listening(host, port), announce, sweep=not web_only
-            )
+            try:
+                supervisor.supervise(
+                    commands, lambda: supervisor.is_listening(host, port), announce, sweep=not web_only
+                )
+            except supervisor.StartFailed as failure:
+                raise CommandError(failure) from None

@@ -1,6 +1,7 @@
 """One certificate: against plain WeasyPrint, and against LibreOffice."""
 
 import json
+import re
 import statistics
 import subprocess
 import time
@@ -26,7 +27,10 @@ def measure_in_the_lab() -> None:
         raise SystemExit("Install libharfbuzz-subset0, or plain WeasyPrint takes its slow path.")
     snapshot, own_subset = Certificate.objects.filter(kind="calibration").latest("pk").snapshot, Font.subset
     html, images = documents.certificate_html(snapshot), documents.images_of(snapshot)
-    html = html.replace("</head>", f"<style>{engine.STYLESHEET.read_text(encoding='utf-8')}</style></head>")
+    whole_fonts = re.sub(
+        r"@font-face.*-common.*|(Song|Hei), ", "", engine.STYLESHEET.read_text(encoding="utf-8")
+    )
+    html = html.replace("</head>", f"<style>{whole_fonts}</style></head>")
 
     def plain() -> None:
         ours, Font.subset = Font.subset, own_subset

@@ -1,10 +1,14 @@
+import gc
+from contextlib import suppress
+from importlib import import_module
 from typing import Any
 
-from celery.signals import worker_init
+from celery.signals import worker_init, worker_process_init
 from django.conf import settings
 
 from certificates import rendering
 from certificates.models import Rendering
+from certificates.pdf.engine import write_pdf
 from lims.celery import app
 from lims.core import jobs
 
@@ -21,11 +25,13 @@ def render(pk: int) -> None:
 @worker_init.connect
 def load_libraries(**kwargs: Any) -> None:
     """Before the pool forks, so that its processes share them and no first PDF waits for them."""
-    import gc
-    from contextlib import suppress
-    from importlib import import_module
-
     with suppress(OSError):  # a missing system library is each job's failure to report
         import_module("weasyprint")
     import_module("pyhanko.sign.signers")
     gc.freeze()
+
+
+@worker_process_init.connect
+def load_fonts(**kwargs: Any) -> None:
+    with suppress(jobs.JobFailure):
+        write_pdf("<h1>证书</h1><p>证书</p>")

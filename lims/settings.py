@@ -171,6 +171,7 @@ FORMAT_MODULE_PATH = "lims.formats"
 TIME_ZONE = env.str("LIMS_TIME_ZONE", "") or "Asia/Shanghai"
 USE_TZ = True
 
+FILTERS_EMPTY_CHOICE_LABEL = "—"
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["lims.accounts.authentication.BearerAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["lims.core.api.permissions.HasRight"],

@@ -1,5 +1,6 @@
 """WeasyPrint, set up once for each process, and able to load nothing but bundled fonts and given images."""
 
+import atexit
 import gc
 import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -27,8 +28,8 @@ def fetcher(images: Mapping[str, bytes]) -> Any:
     class Bundled(URLFetcher):
         def fetch(self, url: str, headers: Any = None) -> Any:
             scheme, _colon, name = url.partition(":")
-            if scheme == "font" and name in fonts.bundled_fonts():
-                return URLFetcherResponse(url, fonts.bundled_fonts()[name].read_bytes())
+            if scheme == "font" and name.removesuffix("-common") in fonts.bundled_fonts():
+                return URLFetcherResponse(url, fonts.font_file(name))
             if scheme == "image" and name in images:
                 return URLFetcherResponse(url, images[name], {"Content-Type": "image/png"})
             raise ValueError(f"A document may not load {url[:100]}")
@@ -45,6 +46,7 @@ def _prepared() -> tuple[Any, Any]:
     except OSError as error:
         raise JobFailure(_NO_LIBRARY, str(error)) from None
     Font.subset = fonts.subset
+    atexit.register(_prepared.cache_clear)  # which removes its temporary copies of the fonts
     configuration = FontConfiguration()
     return configuration, CSS(
         string=STYLESHEET.read_text(encoding="utf-8"), font_config=configuration, url_fetcher=fetcher({})

@@ -12,6 +12,7 @@ from lims.core.errors import Fault, OutOfOrder
 from lims.core.templatetags.common import SCRIPTS
 from standards.validation import leaves
 
+_ALSO_COMMON = "−–—氩"
 _UNUSED_TABLES = (b"BASE", b"DSIG", b"GPOS", b"GSUB", b"GDEF", b"JSTF", b"VORG", b"vhea", b"vmtx", b"SVG ")
 
 
@@ -19,6 +20,29 @@ def bundled_fonts() -> dict[str, Path]:
     import pylopdf_fonts_zh_cn as package
 
     return {"serif": package.serif_path(), "sans": package.sans_path()}
+
+
+def font_file(name: str) -> bytes:
+    """`serif` or `sans`, or with `-common` that font cut down to everyday characters.
+
+    A PDF keeps a slot for every glyph up to the last that it uses, so a small font makes small files
+    quickly. The stylesheet falls back to the whole font for any other character.
+    """
+    import uharfbuzz
+
+    family, _dash, common = name.partition("-")
+    whole = bundled_fonts()[family].read_bytes()
+    if not common:
+        return whole
+    # GB 2312's symbols (rows 1 to 9) and its 3755 commonest characters (rows 16 to 55).
+    pairs = (
+        bytes((0xA0 + row, 0xA0 + cell)) for row in (*range(1, 10), *range(16, 56)) for cell in range(1, 95)
+    )
+    everyday = "".join(pair.decode("gb2312", "ignore") for pair in pairs) + _ALSO_COMMON
+    request = uharfbuzz.SubsetInput()
+    request.unicode_set.update(uharfbuzz.Set([*range(0x20, 0x100), *map(ord, everyday)]))
+    request.flags = uharfbuzz.SubsetFlags.DESUBROUTINIZE | uharfbuzz.SubsetFlags.NO_HINTING
+    return bytes(uharfbuzz.subset(uharfbuzz.Face(uharfbuzz.Blob(whole)), request).blob.data)
 
 
 @cache

@@ -41,9 +41,7 @@ def trend(series: dict[str, Any]) -> dict[str, Any]:
     points = series["points"]
     years = range(points[0]["day"].year, points[-1]["day"].year + 2)
     ticks = [(float(date(year, 1, 1).toordinal()), str(year)) for year in years[:: len(years) // 8 + 1]]
-    x = charts.across(
-        [*(point["day"].toordinal() for point in points), date(years[-1], 1, 1).toordinal()], ticks
-    )
+    x = charts.across([date(years[0] - 1, 11, 1).toordinal(), date(years[-1], 1, 1).toordinal()], ticks)
     spans = [(float(point["value"]), float(point["expanded"] or 0)) for point in points]
     bounds = [
         [float(point[end]) for point in points]

@@ -7,7 +7,6 @@ from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.core.exceptions import ValidationError
 from django.db import models
-from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -96,11 +95,6 @@ class Duty(models.TextChoices):
     APPROVE = "approve", _("Approve")
 
 
-class AuthorisationQuerySet(models.QuerySet["Authorisation"]):
-    def on(self, day: date) -> AuthorisationQuerySet:
-        return self.filter(Q(valid_until=None) | Q(valid_until__gte=day), valid_from__lte=day)
-
-
 class Authorisation(Tracked):
     """ISO/IEC 17025 6.2.6: who may do which part of which procedure, and when."""
 
@@ -118,8 +112,6 @@ class Authorisation(Tracked):
         help_text=_("Such as the number of the training record or the letter of authorisation."),
     )
 
-    objects = AuthorisationQuerySet.as_manager()
-
     class Meta:
         verbose_name = _("authorisation")
 
@@ -130,9 +122,12 @@ class Authorisation(Tracked):
         if self.valid_until and self.valid_from and self.valid_until < self.valid_from:
             raise ValidationError({"valid_until": _("The end is before the beginning.")})
 
+    def covers(self, day: date) -> bool:
+        return self.valid_from <= day <= (self.valid_until or date.max)
+
     @property
     def is_current(self) -> bool:
-        return self.valid_from <= timezone.localdate() <= (self.valid_until or date.max)
+        return self.covers(timezone.localdate())
 
 
 class Token(Tracked):

@@ -151,7 +151,8 @@ def change_authorisation(
 
 
 def authorisation_of(person: User, standard: str, duty: Duty, day: date) -> Authorisation | None:
-    return Authorisation.objects.on(day).filter(user=person, standard=standard, duty=duty).first()
+    held = Authorisation.objects.filter(user_id=person.pk, standard=standard, duty=duty).order_by("pk")
+    return next((item for item in held if item.covers(day)), None)
 
 
 def require_authorisation(person: User, standard: str, duty: Duty, day: date | None = None) -> Authorisation:

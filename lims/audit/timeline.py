@@ -30,7 +30,7 @@ ACTIONS = {
     "approved": _("Approved"),
     "returned": _("Returned"),
     "cancelled": _("Cancelled"),
-    "issued": _("Issued"),
+    "issued": _("Certificate issued"),
     "rendered": _("PDF stored"),
     "retried": _("Rendering retried"),
     "replaced": _("Replaced"),

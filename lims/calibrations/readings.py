@@ -13,8 +13,7 @@ from lims.attachments.services import store_table
 from lims.audit import services as audit
 from lims.calibrations.models import Reading, Session, SourceFile, State
 from lims.calibrations.sheet_files.reader import read_sheet_file
-from lims.calibrations.standing import Standing
-from lims.calibrations.traceability import used_references
+from lims.calibrations.standing import Standing, surroundings
 from lims.calibrations.usual import usual_changes
 from lims.calibrations.versions import reread
 from lims.calibrations.written import BEFORE, Written, is_note, last_writer
@@ -62,10 +61,10 @@ def open_draft(actor: User, session: Session | int, seen: str | None) -> Session
 
 def settle(actor: User, draft: Session, written: Written, reason: str = "") -> Standing:
     """The last step: usual values follow, the evaluation is stored, and the version moves on."""
-    used = used_references(draft)
+    used, options = surroundings(draft)
     if draft.guided:
         written.write(actor, draft, usual_changes(draft, written, used), Source.USUAL, reason)
-    standing = Standing.computed(draft, written, used=used)
+    standing = Standing.computed(draft, written, used=used, options=options)
     values = standing.stored | {"updated_at": timezone.now()}
     Session.objects.filter(pk=draft.pk).update(version=F("version") + 1, **values)
     for name, value in (values | {"version": draft.version + 1}).items():

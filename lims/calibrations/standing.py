@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from django.utils import timezone
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
+from lims.audit.models import Entry
 from lims.calibrations.models import Session, State
 from lims.calibrations.traceability import Used, reference_findings, used_references
-from lims.calibrations.written import BEFORE, JUSTIFICATION, Written
+from lims.calibrations.written import BEFORE, ENTRY_ACTION, JUSTIFICATION, Written
 from lims.core.errors import Fault
 from lims.lab.services import evaluation_options
 from standards.engine import Evaluation, assess, missing_findings
@@ -34,6 +36,20 @@ def options_for(session: Session) -> Json:
     own = dict(session.options)
     components = [*options.get("components", ()), *own.pop("components", ())]
     return options | own | {"components": components}
+
+
+def surroundings(draft: Session) -> tuple[list[Used], Json]:
+    """Its references and options, read again only when something other than a reading has changed.
+
+    Every change is in the trail, so the hash of the last such entry names the state of them all.
+    """
+    others = Entry.objects.exclude(action__startswith=ENTRY_ACTION).order_by("-id")
+    return _surroundings(draft, others.values_list("hash", flat=True).first())
+
+
+@lru_cache(maxsize=256)
+def _surroundings(draft: Session, state_of_the_lab: str) -> tuple[list[Used], Json]:
+    return used_references(draft), options_for(draft)
 
 
 @dataclass(frozen=True)

@@ -10,15 +10,13 @@ from lims.audit.models import Entry
 from lims.calibrations import workflow
 from lims.calibrations.models import Reading, Session, State
 from lims.calibrations.versions import content_digest
-from lims.calibrations.written import Written
-
-_ACTION = "readings_"
+from lims.calibrations.written import ENTRY_ACTION, Written
 
 
 def reading_damage() -> Iterator[str]:
     def from_trail() -> Iterator[tuple[int, str, Any]]:
         for entry in (
-            Entry.objects.filter(action__startswith=_ACTION).order_by("id").iterator(chunk_size=1000)
+            Entry.objects.filter(action__startswith=ENTRY_ACTION).order_by("id").iterator(chunk_size=1000)
         ):
             for path, (_old, new) in entry.changes.items():
                 yield (
@@ -28,7 +26,7 @@ def reading_damage() -> Iterator[str]:
                         entry.object_id,
                         path,
                         new,
-                        entry.action.removeprefix(_ACTION),
+                        entry.action.removeprefix(ENTRY_ACTION),
                         entry.actor_id,
                         entry.at,
                         entry.reason,

@@ -18,6 +18,8 @@ from standards.text import Text
 BEFORE = "before."  # the same cells as found, before an adjustment
 JUSTIFICATION = "justifications."
 REMARKS = "remarks"
+# How the action of every audit entry about readings begins; their source follows.
+ENTRY_ACTION = "readings_"
 _NOTE = re.compile(rf"{REMARKS}|{re.escape(JUSTIFICATION)}[a-z0-9_]{{1,60}}")
 
 
@@ -79,7 +81,7 @@ class Written:
         }
         if not changes:
             return False
-        entry = audit.record(actor, f"readings_{source}", session, changes, reason)
+        entry = audit.record(actor, ENTRY_ACTION + source, session, changes, reason)
         Reading.objects.bulk_create(
             Reading(
                 session=session,

@@ -41,13 +41,17 @@ def _round_ticks(values: Sequence[float], most: int) -> list[tuple[float, str]]:
     ]
 
 
-def across(values: Sequence[float], ticks: list[tuple[float, str]] | None = None, most: int = 7) -> Axis:
-    ticks = ticks or _round_ticks(values, most)
+def ticks_within(low: float, high: float) -> list[tuple[float, str]]:
+    return [tick for tick in _round_ticks((low, high), 6) if low <= tick[0] <= high]
+
+
+def across(values: Sequence[float], ticks: list[tuple[float, str]] | None = None) -> Axis:
+    ticks = ticks or _round_ticks(values, 7)
     return Axis(min(ticks[0][0], *values), max(ticks[-1][0], *values), ticks, _LEFT, WIDTH - _RIGHT)
 
 
-def upward(values: Sequence[float], most: int = 7) -> Axis:
-    ticks = _round_ticks(values, most)
+def upward(values: Sequence[float]) -> Axis:
+    ticks = _round_ticks(values, 7)
     return Axis(ticks[0][0], ticks[-1][0], ticks, HEIGHT - _BOTTOM, _TOP)
 
 

@@ -178,7 +178,8 @@ def _add_history(people: dict[str, User], subjects: dict[str, dict[str, Any]]) -
             people["manager"],
         )
 
-    for name in ("static_tap", "blockage", "oxygen_linearity"):
+    done("static_tap", today - timedelta(days=10), {"setup.pitot_coefficient": "1.000"})
+    for name in ("blockage", "oxygen_linearity"):
         done(name, today - timedelta(days=10))
     for years, factor in ((3, 0.975), (2, 0.985), (1, 0.995)):
         done(

@@ -10,6 +10,8 @@ from lims.calibrations.usual import upper_end
 from lims.calibrations.written import BEFORE, Written, corrections
 from lims.core.errors import Invalid, OutOfOrder
 from lims.instruments.models import Reference
+from lims.instruments.services import suspend
+from lims.lab.services import set_up
 from tests.support import readings_of
 
 CELL = "indication.0.readings_mg_l.0"
@@ -219,3 +221,15 @@ def test_the_save_route_answers_with_results_and_findings(lab):
     )
     assert (answer["results"]["indication.0.error_pct"], answer["marks"][CELL]) == ("16.2", "limit")
     assert "§3.1" in answer["panel"]
+
+
+def test_a_save_sees_what_has_changed_in_the_lab_since_the_last(lab):
+    session = lab.draft()
+    assert type_in(lab, session, remarks="a").standing.obstacles == []
+    set_up(lab.manager, {"u_figures": "1"})
+    suspend(lab.manager, Reference.objects.get(kind="toc_crm"), since=session.performed_on, reason="Spilt")
+    standing = type_in(lab, session, remarks="b").standing
+    assert (standing.evaluation["budgets"][0]["expanded"], standing.obstacles[0].code) == (
+        "0.5",
+        "reference_out_of_service",
+    )

@@ -17,7 +17,7 @@ from standards.metrology.budget import DISTRIBUTION_LABELS
 from standards.metrology.decision import OUTCOME_LABELS, RULE_LABELS
 from standards.sheet import Kind
 from standards.text import Text
-from standards.values import NO, YES
+from standards.values import NO, YES, shown
 
 register = template.Library()
 register.filter("message", message_of)
@@ -64,7 +64,11 @@ def box(context: template.Context, cell: Cell) -> SafeString:
             ((key, " selected" * (key == cell.typed), say(label)) for key, label in choices.items()),
         )
         return format_html(
-            '<select {} class="{}"><option value="">{}</option>{}</select>', shared, field.kind, "—", options
+            '<select {} class="{}"><option value="">{}</option>{}</select>',
+            shared,
+            field.kind,
+            "—" if field.assumed is None else f"({say(shown(field, field.assumed))})",
+            options,
         )
     mode = "decimal" if field.kind is Kind.NUMBER else "text"
     # A table's headings say which item a cell is. A bare number in a box would look like a reading.
@@ -109,7 +113,7 @@ def graph(context: template.Context, block: Any) -> dict[str, Any]:
 def histogram(check: dict[str, Any]) -> dict[str, Any]:
     low, high, counts = float(check["histogram_from"]), float(check["histogram_to"]), check["histogram"]
     shares, step = [100 * count / check["trials"] for count in counts], (high - low) / len(counts)
-    x, y = charts.across([low, high], most=4), charts.upward([0, *shares])
+    x, y = charts.across([low, high], charts.ticks_within(low, high)), charts.upward([0, *shares])
     bars = [
         (x(low + n * step), y(share), round(x(low + step) - x(low), 1), round(y.start - y(share), 1))
         for n, share in enumerate(shares)

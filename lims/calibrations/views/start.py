@@ -6,10 +6,9 @@ from urllib.parse import urlencode
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from lims.accounts.models import Authorisation, Duty
+from lims.accounts.models import Duty
 from lims.calibrations import services
 from lims.calibrations.forms import DetailsForm
 from lims.calibrations.models import Session
@@ -45,11 +44,11 @@ def ids_in(values: list[str]) -> list[int]:
 
 @requires(Right.RECORD)
 def choose_procedure(request: HttpRequest) -> HttpResponse:
-    allowed = set(
-        Authorisation.objects.on(timezone.localdate())
-        .filter(user=actor_of(request), duty=Duty.PERFORM)
-        .values_list("standard", flat=True)
-    )
+    allowed = {
+        item.standard
+        for item in actor_of(request).authorisations.filter(duty=Duty.PERFORM)
+        if item.is_current
+    }
     instrument = Instrument.objects.filter(pk__in=ids_in(request.GET.getlist("instrument"))).first()
     offered = [item for item in procedures() if instrument is None or item.subject is Subject.INSTRUMENT]
     cards = [{"procedure": item, "source": cited(item), "allowed": item.code in allowed} for item in offered]
@@ -77,7 +76,8 @@ def choose_subject(request: HttpRequest, standard: str) -> HttpResponse:
         form = (InstrumentForm if subject is Subject.INSTRUMENT else SampleForm)(
             *sent(request), initial={"customer": request.GET.get("customer")}
         )
-        del form.fields["external_id"]
+        for name in ("external_id", "interval_months", "due_on"):
+            form.fields.pop(name, None)
         if form.is_valid():
             with errors_on(form):
                 entry = registers.save(actor_of(request), form.instance, form.values)

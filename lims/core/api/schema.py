@@ -54,5 +54,8 @@ def add_problems(result: dict[str, Any], **kwargs: Any) -> dict[str, Any]:
                     str(status), {"description": HTTPStatus(status).phrase, "content": content}
                 )
             for status in (414, 431):  # the web server's own answers, so not problems
-                operation["responses"][str(status)] = {"description": HTTPStatus(status).phrase, "content": {"text/html": {}}}
+                operation["responses"][str(status)] = {
+                    "description": HTTPStatus(status).phrase,
+                    "content": {"text/html": {}},
+                }
     return result

@@ -61,5 +61,6 @@ def shown(value: object) -> object:
     if isinstance(value, bool):
         return _("Yes") if value else _("No")
     if isinstance(value, date):
-        return formats.localize(timezone.localtime(value) if isinstance(value, datetime) else value)
+        local = timezone.localtime(value) if isinstance(value, datetime) else value
+        return format_html("<time>{}</time>", formats.localize(local))
     return "—" if value is None or value == "" else value

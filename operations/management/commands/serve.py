@@ -1,5 +1,6 @@
 import fcntl
 import os
+import shutil
 from argparse import ArgumentParser
 from typing import Any
 from urllib.parse import urlsplit
@@ -54,6 +55,12 @@ class Command(BaseCommand):
                 raise CommandError(f"The lab in {settings.DATA_DIR} is being served already.") from None
             except (DatabaseError, BackupError, OSError) as error:
                 raise CommandError(f"The lab cannot be prepared: {error}") from None
+
+            # A process that is killed leaves its temporary files; here the next start clears them.
+            scratch = settings.DATA_DIR / "tmp"
+            shutil.rmtree(scratch, ignore_errors=True)
+            scratch.mkdir(exist_ok=True)
+            os.environ["TMPDIR"] = str(scratch)
 
             def announce() -> None:
                 self.stdout.write("\n".join([*notes, f"Ready at {settings.LIMS_URL}/  (Ctrl-C stops it)"]))

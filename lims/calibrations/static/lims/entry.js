@@ -48,7 +48,7 @@ function show() {
   for (const cell of cells()) showCell(cell, usual.has(cell.name));
   for (const result of sheet.querySelectorAll("[data-result]")) result.textContent = state.results[result.dataset.result] ?? "";
   for (const part of sheet.querySelectorAll("[data-key]")) part.hidden = state.hidden.includes(part.dataset.key);
-  for (const unit of sheet.querySelectorAll("[data-unit]")) unit.textContent = state.units[unit.dataset.unit] ?? unit.textContent;
+  for (const unit of sheet.querySelectorAll("[data-unit]")) if (unit.dataset.unit) unit.textContent = state.units[unit.dataset.unit];
   for (const list of sheet.querySelectorAll(".cell-notes")) showNotes(list);
   Object.assign(document.getElementById("conclusion"), { textContent: state.conclusion.label, className: `badge ${state.conclusion.code}` });
   document.getElementById("readiness").textContent = state.readiness;
@@ -68,9 +68,15 @@ function showCell(cell, isUsual) {
       if (focused) cell.select?.();
     }
   }
+  fit(cell);
   cell.classList.toggle("usual", isUsual && stored !== "" && !outbox.has(cell.name));
   cell.dataset.mark = state.marks[cell.name] ?? "";
   cell.ariaInvalid = String(cell.name in state.errors || outbox.hindrance(cell.name) !== undefined);
+}
+
+/** A box that hid a number's last digits would be read wrongly. */
+function fit(cell) {
+  if (cell.matches("input.number")) cell.style.minWidth = cell.value.length > 5 ? `${Math.min(cell.value.length, 24) + (cell.closest("td") ? 1 : 2)}ch` : "";
 }
 
 function showDeviations() {
@@ -132,6 +138,7 @@ function write(cell, text) {
 sheet.addEventListener("input", ({ target }) => {
   if (!target.matches("[data-cell]")) return;
   outbox.put(target.name, target.value, seen.get(target.name) ?? "", { unfinished: true });
+  fit(target);
   clearTimeout(pause);
   if (target.tagName === "SELECT") outbox.finish();
   else pause = setTimeout(() => outbox.finish(), PAUSE_MS);

@@ -167,10 +167,9 @@ def take(
     )
     if session.amends:
         earlier = Certificate.objects.get(session=session.amends)
-        changes = [
-            *_reading_changes(session, standing.written, Written.of(session.amends)),
-            *_other_changes(earlier.snapshot, snapshot),
-        ]
+        changes = list(_reading_changes(session, standing.written, Written.of(session.amends)))
+        # A reading that the results repeat is listed once.
+        changes += [item for item in _other_changes(earlier.snapshot, snapshot) if item not in changes]
         snapshot["amendment"] = _plain(
             {"replaces": earlier.number, "reason": session.amendment_reason, "changes": changes}
         )

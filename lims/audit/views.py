@@ -7,6 +7,7 @@ from lims.audit.models import Entry
 from lims.audit.timeline import ACTIONS
 from lims.core.listing import Column, date_filter, list_page
 from lims.core.rights import Right, requires
+from lims.core.templatetags.common import shown
 
 
 class EntryFilters(django_filters.FilterSet):
@@ -18,7 +19,7 @@ class EntryFilters(django_filters.FilterSet):
 
 def _changes(entry: Entry) -> str:
     return "; ".join(
-        f"{name}: {'—' if old in (None, '') else old} → {'—' if new in (None, '') else new}"
+        f"{name}: {new}" if old is None else f"{name}: {shown(old)} → {shown(new)}"
         for name, (old, new) in entry.changes.items()
         if old or new
     )

@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from lims.audit.models import Entry
 from lims.calibrations.models import Session, State
-from lims.calibrations.traceability import Used, reference_findings, used_references
+from lims.calibrations.traceability import Used, reference_findings, relied_on, used_references
 from lims.calibrations.written import BEFORE, ENTRY_ACTION, JUSTIFICATION, Written
 from lims.core.errors import Fault
 from lims.lab.services import evaluation_options
@@ -85,7 +85,7 @@ class Standing:
             written,
             live[""].as_json(),
             live[BEFORE].as_json() if BEFORE in live else None,
-            used,
+            relied_on(session.procedure, live[""].work.record, used),
             checks,
             live,
         )

@@ -90,6 +90,15 @@ def _needs(procedure: Procedure, record: Record, used: Sequence[Used]) -> Iterat
             yield need, [item for item in used if item["kind"] == need.kind.code]
 
 
+def relied_on(procedure: Procedure, record: Record, used: Sequence[Used]) -> list[Used]:
+    """The references with only those internal checks that this record's method calls for."""
+    asked = {code for need, _ in _needs(procedure, record, used) for code in need.checks}
+    return [
+        item | {"checks": {code: check for code, check in item["checks"].items() if code in asked}}
+        for item in used
+    ]
+
+
 def reference_values(procedure: Procedure, record: Record, used: Sequence[Used]) -> dict[str, str]:
     """The cells that the chosen references fill; of several of one kind, the first."""
     cells = {}

@@ -117,6 +117,7 @@ def test_an_amendment_names_what_it_replaces_what_changed_and_why(lab, client):
         words in text
         for words in (f"本文件替代{original.number}", "读数抄错", "49.4249.24", "97.196.2", "新地址")
     )
+    assert text.count("49.4249.24") == 1
     assert (
         successor.number != original.number,
         current(original).status,

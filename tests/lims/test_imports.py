@@ -135,8 +135,8 @@ def test_references_come_with_their_certificates(lab):
     content = "编号;类别;名称;证书编号;溯源机构;校准日期;有效期至;标准值;不确定度;k\nN-1;皮托管;管;C1;虚构院;2025/1/1;2025/12/31;1,002;0,5%;2\nN-1;皮托管;管;C2;虚构院;2026/1/1;2026/12/31;0,998;0,5 %;2\n"
     assert counts(imported(lab, "references", content)) == (3, 0, 0, 0)
     assert [item.accuracy for item in Reference.objects.get(code="N-1").certificates.order_by("pk")] == [
-        "1.002; Urel = 0.5 % (k = 2)",
-        "0.998; Urel = 0.5 % (k = 2)",
+        "1.002; Urel = 0.5 % (k=2)",
+        "0.998; Urel = 0.5 % (k=2)",
     ]
     assert counts(previewed(lab, "references", content)) == (0, 0, 2, 0)
     assert previewed(lab, "references", content.replace("2026/12/31", "")).preview["refused"] == 0

@@ -156,3 +156,15 @@ def test_a_customer_without_an_address_stops_submission(lab):
     with pytest.raises(OutOfOrder) as refusal:
         workflow.submit(lab.technician, session, None)
     assert refusal.value.faults[0].code == "customer_address"
+
+
+def test_a_record_cites_only_the_internal_checks_that_its_method_used(lab):
+    checks = {
+        lab.issued(code, performed_on=days_ago(3)).session.number for code in ("static_tap", "blockage")
+    }
+
+    def cited(example):
+        references = lab.issued(example).snapshot["references"]
+        return {check["number"] for item in references for check in item["checks"].values()}
+
+    assert (cited("anemometer"), cited("anemometer.static-tap")) == (set(), checks)

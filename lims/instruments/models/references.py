@@ -109,7 +109,7 @@ class ReferenceCertificate(Tracked):
         uncertainty = f"Urel = {self.expanded} %" if self.relative else f"U = {self.expanded} {unit}".strip()
         parts = (
             self.value and f"{self.value} {unit}".strip(),
-            self.expanded and f"{uncertainty} (k = {self.k})",
+            self.expanded and f"{uncertainty} (k={self.k})",
             self.mpe and f"MPE ±{self.mpe} {unit}".strip(),
             self.accuracy_class,
         )

@@ -22,12 +22,6 @@ class BadCell(str):
     __slots__ = ()
 
 
-class StoredNumber(str):
-    """A cell that the workbook stores as a number, as the sheet shows it."""
-
-    __slots__ = ()
-
-
 @dataclass(frozen=True, slots=True)
 class Line:
     number: int

@@ -10,7 +10,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from lims import limits
-from lims.tables.grid import BadCell, Grid, Line, StoredNumber, Unreadable, check_size, trimmed
+from lims.tables.grid import BadCell, Grid, Line, Unreadable, check_size, trimmed
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _LITERALS = re.compile(r'"[^"]*"|\[[^\]]*\]|\\.|_.|\*.')
@@ -104,7 +104,7 @@ def _text(cell: Any) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int | float):
-        return StoredNumber(_number(value, cell.number_format))
+        return _number(value, cell.number_format)
     if isinstance(value, datetime):
         return value.date().isoformat() if value.time() == time() else value.isoformat(" ", "seconds")
     if isinstance(value, date | time):

@@ -17,9 +17,9 @@ class Channel(filesystem.Channel):
         folder.mkdir(exist_ok=True)
         return folder
 
-    def _put(self, queue: str, payload: Any, **kwargs: Any) -> None:
+    def _put(self, queue: str, message: Any, **kwargs: Any) -> None:  # type: ignore[override]  # kombu names it two ways
         draft = self.folder / f"{time.time_ns()}_{uuid.uuid4().hex}.{queue}.part"
-        draft.write_text(dumps(payload))
+        draft.write_text(dumps(message))
         draft.rename(draft.with_suffix(".msg"))
 
     def _get(self, queue: str, timeout: Any = None) -> Any:

@@ -83,7 +83,8 @@ def nest(sheet: Sheet, values: Mapping[str, object]) -> dict[str, Any]:
             row = readings.setdefault(place.section.key, {})
         else:
             rows = readings.setdefault(place.section.key, [])
-            rows.extend({} for _ in range(place.row + 1 - len(rows)))
+            while len(rows) <= place.row:
+                rows.append({})
             row = rows[place.row]
         if place.item is None:
             row[place.field.key] = value

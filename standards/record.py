@@ -22,11 +22,11 @@ class Row:
     def __getitem__(self, key: str) -> Any:
         """A field's value. None where it is missing or wrong, or where a list is still short."""
         field = self.section.by_key[key]
-        if self.path(key) in self.record.faulty:
+        if self.record.faulty and self.path(key) in self.record.faulty:
             return None
         if field.count is None:
             return self._values.get(key, field.assumed)
-        given = [value for value in self.entries(key) if value is not None]
+        given = [value for value in self._values.get(key, ()) if value is not None]
         return given if len(given) >= field.count.least else None
 
     def has(self, *keys: str) -> bool:

@@ -105,7 +105,7 @@ def dilute(
 ) -> Solution | None:
     """The solution that a row's glassware makes of the stock; None while something is missing."""
     keys = [field.key for field in row.section.fields if field.part is PREPARATION and field.count is STEPS]
-    steps = [step for step in range(STEPS.most) if any(row.entry(key, step) is not None for key in keys)]
+    steps = sorted({step for key in keys for step, value in enumerate(row.entries(key)) if value is not None})
     empty = [row.path(key, step) for step in steps for key in keys if row.entry(key, step) is None]
     work.ask(*empty)
     if empty or stock is None or not row.has(*keys):

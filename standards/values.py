@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from standards.errors import BadValue
 from standards.metrology.numbers import Reading, parse_number
@@ -36,6 +37,7 @@ def check_text(text: str, most: int = MAX_TEXT) -> None:
         raise BadValue("control_character", message.format(code=ord(match[0])))
 
 
+@lru_cache(maxsize=16384)  # saving one cell reads the whole sheet again
 def read_value(field: Field, text: str, unit: str) -> Value:
     check_text(text)
     if field.kind is Kind.NUMBER:

@@ -1,6 +1,8 @@
 """A budget checked by propagating distributions (JCGM 101)."""
 
 import math
+import os
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +19,7 @@ PROBABILITY = math.erf(COVERAGE_FACTOR / math.sqrt(2))
 _BINS = 60
 # Small enough for the model's temporary arrays to stay in the processor's cache.
 _BLOCK = 25_000
+_THREADS = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,24 +71,32 @@ class Simulation:
 
 def simulate(budget: Budget, trials: int = TRIALS) -> Simulation:
     """Raises `ArithmeticError` where the inputs' distributions reach outside the model's domain."""
-    generator = np.random.Generator(np.random.SFC64(SEED))
     inputs = [component.input for component in budget.components]
     values = np.empty(trials)
-    with np.errstate(all="ignore"):
-        for start in range(0, trials, _BLOCK):
-            size = min(_BLOCK, trials - start)
-            draws = {item.name: item.value + item.u * _draw(item, generator, size) for item in inputs}
-            values[start : start + size] = budget.model(draws)
+    blocks = np.array_split(values, math.ceil(trials / _BLOCK))
+
+    def fill(block: NDArray[np.float64], seed: np.random.SeedSequence) -> None:
+        generator = np.random.Generator(np.random.SFC64(seed))
+        with np.errstate(all="ignore"):
+            block[:] = budget.model(
+                {item.name: item.value + item.u * _draw(item, generator, len(block)) for item in inputs}
+            )
+
+    # Each block has a stream of its own, so the result does not depend on the threads.
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _THREADS)) as threads:
+        list(threads.map(fill, blocks, np.random.SeedSequence(SEED).spawn(len(blocks))))
     if not np.isfinite(values).all():
         raise ArithmeticError("the model is undefined for some of the trials")
-    values.sort()
     # The probabilistically symmetric interval (7.7.2).
     tail = round(trials * (1 - PROBABILITY) / 2)
+    values.partition((tail, trials - tail - 1))
     low, high = float(values[tail]), float(values[trials - tail - 1])
     reach = 2 * max(budget.expanded, high - budget.value, budget.value - low)
-    edges = np.linspace(budget.value - reach, budget.value + reach, _BINS + 1)
-    counts = np.diff(np.searchsorted(values, edges))
-    return Simulation(budget, trials, low, high, (float(edges[0]), float(edges[-1])), tuple(counts.tolist()))
+    values -= budget.value  # about zero, even the narrowest bins have edges that a float can tell apart
+    counts, _edges = np.histogram(values, _BINS, (-reach, reach))
+    return Simulation(
+        budget, trials, low, high, (budget.value - reach, budget.value + reach), tuple(counts.tolist())
+    )
 
 
 def _draw(item: Input, generator: np.random.Generator, size: int) -> NDArray[np.float64]:

@@ -6,7 +6,6 @@ import re
 import unicodedata
 from decimal import Decimal
 from fractions import Fraction
-from functools import lru_cache
 
 from standards.errors import BadValue
 from standards.text import Text
@@ -59,7 +58,6 @@ class Reading(Fraction):
         return format(self.text, format_spec)
 
 
-@lru_cache(maxsize=16384)
 def parse_number(typed: str, unit: str = "") -> Reading:
     """Read a number that may carry its field's unit. Raises `BadValue` rather than guess."""
     if len(typed) > MAX_CHARACTERS:

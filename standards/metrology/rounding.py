@@ -11,9 +11,11 @@ Real = Exact | float
 
 def exact(value: Real) -> Fraction:
     """A float loses its last digits, which are noise: 0.07000000000000001 is 0.07."""
-    if isinstance(value, Fraction):
-        return value
-    return Fraction(Decimal(f"{value:.12e}") if isinstance(value, float) else value)
+    return value if isinstance(value, Fraction) else Fraction(*_ratio(value))
+
+
+def _ratio(value: Real) -> tuple[int, int]:
+    return (Decimal(f"{value:.12e}") if isinstance(value, float) else value).as_integer_ratio()
 
 
 def plain(value: Decimal) -> str:
@@ -21,8 +23,8 @@ def plain(value: Decimal) -> str:
 
 
 def round_places(value: Real, places: int, step: Callable[[Fraction], int] = round) -> Decimal:
-    fraction = exact(value)
-    scaled = fraction * 10**places if places >= 0 else fraction / 10**-places
+    top, bottom = _ratio(value)
+    scaled = Fraction(top * 10**places, bottom) if places >= 0 else Fraction(top, bottom * 10**-places)
     # Built from an integer, so there is no negative zero and no context precision.
     return Decimal(f"{step(scaled)}e{-places}")
 
@@ -37,11 +39,11 @@ def round_to(value: Real, interval: Exact) -> Decimal:
 
 def round_figures(value: Real, figures: int, *, up: bool = False) -> Decimal:
     """Round to significant figures; `up` is for uncertainties, which are never negative."""
-    fraction = exact(value)
-    if not fraction:
+    top, bottom = _ratio(value)
+    if not top:
         return Decimal(0)
-    places = figures - 1 - (Decimal(fraction.numerator) / fraction.denominator).adjusted()
-    rounded = round_places(fraction, places, math.ceil if up else round)
+    places = figures - 1 - (Decimal(top) / bottom).adjusted()
+    rounded = round_places(value, places, math.ceil if up else round)
     if len(rounded.as_tuple().digits) > figures:  # 0.0996 became 0.100
         return round_places(rounded, places - 1)
     return rounded
@@ -58,6 +60,9 @@ def round_like(value: Real, uncertainty: Decimal) -> Decimal:
 
 def brief(value: Real, figures: int = 6) -> str:
     """A value for a sentence or a usual entry, without trailing zeros."""
+    top, bottom = _ratio(value)
+    if bottom == 1 and abs(top) < 10**figures:
+        return str(top)
     return plain(round_figures(value, figures).normalize())
 
 
@@ -72,5 +77,4 @@ def shown_outside(value: Exact, places: int, low: Exact | None, high: Exact | No
 
 def within(value: Exact, low: Exact | None, high: Exact | None) -> bool:
     """A value on its limit is inside."""
-    fraction = exact(value)
-    return (low is None or fraction >= exact(low)) and (high is None or fraction <= exact(high))
+    return (low is None or value >= low) and (high is None or value <= high)

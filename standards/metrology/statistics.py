@@ -1,7 +1,6 @@
 """Statistics in exact fractions, so that a tie or a limit is met exactly or not at all."""
 
 import math
-import statistics
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,13 +15,22 @@ def sqrt(value: Fraction | int) -> Fraction:
     return Fraction(root, value.denominator * _ROOT_SCALE)
 
 
+def _whole(values: Sequence[Fraction]) -> tuple[list[int], int]:
+    """The numerators over a common denominator: integers add many times faster than fractions."""
+    ratios = [value.as_integer_ratio() for value in values]
+    common = math.lcm(*(bottom for _, bottom in ratios))
+    return [top * (common // bottom) for top, bottom in ratios], common
+
+
 def mean(values: Sequence[Fraction]) -> Fraction:
-    return sum(values, Fraction(0)) / len(values)
+    tops, common = _whole(values)
+    return Fraction(sum(tops), common * len(values))
 
 
 def standard_deviation(values: Sequence[Fraction]) -> Fraction:
     """The experimental standard deviation, with n − 1 (GUM 4.2.2)."""
-    return sqrt(Fraction(statistics.variance([Fraction(value) for value in values])))
+    (tops, common), n = _whole(values), len(values)
+    return sqrt(Fraction(n * sum(top * top for top in tops) - sum(tops) ** 2, n * (n - 1) * common**2))
 
 
 @dataclass(frozen=True, slots=True)

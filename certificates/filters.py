@@ -7,12 +7,11 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from certificates.models import Kind, Status
-from lims.calibrations.filters import among
 from lims.calibrations.models import Session, State
+from lims.calibrations.search import Found
 from lims.core.language import procedure_choices
 from lims.core.listing import Filters, date_filter, id_filter
 from lims.instruments.filters import exactly
-from lims.instruments.models import Customer, Instrument, Sample
 from standards.values import fold
 
 _STATUS: dict[str, Q] = {
@@ -22,23 +21,18 @@ _STATUS: dict[str, Q] = {
 }
 
 
-def matching(certificates: Any, words: str) -> Any:
+def matching(certificates: Any, found: Found) -> Any:
     """By whole number or its running part, or by serial number, sample or customer."""
-    text = fold(words)
+    text = fold(found.words)
     running = re.fullmatch(r"(?:[0-9]{4}-)?([0-9]{1,8})", text)
-    by_number = Q(number__in={words.strip(), text.upper()}) | (
+    by_number = Q(number__in={found.words.strip(), text.upper()}) | (
         Q(serial=int(running[1]), number__contains=text) if running else Q()
     )
-    with_sample = Session.samples.through.objects.filter(sample__in=Sample.objects.matching(words)).values(
-        "session"
-    )
     return certificates.filter(
-        among(
-            by_number,
-            customer=Customer.objects.matching(words).values("pk"),
-            instrument=Instrument.objects.matching(words).values("pk"),
-            session=with_sample,
-        )
+        by_number
+        | Q(customer__in=found.customers)
+        | Q(instrument__in=found.instruments)
+        | Q(session__in=found.sessions_by_sample)
     )
 
 
@@ -78,7 +72,7 @@ class CertificateFilters(Filters):
     reference = id_filter("session__references")
 
     def find(self, queryset: Any, name: str, value: str) -> Any:
-        return matching(queryset, value)
+        return matching(queryset, Found(value))
 
     def with_status(self, queryset: Any, name: str, value: str) -> Any:
         return queryset.filter(_STATUS[value])

@@ -12,8 +12,8 @@ from certificates import keys
 from certificates.models import Rendering
 from lims.accounts.models import Authorisation, User
 from lims.calibrations.models import Session, State
+from lims.calibrations.selectors import listed_sessions
 from lims.calibrations.traceability import latest_check
-from lims.calibrations.views.review import listed_sessions
 from lims.core.language import say
 from lims.core.rights import Right
 from lims.instruments.models import Instrument, Reference

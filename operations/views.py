@@ -7,6 +7,7 @@ from django.shortcuts import redirect, render
 
 from certificates import filters as certificate_filters
 from certificates.services import visible_certificates
+from lims.calibrations.search import Found
 from lims.core import downloads
 from lims.core.rights import Right, actor_of, requires
 from lims.instruments.models import Customer, Reference, Sample
@@ -33,16 +34,17 @@ def home(request: HttpRequest) -> HttpResponse:
 def search(request: HttpRequest) -> HttpResponse:
     actor, words = actor_of(request), request.GET.get("search", "").strip()[:200]
     found: dict[str, Any] = {}
+    keys = Found(words)
     if words:
         found = {
-            "certificates": certificate_filters.matching(visible_certificates(actor), words),
-            "instruments": visible_instruments(actor).matching(words),
+            "certificates": certificate_filters.matching(visible_certificates(actor), keys),
+            "instruments": visible_instruments(actor).filter(pk__in=keys.instruments),
         }
     if words and Right.VIEW in actor.rights:
         found |= {
-            "customers": Customer.objects.matching(words),
-            "samples": Sample.objects.matching(words),
-            "references": Reference.objects.matching(words),
+            "customers": Customer.objects.filter(pk__in=keys.customers),
+            "samples": Sample.objects.filter(pk__in=keys.samples),
+            "references": Reference.objects.filter(pk__in=keys.references),
         }
     results = {name: list(rows.order_by("-pk")[:_FOUND]) for name, rows in found.items()}
     return render(

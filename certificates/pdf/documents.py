@@ -17,8 +17,8 @@ from certificates.snapshots import Snapshot
 from lims.attachments.models import Attachment
 from lims.audit.models import digest
 from lims.calibrations.models import Session, State
+from lims.calibrations.selectors import record_context
 from lims.calibrations.standing import Standing
-from lims.calibrations.views.review import record_context
 from lims.core.errors import OutOfOrder
 from lims.core.jobs import JobFailure
 

@@ -14,8 +14,8 @@ from django.utils.translation import gettext as _
 
 from lims.core.fields import NumberText
 from lims.core.language import say
-from lims.instruments.columns import CERTIFICATE_FIELDS
 from lims.instruments.models import Customer, Instrument, Reference, ReferenceCertificate
+from lims.instruments.models.references import CERTIFICATE_FIELDS
 from lims.tables.dates import read_date
 from lims.tables.grid import BadCell
 from standards.errors import BadValue

@@ -13,8 +13,8 @@ from lims.audit.services import Changes, differences
 from lims.core.errors import faults_of
 from lims.core.fields import NumberText
 from lims.imports.columns import Layout, read_cell
-from lims.instruments.columns import CERTIFICATE_FIELDS
 from lims.instruments.models import Customer, Reference, ReferenceCertificate
+from lims.instruments.models.references import CERTIFICATE_FIELDS
 from lims.tables.grid import Line, Unreadable
 from lims.tables.headers import Table, find_tables
 from lims.tables.numbers import has_decimal_commas, with_point

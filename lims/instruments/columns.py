@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from lims.core.fields import NumberText, as_decimal
 from lims.core.listing import Column, field_column
 from lims.instruments.models import Customer, Instrument, Reference, ReferenceCertificate, Sample
+from lims.instruments.models.references import CERTIFICATE_FIELDS
 
 
 def _columns(model: Any, link: str, shown: str, exported: str) -> list[Column]:
@@ -26,20 +27,6 @@ def _of_latest_certificate(name: str, *, on_page: bool = False) -> Column:
 
     return Column(field.verbose_name, value, on_page=on_page)
 
-
-CERTIFICATE_FIELDS = (
-    "number",
-    "issuer",
-    "valid_from",
-    "valid_until",
-    "value",
-    "expanded",
-    "relative",
-    "k",
-    "mpe",
-    "resolution",
-    "accuracy_class",
-)
 
 CUSTOMERS = _columns(Customer, "name", "address contact phone", "email")
 INSTRUMENTS = _columns(

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.core.forms import DateInput, EditForm, ReasonForm, upload_field
 from lims.instruments.models import Customer, Instrument, Reference, ReferenceCertificate, Sample
+from lims.instruments.models.references import CERTIFICATE_FIELDS
 
 
 class RegisterForm(EditForm):
@@ -113,19 +114,7 @@ class ReferenceCertificateForm(EditForm):
 
     class Meta:
         model = ReferenceCertificate
-        fields = (
-            "number",
-            "issuer",
-            "valid_from",
-            "valid_until",
-            "value",
-            "expanded",
-            "relative",
-            "k",
-            "mpe",
-            "resolution",
-            "accuracy_class",
-        )
+        fields = CERTIFICATE_FIELDS
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -4,6 +4,7 @@ from rest_framework import serializers
 from lims.core.api.base import Reason, optional_reason
 from lims.core.api.fields import ModelSerializer
 from lims.instruments.models import Customer, Instrument, Outage, Reference, ReferenceCertificate, Sample
+from lims.instruments.models.references import CERTIFICATE_FIELDS
 
 
 class RegisterSerializer(ModelSerializer):
@@ -39,22 +40,7 @@ class ReferenceCertificateSerializer(ModelSerializer):
 
     class Meta:
         model = ReferenceCertificate
-        fields = (
-            "id",
-            "number",
-            "issuer",
-            "valid_from",
-            "valid_until",
-            "value",
-            "expanded",
-            "relative",
-            "k",
-            "mpe",
-            "resolution",
-            "accuracy_class",
-            "scan",
-            "reason",
-        )
+        fields = ("id", *CERTIFICATE_FIELDS, "scan", "reason")
         read_only_fields = ("scan",)
 
 

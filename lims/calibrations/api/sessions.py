@@ -17,10 +17,10 @@ from lims.calibrations.api import serializers
 from lims.calibrations.api.serializers import SessionSerializer, component
 from lims.calibrations.filters import SessionFilters
 from lims.calibrations.models import Reading, Session
+from lims.calibrations.selectors import monte_carlo_check
 from lims.calibrations.sheet_files.writer import sheet_download
 from lims.calibrations.standing import Standing
 from lims.calibrations.versions import tag
-from lims.calibrations.views.review import monte_carlo_check
 from lims.calibrations.written import BEFORE, Written
 from lims.core.api.base import Reason, Resource
 from lims.core.errors import Refusal

@@ -10,9 +10,9 @@ from rest_framework.response import Response
 
 from lims.calibrations.api.serializers import EvaluateSerializer, component
 from lims.calibrations.api.sessions import SHEET_FORMAT, SHEET_ROUTE
+from lims.calibrations.selectors import procedure_or_404
 from lims.calibrations.sheet_files.writer import sheet_download
 from lims.calibrations.usual import blank_cells
-from lims.calibrations.views.start import procedure_or_404
 from lims.core.api.base import Resource
 from lims.core.api.pagination import PagedByTheView
 from lims.core.rights import Right

@@ -84,7 +84,9 @@ def _procedure(found: list[Found], expected: Procedure | None) -> Procedure:
         raise Invalid.field(
             STANDARD,
             "unknown_standard",
-            _("The file must have one row named “standard” that says which procedure it is for."),
+            _(
+                "The file must have one row named “standard” that says which procedure it is for, and a form's columns must stay as they were downloaded."
+            ),
         )
     procedure = get_procedure(codes.pop()) if codes else expected
     if procedure is None or (expected and procedure is not expected):

@@ -4,8 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import QuerySet
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -17,21 +16,18 @@ from lims.audit.timeline import timeline
 from lims.calibrations import workflow
 from lims.calibrations.filters import SessionFilters
 from lims.calibrations.forms import SignForm, StepReasonForm
-from lims.calibrations.layout import Layout
 from lims.calibrations.models import Session, State
+from lims.calibrations.selectors import listed_sessions, monte_carlo_check, record_context
 from lims.calibrations.standing import Standing
 from lims.calibrations.versions import tag
 from lims.calibrations.views.entry import phase_of
-from lims.calibrations.written import BEFORE, cell_label, corrections
+from lims.calibrations.written import cell_label
 from lims.core.errors import Forbidden, Invalid, OutOfOrder, Refusal
 from lims.core.forms import form_page, sent
 from lims.core.language import say
 from lims.core.listing import Column, field_column, list_page
 from lims.core.rights import Right, actor_of, requires
 from lims.lab.services import cited
-from standards.engine import check_by_monte_carlo
-from standards.record import Record
-from standards.report import Graph, Results
 
 COLUMNS = (
     Column(_("Record"), "number", link=True),
@@ -52,45 +48,12 @@ _NEXT_STEP: dict[str, tuple[str, Any, Right]] = {
 }
 
 
-def listed_sessions() -> QuerySet[Session]:
-    """Without the evaluations, which are most of a row."""
-    return (
-        Session.objects.select_related("customer", "instrument", "equipment", "owner")
-        .prefetch_related("samples")
-        .defer("evaluation", "evaluation_before", "traceability")
-    )
-
-
 @requires(Right.VIEW)
 def sessions(request: HttpRequest) -> HttpResponse:
     actions = [(_("New record"), reverse("session-new"))] if Right.RECORD in actor_of(request).rights else []
     return list_page(
         request, _("Records"), "records", listed_sessions(), COLUMNS, filters=SessionFilters, actions=actions
     )
-
-
-def record_context(session: Session, standing: Standing) -> dict[str, Any]:
-    """What the review page and the printed raw record both show."""
-    procedure, written = session.procedure, standing.written
-    record = Record(procedure.sheet, written.cells())
-    as_found = (
-        Layout(Record(procedure.sheet, written.cells(BEFORE)), standing.before, blank=False).parts
-        if standing.before
-        else []
-    )
-    return {
-        "session": session,
-        "standing": standing,
-        "parts": Layout(record, standing.evaluation, blank=False).parts,
-        "parts_before": as_found,
-        "graphs": [
-            block
-            for block in procedure.report(Results(record, standing.evaluation))
-            if isinstance(block, Graph)
-        ],
-        "corrections": corrections(session),
-        "source_files": session.source_files.select_related("file").defer("file__content"),
-    }
 
 
 def _signing(actor: User, session: Session, standing: Standing) -> dict[str, Any] | None:
@@ -145,21 +108,6 @@ def budgets(request: HttpRequest, pk: int) -> HttpResponse:
         "calibrations/budgets.html",
         {"session": found, "budgets": evaluation["budgets"], "phase": phase},
     )
-
-
-def monte_carlo_check(session: Session, index: int, phase: str = "") -> dict[str, Any] | None:
-    """From the same model function, and the same options, that gave the budget."""
-    signed = None if session.state == State.DRAFT else session.evaluation
-    standing = Standing.computed(session, options=signed["options"] if signed else None)
-    if signed and signed["version"] != standing.evaluation["version"]:
-        raise OutOfOrder(
-            _("This budget was made by an earlier version of the formulas, so it cannot be checked again."),
-            code="outdated",
-        )
-    uncertainties = standing.live[phase].work.uncertainties
-    if index >= len(uncertainties):
-        raise Http404
-    return check_by_monte_carlo(uncertainties[index])
 
 
 @requires(Right.VIEW)

@@ -3,7 +3,7 @@
 from typing import Any
 from urllib.parse import urlencode
 
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -12,6 +12,7 @@ from lims.accounts.models import Duty
 from lims.calibrations import services
 from lims.calibrations.forms import DetailsForm
 from lims.calibrations.models import Session
+from lims.calibrations.selectors import procedure_or_404
 from lims.calibrations.sheet_files.writer import sheet_download
 from lims.calibrations.usual import blank_cells
 from lims.core.forms import errors_on, sent
@@ -21,21 +22,14 @@ from lims.instruments.filters import matching_with_customer
 from lims.instruments.forms import InstrumentForm, SampleForm
 from lims.instruments.models import Instrument, Reference, Sample
 from lims.lab.services import cited
-from standards import InvalidInput, get_procedure, procedures
-from standards.procedure import Procedure, Subject
+from standards import procedures
+from standards.procedure import Subject
 
 _MODELS: dict[Subject, Any] = {
     Subject.INSTRUMENT: Instrument,
     Subject.SAMPLES: Sample,
     Subject.EQUIPMENT: Reference,
 }
-
-
-def procedure_or_404(code: str) -> Procedure:
-    try:
-        return get_procedure(code)
-    except InvalidInput:
-        raise Http404 from None
 
 
 def ids_in(values: list[str]) -> list[int]:

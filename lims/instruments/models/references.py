@@ -66,6 +66,22 @@ class Reference(Registered):
         return max(self.certificates.all(), key=lambda item: (item.valid_until, item.pk), default=None)
 
 
+# What a form, the API and an import may set.
+CERTIFICATE_FIELDS = (
+    "number",
+    "issuer",
+    "valid_from",
+    "valid_until",
+    "value",
+    "expanded",
+    "relative",
+    "k",
+    "mpe",
+    "resolution",
+    "accuracy_class",
+)
+
+
 class ReferenceCertificate(Tracked):
     """Values are in the unit of the reference's kind."""
 

@@ -1,0 +1,74 @@
+"""What pages, documents and the API all read of a record."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import Http404
+from django.utils.translation import gettext_lazy as _
+
+from lims.calibrations.layout import Layout
+from lims.calibrations.models import Session, State
+from lims.calibrations.standing import Standing
+from lims.calibrations.written import BEFORE, corrections
+from lims.core.errors import OutOfOrder
+from standards import get_procedure
+from standards.engine import check_by_monte_carlo
+from standards.errors import InvalidInput
+from standards.procedure import Procedure
+from standards.record import Record
+from standards.report import Graph, Results
+
+
+def procedure_or_404(code: str) -> Procedure:
+    try:
+        return get_procedure(code)
+    except InvalidInput:
+        raise Http404 from None
+
+
+def listed_sessions() -> QuerySet[Session]:
+    """Without the evaluations, which are most of a row."""
+    return (
+        Session.objects.select_related("customer", "instrument", "equipment", "owner")
+        .prefetch_related("samples")
+        .defer("evaluation", "evaluation_before", "traceability")
+    )
+
+
+def record_context(session: Session, standing: Standing) -> dict[str, Any]:
+    """What the review page and the printed raw record both show."""
+    procedure, written = session.procedure, standing.written
+    record = Record(procedure.sheet, written.cells())
+    as_found = (
+        Layout(Record(procedure.sheet, written.cells(BEFORE)), standing.before, blank=False).parts
+        if standing.before
+        else []
+    )
+    return {
+        "session": session,
+        "standing": standing,
+        "parts": Layout(record, standing.evaluation, blank=False).parts,
+        "parts_before": as_found,
+        "graphs": [
+            block
+            for block in procedure.report(Results(record, standing.evaluation))
+            if isinstance(block, Graph)
+        ],
+        "corrections": corrections(session),
+        "source_files": session.source_files.select_related("file").defer("file__content"),
+    }
+
+
+def monte_carlo_check(session: Session, index: int, phase: str = "") -> dict[str, Any] | None:
+    """From the same model function, and the same options, that gave the budget."""
+    signed = None if session.state == State.DRAFT else session.evaluation
+    standing = Standing.computed(session, options=signed["options"] if signed else None)
+    if signed and signed["version"] != standing.evaluation["version"]:
+        raise OutOfOrder(
+            _("This budget was made by an earlier version of the formulas, so it cannot be checked again."),
+            code="outdated",
+        )
+    uncertainties = standing.live[phase].work.uncertainties
+    if index >= len(uncertainties):
+        raise Http404
+    return check_by_monte_carlo(uncertainties[index])

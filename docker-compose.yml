@@ -1,5 +1,4 @@
 # Needs LIMS_URL, LIMS_SECRET_KEY and POSTGRES_PASSWORD in a .env file; see docs/operation.md.
-name: lims
 
 x-lims: &lims
   build: .

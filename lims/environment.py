@@ -15,18 +15,27 @@ def data_dir() -> Path:
     """The demo lab has a folder of its own. A command uses it only where there is no real lab."""
     default = CHECKOUT / "data" if (CHECKOUT / "manage.py").exists() else Path.home() / ".lims"
     real = Path(os.environ.get("LIMS_DATA_DIR") or default).expanduser().resolve()
-    demo = real if (real / RESTORED_DEMO).exists() else real / "demo"
+    demo = real if _readable(real / RESTORED_DEMO) else real / "demo"
     if (chosen := os.environ.get("LIMS_DEMO")) is not None:
         return demo if chosen == "1" else real
-    holds_a_lab = any((real / name).exists() for name in (DATABASE_FILE, _SECRET_FILE))
-    return demo if demo.is_dir() and not holds_a_lab else real
+    holds_a_lab = any(_readable(real / name) for name in (DATABASE_FILE, _SECRET_FILE))
+    return demo if _readable(demo) and not holds_a_lab else real
+
+
+def _readable(path: Path) -> bool:
+    """`Path.exists` raises in another user's folder, which must not stop a command that stores nothing."""
+    return os.access(path, os.R_OK)
 
 
 def prepare() -> None:
     """Make the data folder and, unless one is set, a secret key."""
     folder = data_dir()
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    if not os.environ.get("LIMS_SECRET_KEY") and not (folder / _SECRET_FILE).exists():
+    if os.environ.get("LIMS_SECRET_KEY"):
+        return
+    if (folder / _SECRET_FILE).exists():
+        (folder / _SECRET_FILE).read_text()  # raises if it is another user's
+    else:
         # Linked into place when whole, so that two processes starting at once end with one key.
         draft = folder / f"{_SECRET_FILE}.{os.getpid()}"
         write_private(draft, secrets.token_urlsafe(50))
@@ -43,7 +52,7 @@ def secret_key() -> str:
     if key := os.environ.get("LIMS_SECRET_KEY"):
         return key
     path = data_dir() / _SECRET_FILE
-    return path.read_text().strip() if path.exists() else secrets.token_urlsafe(50)
+    return path.read_text().strip() if _readable(path) else secrets.token_urlsafe(50)
 
 
 def write_private(path: Path, text: str) -> None:

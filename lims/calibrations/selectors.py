@@ -59,7 +59,7 @@ def record_context(session: Session, standing: Standing) -> dict[str, Any]:
     }
 
 
-def monte_carlo_check(session: Session, index: int, phase: str = "") -> dict[str, Any] | None:
+def monte_carlo_check(session: Session, index: int, phase: str = "") -> dict[str, Any]:
     """From the same model function, and the same options, that gave the budget."""
     signed = None if session.state == State.DRAFT else session.evaluation
     standing = Standing.computed(session, options=signed["options"] if signed else None)
@@ -71,4 +71,11 @@ def monte_carlo_check(session: Session, index: int, phase: str = "") -> dict[str
     uncertainties = standing.live[phase].work.uncertainties
     if index >= len(uncertainties):
         raise Http404
-    return check_by_monte_carlo(uncertainties[index])
+    if (check := check_by_monte_carlo(uncertainties[index])) is None:
+        raise OutOfOrder(
+            _(
+                "The inputs are so uncertain that some trials fall outside the model. The GUM interval cannot be confirmed."
+            ),
+            code="outside_model",
+        )
+    return check

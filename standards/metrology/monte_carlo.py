@@ -20,6 +20,8 @@ _BINS = 60
 # Small enough for the model's temporary arrays to stay in the processor's cache.
 _BLOCK = 25_000
 _THREADS = 4
+# The share of trials that may be left out.
+_IMPOSSIBLE = 0.01
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,7 +72,7 @@ class Simulation:
 
 
 def simulate(budget: Budget, trials: int = TRIALS) -> Simulation:
-    """Raises `ArithmeticError` where the inputs' distributions reach outside the model's domain."""
+    """Raises `ArithmeticError` where the inputs' distributions reach well outside the model's domain."""
     inputs = [component.input for component in budget.components]
     values = np.empty(trials)
     blocks = np.array_split(values, math.ceil(trials / _BLOCK))
@@ -85,8 +87,11 @@ def simulate(budget: Budget, trials: int = TRIALS) -> Simulation:
     # Each block has a stream of its own, so the result does not depend on the threads.
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _THREADS)) as threads:
         list(threads.map(fill, blocks, np.random.SeedSequence(SEED).spawn(len(blocks))))
-    if not np.isfinite(values).all():
-        raise ArithmeticError("the model is undefined for some of the trials")
+    # The far tail of a t distribution can be impossible, such as a pressure below zero.
+    values = values[np.isfinite(values)]
+    if len(values) < trials * (1 - _IMPOSSIBLE):
+        raise ArithmeticError("the model is undefined for too many of the trials")
+    trials = len(values)
     # The probabilistically symmetric interval (7.7.2).
     tail = round(trials * (1 - PROBABILITY) / 2)
     values.partition((tail, trials - tail - 1))

@@ -8,6 +8,8 @@ from django.test.utils import CaptureQueriesContext
 
 from lims import limits
 from lims.audit.models import Entry
+from lims.calibrations import readings
+from lims.calibrations.readings import Edit
 from lims.instruments.models import Customer, Reference
 from tests.support import CODES, evaluated, example, readings_of
 
@@ -284,3 +286,12 @@ def test_a_list_takes_no_more_queries_as_it_grows(lab, path):
         return len(queries)
 
     assert queries_after_more_work() == queries_after_more_work()
+
+
+def test_monte_carlo_answers_for_every_point_of_an_anemometer_or_says_why_not(lab):
+    session, api = lab.draft("anemometer"), lab.api("technician")
+    url = f"sessions/{session.pk}/budgets/{{}}/monte-carlo/"
+    assert all(api.get(url.format(index)).json()["trials"] > 999_000 for index in range(8))
+    readings.save_cells(lab.technician, session, [Edit("equipment.manometer_mpe_pa", "5", "0.8")])
+    refusal = api.get(url.format(0))
+    assert (refusal.status_code, refusal.json()["code"]) == (409, "outside_model")

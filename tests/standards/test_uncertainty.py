@@ -246,3 +246,13 @@ def test_a_test_of_samples_needs_the_customers_limit_and_a_guard_band_needs_u():
 )
 def test_identical_readings_still_have_an_uncertainty(name, changes):
     assert Fraction(evaluated(name, changes)["budgets"][0]["expanded"]) > 0
+
+
+def test_a_few_impossible_trials_are_left_out_and_many_refuse_the_check():
+    def root(u):
+        return propagate(lambda x: x["p"] ** 0.5, [stated("p", ANY, 1, u)])
+
+    # 0.135 % of a normal distribution lies 3 u below its mean.
+    assert simulate(root(1 / 3)).trials == pytest.approx(998_650, abs=150)
+    with pytest.raises(ArithmeticError):
+        simulate(root(1 / 2))

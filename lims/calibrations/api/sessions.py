@@ -136,7 +136,7 @@ class Sessions(mixins.ListModelMixin, SessionResource):
         return Response(serializers.ChecksSerializer(Standing.of(self.get_object())).data)
 
     @extend_schema(
-        responses={200: component("MonteCarlo", nullable=True)},
+        responses={200: component("MonteCarlo")},
         parameters=[OpenApiParameter("index", int, "path")],
     )
     @action(["get"], detail=True, url_path=r"budgets/(?P<index>[0-9]{1,4})/monte-carlo")

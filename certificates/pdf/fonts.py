@@ -41,6 +41,8 @@ def font_file(name: str) -> bytes:
     everyday = "".join(pair.decode("gb2312", "ignore") for pair in pairs) + _ALSO_COMMON
     request = uharfbuzz.SubsetInput()
     request.unicode_set.update(uharfbuzz.Set([*range(0x20, 0x100), *map(ord, everyday)]))
+    # Without ligatures, a search of the PDF finds "Certificate".
+    request.drop_table_tag_set.add(int.from_bytes(b"GSUB"))
     request.flags = uharfbuzz.SubsetFlags.DESUBROUTINIZE | uharfbuzz.SubsetFlags.NO_HINTING
     return bytes(uharfbuzz.subset(uharfbuzz.Face(uharfbuzz.Blob(whole)), request).blob.data)
 
@@ -96,6 +98,7 @@ def subset(font: Any, glyphs: Collection[int], hinting: bool) -> None:
 
     That one needs the system library libharfbuzz-subset, and without it takes 13 s for a Chinese font.
     uharfbuzz brings the same code in its wheel, and can prepare a font once for all later documents.
+    WeasyPrint's also leaves a charset with which Firefox, MuPDF and Ghostscript draw no Chinese from these fonts.
     """
     import uharfbuzz
 
@@ -109,9 +112,11 @@ def subset(font: Any, glyphs: Collection[int], hinting: bool) -> None:
     request, flags = uharfbuzz.SubsetInput(), uharfbuzz.SubsetFlags
     request.glyph_set.update(uharfbuzz.Set(glyphs))
     request.drop_table_tag_set.update(uharfbuzz.Set([int.from_bytes(tag) for tag in _UNUSED_TABLES]))
-    # The PDF's text already refers to glyphs by their ids.
+    # The PDF's text already refers to glyphs by their ids. A viewer takes those for CIDs and looks them
+    # up in the font's charset (ISO 32000-1 9.7.4.2), so each glyph's CID must be its id.
     request.flags = (
         flags.RETAIN_GIDS
+        | flags.CFF_IDENTITY_CHARSET
         | flags.DESUBROUTINIZE
         | flags.NO_LAYOUT_CLOSURE
         | (0 if hinting else flags.NO_HINTING)

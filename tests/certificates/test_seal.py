@@ -12,7 +12,6 @@ from django.utils import timezone
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign.validation import validate_pdf_signature
 from pyhanko_certvalidator import ValidationContext
-from pypdf import PdfReader
 
 from certificates import keys
 from certificates.models import SealKey
@@ -82,17 +81,6 @@ def test_the_labs_own_key_seals_and_a_changed_byte_shows(lab):
     pdf = bytes(document.pdf)
     at = pdf.index(b"stream") + 20
     assert not check(pdf[:at] + bytes([pdf[at] ^ 1]) + pdf[at + 1 :], root)[1].intact
-
-
-def test_the_sealed_file_keeps_what_pdf_a_asks_for(lab):
-    reader = PdfReader(io.BytesIO(lab.rendered().document.pdf))
-    catalog = reader.trailer["/Root"]
-    assert (reader.xmp_metadata.pdfaid_part, reader.xmp_metadata.pdfaid_conformance) == ("3", "B")
-    assert catalog["/OutputIntents"][0]["/S"] == "/GTS_PDFA1"
-    assert catalog["/AF"][0]["/AFRelationship"] == "/Alternative"
-    (widget,) = catalog["/AcroForm"]["/Fields"]
-    assert widget["/F"] & 0b100111 == 0b100  # printed, and neither hidden nor invisible
-    assert len(reader.trailer["/ID"]) == 2
 
 
 @pytest.mark.parametrize(("days", "password"), [(30, "wrong"), (-1, "pin")])

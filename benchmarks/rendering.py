@@ -1,10 +1,12 @@
 """One certificate: against plain WeasyPrint, and against LibreOffice."""
 
+import gc
 import json
 import re
 import statistics
 import subprocess
 import time
+from collections.abc import Callable
 
 from benchmarks.measuring import demo_lab, report, seconds
 from tests.live.harness import ROOT, LiveLab, eventually
@@ -17,7 +19,6 @@ def measure_in_the_lab() -> None:
     from weasyprint.text.ffi import harfbuzz_subset
     from weasyprint.text.fonts import FontConfiguration
 
-    from benchmarks.measuring import medians
     from certificates import keys
     from certificates.models import Certificate
     from certificates.pdf import documents, engine
@@ -39,7 +40,17 @@ def measure_in_the_lab() -> None:
         )
         Font.subset = ours
 
-    print(json.dumps([*medians(lambda: sealed_pdf(snapshot, keys.sealing_key()), plain, rounds=15), html]))
+    def as_a_worker() -> float:
+        with engine.without_collections():
+            return seconds(lambda: sealed_pdf(snapshot, keys.sealing_key()))
+
+    def timed(timer: Callable[[], float]) -> float:
+        gc.collect()  # so that neither side clears up after the other
+        return timer()
+
+    gc.freeze()
+    rounds = [(timed(as_a_worker), timed(lambda: seconds(plain))) for _round in range(22)][1:]
+    print(json.dumps([*map(statistics.median, zip(*rounds, strict=True)), html]))
 
 
 def _libreoffice(lab: LiveLab, html: str) -> float:

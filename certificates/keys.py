@@ -4,6 +4,7 @@ import base64
 import hashlib
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import lru_cache
 from typing import Any
 
 from cryptography import x509
@@ -138,9 +139,14 @@ def sealing_key() -> Key:
     if stored.not_after < timezone.now():
         raise JobFailure(_EXPIRED, timezone.localdate(stored.not_after).isoformat())
     try:
-        return _read(_cipher(settings.SECRET_KEY).decrypt(stored.encrypted), None)
+        return _opened(stored.encrypted, settings.SECRET_KEY)
     except (InvalidToken, ValueError):
         raise JobFailure(_UNREADABLE) from None
+
+
+@lru_cache(maxsize=1)  # reading an RSA key checks its primes
+def _opened(encrypted: str, secret: str) -> Key:
+    return _read(_cipher(secret).decrypt(encrypted), None)
 
 
 def encrypt_again(old_secret: str) -> None:

@@ -8,7 +8,7 @@ from django.conf import settings
 
 from certificates import rendering
 from certificates.models import Rendering
-from certificates.pdf.engine import write_pdf
+from certificates.pdf.engine import without_collections, write_pdf
 from lims.celery import app
 from lims.core import jobs
 
@@ -19,7 +19,8 @@ from lims.core import jobs
     time_limit=settings.LIMS_RENDER_SECONDS + 5,
 )
 def render(pk: int) -> None:
-    jobs.run(Rendering, pk, rendering.render)
+    with without_collections():  # until the PDF is stored and can be downloaded
+        jobs.run(Rendering, pk, rendering.render)
 
 
 @worker_init.connect

@@ -54,27 +54,32 @@ def _prepared() -> tuple[Any, Any]:
 
 
 @contextmanager
-def _without_collections() -> Iterator[None]:
+def without_collections() -> Iterator[None]:
     """Layout makes a great many objects and frees none, so collecting meanwhile is wasted work."""
+    was_on = gc.isenabled()
     gc.disable()
     try:
         yield
     finally:
-        gc.enable()
+        if was_on:
+            gc.enable()
 
 
 def _write(
     html: str, images: Mapping[str, bytes], attachments: Sequence[Any] = ()
 ) -> tuple[bytes, list[str]]:
-    with _lock, _without_collections():
+    with _lock, without_collections():
         configuration, stylesheet = _prepared()
         from weasyprint import HTML
 
-        options = {"pdf_variant": "pdf/a-3b", "attachments": list(attachments)}
+        from certificates.pdf import streams
+
+        pictures = {f"image:{name}": streams.picture(name, png) for name, png in images.items()}
+        options = {"pdf_variant": "pdf/a-3b", "attachments": list(attachments), "cache": pictures}
         document = HTML(string=html, url_fetcher=fetcher(images)).render(
             configuration, stylesheets=[stylesheet], **options
         )
-        pdf: bytes = document.write_pdf(**options)
+        pdf: bytes = document.write_pdf(finisher=streams.compress, **options)
         return pdf, sorted({chr(code) for font in document.fonts.values() for code in font.missing})
 
 

@@ -3,8 +3,7 @@ from typing import Any
 
 import segno
 from django import template
-from django.utils.html import format_html
-from django.utils.safestring import SafeString
+from django.utils.safestring import SafeString, mark_safe
 
 from lims.core import charts
 
@@ -13,18 +12,9 @@ register = template.Library()
 
 @register.filter
 def qr_code(url: str) -> SafeString:
-    """As one SVG path, with the quiet zone that scanners need."""
-    matrix = segno.make(url, error="m", micro=False, mask=0).matrix
-    runs = []
-    for y, row in enumerate(matrix):
-        x = 0
-        for run in bytes(row).split(b"\0"):
-            if run:
-                runs.append(f"M{x} {y}h{len(run)}v1h-{len(run)}z")
-            x += len(run) + 1
-    return format_html(
-        '<svg class="qr" viewBox="-4 -4 {0} {0}"><path d="{1}"/></svg>', len(matrix) + 8, "".join(runs)
-    )
+    # Any mask scans, and looking for the best takes eight times as long.
+    code = segno.make(url, error="m", micro=False, mask=0)
+    return mark_safe(code.svg_inline(svgclass="qr", lineclass=None, omitsize=True))
 
 
 @register.filter

@@ -71,7 +71,9 @@ def test_each_kind_of_document_is_pdf_a(lab, name):
     assert re.match(rb"%PDF-1\.[0-7]\n%[\x80-\xff]{4}", pdf)  # 6.1.2
     assert len(reader.trailer["/ID"]) == 2  # 6.1.3
     for page in reader.pages:  # 6.1.13
-        steps = ({b"q": 1, b"Q": -1}.get(operator, 0) for _operands, operator in page.get_contents().operations)
+        steps = (
+            {b"q": 1, b"Q": -1}.get(operator, 0) for _operands, operator in page.get_contents().operations
+        )
         assert max(accumulate(steps)) <= 28
     assert catalog["/OutputIntents"][0]["/S"] == "/GTS_PDFA1"  # 6.2.3
     assert b"/Interpolate true" not in pdf  # 6.2.8.1

@@ -24,6 +24,10 @@ class Characteristic:
     # For an error of indication, the check point. The instrument's page follows each over the years.
     point: Fraction | None = None
 
+    @property
+    def one_sided(self) -> bool:
+        return self.low is None or self.high is None
+
     def as_json(self) -> dict[str, Any]:
         expanded = self.uncertainty.rounded if self.uncertainty else None
         places = self.places if expanded is None else places_of(expanded)

@@ -152,15 +152,27 @@ def _apply_decision_rule(procedure: Procedure, work: Worksheet, rule: Rule) -> N
         message = Text(
             "符合性声明需要客户规定的限值。", "A statement of conformity needs the customer's limit."
         )
-    elif rule is not Rule.SIMPLE and not work.uncertainties:
+    elif rule is Rule.JJF1094 and any(item.uncertainty and item.one_sided for item in work.characteristics):
         message = Text(
-            "此判定规则需要不确定度，但未评定。",
-            "This decision rule needs an uncertainty, and none was evaluated.",
+            "JJF 1094 把 U 与允许误差相比，须同时给出上限和下限；只有单侧限值时请选用其他判定规则。",
+            "JJF 1094 compares U with a permitted error, so it needs both limits. For one limit choose another rule.",
+        )
+    elif rule is not Rule.SIMPLE and _lacks_uncertainty(procedure, work):
+        message = Text(
+            "此判定规则需要不确定度，但有结果未评定。",
+            "This decision rule needs an uncertainty, and a result has none.",
         )
     else:
         work.results["conformity"] = state_conformity(rule, work.characteristics)
         return
     work.findings.append(Finding("decision_rule", Severity.BLOCKING, clause, field, message))
+
+
+def _lacks_uncertainty(procedure: Procedure, work: Worksheet) -> bool:
+    """A text may limit what has no U, such as repeatability. A customer limits results, and each needs one."""
+    if procedure.customer_limits:
+        return not all(item.uncertainty for item in work.characteristics)
+    return not work.uncertainties
 
 
 def _budget_json(uncertainty: Uncertainty, options: Options) -> dict[str, Any]:

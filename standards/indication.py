@@ -9,7 +9,7 @@ from typing import Any
 from standards.common import EXPANDED, MEAN, REPEATABILITY, RESOLUTION
 from standards.conformity import Characteristic
 from standards.metrology.budget import repeated, tolerance
-from standards.metrology.rounding import brief, round_like, round_places, round_to
+from standards.metrology.rounding import brief, places_of, round_like, round_places, round_to
 from standards.metrology.statistics import mean, sqrt, standard_deviation
 from standards.procedure import Measurand
 from standards.record import Row
@@ -103,8 +103,9 @@ class Indication:
                 },
             )
             if average:  # a dead instrument reads zero, and U has then no relative size
-                relative = uncertainty.scaled(100 / average)
-                rounded = round_like(percent, relative)
+                relative = uncertainty.in_per_cent_of(average)
+                # Beside a reading near zero U is thousands of per cent, and −100 % would be rounded to 0.
+                rounded = round_places(percent, max(places_of(relative), 0))
                 work.put(row, expanded_rel_pct=relative)
         work.put(row, error_pct=rounded)
         work.check(

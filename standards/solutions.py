@@ -122,8 +122,8 @@ def dilute(
             return None
         concentration *= aliquot / flask
         for name, vessel, size, power, class_a in (
-            ("pipette", _PIPETTE, aliquot, 1, glassware.graduated_tolerance(aliquot)),
-            ("flask", _FLASK, flask, -1, glassware.FLASKS.get(flask)),
+            ("pipette", _PIPETTE, aliquot, 1, glassware.pipette_limit(aliquot)),
+            ("flask", _FLASK, flask, -1, glassware.flask_limit(flask)),
         ):
             mpe = given[f"{name}_mpe_ml"]
             factors.append(

@@ -17,7 +17,7 @@ from standards.metrology.budget import (
     Model,
     propagate,
 )
-from standards.metrology.rounding import brief, exact, plain, round_figures, round_places, within
+from standards.metrology.rounding import Exact, brief, exact, plain, round_figures, round_places, within
 from standards.options import Options
 from standards.procedure import Measurand
 from standards.record import Row
@@ -34,6 +34,8 @@ class Uncertainty:
     label: Text
     budget: Budget
     cmc: Fraction | None
+    # The CMC as the lab states it, where that is in per cent; else zero.
+    cmc_pct: Fraction
     options: Options
 
     @cached_property
@@ -47,16 +49,18 @@ class Uncertainty:
 
     @cached_property
     def rounded(self) -> Decimal:
-        return self.scaled(Fraction(1))
+        return self._reported(self.expanded, self.cmc or 0)
 
-    def scaled(self, factor: Fraction) -> Decimal:
-        """U in other terms, such as per cent of the mean, rounded once."""
+    def in_per_cent_of(self, base: Fraction) -> Decimal:
+        return self._reported(100 * self.expanded / base, max(100 * (self.cmc or 0) / base, self.cmc_pct))
+
+    def _reported(self, value: Fraction, least: Exact) -> Decimal:
+        """Rounded once, and never below the CMC (ILAC P14)."""
         # Through a float again, or the last digit kept of U could lift an exact 2.0 % to 2.1 %.
-        value = exact(float(f"{float(self.expanded * factor):.10e}"))
-        rounded = round_figures(value, self.options.u_figures, up=self.options.round_up)
-        if self.cmc is not None and Fraction(rounded) < self.cmc * factor:  # never below the CMC (ILAC P14)
-            return round_figures(self.cmc * factor, self.options.u_figures, up=True)
-        return rounded
+        rounded = round_figures(
+            float(f"{float(value):.10e}"), self.options.u_figures, up=self.options.round_up
+        )
+        return round_figures(least, self.options.u_figures, up=True) if least and rounded < least else rounded
 
     def as_json(self) -> dict[str, Any]:
         budget = self.budget
@@ -111,12 +115,14 @@ def evaluate_uncertainty(
         return sum((x[item.name] for item in own), model(x))
 
     capabilities = [
-        size(row, "expanded")
+        row
         for row in options.cmc
         if row["quantity"] == measurand.key and within(point, row["low"], row["high"])
     ]
-    budget = propagate(whole_model, [*inputs, *own])
-    return Uncertainty(measurand, field, label, budget, max(capabilities, default=None), options)
+    cmc = max((size(row, "expanded") for row in capabilities), default=None)
+    cmc_pct = max((row["expanded"] for row in capabilities if row["relative"]), default=Fraction(0))
+    budget = propagate(whole_model if own else model, [*inputs, *own])
+    return Uncertainty(measurand, field, label, budget, cmc, cmc_pct, options)
 
 
 def _component_json(component: Component, combined: float) -> dict[str, Any]:

@@ -78,6 +78,8 @@ def _rise_then_fall(nominals: list[Fraction]) -> bool:
 
 def _lower_top(work: Worksheet, setup: Row, top: Fraction) -> None:
     field, speed = setup.path("top_speed_m_s"), brief(top)
+    if not setup.has("top_speed_m_s"):  # or a point that was forgotten would pass for the user's wish
+        work.report_items.append(field)
     if setup["status"] != "in_use":
         message = Text(
             "只检定到 {top} m/s；只有使用中的风速表可降低上限。",
@@ -85,7 +87,5 @@ def _lower_top(work: Worksheet, setup: Row, top: Fraction) -> None:
         )
         work.deviation("top_speed", "17.2", field, message.format(top=speed))
     else:
-        message = Text(
-            "按使用者的要求，只检定到 {top} m/s。", "At the user's request, verified only up to {top} m/s."
-        )
+        message = Text("只检定到 {top} m/s。", "Verified only up to {top} m/s.")
         work.note("top_speed", "17.2", field, message.format(top=speed), printed=True)

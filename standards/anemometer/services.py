@@ -37,6 +37,9 @@ def calculate(work: Worksheet) -> None:
     if manometer is None:
         return
     _check_zero(work, manometer)
+    _check_resolution(work, manometer)
+    if record["setup"]["status"] == "repaired" and not record["installation"].has("run_in_min"):  # 17.1
+        work.report_items.append("installation.run_in_min")
     if start := _speed(work, record["start"], manometer, total):
         work.summarise(start_speed_m_s=round_places(start.measured, 2))
         what = record["start"].section.title
@@ -142,6 +145,18 @@ def _check_zero(work: Worksheet, manometer: Manometer) -> None:
             places=manometer.places,
             severity=Severity.BLOCKING,
         )
+
+
+def _check_resolution(work: Worksheet, manometer: Manometer) -> None:
+    """A spreadsheet drops a final zero here and there, so only a record without any such digit is noted."""
+    readings = [
+        str(reading) for row in work.record.rows("points") for _path, reading in row.cells("manometer")
+    ]
+    if readings[2:] and all(len(text.partition(".")[2]) < manometer.places for text in readings):
+        message = Text(
+            "微压计应读到 0.1 Pa（0.01 mmH₂O）。", "The manometer is to be read to 0.1 Pa (0.01 mmH₂O)."
+        )
+        work.note("reading_step", "17.3", "points.0.manometer.0", message)
 
 
 def _speed(work: Worksheet, row: Row, manometer: Manometer, total: Fraction | None) -> Speed | None:

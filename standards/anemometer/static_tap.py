@@ -121,14 +121,13 @@ def _number(row: Row) -> int:
 
 def _group(work: Worksheet, row: Row) -> Fraction | Text | None:
     """The group's mean, or why it is void, or None while it is unfinished."""
-    ratios = _ratios(work, row)
+    if ratios := _ratios(work, row):
+        work.put(row, ratios=" ".join(plain(round_places(ratio, 3)) for ratio in ratios.values()))
+    if disturbance := _disturbance(row):  # nobody finishes a group that is void already
+        work.missing[:] = [path for path in work.missing if not path.startswith(f"{row.prefix}.")]
+        return disturbance
     if not ratios:
         return None
-    work.put(row, ratios=" ".join(plain(round_places(ratio, 3)) for ratio in ratios.values()))
-    if row["pitot_moved"]:
-        return Text("皮托管有位移", "the pitot tube moved")
-    if any(abs(row[key][1] - row[key][0]) > _PASCALS.zero_drift for key in ("pitot_zero_pa", "tap_zero_pa")):
-        return Text("零位变化超过 0.3 Pa", "a zero drifted by more than 0.3 Pa")
     average = mean(list(ratios.values()))
     outliers = [item for item, ratio in ratios.items() if abs(ratio - average) > Fraction("0.03")]
     if len(outliers) > 1:
@@ -148,6 +147,15 @@ def _group(work: Worksheet, row: Row) -> Fraction | Text | None:
     average = mean(list(ratios.values()))
     work.put(row, mean=round_places(average, 3))
     return average
+
+
+def _disturbance(row: Row) -> Text | None:
+    if row["pitot_moved"]:
+        return Text("皮托管有位移", "the pitot tube moved")
+    zeros = [row[key] for key in ("pitot_zero_pa", "tap_zero_pa") if row.has(key)]
+    if any(abs(after - before) > _PASCALS.zero_drift for before, after in zeros):
+        return Text("零位变化超过 0.3 Pa", "a zero drifted by more than 0.3 Pa")
+    return None
 
 
 def _ratios(work: Worksheet, row: Row) -> dict[int, Fraction] | None:

@@ -91,7 +91,7 @@ def _weighed_stock(work: Worksheet) -> Solution | None:
     _check_material(work, row, "purity_u_rel_pct", "purity_k")
     vessel, swing = Text("储备液容量瓶", "Stock flask"), work.record["setup"]["temperature_swing_c"]
     check_class_a(
-        work, "5.2.4", row.path("flask_mpe_ml"), vessel, row["flask_mpe_ml"], glassware.FLASKS.get(flask)
+        work, "5.2.4", row.path("flask_mpe_ml"), vessel, row["flask_mpe_ml"], glassware.flask_limit(flask)
     )
     u_purity = purity * row["purity_u_rel_pct"] / 100 / row["purity_k"]
     return Solution(

@@ -65,7 +65,7 @@ PROCEDURES = (
             Need(CONDUCTIVITY_METER, "6.3", least=0),
         ),
         measurands=(budget.MEASURAND,),
-        conditions=("calibration.temperature_c", "calibration.pressure_kpa", "calibration.altitude_m"),
+        conditions=("calibration.temperature_c", "calibration.used_pressure_kpa"),
         sample_cell="samples.{}.name",
         examples=_EXAMPLES,
     ),

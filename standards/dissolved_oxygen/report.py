@@ -11,6 +11,7 @@ _CONDITIONS = (
     "used_pressure_kpa",
     "altitude_m",
     "conductivity_ms_cm",
+    "conductivity_temperature_c",
     "used_salinity_g_kg",
 )
 
@@ -47,7 +48,17 @@ def report(results: Results) -> list[Block]:
                 )
             )
         )
-    if any(not row.has("pressure_kpa") for row in results.record.rows("samples")):
+    rows = results.record.rows("samples")
+    if any(row.has("salinity_g_kg") and not row.has("conductivity_ms_cm") for row in rows):
+        blocks.append(
+            Remark(
+                Text(
+                    "只列出含盐量的样品未测电导率。",
+                    "Where only a salinity is given, the conductivity was not measured.",
+                )
+            )
+        )
+    if not all(row.has("pressure_kpa") for row in (results.record["calibration"], *rows)):
         blocks.append(
             Remark(
                 Text(

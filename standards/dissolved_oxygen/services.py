@@ -3,19 +3,17 @@
 from fractions import Fraction
 
 from standards.conformity import Characteristic
-from standards.dissolved_oxygen import solubility as tables
 from standards.dissolved_oxygen.budget import oxygen_uncertainty
+from standards.dissolved_oxygen.calibration import check_setting, check_zero
 from standards.dissolved_oxygen.corrections import Measurement, Meter, Water
+from standards.dissolved_oxygen.salinity import salinity_of
+from standards.dissolved_oxygen.sheet import sample_name
 from standards.findings import Severity
-from standards.metrology.air import pressure_at_altitude_kpa
+from standards.metrology.air import STANDARD_PRESSURE_KPA, pressure_at_altitude_kpa
 from standards.metrology.rounding import round_like, round_places
-from standards.metrology.statistics import interpolate
 from standards.record import Row
 from standards.text import Text
 from standards.worksheet import Worksheet
-
-# 7.1.2 says "saturated or nearly so"; this is the product's reading of nearly.
-_NEARLY_SATURATED_PCT = (90, 110)
 
 
 def calculate(work: Worksheet) -> None:
@@ -24,7 +22,7 @@ def calculate(work: Worksheet) -> None:
     rows = work.record.rows("samples")
     for row in rows:
         _ask_report_items(work, row)
-        water, salinity = _water(work, row), _salinity(work, row)
+        water, salinity = _water(work, row), salinity_of(work, row)
         _check_flow(work, row)
         if meter and water and salinity is not None and row.has("reading_mg_l"):
             measurement = Measurement(meter, water, row["reading_mg_l"], salinity)
@@ -32,7 +30,7 @@ def calculate(work: Worksheet) -> None:
                 measurement.oxygen < 1 or measurement.saturation_pct < 10
             ):
                 low.append(row)
-    _check_zero(work, low)
+    check_zero(work, low)
     if work.uncertainties and (without := len(rows) - len(work.uncertainties)) and not work.missing:
         message = Text(
             "有 {n} 个样品的校正所用量值没有给出不确定度，其结果未评定不确定度。",
@@ -47,16 +45,13 @@ def calculate(work: Worksheet) -> None:
         )
 
 
-def _name(row: Row) -> Text:
-    name = row["name"] or f"#{(row.index or 0) + 1}"
-    return Text(name, name)
-
-
 def _water(work: Worksheet, row: Row) -> Water | None:
     if row.has("pressure_kpa"):
         pressure = row["pressure_kpa"]
+        work.put(row, used_pressure_kpa=str(pressure))
     elif row.has("altitude_m"):
         pressure = pressure_at_altitude_kpa(row["altitude_m"])
+        work.put(row, used_pressure_kpa=round_places(pressure, 1))
     else:
         work.ask(row.path("pressure_kpa"))
         return None
@@ -68,9 +63,12 @@ def _water(work: Worksheet, row: Row) -> Water | None:
 def _meter(work: Worksheet) -> Meter | None:
     meter, calibration = work.record["meter"], work.record["calibration"]
     water = _water(work, calibration)
+    if water is None and calibration["set_to"] == "standard_table" and calibration.has("temperature_c"):
+        # The report still asks for the pressure, but no result depends on it.
+        water = Water(calibration["temperature_c"], STANDARD_PRESSURE_KPA, by_barometer=False)
     if water is None or not calibration.has("set_to"):
         return None
-    _check_calibration(work, calibration, water)
+    check_setting(work, calibration, water)
     lacks = [f"{what}_compensated" for what in ("temperature", "pressure", "salinity")]
     if not meter.has(*lacks):
         return None
@@ -78,82 +76,8 @@ def _meter(work: Worksheet) -> Meter | None:
     return Meter(temperature, pressure, salinity, calibration["set_to"] != "standard_table", water)
 
 
-def _check_calibration(work: Worksheet, row: Row, water: Water) -> None:
-    targets = {
-        "standard_table": tables.solubility(water.celsius),
-        "local_table": water.solubility,
-        "iodometry": row["iodometric_mg_l"],
-    }
-    target = targets[row["set_to"]]
-    if target is None:
-        work.report_items.append(row.path("iodometric_mg_l"))
-        return
-    work.put(row, target_mg_l=round_places(target, 2))
-    if row["set_to"] == "iodometry":
-        what, (low, high) = (
-            Text("校准用水的饱和百分率", "The saturation of the calibration water"),
-            _NEARLY_SATURATED_PCT,
-        )
-        work.check(
-            "calibration_water",
-            "7.1.2",
-            row.path("iodometric_mg_l"),
-            what,
-            100 * target / water.solubility,
-            "%",
-            low=low,
-            high=high,
-            severity=Severity.DEVIATION,
-        )
-    if row.has("reading_mg_l"):
-        # Half a unit of the reading's last place, and the same for the table's.
-        step = Fraction(1, 2 * 10 ** len(str(row["reading_mg_l"]).partition(".")[2])) + Fraction("0.005")
-        what = Text("调节后的读数与应调值之差", "The reading once set, less its target,")
-        work.check(
-            "calibration_setting",
-            "7.1.2",
-            row.path("reading_mg_l"),
-            what,
-            row["reading_mg_l"] - target,
-            "mg/L",
-            low=-step,
-            high=step,
-            places=2,
-            severity=Severity.DEVIATION,
-        )
-
-
-def _salinity(work: Worksheet, row: Row) -> Fraction | None:
-    """In g/kg; zero for fresh water, and None while it is asked for."""
-    if row.has("salinity_g_kg"):
-        work.put(row, used_salinity_g_kg=str(row["salinity_g_kg"]))
-        return Fraction(row["salinity_g_kg"])
-    if not row.has("conductivity_ms_cm"):
-        return Fraction(0)
-    celsius = (
-        row["conductivity_temperature_c"] if row.has("conductivity_temperature_c") else row["temperature_c"]
-    )
-    if celsius is None:
-        return None
-    at_20 = tables.conductivity_at_20(row["conductivity_ms_cm"], celsius)
-    if at_20 < tables.SALINITY[0][0]:
-        work.put(row, used_salinity_g_kg="< 3")
-        return Fraction(0)
-    if at_20 > tables.SALINITY[-1][0]:
-        message = Text(
-            "{name}：电导率超出表 A.1-2（54 mS/cm），请直接填写含盐量。",
-            "{name}: the conductivity is beyond table A.1-2 (54 mS/cm); give the salinity itself.",
-        )
-        work.note("salinity_needed", "8.1.3", row.path("salinity_g_kg"), message.format(name=_name(row)))
-        work.ask(row.path("salinity_g_kg"))
-        return None
-    salinity = round_places(interpolate(tables.SALINITY, at_20), 0)
-    work.put(row, used_salinity_g_kg=salinity)
-    return Fraction(salinity)
-
-
 def _result(work: Worksheet, row: Row, measurement: Measurement) -> bool:
-    water, name = measurement.water, _name(row)
+    water, name = measurement.water, sample_name(row)
     salt_field = row.path("salinity_g_kg" if row.has("salinity_g_kg") else "conductivity_ms_cm")
     if measurement.loss >= water.solubility:
         work.refuse(
@@ -182,9 +106,6 @@ def _result(work: Worksheet, row: Row, measurement: Measurement) -> bool:
         oxygen_mg_l=round_places(oxygen, 2),
         saturation_pct=round_places(measurement.saturation_pct, 1),
         solubility_mg_l=round_places(water.solubility, 2),
-        used_pressure_kpa=str(row["pressure_kpa"])
-        if water.by_barometer
-        else round_places(water.pressure_kpa, 1),
         expanded_mg_l=uncertainty.rounded if uncertainty else None,
         reported_mg_l=round_like(oxygen, uncertainty.rounded) if uncertainty else round_places(oxygen, 2),
     )
@@ -195,8 +116,10 @@ def _result(work: Worksheet, row: Row, measurement: Measurement) -> bool:
 
 
 def _check_flow(work: Worksheet, row: Row) -> None:
-    if row.has("flow_m_s") and not row["stirred"]:
-        what = _name(row) + Text("：未搅拌时的流速", ": unstirred, the flow")
+    if row["stirred"] is False and not row.has("flow_m_s"):
+        work.report_items.append(row.path("flow_m_s"))
+    elif row.has("flow_m_s") and not row["stirred"]:
+        what = sample_name(row) + Text("：未搅拌时的流速", ": unstirred, the flow")
         work.check(
             "low_flow",
             "7.2",
@@ -207,31 +130,6 @@ def _check_flow(work: Worksheet, row: Row) -> None:
             low=Fraction("0.3"),
             places=2,
             severity=Severity.DEVIATION,
-        )
-
-
-def _check_zero(work: Worksheet, low: list[Row]) -> None:
-    calibration = work.record["calibration"]
-    if calibration["zero_checked"] is not False or work.record["meter"]["zero_compensated"] is not False:
-        return
-    field = calibration.path("zero_checked")
-    if calibration["membrane_changed"]:
-        work.deviation(
-            "zero_check",
-            "7.1.1",
-            field,
-            Text(
-                "更换膜罩或电解液后未做零点检查。",
-                "The zero was not checked after a new membrane or electrolyte.",
-            ),
-        )
-    if low:
-        message = Text(
-            "{names}：结果低于 1 mg/L 或 10 %，但未做零点检查。",
-            "{names}: below 1 mg/L or 10 %, and the zero was not checked.",
-        )
-        work.deviation(
-            "zero_check", "7.1.1", field, message.format(names=", ".join(_name(row).en for row in low))
         )
 
 

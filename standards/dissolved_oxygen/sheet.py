@@ -2,6 +2,7 @@
 
 from standards import common
 from standards.common import AIR_PRESSURE_KPA, specification
+from standards.record import Row
 from standards.sheet import (
     NOT_NEGATIVE,
     Count,
@@ -29,6 +30,11 @@ _SET_TO = {
     "local_table": Text("当地气压下的溶解度（表 A.2）", "Solubility at local pressure (table A.2)"),
     "iodometry": Text("碘量法（GB 7489）", "Iodometry (GB 7489)"),
 }
+
+
+def sample_name(row: Row) -> Text:
+    name = row["name"] or f"#{(row.index or 0) + 1}"
+    return Text(name, name)
 
 
 def _flag(key: str, zh: str, en: str, *, setup: bool = False) -> Field:
@@ -100,9 +106,33 @@ SHEET = Sheet(
                     requirement=Requirement("calibration_time", "7.1.2", Range(low="2")),
                 ),
                 _flag("zero_checked", "已做零点检查", "Zero was checked"),
+                Field(
+                    "zero_solution_fresh",
+                    Text("零点检查溶液为临用现配", "Its sulphite solution was fresh"),
+                    kind=Kind.FLAG,
+                    needed=_OPTIONAL,
+                    when=When("calibration.zero_checked", True),
+                    requirement=Requirement("zero_solution", "5.3", True),
+                ),
                 _flag("membrane_changed", "更换了膜罩或电解液", "New membrane or electrolyte"),
+                Field(
+                    "linearity_checked",
+                    Text("更换后已做线性检查", "Linearity was checked since"),
+                    kind=Kind.FLAG,
+                    needed=Needed.REPORT,
+                    when=When("calibration.membrane_changed", True),
+                    requirement=Requirement("linearity_check", "10.2", True),
+                ),
             ),
-            (Output("target_mg_l", Text("应调至", "Set the meter to"), "mg/L"),),
+            (
+                Output("target_mg_l", Text("应调至", "Set the meter to"), "mg/L"),
+                Output(
+                    "used_pressure_kpa",
+                    Text("校准时大气压", "Air pressure at calibration"),
+                    "kPa",
+                    on_sheet=False,
+                ),
+            ),
         ),
         Section(
             "samples",

@@ -51,8 +51,7 @@ def decide(
     margins = ([] if low is None else [value - low]) + ([] if high is None else [high - value])
     margin = min(margins)  # negative outside the limits
     if rule is Rule.JJF1094:
-        limit = (high - low) / 2 if low is not None and high is not None else abs(low or high or Fraction(0))
-        if 3 * expanded <= limit:
+        if low is not None and high is not None and 3 * expanded <= (high - low) / 2:
             rule = Rule.SIMPLE
         elif abs(margin) < expanded:
             return Outcome.UNDETERMINED

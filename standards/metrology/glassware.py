@@ -14,13 +14,22 @@ BULB_PIPETTES = _table("1:0.007 2:0.010 3:0.015 5:0.015 10:0.020 15:0.025 20:0.0
 GRADUATED_PIPETTES = _table("1:0.008 2:0.012 5:0.025 10:0.05 25:0.10 50:0.10")
 
 
-def graduated_tolerance(aliquot: Fraction) -> Reading | None:
-    """Of the smallest graduated pipette that holds the aliquot: the most that class A allows."""
-    return next((mpe for size, mpe in GRADUATED_PIPETTES.items() if size >= aliquot), None)
+def _smallest_holding(table: dict[Fraction, Reading], volume: Fraction) -> Reading | None:
+    return next((mpe for size, mpe in table.items() if size >= volume), None)
+
+
+def pipette_limit(aliquot: Fraction) -> Reading | None:
+    """The most that class A allows: a graduated pipette's tolerance, and above their sizes a bulb pipette's."""
+    return _smallest_holding(GRADUATED_PIPETTES, aliquot) or _smallest_holding(BULB_PIPETTES, aliquot)
+
+
+def flask_limit(volume: Fraction) -> Reading | None:
+    return _smallest_holding(FLASKS, volume)
 
 
 def pipette_tolerance(aliquot: Fraction) -> Reading | None:
-    return BULB_PIPETTES.get(aliquot) or graduated_tolerance(aliquot)
+    """The usual one."""
+    return BULB_PIPETTES.get(aliquot) or pipette_limit(aliquot)
 
 
 def plan_dilution(stock: Fraction, target: Fraction) -> list[tuple[Fraction, Fraction]] | None:

@@ -158,6 +158,12 @@ SHEET = Sheet(
                     needed=_OPTIONAL,
                     requirement=Requirement("reference_accuracy", "4.9", Range(low="99.999")),
                 ),
+                common.confirmation(
+                    "pure_water",
+                    Text("纯水为二级或以上，并已煮沸除气", "Water of grade 2 or better, boiled free of air"),
+                    "reference_accuracy",
+                    "4.8",
+                ),
             ),
             (Output("constant", Text("振荡管常数 F", "Cell constant F"), "g/(cm³·s²)"),),
             hint=Text(

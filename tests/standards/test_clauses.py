@@ -16,6 +16,7 @@ LIMITS = [
     ("toc", "setup.crm_mg_l", "1001", "1001.1", "dilution"),
     ("toc", "indication.0.pipette_mpe_ml.0", "0.012", "0.013", "glassware_class"),
     ("toc", "indication.0.flask_mpe_ml.0", "0.10", "0.11", "glassware_class"),
+    ("toc", "indication.2.flask_ml.0", "80", "20", "glassware_class"),
     ("toc", "recovery.0.spike_mg_l", "1500", "1499", "spike_concentration"),
     ("toc", "recovery.0.spike_mg_l", "3000", "3001", "spike_concentration"),
     ("toc", "recovery.0.spike_ml", "0.75", "0.749", "spike_level"),
@@ -80,6 +81,7 @@ LIMITS = [
     ("sf6_density", "setup.outlet_bore_mm", "6", "7", "outlet_tube"),
     ("sf6_density", "setup.outlet_length_m", "2", "1.9", "outlet_tube"),
     ("sf6_density", "adjustment.nitrogen_purity_pct", "99.999", "99.99", "reference_accuracy"),
+    ("sf6_density", "adjustment.pure_water", "true", "false", "reference_accuracy"),
     ("sf6_density", "equipment.meter_resolution_g_cm3", "1e-6", "1e-5", "reference_accuracy"),
     ("sf6_density", "comparison.other_g_cm3", "0.006159", "0.006161", "reproducibility_limit"),
 ]

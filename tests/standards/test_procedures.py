@@ -238,3 +238,83 @@ def test_sf6_as_a_real_gas():
 def test_another_gas_has_its_table_value_and_no_sf6_note():
     evaluation = evaluated("sf6_density.pressurised", {"setup.gas": "argon"})
     assert (evaluation["results"]["summary"]["table_g_cm3"], codes(evaluation)) == ("0.001662", set())
+
+
+@pytest.mark.parametrize(("reading", "figures"), [("0.01", 2), ("0.15", 1)])
+def test_a_huge_relative_u_does_not_round_the_error_away(reading, figures):
+    dead = series("indication.2.readings_mg_l", *[reading] * 3)
+    results = evaluated("toc", dead, u_figures=figures)["results"]
+    assert (results["indication"][2]["error_pct"], results["summary"]["indication_error_pct"]) == (
+        "-100",
+    ) * 2
+
+
+def test_an_aliquot_above_the_graduated_pipettes_is_still_held_to_class_a():
+    large = {"indication.2.aliquot_ml.0": "80", "indication.2.flask_ml.0": "1000"}
+    assert [
+        "glassware_class" in codes(evaluated("toc", large | {"indication.2.pipette_mpe_ml.0": mpe}))
+        for mpe in ("0.08", "0.09")
+    ] == [False, True]
+
+
+def test_a_forgotten_top_point_does_not_pass_for_the_users_wish():
+    assert "setup.top_speed_m_s" in evaluated("anemometer", {"points.4": None})["missing_report_items"]
+    stated = evaluated("anemometer", {"points.4": None, "setup.top_speed_m_s": "28"})
+    assert stated["missing_report_items"] == []
+
+
+def test_a_repaired_anemometer_needs_its_run_in():
+    assert evaluated("anemometer", {"setup.status": "repaired"})["missing_report_items"] == [
+        "installation.run_in_min"
+    ]
+
+
+def test_a_manometer_read_to_whole_pascals_is_noted():
+    readings = readings_of("anemometer")
+    for point in readings["points"]:
+        point["manometer"] = [str(round(float(text))) for text in point["manometer"]]
+    assert "reading_step" in codes(evaluate("anemometer", readings))
+
+
+def test_a_group_given_up_after_a_zero_drift_need_not_be_finished():
+    readings = readings_of("static_tap")
+    readings["groups"].insert(0, {"pitot_zero_pa": ["20.0", "20.4"], "pitot_pa": ["110.1"]})
+    evaluation = evaluate("static_tap", readings)
+    assert (evaluation["conclusion"], "group_void" in codes(evaluation)) == ("reported", True)
+    assert evaluation["results"]["summary"] == evaluated("static_tap")["results"]["summary"]
+
+
+# Table A.1-2 gives 32 g/kg for 45 mS/cm, and runs from 3 g/kg at 5 mS/cm to 40 at 54.
+@pytest.mark.parametrize(
+    ("conductivity", "agrees", "contradicts"),
+    [("45", "30", "29.9"), ("45", "34", "34.1"), ("1", "0", "5.1"), ("70", "60", "37.9")],
+)
+def test_a_salinity_must_agree_with_the_conductivity(conductivity, agrees, contradicts):
+    changes = {"samples.0.conductivity_ms_cm": conductivity, "samples.0.conductivity_temperature_c": "20"}
+    assert [
+        "salinity_conflict"
+        in codes(evaluated("dissolved_oxygen", changes | {"samples.0.salinity_g_kg": salinity}))
+        for salinity in (agrees, contradicts)
+    ] == [False, True]
+
+
+def test_a_new_electrolyte_calls_for_a_linearity_check_and_a_fresh_zero_solution():
+    changed = {"calibration.membrane_changed": "true", "calibration.zero_checked": "true"}
+    assert "calibration.linearity_checked" in evaluated("dissolved_oxygen", changed)["missing_report_items"]
+    neither = {"calibration.linearity_checked": "false", "calibration.zero_solution_fresh": "false"}
+    assert codes(evaluated("dissolved_oxygen", changed | neither)) == {"linearity_check", "zero_solution"}
+
+
+def test_water_that_is_not_stirred_needs_its_flow():
+    unstirred = evaluated("dissolved_oxygen", {"samples.0.stirred": "false", "samples.0.flow_m_s": None})
+    assert "samples.0.flow_m_s" in unstirred["missing_report_items"]
+
+
+def test_the_calibrations_pressure_is_reported_but_holds_up_no_result_that_lacks_it():
+    without = evaluated("dissolved_oxygen", {"calibration.pressure_kpa": None})
+    assert (without["missing"], without["results"]["samples"][0]["oxygen_mg_l"]) == (
+        ["calibration.pressure_kpa"],
+        "9.57",
+    )
+    high = evaluated("dissolved_oxygen", {"calibration.pressure_kpa": None, "calibration.altitude_m": "3500"})
+    assert high["results"]["calibration"]["used_pressure_kpa"] == "65.4"

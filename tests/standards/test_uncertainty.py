@@ -256,3 +256,38 @@ def test_a_few_impossible_trials_are_left_out_and_many_refuse_the_check():
     assert simulate(root(1 / 3)).trials == pytest.approx(998_650, abs=150)
     with pytest.raises(ArithmeticError):
         simulate(root(1 / 2))
+
+
+def test_a_relative_u_is_never_below_a_cmc_in_per_cent():
+    # The mean at 80 mg/L is above the standard, so 3 % of the point is 2.9 % of the mean.
+    cmc = [{"quantity": "indication", "expanded": "3", "relative": True}]
+    high = series("indication.2.readings_mg_l", "83.0", "83.0", "83.1")
+    point = evaluated("toc", high, cmc=cmc)["results"]["indication"][2]
+    assert (point["expanded_mg_l"], point["expanded_rel_pct"]) == ("2.4", "3.0")
+
+
+STATED = {
+    "equipment.meter_mpe_mg_l": "0.3",
+    "equipment.thermometer_mpe_c": "0.2",
+    "equipment.barometer_mpe_kpa": "0.1",
+}
+
+
+def test_a_guard_band_needs_the_u_of_every_sample():
+    by_altitude = {
+        "samples.1.reading_mg_l": "4",
+        "samples.1.temperature_c": "10",
+        "samples.1.altitude_m": "0",
+    }
+    assert [
+        "conformity"
+        in evaluated("dissolved_oxygen", changes, decision_rule="guarded", lower_limit="5")["results"]
+        for changes in (STATED, STATED | by_altitude)
+    ] == [True, False]
+
+
+def test_jjf_1094_needs_both_limits():
+    one = evaluated("dissolved_oxygen", STATED, decision_rule="jjf1094", lower_limit="9.5")
+    assert ("conformity" in one["results"], codes(one)) == (False, {"decision_rule"})
+    both = evaluated("dissolved_oxygen", STATED, decision_rule="jjf1094", lower_limit="9.5", upper_limit="11")
+    assert both["results"]["conformity"]["outcome"] == "undetermined"

@@ -1,0 +1,67 @@
+"""A sample's salinity, as given or from its conductivity (8.1.3)."""
+
+from fractions import Fraction
+
+from standards.dissolved_oxygen import solubility as tables
+from standards.dissolved_oxygen.sheet import sample_name
+from standards.findings import Severity
+from standards.metrology.rounding import round_places
+from standards.metrology.statistics import interpolate
+from standards.record import Row
+from standards.text import Text
+from standards.worksheet import Worksheet
+
+# Table A.1-2 is in whole numbers and for sea water, so the two need not agree closely.
+_AGREEMENT_G_KG = 2
+
+
+def salinity_of(work: Worksheet, row: Row) -> Fraction | None:
+    """In g/kg; zero for fresh water, and None while it is asked for."""
+    at_20 = _conductivity_at_20(row)
+    if row.has("salinity_g_kg"):
+        if at_20 is not None:
+            _compare(work, row, at_20)
+        work.put(row, used_salinity_g_kg=str(row["salinity_g_kg"]))
+        return Fraction(row["salinity_g_kg"])
+    if at_20 is None:
+        return None if row.has("conductivity_ms_cm") else Fraction(0)
+    if at_20 < tables.SALINITY[0][0]:
+        work.put(row, used_salinity_g_kg="< 3")
+        return Fraction(0)
+    if at_20 > tables.SALINITY[-1][0]:
+        message = Text(
+            "{name}：电导率超出表 A.1-2（54 mS/cm），请直接填写含盐量。",
+            "{name}: the conductivity is beyond table A.1-2 (54 mS/cm); give the salinity itself.",
+        )
+        work.note(
+            "salinity_needed", "8.1.3", row.path("salinity_g_kg"), message.format(name=sample_name(row))
+        )
+        work.ask(row.path("salinity_g_kg"))
+        return None
+    salinity = round_places(interpolate(tables.SALINITY, at_20), 0)
+    work.put(row, used_salinity_g_kg=salinity)
+    return Fraction(salinity)
+
+
+def _conductivity_at_20(row: Row) -> Fraction | None:
+    celsius = row["conductivity_temperature_c" if row.has("conductivity_temperature_c") else "temperature_c"]
+    if celsius is None or not row.has("conductivity_ms_cm"):
+        return None
+    return tables.conductivity_at_20(row["conductivity_ms_cm"], celsius)
+
+
+def _compare(work: Worksheet, row: Row, at_20: Fraction) -> None:
+    """Beyond the table's ends, the conductivity bounds the salinity on one side only."""
+    first, last = tables.SALINITY[0][0], tables.SALINITY[-1][0]
+    implied = round(interpolate(tables.SALINITY, min(max(at_20, first), last)))
+    work.check(
+        "salinity_conflict",
+        "8.1.3",
+        row.path("salinity_g_kg"),
+        sample_name(row) + Text("：与电导率相比，含盐量", ": for its conductivity, the salinity"),
+        row["salinity_g_kg"],
+        "g/kg",
+        low=None if at_20 < first else implied - _AGREEMENT_G_KG,
+        high=None if at_20 > last else implied + _AGREEMENT_G_KG,
+        severity=Severity.DEVIATION,
+    )

@@ -14,8 +14,9 @@ from lims.attachments.models import Attachment
 from lims.audit.models import digest
 from lims.calibrations import workflow
 from lims.calibrations.models import Session
+from lims.calibrations.paths import BEFORE, cell_label
 from lims.calibrations.standing import Standing, message_of
-from lims.calibrations.written import BEFORE, Written, cell_label
+from lims.calibrations.written import Written
 from lims.core.dates import last_valid_day
 from lims.lab.models import Laboratory
 from lims.lab.services import cited

@@ -74,6 +74,8 @@ class Measurand:
     model: Text
     # The text gives no budget, so the model is this product's.
     own_model: bool = False
+    # Where the text rounds the value to so many places, U ends there too, or the value would need a false digit.
+    places: int | None = None
 
 
 @dataclass(frozen=True)

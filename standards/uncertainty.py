@@ -17,7 +17,16 @@ from standards.metrology.budget import (
     Model,
     propagate,
 )
-from standards.metrology.rounding import Exact, brief, exact, plain, round_figures, round_places, within
+from standards.metrology.rounding import (
+    Exact,
+    brief,
+    exact,
+    places_of,
+    plain,
+    round_figures,
+    round_places,
+    within,
+)
 from standards.options import Options
 from standards.procedure import Measurand
 from standards.record import Row
@@ -49,7 +58,10 @@ class Uncertainty:
 
     @cached_property
     def rounded(self) -> Decimal:
-        return self._reported(self.expanded, self.cmc or 0)
+        rounded, places = self._reported(self.expanded, self.cmc or 0), self.measurand.places
+        if places is not None and places_of(rounded) > places:
+            return round_places(self.expanded, places, math.ceil)
+        return rounded
 
     def in_per_cent_of(self, base: Fraction) -> Decimal:
         return self._reported(100 * self.expanded / base, max(100 * (self.cmc or 0) / base, self.cmc_pct))

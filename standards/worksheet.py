@@ -103,8 +103,12 @@ class Worksheet:
         """Compare the full value with its limits. A blocking finding makes the work invalid."""
         if within(value, low, high):
             return True
-        message = Text("{what}为 {value}，超出 {limits}。", "{what} is {value}, outside {limits}.").format(
-            what=what,
+        if low is None or high is None:
+            template = Text("{what}为 {value}，要求 {limits}。", "{what} is {value}; required is {limits}.")
+        else:
+            template = Text("{what}为 {value}，超出 {limits}。", "{what} is {value}, outside {limits}.")
+        message = template.format(
+            what=Text(f"{what.zh} ", what.en) if what.zh[-1:].isascii() else what,
             value=f"{shown_outside(value, places, low, high)} {unit}".strip(),
             limits=f"{limits_text(*(None if end is None else brief(end) for end in (low, high)))} {unit}".strip(),
         )

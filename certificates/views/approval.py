@@ -34,15 +34,16 @@ def approve(request: HttpRequest, pk: int) -> HttpResponse:
 def approve_several(request: HttpRequest) -> HttpResponse:
     form = PasswordOnlyForm(*sent(request))
     # Each tick carries the version that its row showed.
-    ticked = dict(value.partition(":")[::2] for value in request.POST.getlist("version")[: limits.BATCH])
+    ticks = (value.partition(":") for value in request.POST.getlist("version")[: limits.BATCH])
+    ticked = {pk: version for key, _colon, version in ticks for pk in ids_in([key])}
     if form.is_valid():
         with errors_on(form):
             if not ticked:
                 raise Invalid(_("Tick the records to approve."))
             confirm_password(request, form.cleaned_data["password"])
-            chosen = Session.objects.filter(pk__in=ids_in(list(ticked))).order_by("pk")
+            chosen = Session.objects.filter(pk__in=ticked).order_by("pk")
             for session, outcome in services.approve_many(
-                actor_of(request), [(item, ticked[str(item.pk)]) for item in chosen]
+                actor_of(request), [(item, ticked[item.pk]) for item in chosen]
             ).items():
                 if isinstance(outcome, Refusal):
                     messages.error(request, f"{session}: {outcome.detail}")
@@ -59,7 +60,7 @@ def approve_several(request: HttpRequest) -> HttpResponse:
         .order_by("pk")
     )
     rows = [
-        (session, version, ticked.get(str(session.pk)) == version)
+        (session, version, ticked.get(session.pk) == version)
         for session in waiting[:_QUEUE]
         if (version := tag(session))
     ]

@@ -99,6 +99,10 @@ class Tracked(models.Model):
         field: Any = self._meta.get_field(self.shown_on)
         return f"{field.related_model._meta.label_lower}:{getattr(self, field.attname)}"
 
+    def name_change(self, key: str) -> str:
+        """The words for a change in this object's trail that is not one of its fields."""
+        return key
+
     def tracked_state(self) -> dict[str, Any]:
         state = {
             field.name: self._plain(field.name, getattr(self, field.attname))

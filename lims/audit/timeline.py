@@ -1,17 +1,19 @@
 """Entries in words."""
 
-from collections.abc import Callable, Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.apps import apps
-from django.core.exceptions import FieldDoesNotExist
+from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from lims.audit.models import Entry, Tracked
-from lims.core.templatetags.common import shown
+
+_Key = tuple[Any, int]
 
 RECENT = 30
 ACTIONS = {
@@ -50,50 +52,74 @@ def entries_of(item: Tracked) -> Any:
     return Entry.objects.filter(timeline=item.timeline).order_by("-id")
 
 
-def timeline(item: Tracked, name_cell: Callable[[str], str] = str) -> dict[str, Any]:
+def timeline(item: Tracked) -> dict[str, Any]:
     """The context of audit/timeline.html."""
     entries = list(entries_of(item)[: RECENT + 1])
+    return {"events": describe(entries[:RECENT]), "key": item.timeline, "more": len(entries) > RECENT}
+
+
+def describe(entries: Sequence[Entry]) -> list[Event]:
+    changes = [list(_changes(entry)) for entry in entries]
+    objects = _objects(change for of_entry in changes for change in of_entry)
+    return [
+        Event(
+            entry,
+            ACTIONS.get(entry.action, entry.action),
+            capfirst(apps.get_model(entry.object_type)._meta.verbose_name),
+            [_in_words(change, objects) for change in of_entry],
+        )
+        for entry, of_entry in zip(entries, changes, strict=True)
+    ]
+
+
+class _Change(NamedTuple):
+    owner: _Key
+    name: str
+    # None where the change is not a field's, such as a reading's.
+    field: Any
+    old: Any
+    new: Any
+
+
+def _changes(entry: Entry) -> Iterator[_Change]:
+    model: Any = apps.get_model(entry.object_type)
+    fields = {field.name: field for field in (*model._meta.fields, *model._meta.many_to_many)}
+    for name, (old, new) in entry.changes.items():
+        if name != model.shown_on and not (old is None and new in (None, "", [], {}, False)):
+            yield _Change((model, entry.object_id), name, fields.get(name), old, new)
+
+
+def _objects(changes: Iterable[_Change]) -> dict[_Key, Any]:
+    """Whatever the changes name, in one query for each model."""
+    wanted: dict[Any, set[int]] = defaultdict(set)
+    for (model, pk), _name, field, old, new in changes:
+        if field is None:
+            wanted[model].add(pk)
+        elif field.is_relation:
+            keys = [*(old or ()), *(new or ())] if field.many_to_many else [old, new]
+            wanted[field.related_model].update(filter(None, keys))
     return {
-        "events": describe(entries[:RECENT], name_cell),
-        "key": item.timeline,
-        "more": len(entries) > RECENT,
+        (model, pk): item
+        for model, keys in wanted.items()
+        for pk, item in model._default_manager.defer(*model.digested).in_bulk(keys).items()
     }
 
 
-def describe(entries: Iterable[Entry], name_cell: Callable[[str], str] = str) -> list[Event]:
-    names: dict[tuple[Any, int], str] = {}
-    events = []
-    for entry in entries:
-        model: Any = apps.get_model(entry.object_type)
-        changes = []
-        for name, (old, new) in entry.changes.items():
-            if (old is None and new in (None, "", [], {}, False)) or name == model.shown_on:
-                continue
-            try:
-                field = model._meta.get_field(name)
-            except FieldDoesNotExist:
-                changes.append((name_cell(name), shown(old), shown(new)))
-            else:
-                changes.append(
-                    (capfirst(field.verbose_name), _value(field, old, names), _value(field, new, names))
-                )
-        events.append(
-            Event(entry, ACTIONS.get(entry.action, entry.action), capfirst(model._meta.verbose_name), changes)
-        )
-    return events
+def _in_words(change: _Change, objects: dict[_Key, Any]) -> tuple[str, Any, Any]:
+    owner, name, field, old, new = change
+    if field is None:
+        return objects[owner].name_change(name) if owner in objects else name, old, new
+    return capfirst(field.verbose_name), _value(field, old, objects), _value(field, new, objects)
 
 
-def _value(field: Any, value: Any, names: dict[tuple[Any, int], str]) -> Any:
+def _value(field: Any, value: Any, objects: dict[_Key, Any]) -> Any:
     if isinstance(value, list):
-        return shown(", ".join(str(_value(field, item, names)) for item in value))
+        return ", ".join(str(_value(field, item, objects)) for item in value)
     if isinstance(value, dict):
-        return shown(", ".join(f"{key} = {item}" for key, item in value.items()))
+        return ", ".join(f"{key} = {item}" for key, item in value.items())
     if field.is_relation and value is not None:
-        key = (field.related_model, value)
-        if key not in names:
-            names[key] = str(field.related_model._default_manager.filter(pk=value).first() or f"#{value}")
-        return names[key]
+        return str(objects.get((field.related_model, value), f"#{value}"))
     if value and field.get_internal_type() == "DateTimeField":
-        return shown(datetime.fromisoformat(value))
+        return f"{timezone.localtime(datetime.fromisoformat(value)):%Y-%m-%d %H:%M:%S}"
     labels = dict(field.flatchoices) or getattr(field.model, "value_labels", {}).get(field.name, {})
-    return shown(labels.get(value, value))
+    return labels.get(value, value)

@@ -4,7 +4,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
 from lims.audit.models import Entry
-from lims.audit.timeline import ACTIONS
+from lims.audit.timeline import Event, describe
 from lims.core.listing import Column, date_filter, list_page
 from lims.core.rights import Right, requires
 from lims.core.templatetags.common import shown
@@ -17,28 +17,33 @@ class EntryFilters(django_filters.FilterSet):
     until = date_filter("at", "date__lte", _("To"))
 
 
-def _changes(entry: Entry) -> str:
+def _changes(event: Event) -> str:
     return "; ".join(
-        f"{name}: {new}" if old is None else f"{name}: {shown(old)} → {shown(new)}"
-        for name, (old, new) in entry.changes.items()
-        if old or new
+        f"{label}: {shown(new)}" if old in (None, "") else f"{label}: {shown(old)} → {shown(new)}"
+        for label, old, new in event.changes
     )
 
 
 _COLUMNS = (
-    Column(_("No."), "id"),
-    Column(_("Time"), "at"),
-    Column(_("Person"), "actor_name"),
-    Column(_("Action"), lambda entry: str(ACTIONS.get(entry.action, entry.action))),
-    Column(_("Object"), "object_label"),
+    Column(_("No."), "entry.id"),
+    Column(_("Time"), "entry.at"),
+    Column(_("Person"), "entry.actor_name"),
+    Column(_("Action"), lambda event: str(event.action)),
+    Column(_("Object"), lambda event: f"{event.kind} {event.entry.object_label}"),
     Column(_("Changes"), _changes),
-    Column(_("Reason"), "reason"),
-    Column(_("Hash"), "hash", on_page=False),
+    Column(_("Reason"), "entry.reason"),
+    Column(_("Hash"), "entry.hash", on_page=False),
 )
 
 
 @requires(Right.VIEW)
 def trail(request: HttpRequest) -> HttpResponse:
     return list_page(
-        request, _("Audit trail"), "audit-trail", Entry.objects.all(), _COLUMNS, filters=EntryFilters
+        request,
+        _("Audit trail"),
+        "audit-trail",
+        Entry.objects.all(),
+        _COLUMNS,
+        filters=EntryFilters,
+        prepare=describe,
     )

@@ -44,6 +44,9 @@ class SheetUploadForm(VersionForm):
         ".xlsx,.csv,.tsv,.txt",
         required=True,
     )
+    other_item = forms.BooleanField(
+        label=_("The sheet was downloaded for another item, but holds this one's readings"), required=False
+    )
     reason = reason_field(_("Reason for the correction"), required=False)
 
 

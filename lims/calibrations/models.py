@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from lims.accounts.models import Authorisation
 from lims.attachments.models import Attachment
 from lims.audit.models import Entry, Tracked
+from lims.calibrations.paths import cell_label
 from lims.core.language import procedure_choices, say
 from lims.instruments.models import Customer, Instrument, Reference, Sample
 from lims.instruments.models.base import external_id_field
@@ -100,6 +101,9 @@ class Session(Tracked):
     def get_absolute_url(self) -> str:
         return reverse("session", args=[self.pk])
 
+    def name_change(self, key: str) -> str:
+        return say(cell_label(self.procedure.sheet, key))
+
     @property
     def number(self) -> str:
         return f"R{self.pk:06d}"
@@ -179,7 +183,7 @@ class Signature(Tracked):
         ]
 
     def __str__(self) -> str:
-        return f"{self.session.number} {self.step}"
+        return f"{self.session.number} {self.name}"
 
 
 class SourceFile(Tracked):

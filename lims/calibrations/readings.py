@@ -1,5 +1,6 @@
 """Writing a draft's readings."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
@@ -12,11 +13,12 @@ from lims.accounts.services import require_authorisation
 from lims.attachments.services import store_table
 from lims.audit import services as audit
 from lims.calibrations.models import Reading, Session, SourceFile, State
+from lims.calibrations.paths import BEFORE, is_note
 from lims.calibrations.sheet_files.reader import read_sheet_file
 from lims.calibrations.standing import Standing, surroundings
 from lims.calibrations.usual import usual_changes
 from lims.calibrations.versions import reread
-from lims.calibrations.written import BEFORE, Written, is_note, last_writer
+from lims.calibrations.written import Written, last_writer
 from lims.core.errors import Invalid, OutOfOrder, require_reason
 from lims.core.language import say
 from lims.core.locking import writing
@@ -148,15 +150,34 @@ def import_sheet(
     *,
     reason: str = "",
     phase: str = "",
+    other_item: bool = False,
 ) -> Session:
     require(actor, Right.RECORD)
     file = read_sheet_file(content, session.procedure)
     with writing():
-        draft = _replace(
-            actor, open_draft(actor, session, seen), file.checked_cells(), Source.IMPORTED, reason, phase
-        )
+        draft = open_draft(actor, session, seen)
+        if not other_item:
+            _require_same_item(draft, file.record)
+        draft = _replace(actor, draft, file.checked_cells(), Source.IMPORTED, reason, phase)
         audit.save(actor, SourceFile(session=draft, file=store_table(actor, name, content)))
         return draft
+
+
+def _require_same_item(draft: Session, number: str) -> None:
+    """After a day on site, it is easy to pick the neighbouring instrument's file."""
+    match = re.fullmatch(r"R([0-9]{1,18})", number)
+    origin = Session.objects.filter(pk=match[1]).first() if match else None
+    if origin is None:
+        return
+    ours, theirs = (
+        (item.instrument_id, item.equipment_id, set(item.samples.all())) for item in (draft, origin)
+    )
+    if ours != theirs:
+        message = _(
+            "The sheet was downloaded from %(record)s, for %(theirs)s. If its readings are really of %(ours)s, confirm that and send it again."
+        )
+        names = {"record": origin, "theirs": origin.subject, "ours": draft.subject}
+        raise Invalid.field("other_item", "other_item", message % names)
 
 
 def _replace(actor: User, draft: Session, cells: Cells, source: str, reason: str, phase: str) -> Session:

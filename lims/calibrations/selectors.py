@@ -8,8 +8,9 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.calibrations.layout import Layout
 from lims.calibrations.models import Session, State
+from lims.calibrations.paths import BEFORE
 from lims.calibrations.standing import Standing
-from lims.calibrations.written import BEFORE, corrections
+from lims.calibrations.written import corrections
 from lims.core.errors import OutOfOrder
 from standards import get_procedure
 from standards.engine import check_by_monte_carlo

@@ -11,7 +11,8 @@ from lims.accounts.services import require_authorisation
 from lims.audit import services as audit
 from lims.calibrations import readings
 from lims.calibrations.models import Reading, Session, State
-from lims.calibrations.written import JUSTIFICATION, REMARKS, Written, is_note
+from lims.calibrations.paths import JUSTIFICATION, REMARKS, is_note
+from lims.calibrations.written import Written
 from lims.core.errors import Invalid, OutOfOrder, require_reason
 from lims.core.language import say
 from lims.core.locking import writing

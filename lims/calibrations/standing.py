@@ -13,8 +13,9 @@ from django.utils.translation import gettext as _
 
 from lims.audit.models import Entry
 from lims.calibrations.models import Session, State
+from lims.calibrations.paths import BEFORE, JUSTIFICATION
 from lims.calibrations.traceability import Used, reference_findings, relied_on, used_references
-from lims.calibrations.written import BEFORE, ENTRY_ACTION, JUSTIFICATION, Written
+from lims.calibrations.written import ENTRY_ACTION, Written
 from lims.core.errors import Fault
 from lims.lab.services import evaluation_options
 from standards.engine import Evaluation, assess, missing_findings

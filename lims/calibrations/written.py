@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
@@ -11,20 +10,11 @@ from django.utils.translation import gettext as _
 from lims.accounts.models import User
 from lims.audit import services as audit
 from lims.calibrations.models import Reading, Session
-from standards.sheet import Sheet
+from lims.calibrations.paths import BEFORE, JUSTIFICATION, REMARKS, cell_label
 from standards.text import Text
 
-# Besides the sheet's own cells, a record's rows hold these.
-BEFORE = "before."  # the same cells as found, before an adjustment
-JUSTIFICATION = "justifications."
-REMARKS = "remarks"
 # How the action of every audit entry about readings begins; their source follows.
 ENTRY_ACTION = "readings_"
-_NOTE = re.compile(rf"{REMARKS}|{re.escape(JUSTIFICATION)}[a-z0-9_]{{1,60}}")
-
-
-def is_note(path: str) -> bool:
-    return _NOTE.fullmatch(path) is not None
 
 
 @dataclass
@@ -105,16 +95,6 @@ class Correction:
     label: Text
     old: str
     row: Reading
-
-
-def cell_label(sheet: Sheet, path: str) -> Text:
-    if path == REMARKS:
-        return Text("备注", "Remarks")
-    if path.startswith(JUSTIFICATION):
-        return Text("偏离说明", "Justification") + f" ({path.removeprefix(JUSTIFICATION)})"
-    place = sheet.locate(path.removeprefix(BEFORE))
-    label = place.label if place else Text(path, path)
-    return Text("调整前 · ", "As found · ") + label if path.startswith(BEFORE) else label
 
 
 def corrections(session: Session) -> list[Correction]:

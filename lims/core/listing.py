@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from operator import attrgetter
 from typing import Any
 
@@ -21,6 +22,9 @@ from lims.core.forms import DateInput
 from lims.tables import writing
 
 PAGE = 50
+_EXPORT_BATCH = 2000
+# Turns a batch of rows into what the columns read.
+Prepare = Callable[[Sequence[Any]], list[Any]]
 
 
 @dataclass(frozen=True)
@@ -69,6 +73,7 @@ def list_page(
     *,
     filters: type[django_filters.FilterSet] | None = None,
     template: str = "core/list.html",
+    prepare: Prepare = list,
     **context: Any,
 ) -> HttpResponse:
     if filters is not None:
@@ -76,7 +81,7 @@ def list_page(
         rows, context["filters"] = chosen.qs if chosen.is_valid() else rows.none(), chosen.form
     rows = rows.order_by("-pk")
     if (kind := request.GET.get("export")) in ("csv", "xlsx"):
-        return _export(f"{name}-{timezone.localdate()}.{kind}", rows, columns)
+        return _export(f"{name}-{timezone.localdate()}.{kind}", rows, columns, prepare)
     before = request.GET.get("before", "")
     items = list(
         (rows.filter(pk__lt=int(before)) if before.isdecimal() and len(before) < 19 else rows)[: PAGE + 1]
@@ -90,7 +95,7 @@ def list_page(
                 for column in shown
             ],
         )
-        for item in items[:PAGE]
+        for item in prepare(items[:PAGE])
     ]
     older = items[PAGE - 1].pk if len(items) > PAGE else None
     return render(
@@ -98,14 +103,16 @@ def list_page(
     )
 
 
-def _export(filename: str, rows: QuerySet[Any], columns: Sequence[Column]) -> HttpResponse:
+def _export(filename: str, rows: QuerySet[Any], columns: Sequence[Column], prepare: Prepare) -> HttpResponse:
     if rows[limits.TABLE_ROWS :].exists():
         raise TooLarge(
             _("An export holds at most %(rows)d rows. Narrow the list with its filters.")
             % {"rows": limits.TABLE_ROWS}
         )
     header = [str(column.label) for column in columns]
-    values = ([column.value(item) for column in columns] for item in rows.iterator(chunk_size=2000))
+    stream = rows.iterator(chunk_size=_EXPORT_BATCH)
+    batches = iter(lambda: list(islice(stream, _EXPORT_BATCH)), [])
+    values = ([column.value(item) for column in columns] for batch in batches for item in prepare(batch))
     if filename.endswith(".csv"):
         return downloads.download(writing.csv_bytes(header, values), downloads.CSV, filename)
     return downloads.download(writing.xlsx_bytes(header, values), downloads.XLSX, filename)

@@ -11,6 +11,25 @@ _TIME = r"(?:[ T]+(?:[上下]午 ?)?\d{1,2}:\d{2}(?::\d{2}(?:\.\d+)?)?(?: ?[AaPp
 _YEAR_FIRST = re.compile(rf"(\d{{4}}) ?[-/.年] ?(\d{{1,2}}) ?[-/.月] ?(\d{{1,2}}) ?[日号]?{_TIME}")
 _PACKED = re.compile(r"(\d{4})(\d{2})(\d{2})")
 _YEAR_LAST = re.compile(rf"(\d{{1,2}})[-/.](\d{{1,2}})[-/.](\d{{4}}){_TIME}")
+_DAY, _MONTH, _YEAR = r"(?P<day>\d{1,2})(?:st|nd|rd|th)?", r"(?P<month>[a-z]{3,9})", r"(?P<year>\d{4})"
+_IN_WORDS = [
+    re.compile("[-/., ]{1,2}".join(parts) + _TIME, re.IGNORECASE)
+    for parts in ((_DAY, _MONTH, _YEAR), (_MONTH, _DAY, _YEAR), (_YEAR, _MONTH, _DAY))
+]
+_MONTHS = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+]
 _EXCEL_EPOCH = date(1899, 12, 30)
 # Day numbers from 1954 to 2118: a date cell that has lost its format.
 _EXCEL_DAYS = range(20_000, 80_000)
@@ -26,7 +45,13 @@ def read_date(typed: str) -> date:
     elif re.fullmatch(r"[0-9]{5}", text) and int(text) in _EXCEL_DAYS:
         return _EXCEL_EPOCH + timedelta(days=int(text))
     else:
-        candidates = []
+        candidates = [
+            (int(match["year"]), month, int(match["day"]))
+            for pattern in _IN_WORDS
+            if (match := pattern.fullmatch(text))
+            for month, name in enumerate(_MONTHS, 1)
+            if name.startswith(match["month"].lower())
+        ]
     dates = sorted({day for parts in candidates if (day := _date(*parts))})
     if len(dates) > 1:
         message = Text(

@@ -50,12 +50,19 @@ def find_tables(
             ]
             if set(required) <= dict(found).keys():
                 _refuse_doubles(found, line)
-                body = [
-                    row for row in grid.lines[index + 1 :] if row.cells != line.cells
-                ]  # a header repeated on each page
-                tables.append(Table(grid.name, dict(found), line, body))
+                columns = dict(found)
+                body = [row for row in grid.lines[index + 1 :] if not _repeats_header(row, columns, names)]
+                if body and all(_BRACKETS.fullmatch(fold(cell)) for cell in body[0].cells if cell):
+                    del body[0]  # units under the titles
+                tables.append(Table(grid.name, columns, line, body))
                 break
     return tables
+
+
+def _repeats_header(line: Line, columns: Mapping[str, int], names: Mapping[str, str]) -> bool:
+    """On each printed page, or in the other language below the first."""
+    cells = [(name, line[column]) for name, column in columns.items() if line[column]]
+    return len(cells) >= min(2, len(columns)) and all(_name(cell, names) == name for name, cell in cells)
 
 
 def _name(title: str, names: Mapping[str, str]) -> str | None:

@@ -1,5 +1,6 @@
 """The uncertainty of a correction. JJG 431-86 gives no budget, so the model is this product's."""
 
+import math
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
@@ -22,6 +23,7 @@ MEASURAND = Measurand(
         "C = v − v′，v 与 Kρ(t, p, u)·√(ξ·P) 成正比", "C = v − v′, with v proportional to Kρ(t, p, u)·√(ξ·P)"
     ),
     own_model=True,
+    places=2,
 )
 READING_STEP = Fraction("0.02")  # 17.4
 
@@ -81,6 +83,9 @@ def correction_uncertainty(
             READING_STEP / 2,
             "m/s",
         ),
+        stated(
+            "rounding", Text("记录表各栏的修约", "Rounding on the record form"), 0, _rounding(measured), "m/s"
+        ),
     ]
     if len(readings) > 1:
         scatter = standard_deviation(readings) / sqrt(len(readings))
@@ -99,7 +104,13 @@ def correction_uncertainty(
         head = x["coefficient"] * (x["pressure"] + x.get("scatter", 0))
         return (
             scale * density_factor(x["temperature"], x["barometer"], x["humidity"]) * head**0.5
+            + x["rounding"]
             - x["indicated"]
         )
 
     return work.budget(MEASURAND, row.prefix, label, measured, model, inputs)
+
+
+def _rounding(speed: Fraction) -> float:
+    """Two speeds are rounded to 0.01 m/s, and two factors near 1 to 0.001."""
+    return math.hypot(0.005, 0.005, 0.0005 * speed, 0.0005 * speed) / math.sqrt(3)

@@ -168,7 +168,7 @@ def test_the_public_page_shows_only_what_identifies_and_checks_a_pdf(lab, client
 
 def test_several_records_are_approved_with_one_password(lab):
     sessions, browser = [lab.checked() for _ in range(3)], lab.browser("manager")
-    ticks = [f"{session.pk}:{tag(current(session))}" for session in sessions[:2]] + [f"{sessions[2].pk}:0"]
+    ticks = [f"0{session.pk}:{tag(current(session))}" for session in sessions[:2]] + [f"{sessions[2].pk}:0"]
     browser.post("/sessions/approve/", {"version": ticks, "password": "wrong"})
     assert not Certificate.objects.exists()
     page = browser.post("/sessions/approve/", {"version": ticks, "password": PASSWORD}, follow=True).text

@@ -45,6 +45,7 @@ def counts(job):
     "content",
     [
         CLEAN,
+        CLEAN.replace("due\n", "due\n客户,名称,型号,出厂编号,到期日\n,,,,(yyyy-mm-dd)\n"),
         "仪器台账\r\n\r\n;出厂编号;;委托单位 *;仪器名称;规格型号;到期日（年月日）\r\n;００１２３;;新客户;风速表;ＤＥＭ６;2026年3月5日\r\n;;;;;;\r\n;00123;;另一客户; 风速表 ;DEM6;2026.3.5\r\n".encode(
             "gbk"
         ),
@@ -62,7 +63,7 @@ def counts(job):
             {"D4": "00000"},
         ),
     ],
-    ids=["clean", "gbk", "utf-16", "xlsx"],
+    ids=["clean", "three headers", "gbk", "utf-16", "xlsx"],
 )
 def test_a_file_as_people_save_it_reads_like_a_clean_one(lab, content):
     imported(lab, "instruments", content)

@@ -4,10 +4,11 @@ import pytest
 
 from lims.audit.services import current
 from lims.calibrations import readings, services, workflow
+from lims.calibrations.paths import BEFORE
 from lims.calibrations.readings import Edit
 from lims.calibrations.standing import Standing
 from lims.calibrations.usual import upper_end
-from lims.calibrations.written import BEFORE, Written, corrections
+from lims.calibrations.written import Written, corrections
 from lims.core.errors import Invalid, OutOfOrder
 from lims.instruments.models import Reference
 from lims.instruments.services import suspend

@@ -1,6 +1,7 @@
 import io
 import json
 import os
+import random
 import re
 import subprocess
 import sys
@@ -15,12 +16,14 @@ from lims.calibrations.sheet_files.reader import read_sheet_file
 from lims.calibrations.sheet_files.writer import as_csv, as_xlsx
 from lims.calibrations.versions import tag
 from lims.core.errors import Invalid
+from lims.instruments import services as registers
+from lims.instruments.models import Instrument
 from lims.tables.reading import read_table
 from lims.tables.writing import csv_bytes
 from operations.demo.records import example_cells
 from standards import get_procedure
 from standards.engine import evaluate_cells
-from tests.support import CODES, EXAMPLES, ROOT, evaluated, example
+from tests.support import CODES, EXAMPLES, ROOT, evaluated, example, workbook
 
 TOC = get_procedure("toc")
 
@@ -56,6 +59,40 @@ def test_the_form_survives_new_rows_and_columns_and_being_saved_as_csv():
     assert evaluation_of(moved) == evaluation_of(csv_bytes(header, rows)) == evaluated("toc")
 
 
+@pytest.mark.parametrize("name", ["toc", "chloride", "anemometer"])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_forms_columns_may_be_in_any_order_with_empty_ones_between(name, seed):
+    lines = read_table(as_xlsx(get_procedure(name), example_cells(name)))[0].lines
+    order = random.Random(seed).sample(range(60), 60)
+    assert evaluation_of(workbook([[line[column] for column in order] for line in lines])) == evaluated(name)
+
+
+def test_a_form_without_its_ruler_is_read_by_position():
+    assert evaluation_of(
+        edited(lambda sheet: sheet.delete_rows(cell_holding(sheet, "columns").row))
+    ) == evaluated("toc")
+
+
+@pytest.mark.parametrize("extension", ["xlsx", "csv"])
+def test_another_instruments_sheet_needs_confirming(lab, extension):
+    origin, browser = lab.draft(), lab.browser("technician")
+    content = browser.get(f"/sessions/{origin.pk}/sheet.{extension}").content
+    assert origin.instrument.serial_number in str([line.cells for line in read_table(content)[0].lines])
+    values = {"customer": origin.customer, "name": "TOC", "serial_number": "next door"}
+    same, other = (
+        services.open_session(lab.technician, "toc", {"instrument": instrument})
+        for instrument in (origin.instrument, registers.save(lab.technician, Instrument(), values))
+    )
+
+    def sent(session, **more):
+        form = {"file": SimpleUploadedFile("sheet", content), "seen": tag(session), **more}
+        return browser.post(f"/sessions/{session.pk}/import/", form)
+
+    assert f"downloaded from {origin.number}" in sent(other).text
+    assert not other.source_files.exists()
+    assert [sent(same).status_code, sent(other, other_item="on").status_code] == [302, 302]
+
+
 def test_a_csv_with_semicolons_and_decimal_commas_in_gbk():
     lines = read_table(as_csv(get_procedure("anemometer"), example_cells("anemometer")))[0].lines
     text = "风速表\r\n值;字段\r\n" + "".join(
@@ -70,9 +107,10 @@ def test_a_csv_with_semicolons_and_decimal_commas_in_gbk():
     [
         (lambda sheet: setattr(cell_holding(sheet, "30.12"), "value", "abc"), "not_a_number"),
         (lambda sheet: setattr(cell_holding(sheet, "30.12"), "value", "=B1*2"), "bad_cell"),
+        (lambda sheet: setattr(cell_holding(sheet, "setup.crm_k"), "value", "setup.k"), "unknown_field"),
         (
             lambda sheet: setattr(cell_holding(sheet, "29.57").offset(column=1), "value", "30"),
-            "unknown_field",
+            "bad_cell",
         ),
         (
             lambda sheet: setattr(cell_holding(sheet, "recovery.1").offset(row=1, column=2), "value", "100"),

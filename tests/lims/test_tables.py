@@ -84,6 +84,9 @@ def test_a_formula_without_a_stored_value_and_an_error_are_named():
         "46086",
         "2026-03-05 00:00:00",
         "2026/3/5 0:00",
+        "5 Mar 2026",
+        "05-MAR-2026",
+        "March 5th, 2026",
     ],
 )
 def test_dates(text):
@@ -96,6 +99,8 @@ def test_dates(text):
         ("03/05/2026", "ambiguous_date"),
         ("2026-02-30", "not_a_date"),
         ("26/3/5", "not_a_date"),
+        ("05-Mar-26", "not_a_date"),
+        ("5 Mars 2026", "not_a_date"),
         ("soon", "not_a_date"),
     ],
 )

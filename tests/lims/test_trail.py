@@ -163,3 +163,12 @@ def test_a_missing_trigger_is_damage(lab):
     assert [fault for fault in damage() if "audit_entry" in fault]
     guards.install()
     assert list(damage()) == []
+
+
+def test_the_labs_trail_names_fields_cells_and_objects_in_words(lab):
+    session = lab.submitted()
+    exported = lab.browser("reader").get("/trail/", {"timeline": session.timeline, "export": "csv"}).text
+    assert f"Instrument: {session.instrument}" in exported
+    assert "State: Draft → Submitted" in exported
+    assert "readings_mg_l" not in exported
+    assert "<time>" not in exported

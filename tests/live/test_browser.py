@@ -114,7 +114,6 @@ def test_annex_1_table_a_from_keyboard_to_certificate(demo, visitor):
         page = visitor(demo, user)
         page.get_by_role("link", name=number).click()
         sign(page, demo.password(user), button)
-    page.get_by_role("link", name="Verification certificate").click()
     assert "a = 0.41 m/s, b = 0.997" in pdf_text(download(page))
 
 
@@ -236,6 +235,11 @@ def test_a_correction_waits_for_its_reason_and_an_assessor_can_follow_it(demo, v
     page.reload()
     type_from(page, READING, "20.42")
     expect(page.locator("#saving")).to_contain_text("Give a reason")
+    page.get_by_role("link", name="Review and submit").click()
+    expect(page.get_by_label("Reason for the correction")).to_be_focused()
+    review = page.context.new_page()
+    review.goto(f"/sessions/{session}/")
+    expect(review.get_by_text("not saved yet")).to_be_visible()
     page.get_by_label("Reason for the correction").fill("Digits transposed")
     page.keyboard.press("Enter")
     saved(page)

@@ -69,6 +69,16 @@ def test_anemometer_model():
     )
 
 
+def test_a_correction_gets_no_digit_that_the_form_has_rounded_away():
+    evaluation = evaluated("anemometer", TUNNEL)
+    # √(2 × 0.005² + 2 × (0.0005 × 24.92)²)/√3
+    assert contributions(evaluation["budgets"][3])["rounding"] == "0.01096"
+    for point, budget in zip(evaluation["results"]["points"], evaluation["budgets"], strict=True):
+        assert point["reported_correction_m_s"] == point["correction_m_s"]
+        assert Fraction(point["expanded_m_s"]) >= 2 * Fraction(budget["combined"])
+        assert len(point["expanded_m_s"].partition(".")[2]) <= 2
+
+
 def test_oxygen_model():
     # (0.1/√3) × 11.29/8.26, and 9.568 × (0.05/√3)/(101.325 − 1.228).
     shares = contributions(evaluated("dissolved_oxygen", OXYGEN)["budgets"][0])

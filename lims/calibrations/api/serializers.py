@@ -5,7 +5,8 @@ from rest_framework import serializers
 
 from lims.calibrations import workflow
 from lims.calibrations.models import Reading, Session, Signature
-from lims.calibrations.written import BEFORE, Written
+from lims.calibrations.paths import BEFORE
+from lims.calibrations.written import Written
 from lims.core.api.base import optional_reason
 from lims.core.api.fields import ModelSerializer
 from standards.record import Record
@@ -187,6 +188,9 @@ class ReadingsSerializer(PhaseSerializer):
 
 class SheetUploadSerializer(PhaseSerializer):
     file = serializers.FileField()
+    other_item = serializers.BooleanField(
+        default=False, help_text="Accept a sheet that was downloaded from another item's record."
+    )
 
 
 class StepSerializer(serializers.Serializer):

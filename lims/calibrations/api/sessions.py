@@ -17,11 +17,12 @@ from lims.calibrations.api import serializers
 from lims.calibrations.api.serializers import SessionSerializer, component
 from lims.calibrations.filters import SessionFilters
 from lims.calibrations.models import Reading, Session
+from lims.calibrations.paths import BEFORE
 from lims.calibrations.selectors import monte_carlo_check
 from lims.calibrations.sheet_files.writer import sheet_download
 from lims.calibrations.standing import Standing
 from lims.calibrations.versions import tag
-from lims.calibrations.written import BEFORE, Written
+from lims.calibrations.written import Written
 from lims.core.api.base import Reason, Resource
 from lims.core.errors import Refusal
 from lims.core.locking import one_moment, writing
@@ -147,9 +148,7 @@ class Sessions(mixins.ListModelMixin, SessionResource):
     @action(["get"], detail=True, url_path=SHEET_ROUTE)
     def sheet(self, request: Request, pk: str, extension: str) -> HttpResponse:
         session = self.get_object()
-        return sheet_download(
-            session.procedure, Written.of(session).cells(), f"{session.number}-{session.standard}", extension
-        )
+        return sheet_download(session.procedure, Written.of(session).cells(), extension, session)
 
     @step(serializers.SheetUploadSerializer)
     @action(["post"], detail=True, url_path="import", parser_classes=[MultiPartParser])
@@ -157,7 +156,12 @@ class Sessions(mixins.ListModelMixin, SessionResource):
         version, given = self.seen_version(), self.given(serializers.SheetUploadSerializer)
         return session_response(
             readings.import_sheet(
-                self.actor, *version, given["file"].name, given["file"].read(), **_reason_and_phase(given)
+                self.actor,
+                *version,
+                given["file"].name,
+                given["file"].read(),
+                other_item=given["other_item"],
+                **_reason_and_phase(given),
             ).pk
         )
 

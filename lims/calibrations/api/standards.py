@@ -126,4 +126,4 @@ class Standards(Resource):
     @action(["get"], detail=True, url_path=SHEET_ROUTE)
     def sheet(self, request: Request, code: str, extension: str) -> HttpResponse:
         procedure = procedure_or_404(code)
-        return sheet_download(procedure, blank_cells(procedure), procedure.code, extension)
+        return sheet_download(procedure, blank_cells(procedure), extension)

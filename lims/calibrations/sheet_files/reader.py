@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from django.utils.translation import gettext as _
 
@@ -21,12 +21,13 @@ from standards.procedure import Procedure
 from standards.sheet import Kind
 from standards.values import fold, storable
 
-STANDARD = "standard"
+# The keys of the rows that hold no reading: the procedure, the record it came from, and the form's columns.
+STANDARD, RECORD, RULER = "standard", "record", "columns"
+LABELS = "[label]"
 _COLUMNS = {"field": ["字段", "键", "path", "key"], "value": ["值", "数值", "读数"], "unit": ["单位"]}
 _KEY = re.compile(r"[a-z][a-z0-9_]*(\.[a-z0-9_]+)*")
 _COLUMN_KEY = re.compile(r"\[([a-z0-9_.]+)\]$")
-# From the key to a row's first value, past its label.
-_TO_VALUES = 2
+_ITEM = re.compile(r"\[([1-9][0-9]{0,2})\]")
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,8 @@ class SheetFile:
     procedure: Procedure
     cells: dict[str, str]
     addresses: dict[str, str]
+    # The number of the record from which it was downloaded, if any.
+    record: str = ""
 
     def checked_cells(self) -> dict[str, str]:
         """Refuses bad values, naming the cell of the file that holds each."""
@@ -75,7 +78,10 @@ def read_sheet_file(content: bytes, expected: Procedure | None = None) -> SheetF
         )
         raise Invalid.field("file", "not_a_sheet", message)
     procedure = _procedure(sheets[0], expected)
-    return _collect(procedure, [cell for cell in sheets[0] if cell.path != STANDARD])
+    file = _collect(procedure, [cell for cell in sheets[0] if cell.path not in (STANDARD, RECORD)])
+    return replace(
+        file, record=next((fold(cell.text).upper() for cell in sheets[0] if cell.path == RECORD), "")
+    )
 
 
 def _procedure(found: list[Found], expected: Procedure | None) -> Procedure:
@@ -84,9 +90,7 @@ def _procedure(found: list[Found], expected: Procedure | None) -> Procedure:
         raise Invalid.field(
             STANDARD,
             "unknown_standard",
-            _(
-                "The file must have one row named “standard” that says which procedure it is for, and a form's columns must stay as they were downloaded."
-            ),
+            _("The file must have one row named “standard” that says which procedure it is for."),
         )
     procedure = get_procedure(codes.pop()) if codes else expected
     if procedure is None or (expected and procedure is not expected):
@@ -127,33 +131,41 @@ def _laid_out(grid: Grid) -> Iterator[Found]:
     if start is None:
         return
     first_line, key_column = start
+    labels, items = _ruler(grid, key_column)
     section, headers = "", {}
     for line in grid.lines[first_line:]:
         key = fold(line[key_column])
-        values = [
-            (column, line[column])
-            for column in range(key_column + _TO_VALUES, len(line.cells))
-            if line[column]
+        filled = [
+            column for column, text in enumerate(line.cells) if text and column not in (key_column, labels)
         ]
-        named = {column: match[1] for column, text in values if (match := _COLUMN_KEY.search(fold(text)))}
-        if named and "." not in key:
+        named = {column: match[1] for column in filled if (match := _COLUMN_KEY.search(fold(line[column])))}
+        if key in (STANDARD, RECORD):
+            yield from (Found(key, line[column], line.address(column)) for column in filled)
+        elif named and "." not in key:
             section, headers = key, named
         elif re.fullmatch(rf"{re.escape(section)}\.\d+", key):
-            yield from (_in_table(line, key, column, headers) for column, _text in values)
+            yield from (_under(headers, line, key, column) for column in filled)
         elif _KEY.fullmatch(key):
-            yield from (
-                Found(
-                    key if key == STANDARD else f"{key}.{column - key_column - _TO_VALUES}",
-                    text,
-                    line.address(column),
-                )
-                for column, text in values
-            )
+            yield from (_under(items, line, key, column) for column in filled)
         else:
-            yield from (_astray(line, column) for column, _text in values[:1])
+            yield from (_astray(line, column) for column in filled[:1])
 
 
-def _in_table(line: Line, key: str, column: int, headers: dict[int, str]) -> Found:
+def _ruler(grid: Grid, key_column: int) -> tuple[int, dict[int, str]]:
+    """The column of labels, and the place in a list that each other column stands for."""
+    line = next((line for line in grid.lines if fold(line[key_column]) == RULER), None)
+    if line is None:
+        return key_column + 1, {key_column + 2 + item: str(item) for item in range(limits.TABLE_COLUMNS)}
+    marks = [fold(cell) for cell in line.cells]
+    items = {
+        column: str(int(match[1]) - 1)
+        for column, mark in enumerate(marks)
+        if (match := _ITEM.fullmatch(mark))
+    }
+    return marks.index(LABELS) if LABELS in marks else key_column, items
+
+
+def _under(headers: dict[int, str], line: Line, key: str, column: int) -> Found:
     return (
         Found(f"{key}.{headers[column]}", line[column], line.address(column))
         if column in headers

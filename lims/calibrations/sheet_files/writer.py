@@ -5,7 +5,8 @@ from typing import Any
 from django.http import HttpResponse
 
 from lims.calibrations.layout import Cell, Entry, Layout, Part, Table
-from lims.calibrations.sheet_files.reader import STANDARD
+from lims.calibrations.models import Session
+from lims.calibrations.sheet_files.reader import LABELS, RECORD, RULER, STANDARD
 from lims.core import downloads
 from lims.tables.writing import csv_bytes, put
 from standards.cells import Cells
@@ -20,10 +21,17 @@ _SPARE_ROWS = 30
 _FIRST_VALUE = 3
 
 
-def sheet_download(procedure: Procedure, cells: Cells, name: str, extension: str) -> HttpResponse:
+def sheet_download(
+    procedure: Procedure, cells: Cells, extension: str, session: Session | None = None
+) -> HttpResponse:
+    name = f"{session.number}-{procedure.code}" if session else procedure.code
     if extension == "csv":
-        return downloads.download(as_csv(procedure, cells), downloads.CSV, f"{name}.csv")
-    return downloads.download(as_xlsx(procedure, cells), downloads.XLSX, f"{name}.xlsx")
+        return downloads.download(as_csv(procedure, cells, session), downloads.CSV, f"{name}.csv")
+    return downloads.download(as_xlsx(procedure, cells, session), downloads.XLSX, f"{name}.xlsx")
+
+
+def _about(session: Session) -> str:
+    return " · ".join(str(part) for part in (session.subject, session.customer) if part)
 
 
 def _both(text: Text, separator: str = " ") -> str:
@@ -34,9 +42,11 @@ def _text(cell: Cell) -> str:
     return cell.value.zh if isinstance(cell.value, Text) else cell.value
 
 
-def as_csv(procedure: Procedure, cells: Cells) -> bytes:
+def as_csv(procedure: Procedure, cells: Cells, session: Session | None = None) -> bytes:
     record = Record(procedure.sheet, cells)
     rows: list[list[Any]] = [[STANDARD, _both(procedure.title), "", procedure.code]]
+    if session:
+        rows.append([RECORD, _about(session), "", session.number])
     for part in Layout(record, blank=True).parts:
         lines = sorted((line for table in part.tables for line in table.lines), key=lambda line: line.index)
         for entry in [*part.entries, *(entry for line in lines for entry in line.entries)]:
@@ -57,9 +67,13 @@ def as_csv(procedure: Procedure, cells: Cells) -> bytes:
     return csv_bytes(["字段 field", "名称 label", "单位 unit", "值 value"], rows)
 
 
-def as_xlsx(procedure: Procedure, cells: Cells) -> bytes:
+def as_xlsx(procedure: Procedure, cells: Cells, session: Session | None = None) -> bytes:
     form = _Form(procedure)
-    for part in Layout(Record(procedure.sheet, cells), blank=True, spare_rows=_SPARE_ROWS).parts:
+    if session:
+        form.identify(session)
+    parts = Layout(Record(procedure.sheet, cells), blank=True, spare_rows=_SPARE_ROWS).parts
+    form.ruler(max((len(entry.cells) for part in parts for entry in part.entries), default=1))
+    for part in parts:
         form.section(part)
     file = io.BytesIO()
     form.book.save(file)
@@ -67,7 +81,7 @@ def as_xlsx(procedure: Procedure, cells: Cells) -> bytes:
 
 
 class _Form:
-    """Column A holds each row's key and a table's headers hold each column's, so moving things about is safe."""
+    """Each row has a key, and so has each column, in the ruler or a table's header: moving things about is safe."""
 
     def __init__(self, procedure: Procedure) -> None:
         from openpyxl import Workbook, styles
@@ -92,6 +106,16 @@ class _Form:
         )
         self._put(_FIRST_VALUE, procedure.code, grey=True)
         self.sheet.row_dimensions[self.row].height = 18
+
+    def identify(self, session: Session) -> None:
+        self._start(RECORD, 44)
+        self._put(2, _about(session), shaded=True)
+        self._put(_FIRST_VALUE, session.number, bold=True, shaded=True)
+
+    def ruler(self, items: int) -> None:
+        self._start(RULER)
+        for column, mark in enumerate([LABELS, *(f"[{item + 1}]" for item in range(items))], 2):
+            self._put(column, mark, grey=True, size=8)
 
     def _start(self, key: str, height: int = 0) -> None:
         self.row += 1

@@ -14,10 +14,11 @@ from lims.calibrations import readings, services
 from lims.calibrations.forms import AdjustmentForm, DetailsForm, SheetUploadForm
 from lims.calibrations.layout import Layout
 from lims.calibrations.models import Session, State
+from lims.calibrations.paths import BEFORE, JUSTIFICATION
 from lims.calibrations.sheet_files.writer import sheet_download
 from lims.calibrations.standing import Standing, message_of
 from lims.calibrations.versions import tag
-from lims.calibrations.written import BEFORE, JUSTIFICATION, Written
+from lims.calibrations.written import Written
 from lims.core.errors import Invalid
 from lims.core.forms import form_page, sent
 from lims.core.json_input import read_json
@@ -199,8 +200,8 @@ def sheet(request: HttpRequest, pk: int, extension: str) -> HttpResponse:
     return sheet_download(
         session.procedure,
         Written.of(session).cells(phase_of(request, session)),
-        f"{session.number}-{session.standard}",
         extension,
+        session,
     )
 
 
@@ -221,6 +222,7 @@ def import_sheet(request: HttpRequest, pk: int) -> HttpResponse:
             given["file"].read(),
             reason=given.get("reason", ""),
             phase=phase,
+            other_item=given["other_item"],
         )
         return _entry_url(session, phase)
 

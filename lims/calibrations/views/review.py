@@ -21,10 +21,8 @@ from lims.calibrations.selectors import listed_sessions, monte_carlo_check, reco
 from lims.calibrations.standing import Standing
 from lims.calibrations.versions import tag
 from lims.calibrations.views.entry import phase_of
-from lims.calibrations.written import cell_label
 from lims.core.errors import Forbidden, Invalid, OutOfOrder, Refusal
 from lims.core.forms import form_page, sent
-from lims.core.language import say
 from lims.core.listing import Column, field_column, list_page
 from lims.core.rights import Right, actor_of, requires
 from lims.lab.services import cited
@@ -93,7 +91,7 @@ def session(request: HttpRequest, pk: int) -> HttpResponse:
             "source": cited(found.procedure),
             "signatures": workflow.signatures(found).values(),
             "signing": _signing(actor_of(request), found, standing),
-            "timeline": timeline(found, lambda path: say(cell_label(found.procedure.sheet, path))),
+            "timeline": timeline(found),
         },
     )
 
@@ -120,22 +118,20 @@ def monte_carlo(request: HttpRequest, pk: int, index: int) -> HttpResponse:
     return render(request, "calibrations/monte_carlo.html", context)
 
 
-def sign(
-    request: HttpRequest, pk: int, step: Callable[[User, Session, str], object], done: Any
-) -> HttpResponse:
-    """Ask for the password again, and sign only the version that was on the screen."""
+def sign(request: HttpRequest, pk: int, step: Callable[[User, Session, str], Any], done: Any) -> HttpResponse:
+    """Ask for the password again, sign only the version that was on the screen, and show what the step gave."""
     found, form = get_object_or_404(Session, pk=pk), SignForm(request.POST)
     try:
         if not form.is_valid():
             raise Invalid(_("Enter your password to sign."))
         confirm_password(request, form.cleaned_data["password"])
-        step(actor_of(request), found, form.cleaned_data["seen"])
+        outcome = step(actor_of(request), found, form.cleaned_data["seen"])
     except Refusal as refusal:
         for message in dict.fromkeys([refusal.detail, *(fault.message for fault in refusal.faults)]):
             messages.error(request, message)
-    else:
-        messages.success(request, done)
-    return redirect(found)
+        return redirect(found)
+    messages.success(request, done)
+    return redirect(outcome)
 
 
 @require_POST

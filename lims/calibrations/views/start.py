@@ -52,7 +52,7 @@ def choose_procedure(request: HttpRequest) -> HttpResponse:
 @requires(Right.VIEW)
 def blank_sheet(request: HttpRequest, standard: str, extension: str) -> HttpResponse:
     procedure = procedure_or_404(standard)
-    return sheet_download(procedure, blank_cells(procedure), procedure.code, extension)
+    return sheet_download(procedure, blank_cells(procedure), extension)
 
 
 @requires(Right.RECORD)

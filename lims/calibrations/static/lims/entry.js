@@ -127,6 +127,11 @@ function noteFor(cell) {
   return error && note(error.message, error.choices.map((choice) => [choice, () => write(cell, choice)]));
 }
 
+function showUnsaved() {
+  if (status.dataset.state === "reason" && reason) reason.focus();
+  else visit(cellNamed(outbox.paths()[0], words.phase));
+}
+
 function write(cell, text) {
   cell.value = text;
   outbox.put(cell.name, text, seen.get(cell.name) ?? "");
@@ -174,7 +179,9 @@ document.addEventListener("click", async (event) => {
   } else if (link && !link.target && !link.hash && outbox.paths().length) {
     event.preventDefault();
     await outbox.finish();
-    location.assign(link.href);
+    // A review would show the old value, and offer to sign it.
+    if (link.id === "review" && outbox.paths().length) showUnsaved();
+    else location.assign(link.href);
   }
 });
 addEventListener("beforeunload", (event) => {

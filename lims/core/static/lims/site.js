@@ -13,3 +13,8 @@ for (const link of document.querySelectorAll("nav.sections a")) {
   const here = link.pathname === "/" ? location.pathname === "/" : location.pathname.startsWith(link.pathname);
   if (here) link.setAttribute("aria-current", "page");
 }
+
+// What the entry page's outbox still holds. Last, because storage throws where it is switched off.
+for (const notice of document.querySelectorAll("[data-unsent]")) {
+  notice.hidden = !Object.keys(localStorage).some((key) => key.startsWith(notice.dataset.unsent));
+}

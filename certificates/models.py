@@ -123,6 +123,11 @@ class Certificate(Tracked):
     def __str__(self) -> str:
         return self.number
 
+    @property
+    def differs_from_registers(self) -> bool:
+        customer = self.customer and {"name": self.customer.name, "address": self.customer.address}
+        return (self.snapshot["item"], self.snapshot["customer"]) != (self.session.subject, customer)
+
     def get_absolute_url(self) -> str:
         return reverse("certificate", args=[self.pk])
 

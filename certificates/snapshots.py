@@ -125,7 +125,7 @@ def take(
             "method": {"number": source.number, "title": source.title},
             "performed_on": session.performed_on,
             "received_on": session.received_on,
-            "place": session.place,
+            "place": session.place or _place_of_sampling(session, results.record),
             "conditions": results.figures(Text("", ""), *procedure.conditions).items,
             "references": standing.references,
             "blocks": with_content(procedure.report(results)),
@@ -175,6 +175,13 @@ def take(
             {"replaces": earlier.number, "reason": session.amendment_reason, "changes": changes}
         )
     return snapshot
+
+
+def _place_of_sampling(session: Session, record: Record) -> str:
+    if not record.values.get(session.procedure.in_place_cell):
+        return ""
+    first, *others = dict.fromkeys(sample.sampled_place for sample in session.samples.order_by("pk"))
+    return "各采样地点 Each place of sampling" if others else first
 
 
 def _subject(session: Session) -> list[dict[str, Any]]:

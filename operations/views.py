@@ -7,6 +7,7 @@ from django.shortcuts import redirect, render
 
 from certificates import filters as certificate_filters
 from certificates.services import visible_certificates
+from lims.calibrations.models import Session
 from lims.calibrations.search import Found
 from lims.core import downloads
 from lims.core.rights import Right, actor_of, requires
@@ -42,6 +43,7 @@ def search(request: HttpRequest) -> HttpResponse:
         }
     if words and Right.VIEW in actor.rights:
         found |= {
+            "records": Session.objects.filter(pk__in=[keys.record]),
             "customers": Customer.objects.filter(pk__in=keys.customers),
             "samples": Sample.objects.filter(pk__in=keys.samples),
             "references": Reference.objects.filter(pk__in=keys.references),

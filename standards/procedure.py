@@ -60,6 +60,8 @@ class Need:
     when: When | None = None
     # How many of this kind the work takes; none where it is optional.
     least: int = 1
+    # False for what most records do without, so that it is not ticked in advance.
+    usual: bool = True
     # Internal procedures that this reference must have passed, and not too long ago.
     checks: tuple[str, ...] = ()
 
@@ -118,6 +120,8 @@ class Procedure:
     equipment: ReferenceKind | None = None
     # The cell that names each sample, with {} for the row, where a record has a row for each.
     sample_cell: str = ""
+    # The flag that says the samples were measured where they were taken.
+    in_place_cell: str = ""
     # Cells that take their value from the instrument's or sample's entry in the register.
     from_subject: Mapping[str, str] = field(default_factory=dict)
     # A folder of worked examples, CODE.json and CODE.*.json.

@@ -16,6 +16,7 @@ from lims import limits
 from lims.core.errors import Refusal
 from lims.core.forms import sent
 from lims.core.rates import seconds_to_wait
+from standards.findings import Conclusion
 
 
 @login_not_required
@@ -38,11 +39,13 @@ def verify(request: HttpRequest, token: str) -> HttpResponse:
         "lab": snapshot["lab"]["name"],
         "is_demo": snapshot["lab"]["is_demo"],
     }
-    lapsed = (snapshot["valid_until"] or "9999") < timezone.localdate().isoformat()
+    shown["lapsed"] = (snapshot["valid_until"] or "9999") < timezone.localdate().isoformat()
+    # Whoever scans a label takes "valid" to speak of the instrument.
+    shown["failed"] = snapshot["verdict"] == Conclusion.FAIL
     response = render(
         request,
         "certificates/verify.html",
-        {"certificate": certificate, "s": shown, "form": form, "matches": matches, "lapsed": lapsed},
+        {"certificate": certificate, "s": shown, "form": form, "matches": matches},
     )
     response["X-Robots-Tag"] = "noindex"
     return response

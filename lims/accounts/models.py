@@ -116,7 +116,7 @@ class Authorisation(Tracked):
         verbose_name = _("authorisation")
 
     def __str__(self) -> str:
-        return f"{self.user.username}: {self.duty} {self.standard}"
+        return f"{self.user.username}: {self.get_duty_display()} · {self.get_standard_display()}"
 
     def clean(self) -> None:
         if self.valid_until and self.valid_from and self.valid_until < self.valid_from:

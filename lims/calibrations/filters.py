@@ -1,4 +1,3 @@
-import re
 from typing import Any
 
 import django_filters
@@ -10,9 +9,6 @@ from lims.calibrations.search import Found
 from lims.core.language import procedure_choices
 from lims.core.listing import Filters, date_filter, id_filter
 from lims.instruments.filters import exactly
-from standards.values import fold
-
-_NUMBER = re.compile(r"r([0-9]{1,12})")
 
 
 class SessionFilters(Filters):
@@ -29,9 +25,9 @@ class SessionFilters(Filters):
     reference = id_filter("references")
 
     def find(self, queryset: Any, name: str, value: str) -> Any:
-        number, found = _NUMBER.fullmatch(fold(value)), Found(value)
+        found = Found(value)
         return queryset.filter(
-            (Q(pk=int(number[1])) if number else Q(external_id=value))
+            (Q(pk=found.record) if found.record else Q(external_id=value))
             | Q(customer__in=found.customers)
             | Q(instrument__in=found.instruments)
             | Q(equipment__in=found.references)

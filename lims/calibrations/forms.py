@@ -157,6 +157,7 @@ class DetailsForm(forms.Form):
                 not self.is_bound
                 and "references" not in self.initial
                 and len(fit) == max(needs[0].least, 1)
+                and needs[0].usual
                 and self._is_usual(needs[0].when)
             )
             items = [

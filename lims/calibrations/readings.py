@@ -1,6 +1,5 @@
 """Writing a draft's readings."""
 
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
@@ -14,6 +13,7 @@ from lims.attachments.services import store_table
 from lims.audit import services as audit
 from lims.calibrations.models import Reading, Session, SourceFile, State
 from lims.calibrations.paths import BEFORE, is_note
+from lims.calibrations.search import Found
 from lims.calibrations.sheet_files.reader import read_sheet_file
 from lims.calibrations.standing import Standing, surroundings
 from lims.calibrations.usual import usual_changes
@@ -165,8 +165,7 @@ def import_sheet(
 
 def _require_same_item(draft: Session, number: str) -> None:
     """After a day on site, it is easy to pick the neighbouring instrument's file."""
-    match = re.fullmatch(r"R([0-9]{1,18})", number)
-    origin = Session.objects.filter(pk=match[1]).first() if match else None
+    origin = Session.objects.filter(pk__in=[Found(number).record]).first()
     if origin is None:
         return
     ours, theirs = (
@@ -224,11 +223,15 @@ def record_adjustment(actor: User, session: Session, seen: str | None, descripti
         written, sheet = Written.of(draft), draft.procedure.sheet
         found = written.cells()
         from_references = {fill.path for need in draft.procedure.needs for fill in need.fills}
+        # Check points stay, though a file or a person wrote them.
+        planned = draft.procedure.suggest(Record(sheet, found))
+        plain, usual = Record(sheet, found).values, Record(sheet, {**found, **planned}).values
         measured = [
             path
             for path in found
             if written.sources[path] != Source.USUAL
             and path not in from_references
+            and not (path in planned and plain.get(path) == usual.get(path))
             and (place := sheet.locate(path))
             and not place.field.setup
         ]

@@ -1,20 +1,27 @@
 """What some words find in the registers. Each register is scanned at most once."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from lims.calibrations.models import Session
 from lims.instruments.models import Customer, Instrument, Reference, Sample
+from standards.values import fold
 
 _FEW = 500
 
 
 @dataclass
 class Found:
-    """Each property is the keys for an `__in` lookup."""
+    """Each register's property is the keys for an `__in` lookup."""
 
     words: str
+
+    @property
+    def record(self) -> int | None:
+        match = re.fullmatch(r"r([0-9]{1,12})", fold(self.words))
+        return int(match[1]) if match else None
 
     @cached_property
     def customers(self) -> Any:

@@ -17,6 +17,7 @@ from lims.calibrations.paths import BEFORE, JUSTIFICATION
 from lims.calibrations.traceability import Used, reference_findings, relied_on, used_references
 from lims.calibrations.written import ENTRY_ACTION, Written
 from lims.core.errors import Fault
+from lims.instruments.models import Sample
 from lims.lab.services import evaluation_options
 from standards.engine import Evaluation, assess, missing_findings
 from standards.findings import Finding, Severity
@@ -196,23 +197,25 @@ def _sample_checks(session: Session, record: Record) -> Iterator[Finding]:
             )
             yield _blocking("sample_date", "7.4", "samples", message.format(code=sample.code))
     pattern = session.procedure.sample_cell
-    if not pattern or len(samples) == 1:  # every row belongs to the one round of sampling
+    if not pattern:
         return
-    names = {
-        row.index: fold(str(record.values.get(pattern.format(row.index), "")))
+    typed = {
+        row.index or 0: str(record.values.get(pattern.format(row.index), ""))
         for row in record.rows(pattern.partition(".")[0])
     }
-    codes = {fold(sample.code): sample.code for sample in samples}
-    for index, name in names.items():
-        if name and name not in codes:
-            message = Text(
-                "第 {n} 行不是本记录所列样品的编号。",
-                "Row {n} does not name one of this record's samples by its number.",
-            )
-            yield _blocking(
-                "unknown_sample", "7.4", pattern.format(index), message.format(n=(index or 0) + 1)
-            )
-    if unmeasured := [code for folded, code in codes.items() if folded not in names.values()]:
+    names, codes = set(map(fold, typed.values())), {fold(sample.code): sample.code for sample in samples}
+    strangers = {index: name for index, name in typed.items() if name and fold(name) not in codes}
+    if len(samples) == 1 and not Sample.objects.filter(code__in=strangers.values()).exists():
+        if strangers:
+            yield _one_round(samples[0], list(strangers.values()), pattern.format(min(strangers)))
+        return
+    for index in strangers:
+        message = Text(
+            "第 {n} 行不是本记录所列样品的编号。",
+            "Row {n} does not name one of this record's samples by its number.",
+        )
+        yield _blocking("unknown_sample", "7.4", pattern.format(index), message.format(n=index + 1))
+    if unmeasured := [code for folded, code in codes.items() if folded not in names]:
         yield _blocking(
             "unmeasured_sample",
             "7.4",
@@ -221,6 +224,15 @@ def _sample_checks(session: Session, record: Record) -> Iterator[Finding]:
                 codes=", ".join(unmeasured)
             ),
         )
+
+
+def _one_round(sample: Sample, names: list[str], field: str) -> Finding:
+    """One entry of the register may stand for a round of sampling. The report then says which rows it covers."""
+    message = Text(
+        "{names} 属于样品 {code}，采样信息与其相同。",
+        "Sample {code} includes {names}, with the same details of sampling.",
+    ).format(names=", ".join(names), code=sample.code)
+    return Finding("sampling_round", Severity.NOTE, "ISO/IEC 17025 7.4", field, message, printed=True)
 
 
 def _blocking(code: str, clause: str, field: str, message: Text) -> Finding:

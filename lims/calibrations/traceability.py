@@ -157,20 +157,30 @@ def reference_findings(
                         "references",
                         message,
                     )
+    sources = {fill.path: fill.source for need in procedure.needs for fill in need.fills}
     for path, certified in reference_values(procedure, record, used).items():
         typed, place = record.values.get(path), procedure.sheet.locate(path)
         if place and isinstance(typed, Fraction) and typed != Fraction(certified):
+            flatters = _flatters(sources[path], typed, Fraction(certified))
             message = Text(
                 "{label}填为 {typed}，但所选标准器给出 {certified}。",
                 "{label} is {typed}, but the chosen reference gives {certified}.",
             )
             yield Finding(
                 "reference_value",
-                Severity.NOTE,
+                Severity.DEVIATION if flatters else Severity.NOTE,
                 "ISO/IEC 17025 6.5",
                 path,
                 message.format(label=place.field.label, typed=typed, certified=certified),
+                printed=not flatters,
             )
+
+
+def _flatters(source: str, typed: Fraction, certified: Fraction) -> bool:
+    """Whether the record makes the reference more certain than its certificate does."""
+    if source == "k":
+        return typed > certified
+    return typed < certified and source.startswith(("expanded", "mpe", "resolution"))
 
 
 def _name(item: Used) -> str:

@@ -106,7 +106,13 @@ def _review(actor: User, session: Session, duty: Duty, state: State) -> Session:
     signed = Standing.of(session)
     if content_digest(session, signed.written) != signatures(session)[State.SUBMITTED].digest:
         raise OutOfOrder(_("The record is not what was submitted. Have verify_records run."), code="altered")
-    # A reference may since have been found faulty, or a formula corrected.
+    guard_grounds(session, signed)
+    _move(actor, session, state, {"in_force": state == State.APPROVED})
+    return _sign(actor, session, authorisation, signed.written)
+
+
+def guard_grounds(session: Session, signed: Standing) -> None:
+    """Since submission a reference may have been found faulty, or a formula corrected."""
     now = Standing.computed(session, signed.written, options=session.evaluation["options"])
     if obstacles := now.obstacles:
         raise OutOfOrder(
@@ -121,8 +127,6 @@ def _review(actor: User, session: Session, duty: Duty, state: State) -> Session:
             ),
             code="outdated",
         )
-    _move(actor, session, state, {"in_force": state == State.APPROVED})
-    return _sign(actor, session, authorisation, signed.written)
 
 
 def _grounds(standing: Standing) -> list[Any]:

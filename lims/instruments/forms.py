@@ -1,3 +1,4 @@
+from contextlib import suppress
 from typing import Any
 
 from django import forms
@@ -8,6 +9,9 @@ from django.utils.translation import gettext_lazy as _
 from lims.core.forms import DateInput, EditForm, ReasonForm, upload_field
 from lims.instruments.models import Customer, Instrument, Reference, ReferenceCertificate, Sample
 from lims.instruments.models.references import CERTIFICATE_FIELDS
+from standards.errors import BadValue
+from standards.metrology.numbers import parse_number
+from standards.values import fold
 
 
 class RegisterForm(EditForm):
@@ -122,6 +126,17 @@ class ReferenceCertificateForm(EditForm):
             for name in ("value", "mpe", "resolution"):
                 self.fields[name].label = f"{self.fields[name].label} ({unit})"
             self.fields["expanded"].label = f"{self.fields['expanded'].label} ({unit} / %)"
+
+    def clean(self) -> Any:
+        """A value may carry the unit that its label shows."""
+        given = super().clean() or self.cleaned_data
+        if fold(given.get("expanded") or "").endswith("%"):
+            given["relative"] = True
+        for name in ("value", "expanded", "mpe", "resolution"):
+            unit = "%" if name == "expanded" and given.get("relative") else self.instance.reference.unit
+            with suppress(BadValue):  # the model says what is wrong with it
+                given[name] = str(parse_number(given.get(name) or "", unit))
+        return given
 
 
 class SuspendForm(ReasonForm):

@@ -1,5 +1,7 @@
 from typing import Any
+from urllib.parse import urlsplit
 
+from django.conf import settings
 from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
 
@@ -10,5 +12,6 @@ def laboratory(request: HttpRequest) -> dict[str, Any]:
     """`lab`, and `may.record` and so on for each of the reader's rights."""
     return {
         "lab": SimpleLazyObject(Laboratory.load),
+        "address_is_local": lambda: urlsplit(settings.LIMS_URL).hostname in ("127.0.0.1", "localhost", "::1"),
         "may": SimpleLazyObject(lambda: dict.fromkeys(getattr(request.user, "rights", ()), True)),
     }

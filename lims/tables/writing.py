@@ -11,6 +11,7 @@ from typing import Any
 
 from django.utils import timezone
 from django.utils.text import capfirst
+from django.utils.translation import gettext as _
 
 from standards.values import storable
 
@@ -24,7 +25,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, datetime):
         return timezone.localtime(value).replace(tzinfo=None, microsecond=0)
     if isinstance(value, bool):
-        return str(value).lower()
+        return _("Yes") if value else _("No")
     if value is None or isinstance(value, int | Decimal | date):
         return value
     return storable(str(value))[:_LONGEST_CELL]

@@ -41,7 +41,11 @@ def draft_from_example(
     procedure = get_procedure(name.partition(".")[0])
     cells = example_cells(name) | _BESIDES.get(procedure.code, {}) | (changes or {})
     record = Record(procedure.sheet, cells)
-    wanted = {need.kind.code: max(need.least, 1) for need in procedure.needs if record.applies(need.when)}
+    wanted = {
+        need.kind.code: max(need.least, 1)
+        for need in procedure.needs
+        if need.usual and record.applies(need.when)
+    }
     chosen = [
         item
         for kind, count in wanted.items()

@@ -62,11 +62,12 @@ PROCEDURES = (
                 ),
                 least=0,
             ),
-            Need(CONDUCTIVITY_METER, "6.3", least=0),
+            Need(CONDUCTIVITY_METER, "6.3", least=0, usual=False),
         ),
         measurands=(budget.MEASURAND,),
         conditions=("calibration.temperature_c", "calibration.used_pressure_kpa"),
         sample_cell="samples.{}.name",
+        in_place_cell="report.in_place",
         examples=_EXAMPLES,
     ),
     Procedure(

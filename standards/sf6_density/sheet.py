@@ -138,14 +138,14 @@ SHEET = Sheet(
                 ),
                 Field(
                     "nitrogen_period_s",
-                    Text("氮气的振荡周期", "Period with nitrogen"),
+                    Text("氮气的振荡周期", "Oscillation period (nitrogen)"),
                     "s",
                     POSITIVE,
                     needed=_OPTIONAL,
                 ),
                 Field(
                     "water_period_s",
-                    Text("纯水的振荡周期", "Period with water"),
+                    Text("纯水的振荡周期", "Oscillation period (water)"),
                     "s",
                     POSITIVE,
                     needed=_OPTIONAL,
@@ -215,7 +215,7 @@ SHEET = Sheet(
                 ),
                 _handling(
                     "fluctuation_g_cm3",
-                    Text("15 s 内的波动", "Wavering in 15 s"),
+                    Text("15 s 内的波动", "Fluctuation over 15 s"),
                     UNIT,
                     Requirement("unsteady_reading", "8.1", Range(high="0.000001")),
                 ),

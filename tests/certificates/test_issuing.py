@@ -1,7 +1,9 @@
 import dataclasses
 import io
+import re
 import zipfile
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
+from unittest import mock
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -16,6 +18,7 @@ from lims.calibrations.readings import Edit
 from lims.calibrations.versions import tag
 from lims.core.errors import Forbidden, Invalid, OutOfOrder
 from lims.instruments import services as registers
+from lims.lab.models import Laboratory
 from lims.lab.services import set_up
 from operations.demo import pictures
 from operations.integrity import damage
@@ -199,3 +202,39 @@ def test_an_instruments_page_plots_its_errors_with_u_and_the_limits(lab):
         6,
     )
     assert "Calibrate again" in page
+
+
+def test_the_public_page_does_not_call_a_failed_or_expired_instrument_valid(lab, client):
+    def headline(certificate):
+        return re.search(r'role="status">(.*?)<', client.get(f"/v/{certificate.token}/").text)[1]
+
+    passed = lab.issued("anemometer")
+    assert [headline(passed), headline(lab.issued("anemometer.nonlinear"))] == ["有效 Valid", "不合格 Failed"]
+    last_day = date.fromisoformat(passed.snapshot["valid_until"])
+    for day, words in ((last_day, "有效 Valid"), (last_day + timedelta(1), "已过有效期 Expired")):
+        with mock.patch("django.utils.timezone.localdate", return_value=day):
+            assert headline(passed) == words
+
+
+def test_a_real_lab_is_warned_of_qr_codes_that_only_the_server_can_open(lab, settings):
+    session, browser = lab.checked(), lab.browser("manager")
+
+    def warned():
+        return [
+            "LIMS_URL" in browser.get(url).text
+            for url in (session.get_absolute_url(), "/sessions/approve/", "/lab/")
+        ]
+
+    assert warned() == [False] * 3  # a demo
+    Laboratory.objects.update(is_demo=False)
+    assert warned() == [True] * 3
+    settings.LIMS_URL = "http://lab-pc:8000"
+    assert warned() == [False] * 3
+
+
+def test_an_approved_records_page_says_what_its_certificate_names(lab):
+    certificate, browser = lab.issued(), lab.browser("reader")
+    url, notice = certificate.session.get_absolute_url(), "register has changed"
+    assert notice not in browser.get(url).text
+    registers.save(lab.manager, certificate.instrument, {"serial_number": "T00132"})
+    assert re.search(f"{notice}.*T00123", browser.get(url).text)

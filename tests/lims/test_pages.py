@@ -263,3 +263,12 @@ def test_the_chinese_catalogue_is_complete_and_compiled(tmp_path):
         )
     assert used == {text for text, translated in written.items() if translated}
     assert {text: loaded.gettext(text) for text in written} == written
+
+
+def test_the_search_box_finds_a_record_by_its_number_for_staff_only(lab):
+    session = lab.draft()
+    link = f'href="{session.get_absolute_url()}"'
+    pages = [
+        lab.browser(user).get("/search/", {"search": session.number}).text for user in ("reader", "customer")
+    ]
+    assert [link in page for page in pages] == [True, False]

@@ -234,3 +234,12 @@ def test_a_save_sees_what_has_changed_in_the_lab_since_the_last(lab):
         "0.5",
         "reference_out_of_service",
     )
+
+
+def test_an_adjustment_keeps_the_check_points_that_a_program_wrote(lab):
+    draft = readings.record_adjustment(lab.technician, lab.draft("chloride"), None, "Slope reset")
+    written = Written.of(draft)
+    points = {path: text for path, text in written.cells(BEFORE).items() if path.endswith("input_mv")}
+    assert len(points) == 11
+    assert points.items() <= written.cells().items()
+    assert not [path for path in written.cells() if "rising_mv" in path or "readings_mol_l" in path]

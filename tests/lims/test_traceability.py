@@ -70,8 +70,23 @@ def test_the_values_used_are_copied_into_the_record(lab):
     assert Standing.of(session).references[0]["certificate"]["values"]["value"] == "1000"
 
 
-def test_a_value_other_than_the_references_is_pointed_out(lab):
-    assert checks(lab.draft(changes={"setup.crm_u_rel_pct": "1"})) == {"reference_value"}
+def test_a_value_other_than_the_references_is_printed(lab):
+    certificate = lab.issued("anemometer", {"equipment.thermometer_mpe_c": "0.3"})
+    assert "is 0.3, but the chosen reference gives 0.2" in str(certificate.snapshot["notes"])
+
+
+@pytest.mark.parametrize("change", [{"setup.crm_u_rel_pct": "1"}, {"setup.crm_k": "3"}])
+def test_a_smaller_uncertainty_than_the_references_needs_justifying(lab, change):
+    assert Standing.of(lab.draft(changes=change)).unjustified == ["reference_value"]
+
+
+def test_a_certificates_values_may_be_typed_with_their_units(lab):
+    reference = Reference.objects.filter(kind="toc_crm").get()
+    form = {"number": "C-2", "issuer": "X", "valid_from": "2031-01-01", "valid_until": "2031-12-31", "k": "2"}
+    lab.browser("manager").post(
+        f"/references/{reference.pk}/certificates/add/", form | {"value": "1000.0 mg/L", "expanded": "2％"}
+    )
+    assert reference.certificates.get(number="C-2").accuracy == "1000.0 mg/L; Urel = 2 % (k=2)"
 
 
 def test_correcting_a_references_certificate_takes_a_reason(lab):

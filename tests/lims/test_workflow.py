@@ -118,6 +118,23 @@ def test_each_row_names_one_of_several_samples(lab):
         "unknown_sample",
         "unmeasured_sample",
     }
+    alone = lab.draft("dissolved_oxygen", {"samples.0.name": "W-2"})
+    assert "unknown_sample" in fault_codes(workflow.submit, lab.technician, alone, None)
+    snapshot = lab.issued(
+        "dissolved_oxygen", {"samples.0.name": "Left bank", "report.in_place": "true"}
+    ).snapshot
+    assert f"Sample {first.code} includes Left bank" in str(snapshot["notes"])
+    assert snapshot["place"] == first.sampled_place
+
+
+def test_a_reviewer_learns_of_a_reference_out_of_service_before_signing(lab):
+    session, browser = lab.checked(), lab.browser("manager")
+    assert "Your password" in browser.get(session.get_absolute_url()).text
+    registers.suspend(
+        lab.manager, session.references.first(), since=session.performed_on, reason="Found faulty"
+    )
+    page = browser.get(session.get_absolute_url()).text
+    assert ("was out of service" in page, "Your password" in page) == (True, False)
 
 
 def test_return_needs_a_reason_and_voids_the_signatures(lab):

@@ -79,9 +79,7 @@ def read_sheet_file(content: bytes, expected: Procedure | None = None) -> SheetF
         raise Invalid.field("file", "not_a_sheet", message)
     procedure = _procedure(sheets[0], expected)
     file = _collect(procedure, [cell for cell in sheets[0] if cell.path not in (STANDARD, RECORD)])
-    return replace(
-        file, record=next((fold(cell.text).upper() for cell in sheets[0] if cell.path == RECORD), "")
-    )
+    return replace(file, record=next((str(cell.text) for cell in sheets[0] if cell.path == RECORD), ""))
 
 
 def _procedure(found: list[Found], expected: Procedure | None) -> Procedure:

@@ -66,9 +66,10 @@ def _signing(actor: User, session: Session, standing: Standing) -> dict[str, Any
             workflow.guard_review(
                 actor, session, Duty.CHECK if session.state == State.SUBMITTED else Duty.APPROVE
             )
+            workflow.guard_grounds(session, standing)
             hindrances = []
-        except Forbidden as refusal:
-            hindrances = [refusal.detail]
+        except (Forbidden, OutOfOrder) as refusal:
+            hindrances = [refusal.detail, *(fault.message for fault in refusal.faults)]
     return {
         "url": reverse(route, args=[session.pk]),
         "label": label,

@@ -31,7 +31,7 @@ def _configuration() -> dict[str, Any]:
             "data_folder_in": folder,
             "data_folder_out": folder,
             "control_folder": folder,
-            "polling_interval": 0.05,
+            "polling_interval": 0.02,
         },
         # With a limit, this transport's worker waits two seconds each time that it is reached.
         "worker_prefetch_multiplier": 0,

@@ -35,12 +35,15 @@ def flatten(sheet: Sheet, readings: object) -> dict[str, str]:
 
 
 def scalar_text(value: object) -> str:
-    if isinstance(value, bool):
+    if isinstance(value, str):
+        text = str(value)
+    elif isinstance(value, bool):
         return str(value).lower()
-    if not isinstance(value, str | int | float | Decimal):
+    elif isinstance(value, int | float | Decimal):
+        # A Decimal, because str() refuses an int of thousands of digits.
+        text = str(Decimal(value) if isinstance(value, int) else value)
+    else:
         raise BadValue("wrong_type", Text("应为单个值。", "A single value is expected."))
-    # A Decimal, because str() refuses an int of thousands of digits.
-    text = str(Decimal(value) if isinstance(value, int) else value)
     check_text(text)
     return text if text.strip() else ""
 

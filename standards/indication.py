@@ -1,5 +1,6 @@
 """Error of indication and repeatability against standard solutions, for the TOC and chloride texts."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -10,7 +11,7 @@ from standards.common import EXPANDED, MEAN, REPEATABILITY, RESOLUTION
 from standards.conformity import Characteristic
 from standards.metrology.budget import repeated, tolerance
 from standards.metrology.rounding import brief, places_of, round_like, round_places, round_to
-from standards.metrology.statistics import mean, sqrt, standard_deviation
+from standards.metrology.statistics import mean, standard_deviation
 from standards.procedure import Measurand
 from standards.record import Row
 from standards.report import Results, Table
@@ -135,8 +136,8 @@ class Indication:
         solution: Solution,
     ) -> Uncertainty | None:
         readings = row[f"readings_{self.suffix}"]
-        average = mean(readings)
-        scatter = standard_deviation(series) / sqrt(len(readings))
+        average = float(mean(readings))
+        scatter = float(standard_deviation(series)) / math.sqrt(len(readings))
         # Scatter already holds the effect of resolution, so only the larger of the two counts.
         indication = max(
             repeated("indication", REPEATABILITY, average, scatter, self.unit, len(series)),

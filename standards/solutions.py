@@ -1,8 +1,10 @@
 """Standard solutions made by dilution, and their share in a budget."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from standards.findings import Severity
@@ -29,10 +31,9 @@ class Factor:
     inputs: Sequence[Input]
     power: int = 1
 
-    def ratio(self, x: Mapping[str, Any]) -> Any:
-        """The quantity in a model, over its nominal value."""
+    def quantity(self, x: Mapping[str, Any]) -> Any:
         first, *others = self.inputs
-        return sum((x[item.name] for item in others), x[first.name]) / first.value
+        return sum((x[item.name] for item in others), x[first.name])
 
 
 @dataclass(frozen=True)
@@ -46,9 +47,9 @@ class Solution:
 
     def scaled(self, nominal: float, x: Mapping[str, Any]) -> Any:
         """A concentration in a model: its nominal value, moved by every factor."""
-        value: Any = nominal
+        value: Any = nominal / math.prod(factor.inputs[0].value ** factor.power for factor in self.factors)
         for factor in self.factors:
-            value = value * factor.ratio(x) if factor.power > 0 else value / factor.ratio(x)
+            value = value * factor.quantity(x) if factor.power > 0 else value / factor.quantity(x)
         return value
 
 
@@ -74,6 +75,7 @@ def certified_solution(value: Fraction, expanded_pct: Fraction, k: Fraction, uni
     return Solution(value, [Factor([stated("crm", source, value, value * expanded_pct / 100 / k, unit)])])
 
 
+@lru_cache(maxsize=1024)  # a lab has few kinds of glassware
 def volume(
     name: str,
     vessel: Text,
@@ -97,7 +99,7 @@ def volume(
                 "mL",
             )
         )
-    return Factor(inputs, power)
+    return Factor(tuple(inputs), power)
 
 
 def dilute(

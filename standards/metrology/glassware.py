@@ -1,6 +1,7 @@
 """Class A tolerances of volumetric glassware in mL (JJG 196), and dilutions that use it."""
 
 from fractions import Fraction
+from functools import lru_cache
 
 from standards.metrology.numbers import Reading
 
@@ -18,11 +19,13 @@ def _smallest_holding(table: dict[Fraction, Reading], volume: Fraction) -> Readi
     return next((mpe for size, mpe in table.items() if size >= volume), None)
 
 
+@lru_cache(maxsize=256)
 def pipette_limit(aliquot: Fraction) -> Reading | None:
     """The most that class A allows: a graduated pipette's tolerance, and above their sizes a bulb pipette's."""
     return _smallest_holding(GRADUATED_PIPETTES, aliquot) or _smallest_holding(BULB_PIPETTES, aliquot)
 
 
+@lru_cache(maxsize=256)
 def flask_limit(volume: Fraction) -> Reading | None:
     return _smallest_holding(FLASKS, volume)
 

@@ -24,9 +24,16 @@ def plain(value: Decimal) -> str:
 
 def round_places(value: Real, places: int, step: Callable[[Fraction], int] = round) -> Decimal:
     top, bottom = _ratio(value)
-    scaled = Fraction(top * 10**places, bottom) if places >= 0 else Fraction(top, bottom * 10**-places)
+    top, bottom = (top * 10**places, bottom) if places >= 0 else (top, bottom * 10**-places)
+    whole = _nearest(top, bottom) if step is round else step(Fraction(top, bottom))
     # Built from an integer, so there is no negative zero and no context precision.
-    return Decimal(f"{step(scaled)}e{-places}")
+    return Decimal(f"{whole}e{-places}")
+
+
+def _nearest(top: int, bottom: int) -> int:
+    """`round(Fraction(top, bottom))`, without the cost of reducing the fraction."""
+    whole, rest = divmod(top, bottom)
+    return whole + (2 * rest > bottom or (2 * rest == bottom and whole % 2 == 1))
 
 
 def round_to(value: Real, interval: Exact) -> Decimal:

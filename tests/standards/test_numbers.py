@@ -1,4 +1,5 @@
 import contextlib
+import math
 from fractions import Fraction
 
 import pytest
@@ -128,3 +129,11 @@ def test_a_value_ends_where_its_uncertainty_does():
 
 def test_a_value_just_outside_its_limit_shows_enough_digits():
     assert shown_outside(Fraction("-8.0004"), 1, -8, 8) == "-8.0004"
+
+
+@given(
+    st.fractions(max_denominator=2000), st.integers(-3, 6), st.sampled_from([round, math.ceil, math.floor])
+)
+def test_rounding_in_integers_agrees_with_fractions(value, places, step):
+    scale = Fraction(10) ** places
+    assert Fraction(round_places(value, places, step)) * scale == step(value * scale)

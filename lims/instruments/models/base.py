@@ -11,6 +11,9 @@ from lims.audit.models import Tracked, digest
 from lims.core.rights import Right
 from standards.values import fold
 
+# The most that fits a row of a PostgreSQL index. Only ligatures that fold to whole words come near it.
+_INDEXED_BYTES = 2600
+
 
 def external_id_field() -> Any:
     # Null when absent, so that the unique index admits any number without one.
@@ -58,9 +61,8 @@ class Registered(Tracked):
     def derive(self) -> None:
         self.external_id = self.external_id or None
         self.identity = digest([fold(str(getattr(self, name))) for name in self.identified_by])
-        self.search_text = "\n".join(
-            fold(getattr(self, name) or "") for name in (*self.searched, "external_id")
-        )
+        text = "\n".join(fold(getattr(self, name) or "") for name in (*self.searched, "external_id"))
+        self.search_text = text.encode(errors="ignore")[:_INDEXED_BYTES].decode(errors="ignore")
 
     def full_clean(self, *args: Any, **kwargs: Any) -> None:
         self.derive()

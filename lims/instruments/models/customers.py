@@ -54,6 +54,8 @@ class Instrument(Registered):
 
     class Meta:
         verbose_name = _("instrument")
+        # A search for any part of the text reads every row. SQLite then reads this, not the wide table.
+        indexes = [models.Index(fields=["search_text"], name="instrument_search")]
 
     def __str__(self) -> str:
         return " ".join(filter(None, (self.name, self.model, self.serial_number)))

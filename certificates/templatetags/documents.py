@@ -12,7 +12,7 @@ register = template.Library()
 
 @register.filter
 def qr_code(url: str) -> SafeString:
-    # Any mask scans, and looking for the best takes eight times as long.
+    # Any mask scans, and looking for the best takes five times as long.
     code = segno.make(url, error="m", micro=False, mask=0)
     return mark_safe(code.svg_inline(svgclass="qr", lineclass=None, omitsize=True))
 

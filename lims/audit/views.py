@@ -1,6 +1,9 @@
+import re
+
 import django_filters
 from django import forms
 from django.http import HttpRequest, HttpResponse
+from django.utils.text import Truncator
 from django.utils.translation import gettext_lazy as _
 
 from lims.audit.models import Entry
@@ -24,13 +27,18 @@ def _changes(event: Event) -> str:
     )
 
 
+def _in_brief(event: Event) -> str:
+    return Truncator(re.sub(r"([0-9a-f]{12})[0-9a-f]{52}", r"\1…", _changes(event))).chars(600)
+
+
 _COLUMNS = (
     Column(_("No."), "entry.id"),
     Column(_("Time"), "entry.at"),
-    Column(_("Person"), "entry.actor_name"),
+    Column(_("Person"), lambda event: event.entry.actor_name or str(_("the system"))),
     Column(_("Action"), lambda event: str(event.action)),
     Column(_("Object"), lambda event: f"{event.kind} {event.entry.object_label}"),
-    Column(_("Changes"), _changes),
+    Column(_("Changes"), _in_brief, exported=False),
+    Column(_("Changes"), _changes, on_page=False),
     Column(_("Reason"), "entry.reason"),
     Column(_("Hash"), "entry.hash", on_page=False),
 )

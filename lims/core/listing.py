@@ -36,6 +36,7 @@ class Column:
     # The attribute that picks the colour of a state.
     badge: str = ""
     on_page: bool = True
+    exported: bool = True
 
     def value(self, item: Any) -> Any:
         value = attrgetter(self.source)(item) if isinstance(self.source, str) else self.source(item)
@@ -81,7 +82,12 @@ def list_page(
         rows, context["filters"] = chosen.qs if chosen.is_valid() else rows.none(), chosen.form
     rows = rows.order_by("-pk")
     if (kind := request.GET.get("export")) in ("csv", "xlsx"):
-        return _export(f"{name}-{timezone.localdate()}.{kind}", rows, columns, prepare)
+        return _export(
+            f"{name}-{timezone.localdate()}.{kind}",
+            rows,
+            [column for column in columns if column.exported],
+            prepare,
+        )
     before = request.GET.get("before", "")
     items = list(
         (rows.filter(pk__lt=int(before)) if before.isdecimal() and len(before) < 19 else rows)[: PAGE + 1]

@@ -100,12 +100,14 @@ class _Form:
         self.sheet.column_dimensions["A"].width, self.sheet.column_dimensions["B"].width = 27, 48
         self._start("")
         self._put(2, f"{_both(procedure.title)} · {procedure.source.number}", bold=True, size=14)
-        self._start(STANDARD)
+        self._start(STANDARD, 28)
         self._put(
-            2, "请在白色方格中填写，勿改灰色的键。 Fill in the white boxes; keep the grey keys.", size=9
+            2,
+            "请在白色方格中填写，勿改灰色的键。\nFill in the white boxes; keep the grey keys.",
+            size=9,
+            shaded=True,
         )
         self._put(_FIRST_VALUE, procedure.code, grey=True)
-        self.sheet.row_dimensions[self.row].height = 18
 
     def identify(self, session: Session) -> None:
         self._start(RECORD, 44)

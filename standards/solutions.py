@@ -76,6 +76,20 @@ def certified_solution(value: Fraction, expanded_pct: Fraction, k: Fraction, uni
 
 
 @lru_cache(maxsize=1024)  # a lab has few kinds of glassware
+def _volume_inputs(
+    name: str, vessel: Text, size: Fraction, mpe: Fraction, sd: Fraction | None, thermal: Fraction | None
+) -> tuple[Input, ...]:
+    label = vessel + f" {brief(size)} mL"
+    inputs = [tolerance(name, label + Text("：允差", ": tolerance"), size, mpe, "mL")]
+    if sd is not None:
+        inputs.append(stated(f"{name}_filling", label + Text("：重复性", ": filling"), 0, sd, "mL"))
+    if thermal is not None:
+        inputs.append(
+            tolerance(f"{name}_temperature", label + Text("：温度", ": temperature"), 0, thermal, "mL")
+        )
+    return tuple(inputs)
+
+
 def volume(
     name: str,
     vessel: Text,
@@ -85,21 +99,8 @@ def volume(
     swing: Fraction | None,
     power: int,
 ) -> Factor:
-    label = vessel + f" {brief(size)} mL"
-    inputs = [tolerance(name, label + Text("：允差", ": tolerance"), size, mpe, "mL")]
-    if sd is not None:
-        inputs.append(stated(f"{name}_filling", label + Text("：重复性", ": filling"), 0, sd, "mL"))
-    if swing is not None:
-        inputs.append(
-            tolerance(
-                f"{name}_temperature",
-                label + Text("：温度", ": temperature"),
-                0,
-                size * VOLUME_EXPANSION * swing,
-                "mL",
-            )
-        )
-    return Factor(tuple(inputs), power)
+    thermal = None if swing is None else size * VOLUME_EXPANSION * swing
+    return Factor(_volume_inputs(name, vessel, size, mpe, sd, thermal), power)
 
 
 def dilute(

@@ -35,6 +35,11 @@ class Refusal(Exception):
         self.status = HTTPStatus(status or self.status)
         self.faults = list(faults) or [Fault("", self.code, self.detail)]
 
+    @property
+    def messages(self) -> list[str]:
+        """The detail and then the faults, each said once."""
+        return list(dict.fromkeys([self.detail, *(fault.message for fault in self.faults)]))
+
     def as_problem(self) -> dict[str, Any]:
         """RFC 9457."""
         return {

@@ -137,6 +137,13 @@ def test_a_reviewer_learns_of_a_reference_out_of_service_before_signing(lab):
     assert ("was out of service" in page, "Your password" in page) == (True, False)
 
 
+def test_a_reviewer_is_told_once_why_they_cannot_sign(lab):
+    session = lab.checked()
+    accounts.change_person(lab.admin, lab.checker, {"roles": ["checker", "manager"]})
+    page = lab.browser("checker").get(session.get_absolute_url()).text
+    assert page.count("someone else must approve it") == 1
+
+
 def test_return_needs_a_reason_and_voids_the_signatures(lab):
     session = lab.checked()
     with pytest.raises(Invalid):

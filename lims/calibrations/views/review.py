@@ -69,7 +69,7 @@ def _signing(actor: User, session: Session, standing: Standing) -> dict[str, Any
             workflow.guard_grounds(session, standing)
             hindrances = []
         except (Forbidden, OutOfOrder) as refusal:
-            hindrances = [refusal.detail, *(fault.message for fault in refusal.faults)]
+            hindrances = refusal.messages
     return {
         "url": reverse(route, args=[session.pk]),
         "label": label,
@@ -128,7 +128,7 @@ def sign(request: HttpRequest, pk: int, step: Callable[[User, Session, str], Any
         confirm_password(request, form.cleaned_data["password"])
         outcome = step(actor_of(request), found, form.cleaned_data["seen"])
     except Refusal as refusal:
-        for message in dict.fromkeys([refusal.detail, *(fault.message for fault in refusal.faults)]):
+        for message in refusal.messages:
             messages.error(request, message)
         return redirect(found)
     messages.success(request, done)

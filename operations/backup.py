@@ -11,7 +11,6 @@ import os
 import zipfile
 from collections.abc import Iterator
 from datetime import date
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +23,7 @@ from django.utils import timezone
 
 from certificates import keys
 from lims import __version__
+from lims.core.batching import batches
 from lims.core.locking import one_moment
 from lims.environment import RESTORED_DEMO
 from lims.lab.models import Laboratory
@@ -151,7 +151,7 @@ def _load(archive: zipfile.ZipFile, manifest: dict[str, Any], tables: list[Any])
         for model in tables:
             listed = manifest["tables"][model._meta.db_table]
             rows = _rows(archive, model, listed["columns"])
-            while batch := list(islice(rows, _batch(model))):
+            for batch in batches(rows, _batch(model)):
                 model._base_manager.bulk_create(batch)
             if model._base_manager.count() != listed["rows"]:
                 raise ValueError(f"rows of {model._meta.db_table} are missing")

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import islice
 from operator import attrgetter
 from typing import Any
 
@@ -17,6 +16,7 @@ from django.utils.translation import gettext_lazy
 
 from lims import limits
 from lims.core import downloads
+from lims.core.batching import batches
 from lims.core.errors import TooLarge
 from lims.core.forms import DateInput
 from lims.tables import writing
@@ -117,8 +117,8 @@ def _export(filename: str, rows: QuerySet[Any], columns: Sequence[Column], prepa
         )
     header = [str(column.label) for column in columns]
     stream = rows.iterator(chunk_size=_EXPORT_BATCH)
-    batches = iter(lambda: list(islice(stream, _EXPORT_BATCH)), [])
-    values = ([column.value(item) for column in columns] for batch in batches for item in prepare(batch))
+    items = (item for batch in batches(stream, _EXPORT_BATCH) for item in prepare(batch))
+    values = ([column.value(item) for column in columns] for item in items)
     if filename.endswith(".csv"):
         return downloads.download(writing.csv_bytes(header, values), downloads.CSV, filename)
     return downloads.download(writing.xlsx_bytes(header, values), downloads.XLSX, filename)

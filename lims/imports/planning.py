@@ -1,7 +1,7 @@
 """What a file would add, change or have refused. Nothing is written here."""
 
 import hashlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -287,7 +287,3 @@ class Planner:
 
 def _content(values: dict[str, Any]) -> int:
     return hash(tuple((name, fold(str(value))) for name, value in values.items()))
-
-
-def batches(steps: list[Step], size: int = 2000) -> Iterator[list[Step]]:
-    return (steps[start : start + size] for start in range(0, len(steps), size))

@@ -10,12 +10,13 @@ from lims.attachments.services import store_table
 from lims.audit import services as audit
 from lims.audit.models import Entry
 from lims.core import jobs
+from lims.core.batching import batches
 from lims.core.errors import Forbidden, OutOfOrder
 from lims.core.locking import writing
 from lims.core.rights import require
 from lims.imports.columns import LAYOUTS
 from lims.imports.models import Import
-from lims.imports.planning import Plan, Planner, batches, read_tables
+from lims.imports.planning import Plan, Planner, read_tables
 from lims.instruments.models import Customer, Instrument, Reference, ReferenceCertificate, Registered
 from lims.tables.grid import Unreadable
 

@@ -149,10 +149,8 @@ def _check_zero(work: Worksheet, manometer: Manometer) -> None:
 
 def _check_resolution(work: Worksheet, manometer: Manometer) -> None:
     """A spreadsheet drops a final zero here and there, so only a record without any such digit is noted."""
-    readings = [
-        str(reading) for row in work.record.rows("points") for _path, reading in row.cells("manometer")
-    ]
-    if readings[2:] and all(len(text.partition(".")[2]) < manometer.places for text in readings):
+    readings = [reading for row in work.record.rows("points") for _path, reading in row.cells("manometer")]
+    if readings[2:] and all(reading.places < manometer.places for reading in readings):
         message = Text(
             "微压计应读到 0.1 Pa（0.01 mmH₂O）。", "The manometer is to be read to 0.1 Pa (0.01 mmH₂O)."
         )

@@ -44,7 +44,7 @@ def check_setting(work: Worksheet, row: Row, water: Water) -> None:
         )
     if row.has("reading_mg_l"):
         # Half a unit of the reading's last place, and the same for the table's.
-        step = Fraction(1, 2 * 10 ** len(str(row["reading_mg_l"]).partition(".")[2])) + Fraction("0.005")
+        step = Fraction(1, 2 * 10 ** row["reading_mg_l"].places) + Fraction("0.005")
         what = Text("调节后的读数与应调值之差", "The reading once set, less its target,")
         work.check(
             "calibration_setting",

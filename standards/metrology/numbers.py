@@ -51,6 +51,10 @@ class Reading(Fraction):
         reading.text = f"{decimal if decimal else abs(decimal):f}"
         return reading
 
+    @property
+    def places(self) -> int:
+        return len(self.text.partition(".")[2])
+
     def __str__(self) -> str:
         return self.text
 

@@ -125,7 +125,7 @@ class Certificate(Tracked):
 
     @property
     def differs_from_registers(self) -> bool:
-        customer = self.customer and {"name": self.customer.name, "address": self.customer.address}
+        customer = self.customer and self.customer.as_printed
         return (self.snapshot["item"], self.snapshot["customer"]) != (self.session.subject, customer)
 
     def get_absolute_url(self) -> str:

@@ -18,10 +18,11 @@ from lims.calibrations.paths import BEFORE, cell_label
 from lims.calibrations.standing import Standing, message_of
 from lims.calibrations.written import Written
 from lims.core.dates import last_valid_day
+from lims.instruments.models import Sample
 from lims.lab.models import Laboratory
 from lims.lab.services import cited
 from standards.findings import Conclusion, Severity
-from standards.procedure import Activity
+from standards.procedure import Activity, Procedure
 from standards.record import Record
 from standards.report import Results, with_content
 from standards.text import Text
@@ -86,6 +87,7 @@ def take(
     procedure, evaluation, lab = session.procedure, standing.evaluation, Laboratory.load()
     results, source = Results(Record(procedure.sheet, standing.written.cells()), evaluation), cited(procedure)
     kind, due = kind_of(session, evaluation["conclusion"]), due_date(session)
+    samples = list(session.samples.order_by("pk"))
     snapshot: Snapshot = _plain(
         {
             "format": FORMAT,
@@ -105,8 +107,7 @@ def take(
                 "logo": _picture(lab.logo),
                 "seal": _picture(lab.seal),
             },
-            "customer": session.customer
-            and {"name": session.customer.name, "address": session.customer.address},
+            "customer": session.customer and session.customer.as_printed,
             "item": session.subject,
             "subject": _subject(session),
             "samples": [
@@ -118,14 +119,14 @@ def take(
                     name: f"{timezone.localtime(getattr(sample, name)):%Y-%m-%d %H:%M}"
                     for name in ("sampled_at", "received_at")
                 }
-                for sample in session.samples.order_by("pk")
+                for sample in samples
             ],
             "standard": procedure.code,
             "procedure": procedure.title,
             "method": {"number": source.number, "title": source.title},
             "performed_on": session.performed_on,
             "received_on": session.received_on,
-            "place": session.place or _place_of_sampling(session, results.record),
+            "place": session.place or _place_of_sampling(procedure, results.record, samples),
             "conditions": results.figures(Text("", ""), *procedure.conditions).items,
             "references": standing.references,
             "blocks": with_content(procedure.report(results)),
@@ -177,10 +178,10 @@ def take(
     return snapshot
 
 
-def _place_of_sampling(session: Session, record: Record) -> str:
-    if not record.values.get(session.procedure.in_place_cell):
+def _place_of_sampling(procedure: Procedure, record: Record, samples: list[Sample]) -> str:
+    if not record.values.get(procedure.in_place_cell):
         return ""
-    first, *others = dict.fromkeys(sample.sampled_place for sample in session.samples.order_by("pk"))
+    first, *others = dict.fromkeys(sample.sampled_place for sample in samples)
     return "各采样地点 Each place of sampling" if others else first
 
 

@@ -224,14 +224,15 @@ def record_adjustment(actor: User, session: Session, seen: str | None, descripti
         found = written.cells()
         from_references = {fill.path for need in draft.procedure.needs for fill in need.fills}
         # Check points stay, though a file or a person wrote them.
-        planned = draft.procedure.suggest(Record(sheet, found))
-        plain, usual = Record(sheet, found).values, Record(sheet, {**found, **planned}).values
+        record = Record(sheet, found)
+        planned = draft.procedure.suggest(record)
+        usual = Record(sheet, {**found, **planned}).values
         measured = [
             path
             for path in found
             if written.sources[path] != Source.USUAL
             and path not in from_references
-            and not (path in planned and plain.get(path) == usual.get(path))
+            and not (path in planned and record.values.get(path) == usual.get(path))
             and (place := sheet.locate(path))
             and not place.field.setup
         ]

@@ -24,6 +24,10 @@ class Customer(Registered):
     def __str__(self) -> str:
         return self.name
 
+    @property
+    def as_printed(self) -> dict[str, str]:
+        return {"name": self.name, "address": self.address}
+
 
 class Instrument(Registered):
     identified_by = ("customer_id", "model", "serial_number")

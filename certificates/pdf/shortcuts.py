@@ -4,7 +4,6 @@ Each leaves any other case to WeasyPrint. tests/certificates/test_shortcuts.py h
 """
 
 from collections import defaultdict
-from collections.abc import Callable
 from operator import attrgetter, itemgetter
 from typing import Any
 
@@ -14,6 +13,7 @@ from weasyprint.css.functions import check_math
 from weasyprint.css.properties import INHERITED, INITIAL_NOT_COMPUTED, INITIAL_VALUES
 from weasyprint.draw.color import get_color
 from weasyprint.formatting_structure.boxes import Box, PageBox
+from weasyprint.html import UA_STYLESHEET
 from weasyprint.layout import block, inline, percent, table
 from weasyprint.text.ffi import ffi, gobject, pango
 from weasyprint.text.line_break import Layout
@@ -160,8 +160,21 @@ def draw_border(stream: Any, box: Any) -> None:
         stream.fill()
 
 
+# WeasyPrint's own stylesheet styles six marks for every element, in case it is a list item or a footnote.
+# In a document only an `li` has a mark.
+_UA = UA_STYLESHEET.matcher
+_FOR_ANY = [rule for rule in _UA.other_selectors if rule[3] is None]
+_BY_TAG = _UA.lower_local_name_selectors | {
+    "li": [
+        *_UA.lower_local_name_selectors["li"],
+        *(rule for rule in _UA.other_selectors if rule[3] == "marker"),
+    ]
+}
+
 # Where each goes, and what it stands in for.
-REPLACEMENTS: list[tuple[Any, str, Callable[..., Any], Callable[..., Any]]] = [
+REPLACEMENTS: list[tuple[Any, str, Any, Any]] = [
+    (_UA, "other_selectors", _FOR_ANY, _UA.other_selectors),
+    (_UA, "lower_local_name_selectors", _BY_TAG, _UA.lower_local_name_selectors),
     (css.ComputedStyle, "__init__", start_computed, _start_computed),
     (css.AnonymousStyle, "__init__", start_anonymous, _start_anonymous),
     *((user, "resolve_percentages", resolve_percentages, _resolve) for user in (block, inline, table)),

@@ -41,6 +41,8 @@ _SURE_SYMBOL = (
 )
 _LABEL = re.compile(f"{_QUANTITY}|{_AFTER_BRACKET}|{_NEGATIVE}|{_UPRIGHT}|{_SYMBOL}")
 _SENTENCE = re.compile(f"{_QUANTITY}|{_SURE_SYMBOL}")
+_TAG = re.compile("(<[^>]+>)")
+_LEVELS = {"<sub>": 3, "<sup>": -4, "</sub>": 0, "</sup>": 0}
 
 
 def verbatim(text: object) -> SafeString:
@@ -62,6 +64,23 @@ def label(text: str) -> SafeString:
 def sentence(text: str) -> SafeString:
     """The product's words around a user's, such as a finding that names a sample."""
     return _set(_SENTENCE, text)
+
+
+def axis_label(text: str) -> SafeString:
+    """`label` inside an SVG text, which has no markup for italics and scripts."""
+    spans, italic, level, before = [], False, 0, 0
+    for piece in _TAG.split(label(text)):
+        if piece in ("<i>", "</i>"):
+            italic = piece == "<i>"
+        elif piece in _LEVELS:
+            level = _LEVELS[piece]
+        elif piece and not piece.startswith("<"):
+            look = (' class="symbol" font-family="Symbols"' if italic else "") + (
+                ' font-size="8"' if level else ""
+            )
+            spans.append(f'<tspan dy="{level - before}"{look}>{piece.replace(" ", NO_BREAK)}</tspan>')
+            before = level
+    return mark_safe("".join(spans))
 
 
 def _set(pattern: re.Pattern[str], text: str) -> SafeString:

@@ -10,7 +10,8 @@ from certificates.pdf import documents, engine, shortcuts
 UNUSUAL = """<p style="margin-inline-start: 9mm; padding: 2%; width: calc(50% + 1mm)">逻辑 <u>under</u> <s>struck</s></p>
 <p dir="rtl" style="margin-inline-start: 9mm; font-kerning: none; letter-spacing: 1mm">AV</p><p>AV</p>
 <p style="border: 2mm solid red; border-radius: 3mm">round</p><p style="border: 1mm dashed; float: right">dashed</p>
-<p style="border: 2mm solid red; border-top-color: blue">two</p><p style="border-left: 3mm solid">one</p>"""
+<p style="border: 2mm solid red; border-top-color: blue">two</p><p style="border-left: 3mm solid">one</p>
+<ol><li>first</li><li>second</li></ol>"""
 
 
 @pytest.fixture

@@ -67,3 +67,11 @@ def test_a_power_of_ten_neither_loses_a_digit_nor_gains_one(parts, among_tiny):
     for text in numbers:
         read = re.sub("×10<sup>(.*)</sup>", r"e\1", typesetting.number(text, power)).replace("−", "-")
         assert Decimal(read).as_tuple() == Decimal(text).as_tuple()
+
+
+def test_an_axis_has_italic_symbols_and_true_scripts_and_a_users_text_stays_text():
+    assert typesetting.axis_label("<b> K₀ mm").replace("\u00a0", " ") == (
+        '<tspan dy="0">&lt;</tspan><tspan dy="0" class="symbol" font-family="Symbols">b</tspan>'
+        '<tspan dy="0">&gt; </tspan><tspan dy="0" class="symbol" font-family="Symbols">K</tspan>'
+        '<tspan dy="3" font-size="8">0</tspan><tspan dy="-3"> mm</tspan>'
+    )

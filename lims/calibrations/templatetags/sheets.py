@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from lims.calibrations.selectors.alerts import conclusion_badge, is_pressing
 from lims.calibrations.selectors.assessment import message_of
 from lims.calibrations.selectors.sheet_layout import Cell
-from lims.core import charts
+from lims.core import charts, typesetting
 from lims.core.language import say
 from standards.evaluation.conformity import limits_text
 from standards.evaluation.findings import CONCLUSION_LABELS, SEVERITY_LABELS
@@ -135,8 +135,8 @@ def graph(context: template.Context, block: Any) -> dict[str, Any]:
         y,
         bilingual=context.get("bilingual"),
         title=data["title"],
-        x_label=data["x_label"],
-        y_label=data["y_label"],
+        x_label=typesetting.axis_label(say(data["x_label"])),
+        y_label=typesetting.axis_label(say(data["y_label"])),
         line=line,
         points=[(x(a), y(b)) for a, b in points],
     )

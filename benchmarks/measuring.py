@@ -49,6 +49,11 @@ def demo_lab(*arguments: str, **settings: Any) -> Iterator[LiveLab]:
         lab.log.unlink()
 
 
+def _csrf_token(browser: requests.Session) -> str:
+    """The demo of version 1.0.0 gave its cookies no prefix."""
+    return browser.cookies.get("demo_csrftoken") or browser.cookies["csrftoken"]
+
+
 def signed_in(lab: LiveLab, user: str) -> requests.Session:
     browser = requests.Session()
     browser.trust_env = False  # looking for proxies takes longer than some of what is measured
@@ -58,10 +63,10 @@ def signed_in(lab: LiveLab, user: str) -> requests.Session:
         {
             "username": user,
             "password": lab.password(user),
-            "csrfmiddlewaretoken": browser.cookies["demo_csrftoken"],
+            "csrfmiddlewaretoken": _csrf_token(browser),
         },
     )
-    browser.headers["X-CSRFToken"] = browser.cookies["demo_csrftoken"]
+    browser.headers["X-CSRFToken"] = _csrf_token(browser)
     return browser
 
 

@@ -28,7 +28,6 @@ class Desk:
 
     def sign_in(self, user):
         page = self.visitor(self.demo, user)
-        page.set_default_timeout(120_000)
         self.spent.update(pages=2, passwords=1)  # the sign-in page, and the overview
         page.on("framenavigated", lambda frame: self.spent.update(pages=1))
         page.on(
@@ -48,6 +47,9 @@ class Desk:
 
 
 def enter(box, field, text):
+    folded = box.locator("xpath=ancestor::details[not(@open)]/summary")
+    if folded.count():
+        folded.click()
     box.select_option(text) if field.kind in (Kind.FLAG, Kind.CHOICE) else box.fill(text)
 
 

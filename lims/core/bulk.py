@@ -1,4 +1,4 @@
-"""Very many rows under a short lock: they wait in a temporary table, and one statement moves them."""
+"""Very many rows under a short lock: they wait in a temporary table, from which SQL moves them."""
 
 import io
 import json
@@ -17,6 +17,7 @@ from lims.core.locking import writing
 # No stored text holds a control character, so these can stand for COPY's marks until it has been escaped.
 _END, _NULL, _BETWEEN = "\x1d", "\x1e", "\x1f"
 _CACHE_KIB = 32 * 1024
+_AT_ONCE = 5000
 
 
 def _names(columns: Iterable[str]) -> str:
@@ -33,11 +34,19 @@ class Staged:
         """`computed` gives a column by SQL with one parameter."""
         copied = [column for column in self.columns if column not in computed]
         values = ", ".join([_names(copied), *(sql for sql, _value in computed.values())])
+        move = (
+            f"INSERT INTO {self.table} ({_names([*copied, *computed])}) SELECT {values} FROM {self.waiting}"
+        )
         with connection.cursor() as cursor:
-            cursor.execute(
-                f"INSERT INTO {self.table} ({_names([*copied, *computed])}) SELECT {values} FROM {self.waiting}",
-                [value for _sql, value in computed.values()],
-            )
+            for part in self._parts(cursor):
+                cursor.execute(move + part, [value for _sql, value in computed.values()])
+
+    def _parts(self, cursor: Any) -> list[str]:
+        """Where the table has triggers, SQLite first copies all of a statement's rows into memory."""
+        if connection.vendor != "sqlite":
+            return [""]
+        (count,) = cursor.execute(f"SELECT count(*) FROM {self.waiting}").fetchone()
+        return [f" WHERE rowid > {n} AND rowid <= {n + _AT_ONCE}" for n in range(0, count, _AT_ONCE)]
 
     def update(self) -> None:
         names = _names(column for column in self.columns if column != "id")
@@ -82,7 +91,7 @@ def _insert(cursor: Any, table: str, rows: list[Sequence[Any]]) -> None:
 
 
 @contextmanager
-def staged_objects(model: Any, items: Sequence[Any], only: Iterable[str] | None = None) -> Iterator[Staged]:
+def staged_objects(model: Any, items: Iterable[Any], only: Iterable[str] | None = None) -> Iterator[Staged]:
     """Objects that have their keys, with fields of text, numbers, flags, dates and JSON."""
     wanted = None if only is None else {"id", *only}
     fields = [field for field in model._meta.concrete_fields if wanted is None or field.name in wanted]

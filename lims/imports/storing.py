@@ -1,5 +1,6 @@
 """Writing a plan: all of it or none, and each row in the trail."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
@@ -54,27 +55,31 @@ class Prepared:
 
 @contextmanager
 def prepared(actor: User, plan: Plan, reason: str) -> Iterator[Prepared]:
-    """As `store`, for a plan so large that whatever can be done ahead of the lock must be."""
-    result, groups = Prepared(), list(_by_model(plan))
+    """As `store`, for a plan so large that whatever can be done ahead of the lock must be. Empties the plan."""
+    result = Prepared()
     with ExitStack() as stack:
-        for model, steps in groups:
-            new = [step.item for step in steps if step.changes is None]
-            for item, key in zip(new, bulk.reserve_keys(model, len(new)), strict=True):
-                item.id = key
-            for step in steps:
-                _settle(step.item)
-            if new:
-                result.additions.append(stack.enter_context(bulk.staged_objects(model, new)).insert)
-            if changed := [step for step in steps if step.changes is not None]:
-                names = {*_DERIVED, *(name for step in changed for name in step.changes or ())}
-                staged = stack.enter_context(
-                    bulk.staged_objects(model, [step.item for step in changed], names)
-                )
-                result.rest.append(staged.update)
-        events = (_event(step) for _model, steps in groups for step in steps)
+        steps = deque(step for group in _by_model(plan) for step in _stage(*group, result, stack))
+        plan.steps.clear()
+        # Each object makes room for its entry of the trail.
+        events = (_event(steps.popleft()) for _step in range(len(steps)))
         result.rest.append(stack.enter_context(audit.prepared(actor, events, reason)))
         stack.enter_context(bulk.room_for_indexes())
         yield result
+
+
+def _stage(model: Any, steps: list[Step], result: Prepared, stack: ExitStack) -> list[Step]:
+    new = [step.item for step in steps if step.changes is None]
+    for item, key in zip(new, bulk.reserve_keys(model, len(new)), strict=True):
+        item.id = key
+    for step in steps:
+        _settle(step.item)
+    if new:
+        result.additions.append(stack.enter_context(bulk.staged_objects(model, iter(new))).insert)
+    if changed := [step for step in steps if step.changes is not None]:
+        names = {*_DERIVED, *(name for step in changed for name in step.changes or ())}
+        items = (step.item for step in changed)
+        result.rest.append(stack.enter_context(bulk.staged_objects(model, items, names)).update)
+    return steps
 
 
 def _settle(item: Registered | ReferenceCertificate) -> None:

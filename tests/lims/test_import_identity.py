@@ -17,6 +17,7 @@ from tests.lims.test_ledgers import FIRM, ledger, notes, stored
 def _either_way_of_writing(request, monkeypatch):
     if request.param == "many":
         monkeypatch.setattr(services, "_FEW_ROWS", 0)
+        monkeypatch.setattr("lims.core.bulk._AT_ONCE", 2)
 
 
 def rows(*lines, more=""):

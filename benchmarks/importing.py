@@ -88,9 +88,7 @@ def _import(lab: LiveLab, content: bytes) -> float:
 
 def run(tree: Path, content: bytes, cluster: PostgreSQL | None) -> Run:
     """In a new demo lab of that version."""
-    settings = {"PYTHONPATH": tree, "LIMS_WORKERS": 1} | (
-        {"DATABASE_URL": cluster.new_database()} if cluster else {}
-    )
+    settings = {"PYTHONPATH": tree} | ({"DATABASE_URL": cluster.new_database()} if cluster else {})
     with (
         tempfile.TemporaryDirectory() as folder,
         LiveLab(folder, (sys.executable, str(tree / "manage.py")), **settings) as lab,

@@ -19,12 +19,13 @@ from standards.sheets.values import check_text
 GENESIS = "0" * 64
 _LONGEST_TEXT = 5000
 _AS_THEY_ARE = frozenset((str, int, bool, type(None), list, dict))
+_spelt = json.JSONEncoder(sort_keys=True, separators=(",", ":")).encode
 
 
 def digest(value: object) -> str:
     """SHA-256 of bytes, or of JSON in one fixed spelling."""
     if not isinstance(value, bytes | memoryview):
-        value = json.dumps(value, sort_keys=True, separators=(",", ":")).encode()
+        value = _spelt(value).encode()
     return hashlib.sha256(value).hexdigest()
 
 

@@ -97,6 +97,7 @@ def prepared(
         for number, tail in enumerate(tails, last + 1):
             previous = hashlib.sha256(f'["{previous}",{number},"{moment}",'.encode() + tail).hexdigest()
             hashes.append(previous)
+        tails.clear()
         piece = "substr(%s, CAST(id AS integer) * 64 + 1, 64)"
         staged.insert(
             id=("id + %s", last + 1),

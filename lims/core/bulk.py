@@ -1,10 +1,12 @@
 """Very many rows under a short lock: they wait in a temporary table, from which SQL moves them."""
 
+import dataclasses
 import io
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import Any
 from uuid import uuid4
@@ -16,7 +18,7 @@ from lims.core.locking import writing
 
 # No stored text holds a control character, so these can stand for COPY's marks until it has been escaped.
 _END, _NULL, _BETWEEN = "\x1d", "\x1e", "\x1f"
-_CACHE_KIB = 32 * 1024
+_CACHE_KIB = 16 * 1024
 _AT_ONCE = 5000
 
 
@@ -29,9 +31,12 @@ class Staged:
     table: str
     waiting: str
     columns: Sequence[str]
+    # The columns that were not staged, with the one value that every row has.
+    alike: Mapping[str, Any] = dataclasses.field(default_factory=dict)
 
     def insert(self, **computed: tuple[str, Any]) -> None:
         """`computed` gives a column by SQL with one parameter."""
+        computed |= {column: ("%s", value) for column, value in self.alike.items()}
         copied = [column for column in self.columns if column not in computed]
         values = ", ".join([_names(copied), *(sql for sql, _value in computed.values())])
         move = (
@@ -66,51 +71,68 @@ def staged(model: Any, columns: Sequence[str], rows: Iterable[Sequence[Any]]) ->
             f"CREATE TEMPORARY TABLE {result.waiting} AS SELECT {_names(columns)} FROM {result.table} WHERE FALSE"
         )
         try:
-            for batch in batches(rows):
-                (_copy if connection.vendor == "postgresql" else _insert)(cursor, result.waiting, batch)
-            cursor.execute(f"CREATE UNIQUE INDEX {result.waiting}_id ON {result.waiting} (id)")
+            (_copy if connection.vendor == "postgresql" else _insert)(cursor, result.waiting, rows)
             yield result
         finally:
             cursor.execute(f"DROP TABLE {result.waiting}")
 
 
-def _copy(cursor: Any, table: str, rows: list[Sequence[Any]]) -> None:
-    text = "".join(
-        _BETWEEN.join([_NULL if cell is None else str(cell) for cell in row]) + _END for row in rows
-    )
-    text = text.replace("\\", "\\\\").replace("\n", "\\n").replace("\r", "\\r").replace(_END, "\n")
-    cursor.copy_expert(f"COPY {table} FROM STDIN (DELIMITER '{_BETWEEN}', NULL '{_NULL}')", io.StringIO(text))
+def _copy(cursor: Any, table: str, rows: Iterable[Sequence[Any]]) -> None:
+    """The server reads one batch while the next is made."""
+    statement = f"COPY {table} FROM STDIN (DELIMITER '{_BETWEEN}', NULL '{_NULL}')"
+    with ThreadPoolExecutor(1) as sender:
+        sent: Future[None] = sender.submit(lambda: None)
+        for batch in batches(rows):
+            text = "".join(
+                _BETWEEN.join([_NULL if cell is None else str(cell) for cell in row]) + _END for row in batch
+            )
+            text = text.replace("\\", "\\\\").replace("\n", "\\n").replace("\r", "\\r").replace(_END, "\n")
+            sent.result()
+            sent = sender.submit(cursor.copy_expert, statement, io.StringIO(text), len(text))
+        sent.result()
 
 
-def _insert(cursor: Any, table: str, rows: list[Sequence[Any]]) -> None:
-    cursor.execute("SAVEPOINT staging")  # atomic() would take the write lock
-    try:
-        cursor.executemany(f"INSERT INTO {table} VALUES ({', '.join(['%s'] * len(rows[0]))})", rows)
-    finally:
-        cursor.execute("RELEASE staging")
+def _insert(cursor: Any, table: str, rows: Iterable[Sequence[Any]]) -> None:
+    for batch in batches(rows):
+        cursor.execute("SAVEPOINT staging")  # atomic() would take the write lock
+        try:
+            cursor.executemany(f"INSERT INTO {table} VALUES ({', '.join(['%s'] * len(batch[0]))})", batch)
+        finally:
+            cursor.execute("RELEASE staging")
+
+
+def _columns(fields: Sequence[Any], items: Iterable[Any]) -> Iterator[tuple[str, Sequence[Any]]]:
+    """Each field's column, with its values as both databases take them."""
+    read = attrgetter(*(field.attname for field in fields))
+    for field, values in zip(fields, zip(*map(read, items), strict=True), strict=True):
+        if isinstance(field, models.JSONField | models.DateField):
+            spell: Any = json.dumps if isinstance(field, models.JSONField) else str
+            yield (
+                field.column,
+                [None if value is None else spell(value) if value else str(value) for value in values],
+            )
+        else:
+            yield field.column, values
 
 
 @contextmanager
 def staged_objects(model: Any, items: Iterable[Any], only: Iterable[str] | None = None) -> Iterator[Staged]:
-    """Objects that have their keys, with fields of text, numbers, flags, dates and JSON."""
+    """One or more objects that have their keys, with fields of text, numbers, flags, dates and JSON."""
     wanted = None if only is None else {"id", *only}
     fields = [field for field in model._meta.concrete_fields if wanted is None or field.name in wanted]
-    read = attrgetter(*(field.attname for field in fields))
-    spellers: list[tuple[int, Any]] = [
-        (place, json.dumps if isinstance(field, models.JSONField) else str)
-        for place, field in enumerate(fields)
-        if isinstance(field, models.JSONField | models.DateField)
-    ]
-
-    def row(item: Any) -> list[Any]:
-        values = list(read(item))
-        for place, spell in spellers:
-            if (value := values[place]) is not None:
-                values[place] = spell(value) if value else str(value)
-        return values
-
-    with staged(model, [field.column for field in fields], map(row, items)) as result:
-        yield result
+    columns = dict(_columns(fields, items))
+    # Most fields are empty in every new row, and need not be staged.
+    alike = {
+        name: columns.pop(name)[0]
+        for name in (list(columns)[1:] if only is None else ())
+        if columns[name].count(columns[name][0]) == len(columns[name])
+    }
+    with staged(model, list(columns), zip(*columns.values(), strict=True)) as result:
+        columns.clear()
+        if only is not None:  # `update` looks each row up
+            with connection.cursor() as cursor:
+                cursor.execute(f"CREATE UNIQUE INDEX {result.waiting}_id ON {result.waiting} (id)")
+        yield replace(result, alike=alike)
 
 
 def reserve_keys(model: Any, count: int) -> Sequence[int]:

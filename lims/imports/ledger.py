@@ -90,12 +90,14 @@ class _Sheet:
         self.widths = {merge.top: merge for merge in grid.merges if merge.right > merge.left}
         self.owner = self.unit = ""
         cells = {cell for line in grid.lines for cell in line.cells}
+        # No mark or title ends in a digit, and most of a ledger's distinct cells do.
+        words = [cell for cell in cells if not cell[-1:].isdigit()]
         self.dittos, self.empties = (
-            set(filter(marks.is_ditto, cells)),
-            {"", *filter(marks.means_empty, cells)},
+            set(filter(marks.is_ditto, words)),
+            {"", *filter(marks.means_empty, words)},
         )
         self.is_footer = cache(marks.is_footer)
-        self.is_title = cache(lambda cell: not cell[-1:].isdigit() and key(cell) in vocabulary.known)
+        self.titles = {cell for cell in words if key(cell) in vocabulary.known}
 
     def read(self) -> None:
         header: Header | None = find_header(self.grid, self.vocabulary)
@@ -250,13 +252,15 @@ class _Sheet:
         return None
 
     def _is_header(self, line: Line, table: Table) -> bool:
-        return any(self.is_title(line[column]) for column in table.columns.values()) and (
-            sum(map(self.is_title, line.cells)) >= max(2, len(table.columns) // 2)
+        return (
+            not self.titles.isdisjoint(line.cells)
+            and any(line[column] in self.titles for column in table.columns.values())
+            and sum(cell in self.titles for cell in line.cells) >= max(2, len(table.columns) // 2)
         )
 
     def _is_sparse(self, line: Line) -> bool:
         first, *rest = filter(None, line.cells)
-        return not rest or bool(re.search("[:：]", first)) or (len(rest) == 1 and self.is_title(first))
+        return not rest or bool(re.search("[:：]", first)) or (len(rest) == 1 and first in self.titles)
 
     def _no_data(self, line: Line, table: Table) -> str:
         first = next((cell for cell in line.cells if cell and not cell.isdigit()), "")

@@ -36,7 +36,8 @@ class Entries:
     def new(self, values: dict[str, Any]) -> Any:
         """As `model(**values)`, which would look up every field's default again for each row."""
         entry = self.model.__new__(self.model)
-        entry.__dict__ = self.blank | {"_state": ModelState(), "own": {}} | values
+        entry.__dict__ = self.blank | values
+        entry._state, entry.own = ModelState(), values.get("own", {})
         if customer := entry.__dict__.pop("customer", None):
             entry.__dict__["customer_id"] = customer.pk
             entry._state.fields_cache = {"customer": customer}

@@ -83,8 +83,9 @@ class RowReader:
             row.faults = (("", "stray_cell", message),)
             return row
         read: Any
+        cells, width = line.cells, len(line.cells)
         for name, column, known in self.plain:
-            if text := line[column]:
+            if column < width and (text := cells[column]):
                 if type(text) is not str:
                     read = self._cell(name, text)
                 elif (read := known.get(text)) is None:

@@ -115,7 +115,8 @@ def process(job: Import) -> None:
             Import.objects.filter(pk=job.pk).update(**_previewed(Plan(ledger=ledger), layout), accepted=False)
             raise jobs.JobFailure(_UNREADABLE, str(ledger.problem))
         if not job.accepted:
-            jobs.finish(job, **_previewed(_plan(job, layout, ledger), layout))
+            plan = _plan(job, layout, ledger)  # kept until the preview is stored, as freeing it takes a while
+            jobs.finish(job, **_previewed(plan, layout))
         elif not any(_apply(job, layout, ledger) for _try in range(_TRIES)):
             with writing():
                 if not _apply(job, layout, ledger):

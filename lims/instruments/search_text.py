@@ -29,15 +29,16 @@ def whole(text: str) -> str:
     return f"\t{text}\t"
 
 
+@lru_cache(maxsize=2**12)
+def _lines(kind: str, name: str, value: str) -> str:
+    text = folded(value)
+    exact = name in _NUMBERS or (kind, name) == ("customer", "name")
+    return "\n".join((whole(text) if exact else text, *(spellings(text) if name in _SPELLED else ())))
+
+
 def search_text(entry: Any, names: Iterable[str]) -> str:
-    lines = []
-    for name in names:
-        if value := getattr(entry, name):
-            text = folded(value)
-            exact = name in _NUMBERS or (name == "name" and entry._meta.model_name == "customer")
-            lines.append(whole(text) if exact else text)
-            if name in _SPELLED:
-                lines += spellings(text)
+    kind = entry._meta.model_name
+    lines = [_lines(kind, name, value) for name in names if (value := getattr(entry, name))]
     lines += map(folded, entry.own.values())
     return "\n".join(lines).encode(errors="ignore").decode()
 

@@ -4,6 +4,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from functools import cache
 from itertools import islice
 
 from django.utils.translation import gettext as _
@@ -81,10 +82,13 @@ def read_csv(content: bytes, most_rows: int) -> Grid:
         delimiter = max(_DELIMITERS, key=lambda candidate: _regularity(text[:65536], candidate))
     lines: list[Line] = []
     number = cells = 0
+    read = cache(
+        lambda cell: _unguarded(cell.strip())
+    )  # a ledger repeats itself, and like cells are kept once
     try:
         for number, row in enumerate(_reader(text, delimiter, strict=True), 1):
             cells += len(row)
-            values = trimmed([_unguarded(cell.strip()) for cell in row])
+            values = trimmed(list(map(read, row)))
             check_size(len(lines) + bool(values), len(values), cells + number, most_rows)
             if values:
                 lines.append(Line(number, values))

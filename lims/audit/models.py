@@ -2,6 +2,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+from collections.abc import Iterable, Sequence
 from datetime import UTC, date, datetime
 from functools import cache
 from operator import attrgetter
@@ -131,6 +132,34 @@ class Tracked(models.Model):
         for relation in self._meta.many_to_many:
             state[relation.name] = sorted(item.pk for item in getattr(self, relation.name).all())
         return state
+
+    @staticmethod
+    def spell_creations(items: Sequence[Tracked]) -> list[str]:
+        """For new objects of one model, the changes of each as `digest` spells them.
+
+        A column at a time, so that a value which repeats, as most in a ledger do, is spelt once.
+        """
+        first = items[0]
+        if first._meta.many_to_many:
+            return [
+                _spelt({name: [None, new] for name, new in item.tracked_state().items()}) for item in items
+            ]
+        names, read = _tracked_fields(type(first))
+        columns = dict(zip(names, zip(*map(read, items), strict=True), strict=False))
+
+        def spelt(name: str) -> Iterable[str]:
+            def spell(value: Any) -> str:
+                return _spelt(first._plain(name, value))
+
+            values = columns[name]
+            if values.count(values[0]) == len(values):
+                return [spell(values[0])] * len(values)
+            return map(
+                spell if isinstance(first._meta.get_field(name), models.JSONField) else cache(spell), values
+            )
+
+        pattern = "{" + ",".join(f'"{name}":[null,%s]' for name in sorted(names)) + "}"
+        return [pattern % row for row in zip(*map(spelt, sorted(names)), strict=True)]
 
     def _plain(self, name: str, value: Any) -> Any:
         if name in self.digested and value is not None:

@@ -76,16 +76,19 @@ def record_many(
 
 @contextmanager
 def prepared(
-    actor: User | None, events: Iterable[tuple[str, Tracked, Changes]], reason: str
+    actor: User | None, events: Iterable[tuple[str, Tracked, Changes | str]], reason: str
 ) -> Iterator[Callable[[], None]]:
-    """As `record_many`, for very many. All is done ahead but the chaining: call what this yields under the lock."""
+    """As `record_many`, for very many. All is done ahead but the chaining: call what this yields under the lock.
+
+    Changes may come spelt already, from `Tracked.spell_creations`.
+    """
     person, reason, tails = _named(actor), reason.strip(), []
     before, after = _json(person)[1:-1], _json(reason)
 
     def rows() -> Iterator[tuple[Any, ...]]:
         for place, (action, item, changes) in enumerate(events):
             about = (action, item._meta.label_lower, item.pk, str(item)[:200], item.timeline)
-            spelt = _json(changes)
+            spelt = changes if isinstance(changes, str) else _json(changes)
             # The end of what `Entry.hash_after` digests.
             tails.append(f"{before},{_json(about)[1:-1]},{spelt},{after}]".encode())
             yield place, *about, spelt

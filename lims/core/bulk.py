@@ -3,7 +3,8 @@
 import dataclasses
 import io
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import namedtuple
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -99,6 +100,13 @@ def _insert(cursor: Any, table: str, rows: Iterable[Sequence[Any]]) -> None:
             cursor.executemany(f"INSERT INTO {table} VALUES ({', '.join(['%s'] * len(batch[0]))})", batch)
         finally:
             cursor.execute("RELEASE staging")
+
+
+def bare_values(model: Any) -> Callable[[Any], Any]:
+    """Makes of an object all that `staged_objects` needs, in an eighth of the memory."""
+    names = [field.attname for field in model._meta.concrete_fields]
+    values, read = namedtuple("Values", names), attrgetter(*names)  # type: ignore[misc]
+    return lambda item: values._make(read(item))
 
 
 def _columns(fields: Sequence[Any], items: Iterable[Any]) -> Iterator[tuple[str, Sequence[Any]]]:

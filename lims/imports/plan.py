@@ -44,7 +44,9 @@ class Plan:
 
     def add(self, step: Step) -> None:
         self.steps.append(step)
-        self.fingerprint.update(f"{step.where} {type(step.item).__name__} {step.item.id} {step.changes}\n".encode())
+        self.fingerprint.update(
+            f"{step.where} {type(step.item).__name__} {step.item.id} {step.changes}\n".encode()
+        )
 
     def preview(self) -> dict[str, Any]:
         added = [step for step in self.steps if step.changes is None]

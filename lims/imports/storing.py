@@ -8,7 +8,7 @@ from typing import Any
 
 from lims.accounts.models import User
 from lims.audit import services as audit
-from lims.audit.models import Entry
+from lims.audit.models import Entry, Tracked
 from lims.core import bulk
 from lims.core.batching import batches
 from lims.imports.plan import Plan, Step
@@ -56,30 +56,50 @@ class Prepared:
 @contextmanager
 def prepared(actor: User, plan: Plan, reason: str) -> Iterator[Prepared]:
     """As `store`, for a plan so large that whatever can be done ahead of the lock must be. Empties the plan."""
-    result = Prepared()
+    result, groups = Prepared(), [_Group(*group) for group in _by_model(plan)]
+    plan.steps.clear()
     with ExitStack() as stack:
-        steps = deque(step for group in _by_model(plan) for step in _stage(*group, result, stack))
-        plan.steps.clear()
-        # Each object makes room for its entry of the trail.
-        events = (_event(steps.popleft()) for _step in range(len(steps)))
-        result.rest.append(stack.enter_context(audit.prepared(actor, events, reason)))
+        events = (event for group in groups for event in group.events())
+        chain = stack.enter_context(audit.prepared(actor, events, reason))
+        for group in groups:
+            if group.added:
+                result.additions.append(
+                    stack.enter_context(bulk.staged_objects(group.model, group.added)).insert
+                )
+            if group.changed:
+                staged = stack.enter_context(bulk.staged_objects(group.model, group.changed, group.names))
+                result.rest.append(staged.update)
+        result.rest.append(chain)
         stack.enter_context(bulk.room_for_indexes())
         yield result
 
 
-def _stage(model: Any, steps: list[Step], result: Prepared, stack: ExitStack) -> list[Step]:
-    new = [step.item for step in steps if step.changes is None]
-    for item, key in zip(new, bulk.reserve_keys(model, len(new)), strict=True):
-        item.id = key
-    for step in steps:
-        _settle(step.item)
-    if new:
-        result.additions.append(stack.enter_context(bulk.staged_objects(model, iter(new))).insert)
-    if changed := [step for step in steps if step.changes is not None]:
-        names = {*_DERIVED, *(name for step in changed for name in step.changes or ())}
-        items = (step.item for step in changed)
-        result.rest.append(stack.enter_context(bulk.staged_objects(model, items, names)).update)
-    return steps
+class _Group:
+    """One model's steps. As each becomes an event of the trail, its object gives way to its bare values."""
+
+    def __init__(self, model: Any, steps: list[Step]) -> None:
+        self.model, self.steps = model, deque(steps)
+        self.names = {*_DERIVED, *(name for step in steps for name in step.changes or ())}
+        self.added: list[Any] = []
+        self.changed: list[Any] = []
+        new = [step.item for step in steps if step.changes is None]
+        for item, key in zip(new, bulk.reserve_keys(model, len(new)), strict=True):
+            item.id = key
+
+    def events(self) -> Iterator[tuple[str, Any, audit.Changes | str]]:
+        waiting, bare = (
+            (self.steps.popleft() for _step in range(len(self.steps))),
+            bulk.bare_values(self.model),
+        )
+        for steps in batches(waiting):
+            for step in steps:
+                _settle(step.item)
+            new = [step.item for step in steps if step.changes is None]
+            self.added += map(bare, new)
+            self.changed += (bare(step.item) for step in steps if step.changes is not None)
+            spelt = iter(Tracked.spell_creations(new) if new else ())
+            for step in steps:
+                yield (audit.CREATED, step.item, next(spelt)) if step.changes is None else _event(step)
 
 
 def _settle(item: Registered | ReferenceCertificate) -> None:

@@ -1,4 +1,5 @@
 import io
+from datetime import date
 
 import pytest
 from django.core.management import CommandError, call_command
@@ -7,10 +8,11 @@ from django.db import DatabaseError, connection, transaction
 from certificates.services import withdraw
 from lims.accounts import services as accounts
 from lims.audit import guards
-from lims.audit.models import Entry
+from lims.audit.models import Entry, Tracked, digest
 from lims.audit.services import head
 from lims.calibrations.services import readings
 from lims.instruments import services as registers
+from lims.instruments.models import Instrument
 from lims.lab.services import set_up
 from operations.demo import pictures
 from operations.demo.orders import add_orders
@@ -181,3 +183,14 @@ def test_the_labs_trail_names_fields_cells_and_objects_in_words(lab):
     assert "State: Draft → Submitted" in exported
     assert "readings_mg_l" not in exported
     assert "<time>" not in exported
+
+
+def test_creations_spelt_by_column_are_what_the_trail_would_digest(lab):
+    first = lab.draft().instrument
+    other = Instrument(
+        customer=first.customer, name='100% "引号"\\', due_on=date(2030, 1, 2), own={"b": "1", "a": "%s"}
+    )
+    for items in ([first], [first, other, first], [lab.draft()]):
+        assert [digest(text.encode()) for text in Tracked.spell_creations(items)] == [
+            digest({name: [None, new] for name, new in item.tracked_state().items()}) for item in items
+        ]

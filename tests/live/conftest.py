@@ -1,9 +1,11 @@
 import fcntl
+import os
 import shutil
 
 import pytest
 from playwright.sync_api import sync_playwright
 
+from certificates.pdf.fonts import bundled_fonts
 from tests.live.harness import LiveLab, PostgreSQL, Redis
 
 BUILD_DEMO = """
@@ -31,11 +33,17 @@ def demo_data(tmp_path_factory, worker_id):
     return shared / "demo-data"
 
 
+@pytest.fixture(scope="session")
+def with_demo(demo_data):
+    """Puts a copy of the demo into a lab's folder."""
+    return lambda folder: shutil.copytree(demo_data, folder / "data").parent
+
+
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory, demo_data):
-    folder = tmp_path_factory.mktemp("demo")
-    shutil.copytree(demo_data, folder / "data")
-    with LiveLab(folder, LIMS_REQUESTS_PER_MINUTE=10**6, LIMS_BACKUP_AT="off") as lab:
+def demo(tmp_path_factory, with_demo):
+    with LiveLab(
+        with_demo(tmp_path_factory.mktemp("demo")), LIMS_REQUESTS_PER_MINUTE=10**6, LIMS_BACKUP_AT="off"
+    ) as lab:
         yield lab.serve("--demo")
 
 
@@ -58,11 +66,19 @@ def redis():
 
 
 @pytest.fixture(scope="module")
-def chromium():
+def chromium(tmp_path_factory):
+    """With a Chinese font, as its users have: the boxes drawn without one are narrower than the characters."""
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     assert program, "Chromium is needed: scripts/setup --dev installs it."
+    fonts = tmp_path_factory.mktemp("fonts")
+    (fonts / "sans.otf").symlink_to(bundled_fonts()["sans"])
+    (fonts / "fonts.conf").write_text(
+        f"<fontconfig><include>/etc/fonts/fonts.conf</include><dir>{fonts}</dir></fontconfig>"
+    )
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
+        yield playwright.chromium.launch(
+            executable_path=program, env=os.environ | {"FONTCONFIG_FILE": str(fonts / "fonts.conf")}
+        )
 
 
 @pytest.fixture
@@ -78,7 +94,10 @@ def visitor(chromium):
         context.on("weberror", lambda error: troubles.append(str(error.error)))
         context.on(
             "console",
-            lambda message: "Content Security Policy" in message.text and troubles.append(message.text),
+            lambda message: (
+                "Content Security Policy" in message.text
+                and troubles.append(f"{message.page.url}: {message.text}")
+            ),
         )
         context.on(
             "request",
@@ -96,4 +115,4 @@ def visitor(chromium):
     yield sign_in
     for context in contexts:
         context.close()
-    assert troubles == []
+    assert not troubles, "\n".join(troubles)

@@ -42,10 +42,11 @@ def test_the_walk_in_the_docs_takes_the_toc_example_to_its_pdf(demo, tmp_path):
     )
 
 
-def test_the_demo_has_one_draft_of_each_procedure_ready_to_submit(demo):
+def test_the_demo_has_a_draft_of_each_procedure_and_a_run_ready_to_submit(demo):
     drafts = demo.every("sessions/?state=draft")
     ready = [draft for draft in drafts if not demo.get(f"sessions/{draft['id']}/checks/").json()["obstacles"]]
-    assert {draft["standard"] for draft in ready} >= set(CODES)
+    in_the_run, ordered, own = ["anemometer"] * 3, ["chloride"], ["balance", "thermometer"]
+    assert sorted(draft["standard"] for draft in ready) == sorted([*CODES, *in_the_run, *ordered, *own])
 
 
 def test_schemathesis_finds_no_server_error_and_no_departure_from_the_schema(demo, tmp_path):

@@ -357,6 +357,9 @@ def test_the_api_reference_works_offline(demo, visitor):
     page = visitor(demo, "manager")
     page.goto("/api/v1/docs/")
     expect(page.get_by_text("/api/v1/certificates/{id}/amend/").first).to_be_visible(timeout=30_000)
+    # A long list is drawn as it is scrolled to.
+    approve = page.get_by_text("/api/v1/sessions/{id}/approve/")
+    eventually(lambda: page.mouse.wheel(0, 600) or approve.count())
 
 
 def test_a_first_start_creates_an_administrator_and_asks_for_the_lab(tmp_path, visitor):

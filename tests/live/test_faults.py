@@ -25,8 +25,8 @@ CELL = "indication.0.readings_mg_l.0"
 
 
 @pytest.fixture(scope="module")
-def small(tmp_path_factory):
-    with LiveLab(tmp_path_factory.mktemp("small"), **INJECTION) as lab:
+def small(tmp_path_factory, with_demo):
+    with LiveLab(with_demo(tmp_path_factory.mktemp("small")), **INJECTION) as lab:
         yield lab.serve("--demo")
 
 

@@ -25,8 +25,12 @@ def names(receiver, secret):
     return list(dict.fromkeys(item["data"]["object_label"] for item in receiver.verified(secret)))
 
 
-def test_webhooks_outlive_a_hanging_receiver_a_crash_and_a_restore(tmp_path):
-    with Receiver(usual="drip") as slow, Receiver(503, 503) as quick, LiveLab(tmp_path / "lab") as lab:
+def test_webhooks_outlive_a_hanging_receiver_a_crash_and_a_restore(tmp_path, with_demo):
+    with (
+        Receiver(usual="drip") as slow,
+        Receiver(503, 503) as quick,
+        LiveLab(with_demo(tmp_path / "lab")) as lab,
+    ):
         lab.serve("--demo")
         for _ in range(5):
             lab.call("admin", "POST", "webhooks/", {"url": slow.url})

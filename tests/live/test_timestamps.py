@@ -16,10 +16,10 @@ set_address(User.objects.get(username="manager"), "{url}")
 """
 
 
-def test_a_real_worker_waits_out_a_timestamp_server_that_is_down(tmp_path):
+def test_a_real_worker_waits_out_a_timestamp_server_that_is_down(tmp_path, with_demo):
     server = TimestampServer()
     try:
-        with LiveLab(tmp_path) as lab:
+        with LiveLab(with_demo(tmp_path)) as lab:
             lab.serve("--demo").settle()
             lab.manage("shell", "--command", SET_ADDRESS.format(url=server.url))
             server.fault = "busy"

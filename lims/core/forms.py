@@ -7,6 +7,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
+from django.db.models import Model
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext_lazy as _
@@ -15,6 +16,7 @@ from lims.core.errors import Refusal, as_refusal
 from standards import InvalidInput
 
 REASON_LENGTH = 1000
+_SAVE = _("Save")
 
 
 class DateInput(forms.DateInput):
@@ -110,17 +112,24 @@ def form_page(
     title: object,
     act: Callable[[], str],
     *,
-    button: object = _("Save"),
+    button: object = _SAVE,
     intro: object = "",
     template: str = "core/form.html",
+    about: Model | None = None,
     **context: Any,
 ) -> HttpResponse:
-    """`act` calls the service for a valid form, and returns where to go next."""
+    """`act` calls the service for a valid form, and returns where to go next.
+
+    Where the title is an object, or only names the one in `about`, the heading adds what is done to it.
+    """
     if form.is_valid():
         with errors_on(form):
             target = act()
             messages.success(request, _("Saved."))
             return redirect(target)
+    if about := title if isinstance(title, Model) else about:
+        context["back"] = about.get_absolute_url() if hasattr(about, "get_absolute_url") else ""
+        title = f"{_('Edit') if button is _SAVE else button} · {title}"
     return render(
         request, template, {"form": form, "title": title, "button": button, "intro": intro, **context}
     )

@@ -75,6 +75,7 @@ def drop_item(request: HttpRequest, pk: int) -> HttpResponse:
         ).get_absolute_url(),
         intro=_("It leaves the order, and its open record is cancelled. The customer sees the reason."),
         button=_("Take it off the order"),
+        about=item.order,
     )
 
 

@@ -51,6 +51,15 @@ class Need:
     # A part that any reference can play, such as the higher standard in a check.
     any_kind: bool = False
 
+    @property
+    def optional(self) -> bool:
+        return not self.least and self.expected is None
+
+    @property
+    def conditional(self) -> bool:
+        """Whether the readings decide if the work takes one."""
+        return self.when is not None or (not self.least and self.expected is not always)
+
     def takes(self, kind: str) -> bool:
         return self.any_kind or kind == self.kind.code
 

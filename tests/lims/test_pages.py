@@ -7,6 +7,7 @@ import sys
 from datetime import timedelta
 from gettext import GNUTranslations
 
+import lxml.html
 import pytest
 from babel.messages.pofile import read_po
 from django.utils import timezone
@@ -270,3 +271,19 @@ def test_the_search_box_finds_a_record_by_its_number_for_staff_only(lab):
         lab.browser(user).get("/search/", {"search": session.number}).text for user in ("reader", "customer")
     ]
     assert [link in page for page in pages] == [True, False]
+
+
+def test_a_reference_whose_lack_is_a_deviation_is_not_called_optional(lab):
+    def legends(standard):
+        page = lab.browser("technician").get(f"/sessions/{lab.draft(standard).pk}/details/").text
+        return [" ".join(item.text_content().split()) for item in lxml.html.fromstring(page).iter("legend")]
+
+    assert "Barometer §12.3" in legends("anemometer")
+    assert [legend for legend in legends("toc") if "glassware" in legend.lower() and "optional" in legend]
+
+
+def test_a_form_about_an_object_says_what_it_does_and_leads_back(lab):
+    certificate = lab.issued()
+    page = lab.browser("manager").get(f"/certificates/{certificate.pk}/withdraw/")
+    assert f"<h1>Withdraw · {certificate}</h1>" in page.text
+    assert f'href="{certificate.get_absolute_url()}">Back</a>' in page.text

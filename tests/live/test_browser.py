@@ -10,6 +10,13 @@ from tests.support import PASSWORD, example, pdf_text
 
 pytestmark = pytest.mark.live
 expect.set_options(timeout=30_000)
+FIRST_READINGS = {
+    "toc": "indication.0.readings_mg_l.0",
+    "chloride": "potential_setup.differences_mv.0",
+    "anemometer": "appearance.cups",
+    "dissolved_oxygen": "samples.0.reading_mg_l",
+    "sf6_density": "daily_check.temperature_c",
+}
 READING = "indication.0.readings_mg_l.0"
 
 
@@ -194,6 +201,16 @@ def test_enter_follows_the_readings_and_a_gross_error_shows_at_once(demo, visito
     expect(page.locator("#foremost")).to_contain_text("51")
     page.locator("#readiness").click()
     expect(page.locator("#panel .findings")).to_be_in_viewport()
+
+
+def test_every_standard_has_its_first_reading_on_the_first_screen(demo, visitor):
+    page = visitor(demo, "technician")
+    page.context.add_cookies([{"name": "django_language", "value": "zh-hans", "url": demo.url}])
+    page.set_viewport_size({"width": 1366, "height": 768})
+    for standard, path in FIRST_READINGS.items():
+        page.goto(f"/sessions/{demo.every(f'sessions/?state=draft&standard={standard}')[-1]['id']}/entry/")
+        expect(cell(page, path)).to_be_in_viewport(ratio=1)
+        assert page.evaluate("scrollY") == 0
 
 
 def test_an_ambiguous_number_is_asked_about_and_a_bad_one_is_marked(demo, draft):

@@ -34,7 +34,7 @@ LAYOUT_FAULTS = """async () => {
   await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
   const page = document.documentElement, faults = [];
   if (page.scrollWidth > page.clientWidth) faults.push(`${page.scrollWidth} px wide`);
-  for (const cell of document.querySelectorAll(".list td")) {
+  for (const cell of document.querySelectorAll("td, th")) {
     const text = document.createRange();
     text.selectNodeContents(cell);
     const { width, height } = text.getBoundingClientRect();
@@ -48,7 +48,8 @@ def violations(page, axe, **options):
     """Axe.run would load the script anew each time, and bring back all that passed."""
     if not page.evaluate("'axe' in window"):
         page.evaluate(axe.axe_script)
-    return page.evaluate(VIOLATIONS, {"resultTypes": ["violations"], **options})
+    # Preloading serves only experimental rules, and copies styles inline, which the pages' policy forbids.
+    return page.evaluate(VIOLATIONS, {"resultTypes": ["violations"], "preload": False, **options})
 
 
 def faults_of(page, address, axe):

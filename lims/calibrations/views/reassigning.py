@@ -29,5 +29,6 @@ def reassign(request: HttpRequest, pk: int) -> HttpResponse:
         f"{found} · {found.subject}",
         act,
         button=_("Reassign"),
+        about=found,
         intro=intro % {"person": found.owner},
     )

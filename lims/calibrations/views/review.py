@@ -157,6 +157,7 @@ def with_reason(
             actor_of(request), found, form.cleaned_data["seen"], form.cleaned_data["reason"]
         ).get_absolute_url(),
         button=button,
+        about=found,
         intro=intro,
     )
 

@@ -176,6 +176,6 @@ def _row(actor: User, step: Step, session: Session) -> dict[str, Any]:
         "standing": standing,
         "results": summary_figures(session, standing),
         "gap": approval_gap(actor, session),
-        "corrections": len(corrections(session)),
+        "corrections": sum(item.real for item in corrections(session)),
         "hindrances": hindrances(actor, session, standing) or step.more_hindrances(session, standing),
     }

@@ -51,7 +51,7 @@ _MODELS: dict[Subject, Any] = {
     Subject.SAMPLES: Sample,
     Subject.EQUIPMENT: Reference,
 }
-_CARDS, _SHOWN, _LOOKED_AT = 12, 20, 200
+_CARDS, _SHOWN, _LOOKED_AT = 15, 20, 200
 
 
 def ids_in(values: list[str]) -> list[int]:

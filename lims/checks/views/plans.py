@@ -52,6 +52,7 @@ def baseline(request: HttpRequest, pk: int) -> HttpResponse:
         f"{plan.reference} · {plan.method}",
         lambda: services.fix_limits(actor_of(request), plan, **form.cleaned_data).get_absolute_url(),
         button=_("Fix the limits"),
+        about=plan.reference,
         intro=_(
             "Choose a time in which the reference was stable, with 20 checks or more if there are so many. The limits then stay until you choose another."
         ),

@@ -66,7 +66,8 @@ def test_typing_over_a_usual_value_is_no_real_correction_and_a_sitting_is_one_ev
         ["20.1"],
         ["100"],
     ]
-    assert lab.browser("technician").get("/sessions/submit/").context["rows"][0]["corrections"] == 1
+    rows = lab.browser("technician").get("/sessions/submit/").context["rows"]
+    assert {row["session"]: row["corrections"] for row in rows} == {model: 0, draft: 1}
     events = timeline(draft)["events"]
     assert [new for _label, _old, new in events[0].changes[-3:]] == ["50", "20.1", "20.2"]
     assert sum(event.count for event in events) == entries_of(draft).count()

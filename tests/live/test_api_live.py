@@ -49,6 +49,7 @@ def test_the_demo_has_a_draft_of_each_procedure_and_a_run_ready_to_submit(demo):
     assert sorted(draft["standard"] for draft in ready) == sorted([*CODES, *in_the_run, *ordered, *own])
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_server_error_and_no_departure_from_the_schema(demo, tmp_path):
     demo.manage("shell", "--command", ALL_ROLES)
     token = demo.token("technician")

@@ -208,7 +208,12 @@ def test_every_standard_has_its_first_reading_on_the_first_screen(demo, visitor)
     page.context.add_cookies([{"name": "django_language", "value": "zh-hans", "url": demo.url}])
     page.set_viewport_size({"width": 1366, "height": 768})
     for standard, path in FIRST_READINGS.items():
-        page.goto(f"/sessions/{demo.every(f'sessions/?state=draft&standard={standard}')[-1]['id']}/entry/")
+        model = demo.every(f"sessions/?state=draft&standard={standard}")[-1]
+        details = {
+            name: model[name] for name in ("standard", "instrument", "samples", "references") if model[name]
+        }
+        blank = demo.call("technician", "POST", "sessions/", details | {"usual_values": True}).json()
+        page.goto(f"/sessions/{blank['id']}/entry/")
         expect(cell(page, path)).to_be_in_viewport(ratio=1)
         assert page.evaluate("scrollY") == 0
 

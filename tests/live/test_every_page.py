@@ -11,6 +11,7 @@ from django.urls import reverse
 from tests.lims.test_access import routes
 from tests.live.crawl import Found, crawl, unlike
 from tests.live.harness import ROOT
+from tests.live.test_operation import RELEASES, released_lab
 from tests.support import PASSWORD
 
 pytestmark = [pytest.mark.live, pytest.mark.slow]
@@ -27,6 +28,11 @@ LEFT = {route for names in NO_PAGE.values() for route in names.split()}
 WIDTHS = (390, 820, 1366)
 # What changes with the width. All rules run at the widest.
 NARROW_RULES = ["scrollable-region-focusable", "button-name", "link-name", "summary-name"]
+SET_PASSWORDS = f"""
+from django.contrib.auth.hashers import make_password
+from lims.accounts.models import User
+User.objects.update(password=make_password({PASSWORD!r}))
+"""
 VIOLATIONS = """async (options) =>
   (await axe.run(options)).violations.map(({ id, nodes }) => `${id}: ${nodes.slice(0, 3).map((node) => node.target)}`)
 """
@@ -39,6 +45,10 @@ LAYOUT_FAULTS = """async () => {
     text.selectNodeContents(cell);
     const { width, height } = text.getBoundingClientRect();
     if (width < 36 && height > 60) faults.push(`a character a line: ${cell.innerText}`);
+  }
+  for (const index of document.querySelectorAll(".sheet thead .index")) {
+    const next = index.nextElementSibling.getBoundingClientRect();
+    if (next.left > index.getBoundingClientRect().right + 2) faults.push("a column covers its neighbour");
   }
   return faults;
 }"""
@@ -103,3 +113,15 @@ def test_every_page_is_accessible_and_fits(demo, visitor):
     axe = Axe()
     faults = [fault for one in unlike(found, 3) for fault in faults_of(pages[one.user], one.address, axe)]
     assert not faults, "\n".join(faults)
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+def test_every_page_opens_on_a_released_database(release, tmp_path, visitor):
+    lab, _facts = released_lab(release, tmp_path)
+    with lab:
+        lab.serve().manage("shell", "--command", SET_PASSWORDS)
+        fetched = Counter()
+        for user in ("manager", "technician", "checker"):
+            request = visitor(lab, user, PASSWORD).request
+            assert list(crawl(user, request, ["/"], leave=set(), fetched=fetched))
+    assert {"session", "session-entry", "certificate", "instrument", "approve-several"} <= fetched.keys()

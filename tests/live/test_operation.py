@@ -54,6 +54,7 @@ def cookies(lab, user):
         return set(browser.cookies.keys())
 
 
+@pytest.mark.slow
 def test_ctrl_c_stops_everything_and_the_demo_keeps_apart_from_real_data(tmp_path):
     with LiveLab(tmp_path) as lab:
         lab.serve("--demo").settle()
@@ -78,6 +79,7 @@ def test_ctrl_c_stops_everything_and_the_demo_keeps_apart_from_real_data(tmp_pat
         assert "Traceback" not in requests.get(f"{lab.url}/nothing/", timeout=60).text + lab.log.read_text()
 
 
+@pytest.mark.slow
 def test_a_running_lab_is_backed_up_and_restored_on_either_database(demo, postgresql, tmp_path):
     before, backup = hashes(demo), tmp_path / "lab.zip"
     with ThreadPoolExecutor() as pool:
@@ -139,6 +141,7 @@ def test_serve_backs_up_an_embedded_database_before_it_migrates(tmp_path):
         assert facts["head"] in restored.manage("restore", backup)
 
 
+@pytest.mark.slow
 def test_the_wheel_runs_the_demo_from_another_folder(tmp_path):
     def run(*command):
         subprocess.run(command, check=True, capture_output=True)

@@ -71,7 +71,7 @@ def main() -> None:
         report("Save one cell and get new results", save, read, at_most=5)
 
         technicians = [Technician(lab) for _person in range(TECHNICIANS)]
-        issue_without_queueing(lab, 250)
+        issue_without_queueing(lab, 650)
         calm = _p95(technicians)
         queue_them(lab)
         busy = _p95(technicians)

@@ -175,7 +175,7 @@ def _value(field: Any, value: Any, objects: dict[_Key, Any]) -> Any:
         return str(objects.get((field.related_model, value), f"#{value}"))
     if value and field.get_internal_type() == "DateTimeField":
         return f"{timezone.localtime(datetime.fromisoformat(value)):%Y-%m-%d %H:%M:%S}"
-    labels = dict(field.flatchoices) or getattr(field.model, "value_labels", {}).get(field.name, {})
+    labels = getattr(field.model, "value_labels", {}).get(field.name) or dict(field.flatchoices)
     return labels.get(value, value)
 
 

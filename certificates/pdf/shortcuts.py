@@ -1,6 +1,7 @@
 """Short ways through WeasyPrint's busiest steps, for the plain cases that make up nearly all of a document.
 
-Each leaves any other case to WeasyPrint. tests/certificates/test_shortcuts.py holds them to its results.
+Each leaves any other case that a document can hold to WeasyPrint.
+tests/certificates/test_shortcuts.py holds them to its results.
 """
 
 from collections import defaultdict

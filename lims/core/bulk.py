@@ -103,9 +103,10 @@ def _insert(cursor: Any, table: str, rows: Iterable[Sequence[Any]]) -> None:
 
 
 def bare_values(model: Any) -> Callable[[Any], Any]:
-    """Makes of an object all that `staged_objects` needs, in an eighth of the memory."""
+    """Makes of an object all that `staged_objects` needs, in far less memory."""
     names = [field.attname for field in model._meta.concrete_fields]
-    values, read = namedtuple("Values", names), attrgetter(*names)  # type: ignore[misc]
+    values: Any = namedtuple("Values", names)  # type: ignore[misc]
+    read = attrgetter(*names)
     return lambda item: values._make(read(item))
 
 
@@ -113,14 +114,15 @@ def _columns(fields: Sequence[Any], items: Iterable[Any]) -> Iterator[tuple[str,
     """Each field's column, with its values as both databases take them."""
     read = attrgetter(*(field.attname for field in fields))
     for field, values in zip(fields, zip(*map(read, items), strict=True), strict=True):
+        column = field.column
         if isinstance(field, models.JSONField | models.DateField):
             spell: Any = json.dumps if isinstance(field, models.JSONField) else str
             yield (
-                field.column,
+                column,
                 [None if value is None else spell(value) if value else str(value) for value in values],
             )
         else:
-            yield field.column, values
+            yield column, values
 
 
 @contextmanager

@@ -87,11 +87,8 @@ class _Group:
             item.id = key
 
     def events(self) -> Iterator[tuple[str, Any, audit.Changes | str]]:
-        waiting, bare = (
-            (self.steps.popleft() for _step in range(len(self.steps))),
-            bulk.bare_values(self.model),
-        )
-        for steps in batches(waiting):
+        bare = bulk.bare_values(self.model)
+        for steps in batches(self.steps.popleft() for _step in range(len(self.steps))):
             for step in steps:
                 _settle(step.item)
             new = [step.item for step in steps if step.changes is None]

@@ -9,6 +9,7 @@ from tests.live.harness import ROOT, PostgreSQL
 PAGES = {
     "Orders": ("manager", "/orders/"),
     "Orders, handed back": ("manager", "/orders/?state=returned"),
+    "Orders, ready": ("manager", "/orders/?state=ready"),
     "Orders, late": ("manager", "/orders/?late=true"),
     "Orders, search": ("manager", "/orders/?search=SN0001234"),
     "Manager's overview": ("manager", "/"),

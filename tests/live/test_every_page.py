@@ -71,9 +71,9 @@ def faults_of(page, address, axe):
         for width in WIDTHS:
             page.set_viewport_size({"width": width, "height": 768})
             found = page.evaluate(LAYOUT_FAULTS)
-            if (language, width) == ("zh-hans", WIDTHS[-1]):
+            if width == WIDTHS[-1]:
                 found += violations(page, axe)
-            elif (language, width) == ("zh-hans", WIDTHS[0]):
+            elif width == WIDTHS[0]:
                 found += violations(page, axe, runOnly=NARROW_RULES)
             yield from (f"{address} {language} {width}: {fault}" for fault in found)
 

@@ -20,13 +20,14 @@ from standards.sheets.values import check_text
 GENESIS = "0" * 64
 _LONGEST_TEXT = 5000
 _AS_THEY_ARE = frozenset((str, int, bool, type(None), list, dict))
-_spelt = json.JSONEncoder(sort_keys=True, separators=(",", ":")).encode
+# The one spelling of JSON that is digested.
+spell_json = json.JSONEncoder(sort_keys=True, separators=(",", ":")).encode
 
 
 def digest(value: object) -> str:
     """SHA-256 of bytes, or of JSON in one fixed spelling."""
     if not isinstance(value, bytes | memoryview):
-        value = _spelt(value).encode()
+        value = spell_json(value).encode()
     return hashlib.sha256(value).hexdigest()
 
 
@@ -142,14 +143,15 @@ class Tracked(models.Model):
         first = items[0]
         if first._meta.many_to_many:
             return [
-                _spelt({name: [None, new] for name, new in item.tracked_state().items()}) for item in items
+                spell_json({name: [None, new] for name, new in item.tracked_state().items()})
+                for item in items
             ]
         names, read = _tracked_fields(type(first))
         columns = dict(zip(names, zip(*map(read, items), strict=True), strict=False))
 
         def spelt(name: str) -> Iterable[str]:
             def spell(value: Any) -> str:
-                return _spelt(first._plain(name, value))
+                return spell_json(first._plain(name, value))
 
             values = columns[name]
             if values.count(values[0]) == len(values):

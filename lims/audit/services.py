@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import UTC
@@ -12,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from django.db import connection
 from django.utils import timezone
 
-from lims.audit.models import GENESIS, Entry, Tracked
+from lims.audit.models import GENESIS, Entry, Tracked, spell_json
 from lims.core import bulk
 from lims.core.errors import Invalid
 from lims.core.forms import REASON_LENGTH
@@ -26,8 +25,6 @@ if TYPE_CHECKING:
 T = TypeVar("T", bound=Tracked)
 Changes = dict[str, list[Any]]
 CREATED, CHANGED = "created", "changed"
-# As `digest` spells it.
-_json = json.JSONEncoder(sort_keys=True, separators=(",", ":"), check_circular=False).encode
 
 
 def head() -> tuple[int, str]:
@@ -83,14 +80,14 @@ def prepared(
     Changes may come spelt already, from `Tracked.spell_creations`.
     """
     person, reason, tails = _named(actor), reason.strip(), []
-    before, after = _json(person)[1:-1], _json(reason)
+    before, after = spell_json(person)[1:-1], spell_json(reason)
 
     def rows() -> Iterator[tuple[Any, ...]]:
         for place, (action, item, changes) in enumerate(events):
             about = (action, item._meta.label_lower, item.pk, str(item)[:200], item.timeline)
-            spelt = changes if isinstance(changes, str) else _json(changes)
+            spelt = changes if isinstance(changes, str) else spell_json(changes)
             # The end of what `Entry.hash_after` digests.
-            tails.append(f"{before},{_json(about)[1:-1]},{spelt},{after}]".encode())
+            tails.append(f"{before},{spell_json(about)[1:-1]},{spelt},{after}]".encode())
             yield place, *about, spelt
 
     def chain() -> None:

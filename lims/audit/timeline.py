@@ -13,6 +13,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from lims.audit.models import Entry, Tracked
+from lims.core.language import procedure_choices, procedure_title
 
 _Key = tuple[Any, int]
 
@@ -175,7 +176,11 @@ def _value(field: Any, value: Any, objects: dict[_Key, Any]) -> Any:
         return str(objects.get((field.related_model, value), f"#{value}"))
     if value and field.get_internal_type() == "DateTimeField":
         return f"{timezone.localtime(datetime.fromisoformat(value)):%Y-%m-%d %H:%M:%S}"
-    labels = getattr(field.model, "value_labels", {}).get(field.name) or dict(field.flatchoices)
+    if (
+        value and getattr(field.choices, "func", None) is procedure_choices
+    ):  # of which a lab may have hundreds
+        return procedure_title(value)
+    labels = dict(field.flatchoices) or getattr(field.model, "value_labels", {}).get(field.name, {})
     return labels.get(value, value)
 
 

@@ -127,8 +127,10 @@ def form_page(
             target = act()
             messages.success(request, _("Saved."))
             return redirect(target)
-    if about := title if isinstance(title, Model) else about:
-        context["back"] = about.get_absolute_url() if hasattr(about, "get_absolute_url") else ""
+    if isinstance(title, Model):
+        about = title
+    if about:
+        context["about"] = about
         title = f"{_('Edit') if button is _SAVE else button} · {title}"
     return render(
         request, template, {"form": form, "title": title, "button": button, "intro": intro, **context}

@@ -44,13 +44,6 @@ def procedure_title(code: str) -> str:
     return say(outline.title) if outline else code
 
 
-class ProcedureTitles:
-    """The trail's words for procedures' codes."""
-
-    def get(self, code: str, default: str) -> str:
-        return procedure_title(code) if code else default
-
-
 def reference_kind_choices() -> list[tuple[str, str]]:
     language = get_language()
     return [(code, kind.label.in_language(language)) for code, kind in reference_kinds().items()]

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from lims.attachments.models import attachment_field
 from lims.audit.models import Tracked
 from lims.core.fields import NumberText, SignedNumberText
-from lims.core.language import ProcedureTitles, procedure_choices, procedure_title, say
+from lims.core.language import procedure_choices, procedure_title, say
 from standards import InvalidInput
 from standards.errors import BadValue
 from standards.evaluation import options
@@ -144,8 +144,6 @@ class Citation(LabSetting):
 
 class Scope(LabSetting):
     """One entry of the accredited scope: a whole procedure, or a range of one of its measurands."""
-
-    value_labels = {"standard": ProcedureTitles()}
 
     standard = models.CharField(_("procedure"), max_length=40, choices=procedure_choices)
     quantity = models.CharField(_("measurand"), max_length=80, blank=True)

@@ -82,9 +82,8 @@ def read_csv(content: bytes, most_rows: int) -> Grid:
         delimiter = max(_DELIMITERS, key=lambda candidate: _regularity(text[:65536], candidate))
     lines: list[Line] = []
     number = cells = 0
-    read = cache(
-        lambda cell: _unguarded(cell.strip())
-    )  # a ledger repeats itself, and like cells are kept once
+    # A ledger repeats itself, and like cells are kept once.
+    read = cache(lambda cell: _unguarded(cell.strip()))
     try:
         for number, row in enumerate(_reader(text, delimiter, strict=True), 1):
             cells += len(row)

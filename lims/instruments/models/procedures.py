@@ -4,7 +4,6 @@ from typing import Any
 
 from django.db.models import Prefetch, Q
 
-from lims.core.language import ProcedureTitles as ProcedureTitles
 from lims.core.language import procedure_choices_for
 from lims.core.language import procedure_title as procedure_title
 from standards.evaluation.procedure import Subject
@@ -26,3 +25,10 @@ def with_history(instruments: Any) -> Any:
 
 def instrument_procedure_choices() -> list[tuple[str, str]]:
     return procedure_choices_for(Subject.INSTRUMENT)
+
+
+class ProcedureTitles:
+    """The trail's words for procedures' codes."""
+
+    def get(self, code: str, default: str) -> str:
+        return procedure_title(code) if code else default

@@ -2,6 +2,6 @@
 
 from compatibility import keep_released_names
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 keep_released_names(__name__)

@@ -1,18 +1,23 @@
 """Keeps a small database and a backup of the present version, which every later version must open.
 
-Run it once for each release: python -m tests.releases.freeze
+Run it once for each release: python -m tests.releases.freeze [MORE]
+
+MORE is a file of Python that goes on where BUILD ends. It is kept beside the database, as more.txt.
 """
 
 import json
 import lzma
 import secrets
 import sqlite3
+import sys
 import tempfile
 from contextlib import closing
 from pathlib import Path
 
 from lims import __version__
 from tests.live.harness import LiveLab
+from tests.releases.names import as_lines, assets, public_names
+from tests.support import ROOT
 
 # Two stored PDFs, an amendment, a withdrawal, PDFs still pending, and a record of every procedure.
 BUILD = """
@@ -39,13 +44,13 @@ workflow.submit(technician, drafts["chloride"], None)
 """
 
 
-def main():
+def main(more=""):
     target = Path(__file__).with_name(__version__)
     target.mkdir()  # a release's database is never made again
     secret = f"for-tests-only-{secrets.token_urlsafe(40)}"
     with tempfile.TemporaryDirectory() as folder, LiveLab(folder, LIMS_SECRET_KEY=secret) as lab:
         lab.manage("migrate")
-        lab.manage("shell", "--command", BUILD)
+        lab.manage("shell", "--command", BUILD + more)
         head = lab.manage("verify_records", "--print-head").strip()
         lab.manage("backup", target / "backup.zip")
         with closing(sqlite3.connect(lab.folder / "data" / "lims.sqlite3")) as database:
@@ -61,7 +66,11 @@ def main():
             "readings": {item["id"]: item["readings"] for item in lab.every("sessions/")},
         }
     (target / "facts.json").write_text(json.dumps(facts, ensure_ascii=False) + "\n", encoding="utf-8")
+    (target / "names.json").write_text(as_lines(public_names(ROOT)))
+    (target / "assets.txt").write_text("".join(f"{name}\n" for name in assets(ROOT)))
+    if more:
+        (target / "more.txt").write_text(more, encoding="utf-8")
 
 
 if __name__ == "__main__":
-    main()
+    main(*(Path(name).read_text(encoding="utf-8") for name in sys.argv[1:]))

@@ -1,11 +1,7 @@
-"""Lists the public names of the tree in the working directory, with the arguments of each function.
-
-For a release's list: python tests/releases/names.py > tests/releases/VERSION/names.json
-"""
+"""Lists the public names of a tree, with the arguments of each function."""
 
 import ast
 import json
-from pathlib import Path
 
 PACKAGES = ("standards", "lims", "certificates", "orders", "operations")
 
@@ -61,8 +57,14 @@ def public_names(root):
     }
 
 
-if __name__ == "__main__":
-    lines = (
-        f"{json.dumps(module)}: {json.dumps(names)}" for module, names in public_names(Path.cwd()).items()
-    )
-    print("{\n" + ",\n".join(lines) + "\n}")
+def as_lines(modules):
+    lines = (f"{json.dumps(module)}: {json.dumps(names)}" for module, names in modules.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def assets(root):
+    return [
+        str(path.relative_to(root / folder))
+        for folder in ("templates", "static")
+        for path in sorted((root / folder).rglob("*.*"))
+    ]

@@ -1,7 +1,10 @@
 """The value of one formula, given what its names mean."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -31,13 +34,42 @@ class Pending(Exception):
     """The value rests on a cell that is still missing or wrong, or on a formula that failed."""
 
 
+class Exhausted(Exception):
+    """Several evaluations have together taken more steps than they were allowed."""
+
+
+@dataclass
+class Allowance:
+    left: float
+
+    def spend(self, steps: int) -> None:
+        self.left -= steps
+        if self.left < 0:
+            raise Exhausted
+
+
+_allowance: ContextVar[Allowance | None] = ContextVar("allowance", default=None)
+
+
+@contextmanager
+def allowing(steps: float) -> Iterator[Allowance]:
+    """Every evaluation within it draws on these steps too, and raises `Exhausted` at their end."""
+    token = _allowance.set(allowance := Allowance(steps))
+    try:
+        yield allowance
+    finally:
+        _allowance.reset(token)
+
+
 class Effort:
     """The steps that one evaluation has left."""
 
     def __init__(self) -> None:
-        self.left = limits.STEPS
+        self.left, self._allowance = limits.STEPS, _allowance.get()
 
     def spend(self, steps: int) -> None:
+        if self._allowance:
+            self._allowance.spend(steps)
         self.left -= steps
         if self.left < 0:
             message = Text(

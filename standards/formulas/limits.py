@@ -25,4 +25,6 @@ PROBLEMS = 100
 
 # Operations and list members in one evaluation.
 STEPS = 300_000
+# The same for all the worked examples of a draft together, with their cells and values.
+DRAFT_STEPS = 500_000
 BUDGET_INPUTS = 300

@@ -26,6 +26,7 @@ MOVED: dict[str, tuple[str, ...]] = {
         "lims.calibrations.models.contents",
         "lims.calibrations.selectors.corrections",
     ),
+    "lims.core.api.idempotency": ("lims.core.api.idempotency", "lims.core.repeats.keys"),
     "lims.imports.columns": ("lims.imports.columns", "lims.imports.cells"),
     "lims.imports.planning": ("lims.imports.planning", "lims.imports.plan"),
     "standards.anemometer.services": (

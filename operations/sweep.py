@@ -7,8 +7,8 @@ from django.db import Error as DatabaseError
 from django.db import connection
 
 from lims.core import jobs
-from lims.core.api.idempotency import forget_old_keys
 from lims.core.models import Job
+from lims.core.repeats.keys import forget_old_keys
 from lims.instruments import search_index
 from lims.webhooks.progress import forget_old_deliveries
 

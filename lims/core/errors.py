@@ -89,11 +89,15 @@ def as_refusal(error: BaseException) -> Refusal | None:
     if isinstance(error, ValidationError):
         return Invalid.of(faults_of(error))
     if isinstance(error, OperationalError | InterfaceError):
-        message = _(
-            "The database cannot be reached or has no space left. This change is not confirmed; try again."
-        )
-        return Refusal(message, code="unavailable", status=HTTPStatus.SERVICE_UNAVAILABLE)
+        return Refusal(_database_trouble(error), code="unavailable", status=HTTPStatus.SERVICE_UNAVAILABLE)
     return None
+
+
+def _database_trouble(error: BaseException) -> str:
+    lock_not_available = getattr(error.__cause__, "pgcode", None) == "55P03"
+    if lock_not_available or str(error).startswith("database is locked"):
+        return _("Another change has kept the database busy for too long, so yours is not saved. Try again.")
+    return _("The database cannot be reached or has no space left. This change is not confirmed; try again.")
 
 
 def faults_of(error: ValidationError) -> list[Fault]:

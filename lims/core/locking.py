@@ -7,10 +7,30 @@ lock first means that no check can be outrun by another request, and that nothin
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from django.db import connection, transaction
 
 _ADVISORY_KEY = 0x4C494D53  # "LIMS"
+_companion: ContextVar[Callable[[], None] | None] = ContextVar("companion", default=None)
+
+
+@contextmanager
+def at_each_write(companion: Callable[[], None] | None) -> Iterator[None]:
+    """Calls `companion` under the lock in each write's transaction, so that both are stored or neither."""
+    token = _companion.set(companion)
+    try:
+        yield
+    finally:
+        _companion.reset(token)
+
+
+@contextmanager
+def _accompanied() -> Iterator[None]:
+    if companion := _companion.get():
+        companion()
+    with at_each_write(None):  # a write inside this one is part of it
+        yield
 
 
 @contextmanager
@@ -19,7 +39,8 @@ def writing() -> Iterator[None]:
         if connection.vendor == "postgresql":
             with connection.cursor() as cursor:
                 cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_ADVISORY_KEY])
-        yield
+        with _accompanied():
+            yield
 
 
 class InTheWay(Exception):
@@ -48,7 +69,8 @@ def writing_after(insert: Callable[[], None]) -> Iterator[None]:
                 if blocking:
                     raise InTheWay
                 time.sleep(0.005)
-        yield
+        with _accompanied():
+            yield
 
 
 @contextmanager

@@ -43,10 +43,15 @@ class Job(models.Model):
 class IdempotencyKey(models.Model):
     """The answer that a POST got, kept so that its repetition gets the same."""
 
-    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
-    key = models.CharField(max_length=255)
+    # None while someone is signing in.
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, null=True, related_name="+")
+    key = models.CharField(max_length=255, db_index=True)
+    # For a form: a digest of the cookie that it came with, and whether it has changed anything yet.
+    browser = models.CharField(max_length=64, blank=True, db_default="")
+    had_effect = models.BooleanField(db_default=False)
     request_digest = models.CharField(max_length=64)
-    status = models.PositiveSmallIntegerField()
+    # None until the request has been answered.
+    status = models.PositiveSmallIntegerField(null=True)
     headers = models.JSONField()
     body = models.TextField()
     created_at = models.DateTimeField(default=timezone.now, db_index=True)

@@ -1,14 +1,16 @@
 """A refusal as a response: a problem object for programs, a page for people."""
 
+import sys
 from http import HTTPStatus
 
+from django.db import OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 from django_htmx.http import HttpResponseClientRefresh
 
-from lims.core.errors import Forbidden, Refusal
+from lims.core.errors import Forbidden, Refusal, as_refusal
 from lims.core.unsent import note_unsent, referring_page
 
 PROBLEM = "application/problem+json"
@@ -29,10 +31,20 @@ def respond(request: HttpRequest, refusal: Refusal) -> HttpResponse:
     return HttpResponse(render_to_string("core/refusal.html", {"refusal": refusal}), status=refusal.status)
 
 
+def _database_behind(error: BaseException | None) -> Refusal | None:
+    """Django reports a sign-in that it could not save as a bad request, or as a crash."""
+    while error and not isinstance(error, OperationalError):
+        error = error.__context__
+    return as_refusal(error) if error else None
+
+
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     return respond(
         request,
-        Refusal(_("The request is malformed, or names an address other than LIMS_URL."), code="bad_request"),
+        _database_behind(exception)
+        or Refusal(
+            _("The request is malformed, or names an address other than LIMS_URL."), code="bad_request"
+        ),
     )
 
 
@@ -59,7 +71,8 @@ def wrong_method(request: HttpRequest, allowed: str) -> HttpResponse:
 
 def server_error(request: HttpRequest) -> HttpResponse:
     message = _("Something went wrong on the server, and it has been logged.")
-    return respond(request, Refusal(message, code="server_error", status=HTTPStatus.INTERNAL_SERVER_ERROR))
+    crash = Refusal(message, code="server_error", status=HTTPStatus.INTERNAL_SERVER_ERROR)
+    return respond(request, _database_behind(sys.exception()) or crash)
 
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:

@@ -56,7 +56,15 @@ RIGHTS: dict[str, set[Right]] = {
 def require(actor: User, *rights: Right) -> None:
     """Any one of the rights is enough."""
     if actor.rights.isdisjoint(rights):
-        raise Forbidden(_("Your roles do not allow this."))
+        if actor.customer_id:
+            raise Forbidden(_("This is for the laboratory's own staff, and not for a customer's account."))
+        raise Forbidden(f"{_('Your roles do not allow this.')} {who_may(*rights)}")
+
+
+def who_may(*rights: Right) -> str:
+    """A sentence that names the roles with any of the rights."""
+    roles = (str(role.label) for role in Role if not RIGHTS[role].isdisjoint(rights))
+    return _("It takes one of these roles: %(roles)s.") % {"roles": ", ".join(roles)}
 
 
 def actor_of(request: HttpRequest) -> User:

@@ -67,3 +67,17 @@ function offerScrolling() {
   }
 }
 new ResizeObserver(offerScrolling).observe(document.body);
+
+// The server acts on a form once, however often it is sent; see lims/core/repeats. The second half of a double
+// click is dropped even so: it may land on the next page, or count as a second wrong password.
+document.addEventListener("click", (event) => {
+  const button = event.detail > 1 && event.target.closest("button");
+  if (!button || !((button.form && button.type === "submit") || "once" in button.dataset)) return;
+  event.preventDefault();
+  event.stopPropagation();
+}, true);
+// A page that the Back button brings out of the browser's memory is a new visit, and its forms are new ones.
+addEventListener("pageshow", ({ persisted }) => {
+  if (!persisted) return;
+  for (const key of document.getElementsByName("form_key")) key.value = crypto.getRandomValues(new Uint32Array(4)).join("-");
+});

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from standards.evaluation.engine import evaluate_cells
+from standards.evaluation.flaws import FLAWS
 from standards.evaluation.procedure import Example, Procedure
 from standards.evaluation.registry import procedures
 from standards.sheets.cells import flatten
@@ -84,7 +85,8 @@ def _compare(expected: Mapping[str, Any], obtained: Mapping[str, Any]) -> Iterat
         yield Comparison("conclusion", str(expected["conclusion"]), obtained["conclusion"])
     if "findings" in expected:
         codes = (set(expected["findings"]), {finding["code"] for finding in obtained["findings"]})
-        yield Comparison("findings", *(", ".join(sorted(found)) or "—" for found in codes))
+        # A flaw is the procedure's and not the example's, which must pass before and after the repair.
+        yield Comparison("findings", *(", ".join(sorted(found - FLAWS)) or "—" for found in codes))
     values = dict(leaves(obtained["results"]))
     for item, value in leaves(expected.get("results", {})):
         yield Comparison(item, cell_text(value), cell_text(values.get(item, "—")))

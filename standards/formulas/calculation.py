@@ -23,6 +23,7 @@ from standards.formulas.problems import FormulaError
 from standards.formulas.quantities import Quantity
 from standards.formulas.reading import Expression
 from standards.formulas.syntax import Name
+from standards.formulas.telling import state_flaws
 from standards.formulas.values import Values
 from standards.metrology.budget import Input
 from standards.metrology.rounding import brief, places_of, round_like, round_places
@@ -55,6 +56,7 @@ def calculate(
             for check in section.checks:
                 writer.check(check)
     work.ask(*dict.fromkeys(values.awaited))
+    state_flaws(definition, values, work)
 
 
 def suggest(definition: Definition, names: Names, record: Record) -> dict[str, str]:

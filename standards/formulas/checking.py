@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from standards.evaluation.flaws import Flaw
 from standards.formulas.definition import Definition, FormulaDefinition, SectionDefinition
 from standards.formulas.evaluator import Effort, Evaluator
 from standards.formulas.functions import FUNCTIONS, Function, Shape
 from standards.formulas.names import Names
-from standards.formulas.problems import FormulaError, Problems, quoted
+from standards.formulas.problems import FormulaError, Problems, formula_name, quoted
 from standards.formulas.reading import Expression, nearest
 from standards.formulas.syntax import COMPARISONS, Call, Chain, Constant, Name, Node
 from standards.text import Text
@@ -27,6 +28,12 @@ _FITS = {
 }
 # Halving or doubling keeps a unit. Any other factor may be a conversion.
 _PLAIN_FACTORS = range(1, 10)
+_CONVERT = Text(
+    "请乘以换算系数（如 x * 1000 或 t + 273.15），或改正写错的单位。",
+    "Convert one of them, as in x * 1000 or t + 273.15, or correct the unit that is wrong.",
+)
+# Adding this to a temperature converts it.
+_ICE_POINT = Fraction("273.15")
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,9 +97,8 @@ class _Checker:
         self.expect(tree, found, Shape.NUMBER)
         self.common_unit([(tree, Found(unit=unit)), (tree, found)])
 
-    def error(self, offset: int | None, code: str, message: Text, *, warning: bool = False) -> Found:
-        error = FormulaError(code, message, offset)
-        self.problems.in_formula(self.expression.path, self.key, error, warning=warning)
+    def error(self, offset: int | None, code: str, message: Text) -> Found:
+        self.problems.in_formula(self.expression.path, self.key, FormulaError(code, message, offset))
         return Found()
 
     def expect(self, node: Node, found: Found, wanted: Shape) -> bool:
@@ -113,7 +119,10 @@ class _Checker:
         for node, unit in known[1:]:
             if _plain_unit(unit) != _plain_unit(known[0][1]):
                 message = Text("单位不同：{one} 与 {other}。", "The units differ: {one} and {other}.")
-                self.error(node.offset, "units", message.format(one=known[0][1], other=unit), warning=True)
+                error = FormulaError(Flaw.UNITS, message.format(one=known[0][1], other=unit), node.offset)
+                path = self.expression.path
+                fault = error.naming(formula_name(path, self.key))
+                self.problems.tell(Flaw.UNITS, path, self.key, fault, _CONVERT, node.offset)
                 return ""
         return known[0][1] if known else ""
 
@@ -166,7 +175,8 @@ class _Checker:
             self.common_unit(parts)
             return Found(Shape.FLAG, constant=constant)
         if sign in ("+", "-"):
-            unit = self.common_unit(parts)
+            converts = any(isinstance(part, Constant) and part.value == _ICE_POINT for part, _ in parts)
+            unit = "" if converts else self.common_unit(parts)
         else:
             unit = parts[0][1].unit if sign != "^" and all(_is_plain(part) for part, _ in parts[1:]) else ""
             if sign == "*" and len(parts) == 2 and _is_plain(node.first):

@@ -38,6 +38,8 @@ class Names:
             if (key := symbol.item.key) and self.symbols.setdefault(key, symbol) is not symbol:
                 problems.error(f"{symbol.item.path}.key", "duplicate_key", used_twice(key))
         self.order = self._order(problems)
+        # Filled while the procedure is checked, for its records to state.
+        self.told = problems.told
 
     def __getitem__(self, key: str) -> Symbol:
         return self.symbols[key]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from standards.errors import FieldError
+from standards.evaluation.flaws import Flaw
 from standards.formulas import limits
 from standards.sheets.values import storable
 from standards.text import Text
@@ -20,6 +21,12 @@ class FormulaError(ValueError):
         return Text(
             "公式 {formula} 第 {place} 个字符：{message}", "Formula {formula}, character {place}: {message}"
         ).format(formula=formula, place=(self.offset or 0) + 1, message=self.message)
+
+
+def formula_name(path: str, key: str) -> str:
+    """`error`, or `error (limit)`."""
+    part = next(step for step in reversed(path.split(".")) if not step.isdigit())
+    return key if part == "is" else f"{key} ({part})"
 
 
 def quoted(text: object) -> str:
@@ -50,10 +57,21 @@ class Problem:
         }
 
 
+@dataclass(frozen=True, slots=True)
+class Told:
+    """A flaw as a record states it: without the repair, since the customer reads it."""
+
+    flaw: Flaw
+    # The formula, field or check that it concerns; empty for the whole procedure.
+    key: str
+    message: Text
+
+
 class Problems:
     def __init__(self) -> None:
         self.errors: list[Problem] = []
         self.warnings: list[Problem] = []
+        self.told: list[Told] = []
 
     def error(self, path: str, code: str, message: Text) -> None:
         self._add(self.errors, Problem(path, code, message))
@@ -61,10 +79,18 @@ class Problems:
     def warn(self, path: str, code: str, message: Text) -> None:
         self._add(self.warnings, Problem(path, code, message))
 
+    def tell(
+        self, flaw: Flaw, path: str, key: str, fault: Text, repair: Text, offset: int | None = None
+    ) -> None:
+        """A warning with the repair, and a deviation on each record that uses `key`."""
+        message = fault + Text("", " ") + repair
+        self._add(self.warnings, Problem(path, str(flaw), message, "" if offset is None else key, offset))
+        # Each kind has a limit of its own, so that many of one cannot hide another.
+        if sum(item.flaw is flaw for item in self.told) < limits.PROBLEMS:
+            self.told.append(Told(flaw, key, fault))
+
     def in_formula(self, path: str, key: str, error: FormulaError, *, warning: bool = False) -> None:
-        part = next(step for step in reversed(path.split(".")) if not step.isdigit())
-        message = error.naming(key if part == "is" else f"{key} ({part})")
-        problem = Problem(path, error.code, message, key, error.offset or 0)
+        problem = Problem(path, error.code, error.naming(formula_name(path, key)), key, error.offset or 0)
         self._add(self.warnings if warning else self.errors, problem)
 
     @staticmethod

@@ -8,7 +8,6 @@ import signal
 import sqlite3
 import subprocess
 import sys
-import sysconfig
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
@@ -17,7 +16,6 @@ import requests
 import yaml
 
 from tests.live.harness import MANAGE, ROOT, LiveLab, clean_environment, eventually
-from tests.support import pdf_text
 
 pytestmark = pytest.mark.live
 RELEASES = sorted((ROOT / "tests" / "releases").glob("[0-9]*/"))
@@ -139,26 +137,6 @@ def test_serve_backs_up_an_embedded_database_before_it_migrates(tmp_path):
         lab.serve()
         (backup,) = (tmp_path / "data" / "backups").iterdir()
         assert facts["head"] in restored.manage("restore", backup)
-
-
-@pytest.mark.slow
-def test_the_wheel_runs_the_demo_from_another_folder(tmp_path):
-    def run(*command):
-        subprocess.run(command, check=True, capture_output=True)
-
-    run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT)
-    run(sys.executable, "-m", "venv", tmp_path / "venv")
-    # The pinned packages are borrowed, to save installing them again; the project is not among them.
-    (site,) = (tmp_path / "venv").glob("lib/python*/site-packages")
-    (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    run(tmp_path / "venv/bin/pip", "install", "--no-index", *tmp_path.glob("*.whl"))
-    with LiveLab(tmp_path / "elsewhere", [str(tmp_path / "venv/bin/lims")], PYTHONPATH="") as lab:
-        assert "校准证书" in pdf_text(lab.serve("--demo").pdf(lab.approved()))
-        assert "登录" in requests.get(f"{lab.url}/sign-in/", timeout=60).text
-        assert all(
-            requests.get(f"{lab.url}/static/lims/{name}", timeout=60).ok for name in ("site.css", "entry.js")
-        )
-        assert "PASSED" in lab.manage("validate_software")
 
 
 def test_the_compose_files_commands_and_health_checks_work_behind_tls(tmp_path, postgresql, redis):

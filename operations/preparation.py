@@ -14,11 +14,17 @@ from lims.accounts.models import User
 from lims.accounts.services import create_administrator, generate_password
 from lims.environment import RESTORED_DEMO, write_private
 from lims.lab.models import Laboratory
+from lims.procedures import catalogue
+from lims.procedures.models import ProcedureVersion, State
 from operations.backup import holds_a_lab, write_backup
 from operations.demo.lab import build_demo
+from standards.evaluation.registry import installed
 
 _PASSWORDS = "first-passwords.txt"
 _BACKED_UP = gettext_noop("Backed up to %(file)s before migrating.")
+_SAME_CODE = gettext_noop(
+    "A module in LIMS_PROCEDURES has the code “%(code)s”, as has a released procedure. New records use the module, with that procedure's authorisations, CMCs and scope. If they are different methods, give the module another code."
+)
 _SIGN_IN = gettext_noop("Sign in with (user name, password):")
 
 
@@ -53,6 +59,12 @@ def prepare(*, demo: bool) -> Iterator[str]:
             if demo
             else "This database holds the demo lab. Start it with --demo, or use another database."
         )
+    catalogue.look_again()
+    twins = ProcedureVersion.objects.filter(
+        state=State.RELEASED, code__in=[item.code for item in installed()]
+    )
+    for code in twins.values_list("code", flat=True):
+        yield in_both_languages(_SAME_CODE, code=code)
     if not demo and Laboratory.objects.exists():
         passwords.unlink(missing_ok=True)  # someone has signed in with it
     if passwords.exists():

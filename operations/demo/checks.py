@@ -22,8 +22,8 @@ _MONTHLY = (1, 0, 1, 1, 0, 1, 1, 0, 1, 3)
 _BASELINE = 8
 
 
-def release_checks(people: dict[str, User], *names: str) -> None:
-    """From the library, with everyone authorised."""
+def release_checks(people: dict[str, User], *names: str) -> list[str]:
+    """From the library, with everyone authorised. Returns their codes, which differ where a name was taken."""
     codes = [
         procedures.release(people["manager"], procedures.start_from_library(people["technician"], name)).code
         for name in names
@@ -38,6 +38,7 @@ def release_checks(people: dict[str, User], *names: str) -> None:
             valid_from=since,
             basis="DEMO-AUTH-02",
         )
+    return codes
 
 
 def draft_check(
@@ -74,9 +75,13 @@ def add_measurement_standard(people: dict[str, User]) -> MeasurementStandard:
 
 
 def add_checks(people: dict[str, User], standard: MeasurementStandard) -> None:
-    release_checks(people, "check_standard", "repeatability_test", "stability_test")
-    _check_the_balance(people)
-    _test_the_standard(people, standard.main_reference)
+    check, repeatability, stability = release_checks(
+        people, "check_standard", "repeatability_test", "stability_test"
+    )
+    _check_the_balance(people, check)
+    _test_the_standard(
+        people, standard.main_reference, {"repeatability": repeatability, "stability": stability}
+    )
 
 
 def _done(people: dict[str, User], plan: Plan, days_ago: int, sheet: dict[str, Any], **details: Any) -> None:
@@ -85,7 +90,7 @@ def _done(people: dict[str, User], plan: Plan, days_ago: int, sheet: dict[str, A
     issue(draft, people["checker"], people["manager"])
 
 
-def _check_the_balance(people: dict[str, User]) -> None:
+def _check_the_balance(people: dict[str, User], code: str) -> None:
     manager, today, balance = people["manager"], timezone.localdate(), Reference.objects.get(kind="balance")
     weight = registers.save(
         manager,
@@ -104,7 +109,7 @@ def _check_the_balance(people: dict[str, User]) -> None:
     plan = checks.save_plan(
         manager,
         Plan(reference=balance),
-        {"standard": "check_standard", "interval_months": 1, "criterion": "0.0005"},
+        {"standard": code, "interval_months": 1, "criterion": "0.0005"},
     )
     setup = {"unit": "g", "measured_item": weight.name, "assigned": "100.00000", "criterion": plan.criterion}
     days = [2 + 28 * month for month in reversed(range(len(_MONTHLY)))]
@@ -116,7 +121,7 @@ def _check_the_balance(people: dict[str, User]) -> None:
     )
 
 
-def _test_the_standard(people: dict[str, User], pitot: Reference) -> None:
+def _test_the_standard(people: dict[str, User], pitot: Reference, codes: dict[str, str]) -> None:
     setup = {"unit": "m/s", "measured_item": "轻便三杯风向风速表，10 m/s"}
     test = {"readings": [f"10.0{last}" for last in (2, 4, 1, 3, 5, 2, 3, 4, 2, 4)]}
     for purpose, criterion, more in (
@@ -124,7 +129,7 @@ def _test_the_standard(people: dict[str, User], pitot: Reference) -> None:
         ("stability", "", {"corrected": False, "equipment_mpe": "0.05", "previous": "10.01"}),
     ):
         values = {
-            "standard": f"{purpose}_test",
+            "standard": codes[purpose],
             "purpose": purpose,
             "interval_months": 12,
             "criterion": criterion,

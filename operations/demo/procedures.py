@@ -52,7 +52,7 @@ _BESIDES = {"balance": {"adjusted": True}}
 
 
 def add_own_procedures(people: dict[str, User], customer: Customer) -> list[Session]:
-    return [_draft(people, _released(people, name), customer) for name in _INSTRUMENTS]
+    return [_draft(people, name, _released(people, name), customer) for name in _INSTRUMENTS]
 
 
 def _released(people: dict[str, User], name: str) -> ProcedureVersion:
@@ -85,7 +85,8 @@ def _reference(actor: User, code: str, kind: str, name: str, stated: dict[str, A
     return reference
 
 
-def _draft(people: dict[str, User], version: ProcedureVersion, customer: Customer) -> Session:
+def _draft(people: dict[str, User], name: str, version: ProcedureVersion, customer: Customer) -> Session:
+    """The code is not the library's name where one of LIMS_PROCEDURES has that."""
     technician, code = people["technician"], version.code
     owned = {
         "customer": customer,
@@ -94,10 +95,10 @@ def _draft(people: dict[str, User], version: ProcedureVersion, customer: Custome
         "procedures": [code],
     }
     details = {
-        "instrument": registers.save(technician, Instrument(), _INSTRUMENTS[code] | owned),
-        "references": [_reference(people["admin"], *row) for row in _REFERENCES[code]],
+        "instrument": registers.save(technician, Instrument(), _INSTRUMENTS[name] | owned),
+        "references": [_reference(people["admin"], *row) for row in _REFERENCES[name]],
     }
     given = version.document["examples"][0]["readings"]
-    given = given | {"setup": given["setup"] | _BESIDES.get(code, {})}
+    given = given | {"setup": given["setup"] | _BESIDES.get(name, {})}
     draft = drafts.open_session(technician, code, details, guided=False)
     return readings.replace_readings(technician, draft, None, given)

@@ -12,6 +12,11 @@ from standards.evaluation.references import ReferenceKind
 from standards.text import Text
 
 _BUILT_IN = ("toc", "chloride", "anemometer", "dissolved_oxygen", "sf6_density")
+# No lab can have taken these. A code that a later release adds must stay off this list: a lab may have it.
+_RESERVED = frozenset(
+    {"toc", "chloride", "anemometer", "static_tap", "blockage"}
+    | {"dissolved_oxygen", "oxygen_linearity", "sf6_density"}
+)
 _CODES_NAMED = 30
 
 
@@ -41,8 +46,25 @@ def shelf() -> Shelf:
 
 
 @cache
-def _installed() -> dict[str, Procedure]:
+def _shipped() -> dict[str, Procedure]:
     return {item.code: item for name in _BUILT_IN for item in import_module(f"standards.{name}").PROCEDURES}
+
+
+@cache
+def _installed() -> dict[str, Procedure]:
+    return dict(_shipped())
+
+
+def _gives_way(procedure: Procedure) -> bool:
+    return procedure.code not in _RESERVED and _shipped().get(procedure.code) is procedure
+
+
+def _offered(code: str) -> Procedure | None:
+    """The installed procedure, unless it came with a release after the lab had given the code to its own."""
+    found = _installed().get(code)
+    if found and _gives_way(found) and any(own.replace("-", "_") == code for own in shelf().outlines):
+        return None
+    return found
 
 
 _outline = cache(Outline.of)
@@ -50,7 +72,7 @@ _outline = cache(Outline.of)
 
 def installed() -> list[Procedure]:
     """Those written in Python."""
-    return list(_installed().values())
+    return [item for item in map(_offered, _installed()) if item]
 
 
 def procedures() -> list[Procedure]:
@@ -60,18 +82,20 @@ def procedures() -> list[Procedure]:
 
 def outlines(*, retired: bool = False) -> list[Outline]:
     """Of the procedures in force, and with `retired` of all that records may name."""
-    taken = _installed()
+    taken = {item.code: item for item in installed()}
     own = [item for item in shelf().outlines.values() if item.code not in taken]
     return [*map(_outline, taken.values()), *(item for item in own if retired or not item.retired)]
 
 
 def outline_of(code: str) -> Outline | None:
-    return _outline(_installed()[code]) if code in _installed() else shelf().outlines.get(code)
+    return _outline(found) if (found := _offered(code)) else shelf().outlines.get(code)
 
 
 def register(procedure: Procedure) -> None:
-    if _installed().setdefault(procedure.code, procedure) is not procedure:
+    holder = _installed().get(procedure.code, procedure)
+    if holder is not procedure and not _gives_way(holder):
         raise ValueError(f"Another procedure has the code {procedure.code!r}.")
+    _installed()[procedure.code] = procedure
 
 
 def unregister(code: str) -> None:
@@ -81,8 +105,8 @@ def unregister(code: str) -> None:
 def get_procedure(code: object) -> Procedure:
     """Of a lab's own, the latest version, even if it is retired. A record knows its own version."""
     if isinstance(code, str):
-        if code in _installed():
-            return _installed()[code]
+        if found := _offered(code):
+            return found
         if builder := shelf().builders.get(code):
             return builder()
     codes = [item.code for item in outlines()]
@@ -93,5 +117,5 @@ def get_procedure(code: object) -> Procedure:
 
 def reference_kinds() -> dict[str, ReferenceKind]:
     """Every kind of reference that some procedure uses or examines. An installed one keeps its own words."""
-    kinds = {kind.code: kind for item in _installed().values() for kind in _outline(item).kinds}
+    kinds = {kind.code: kind for item in installed() for kind in _outline(item).kinds}
     return kinds | {code: kind for code, kind in shelf().kinds.items() if code not in kinds}

@@ -1,5 +1,7 @@
 import re
 import sys
+from dataclasses import replace
+from unittest.mock import patch
 
 import pytest
 from django.apps import apps
@@ -9,8 +11,16 @@ from django.utils import timezone
 from lims.accounts.services import authorise
 from lims.calibrations.services import drafts, readings
 from lims.calibrations.services.readings import Edit
+from lims.checks.models import Plan
 from lims.instruments.models import Reference
+from lims.procedures import services as procedures
+from lims.procedures.selectors import version_for_new_work
+from operations import preparation
+from operations.demo.checks import add_checks, add_measurement_standard
+from operations.demo.procedures import add_own_procedures
 from standards.evaluation import registry
+from standards.formulas import starting_points
+from tests.procedures.helpers import RULER
 from tests.support import ROOT, pdf_text, series, squeezed
 
 
@@ -50,3 +60,58 @@ def test_the_standard_in_the_docs_goes_to_a_pdf_without_a_migration(lab, thermom
     assert "20.000.300.26" in squeezed(pdf_text(document.pdf))
     assert b"<si:valueExpandedMU>0.26<" in bytes(document.dcc)
     call_command("makemigrations", "--check", "--dry-run", verbosity=0)
+
+
+@pytest.fixture
+def like_toc():
+    """Makes a procedure with another code. Whatever the test installs is taken out again."""
+    with patch.dict(registry._installed()), patch.dict(registry._shipped()):
+        yield lambda code: replace(registry.get_procedure("toc"), code=code)
+
+
+def ship(procedure):
+    """As a later release would."""
+    registry._shipped()[procedure.code] = registry._installed()[procedure.code] = procedure
+
+
+def release(lab, definition=RULER):
+    return procedures.release(lab.manager, procedures.new_draft(lab.technician, definition))
+
+
+@pytest.mark.slow
+def test_the_demo_is_built_beside_modules_that_have_the_librarys_codes(lab, like_toc):
+    for code in starting_points():
+        registry.register(like_toc(code))
+    people = {name: getattr(lab, name) for name in ("admin", "technician", "checker", "manager")}
+    made = add_own_procedures(people, lab.subject("toc")["instrument"].customer)
+    add_checks(people, add_measurement_standard(people))
+    assert {"balance-2", "thermometer-2"} <= {draft.standard for draft in made}
+    assert {plan.standard[-2:] for plan in Plan.objects.all()} == {"-2"}
+
+
+def test_a_later_releases_procedure_gives_way_to_the_labs_module(like_toc):
+    ship(like_toc("ruler"))
+    registry.register(own := like_toc("ruler"))
+    assert registry.get_procedure("ruler") is own
+    for code in ("ruler", "toc"):
+        with pytest.raises(ValueError, match="Another procedure has the code"):
+            registry.register(like_toc(code))
+
+
+@pytest.mark.parametrize("code", ["steel_rule", "steel-rule"])
+def test_a_later_releases_procedure_gives_way_to_the_labs_released_file(lab, like_toc, code):
+    definition = RULER.replace('"ruler"', f'"{code}"')
+    release(lab, definition)
+    ship(later := like_toc("steel_rule"))
+    ship(other := like_toc("tape"))
+    assert (later in registry.installed(), registry.get_procedure("tape") is other) == (False, True)
+    second = release(lab, definition)
+    assert (registry.get_procedure(code).version, version_for_new_work(code)) == ("2", second)
+
+
+def test_the_start_tells_of_a_module_that_has_a_released_files_code(lab, like_toc, monkeypatch):
+    release(lab)
+    monkeypatch.setattr(preparation, "call_command", lambda *arguments, **options: None)  # no migrating
+    assert "ruler" not in "".join(preparation.prepare(demo=True))
+    registry.register(like_toc("ruler"))
+    assert "has the code “ruler”" in "".join(preparation.prepare(demo=True))

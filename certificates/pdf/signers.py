@@ -1,13 +1,15 @@
 """Where the seal departs from pyHanko's own signer and timestamp client."""
 
 import hashlib
+from datetime import datetime, timedelta
 from http import HTTPStatus
 from typing import Any
 
 import aiohttp
-from asn1crypto import tsp
+from asn1crypto import cms, core, tsp
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec, padding, rsa
+from django.utils import timezone
 from pyhanko.sign import signers
 from pyhanko.sign.signers.constants import ESIC_EXTENSION_1
 from pyhanko.sign.timestamps import TimeStamper
@@ -17,9 +19,12 @@ from pyhanko_certvalidator import ValidationContext
 from pyhanko_certvalidator.registry import SimpleCertificateStore
 
 from certificates.timestamps import NoTimestamp
+from standards.sheets.values import storable
 
 TIMESTAMP_SECONDS = 10
 LONGEST_TIMESTAMP = 16_000
+# More than any wrong time zone explains.
+_CLOCKS_APART = timedelta(days=1)
 
 
 class KeySigner(signers.Signer):
@@ -44,6 +49,44 @@ class Pdf17Signer(signers.PdfSigner):
         pdf_out.register_extension(ESIC_EXTENSION_1)
 
 
+class _Reply(core.Sequence):
+    """RFC 3161, 2.4.2. asn1crypto's own cannot be read without a token, and a rejection has none."""
+
+    _fields = [("status", tsp.PKIStatusInfo), ("time_stamp_token", cms.ContentInfo, {"optional": True})]
+
+
+def _granted(body: bytes) -> Any:
+    reply = _Reply.load(body)
+    said = reply["status"].native
+    if said["status"] not in ("granted", "granted_with_mods"):
+        reasons = [said["status"], *sorted(map(str, said["fail_info"] or ())), *(said["status_string"] or ())]
+        raise NoTimestamp(storable(", ".join(map(str, reasons)))[:300])
+    # pyHanko takes only "granted". Whatever was modified, the hash and the nonce are checked.
+    return tsp.TimeStampResp({"status": {"status": "granted"}, "time_stamp_token": reply["time_stamp_token"]})
+
+
+def _check_dates(signer: Any, certificates: list[Any], stamped: datetime) -> None:
+    """pyHanko does not look at the dates of a certificate that it is told to trust."""
+    now, seen, candidates = timezone.now(), set(), [signer]
+    while candidates:
+        # A renewed issuer may come with its old certificate too.
+        holder = max(candidates, key=lambda item: (item.not_valid_before <= now, item.not_valid_after))
+        if holder.not_valid_after < max(now, stamped):
+            raise NoTimestamp(f"its certificate expired on {holder.not_valid_after:%Y-%m-%d}")
+        if holder.not_valid_before > stamped:
+            raise NoTimestamp(f"its certificate is not valid before {holder.not_valid_before:%Y-%m-%d}")
+        seen.add(holder.subject.hashable)
+        candidates = [
+            item
+            for item in certificates
+            if item.subject == holder.issuer and item.subject.hashable not in seen
+        ]
+        if any(item.subject == item.issuer for item in candidates):
+            break  # a root: each reader has their own copy
+    if abs(stamped - now) > _CLOCKS_APART:
+        raise NoTimestamp(f"it is dated {stamped:%Y-%m-%d}, and this server's clock says {now:%Y-%m-%d}")
+
+
 class Stamper(TimeStamper):
     """Asks only the address given, bounds the time and size of the answer, and checks the token."""
 
@@ -64,16 +107,16 @@ class Stamper(TimeStamper):
             async for chunk in answer.content.iter_any():
                 if len(body := body + chunk) > LONGEST_TIMESTAMP:
                     raise NoTimestamp(f"more than {LONGEST_TIMESTAMP} bytes")
-        return tsp.TimeStampResp.load(body)
+        return _granted(body)
 
     async def async_timestamp(self, message_digest: bytes, md_algorithm: str) -> Any:
         try:
             token = await super().async_timestamp(message_digest, md_algorithm)
             # Whom to trust is each reader's choice. Here the token must be sound, and for this seal.
-            its_own = ValidationContext(
-                trust_roots=[item.chosen for item in token["content"]["certificates"]]
-            )
+            certificates = [item.chosen for item in token["content"]["certificates"]]
+            its_own = ValidationContext(trust_roots=certificates)
             status = await validate_tst_signed_data(token["content"], its_own, lambda _: message_digest)
+            _check_dates(status["signing_cert"], certificates, status["timestamp"])
         except TimeoutError:
             raise NoTimestamp(f"no answer in {TIMESTAMP_SECONDS} s") from None
         except (OSError, aiohttp.ClientError) as error:

@@ -6,7 +6,7 @@ from datetime import timedelta
 from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-from asn1crypto import keys, tsp
+from asn1crypto import keys, parser, tsp
 from asn1crypto import x509 as asn1
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes
@@ -28,14 +28,14 @@ def rsa_key(name, bits=2048):
     return rsa.generate_private_key(65537, bits)
 
 
-def certify(name, private, issuer, *, signer=None, days=365, usage=SIGNING, purposes=()):
+def certify(name, private, issuer, *, signer=None, days=365, since=-9, usage=SIGNING, purposes=()):
     now = timezone.now()
     builder = x509.CertificateBuilder(
         x509.Name.from_rfc4514_string(f"CN=Fictional {issuer}"),
         x509.Name.from_rfc4514_string(f"CN=Fictional {name}"),
         private.public_key(),
         x509.random_serial_number(),
-        now - timedelta(9),
+        now + timedelta(since),
         now + timedelta(days),
     )
     builder = builder.add_extension(x509.BasicConstraints(usage == ISSUING, None), True)
@@ -83,17 +83,22 @@ class TimestampServer(ThreadingHTTPServer):
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.url, self.fault, self.requests = f"http://127.0.0.1:{self.server_port}/tsa", None, 0
-        self.closing, private = threading.Event(), rsa_key("TSA")
-        purposes = [x509.ExtendedKeyUsageOID.TIME_STAMPING]
+        self.closing = threading.Event()
+        self.certify(days=8000)
+        threading.Thread(target=self.serve_forever, args=[0.01], daemon=True).start()
+
+    def certify(self, issuer="Root", chain=(), clock_days=0, **dates):
+        private, purposes = rsa_key("TSA"), [x509.ExtendedKeyUsageOID.TIME_STAMPING]
         self.stamper = DummyTimeStamper(
-            as_asn1(certify("TSA", private, "Root", days=8000, purposes=purposes)),
+            as_asn1(certify("TSA", private, issuer, purposes=purposes, **dates)),
             keys.PrivateKeyInfo.load(
                 private.private_bytes(
                     formats.Encoding.DER, formats.PrivateFormat.PKCS8, formats.NoEncryption()
                 )
             ),
+            certs_to_embed=map(as_asn1, chain),
+            fixed_dt=timezone.now() + timedelta(clock_days) if clock_days else None,
         )
-        threading.Thread(target=self.serve_forever, args=[0.01], daemon=True).start()
 
     def stop(self):
         self.closing.set()
@@ -113,10 +118,15 @@ class _Handler(BaseHTTPRequestHandler):
             request["message_imprint"]["hashed_message"] = bytes(32)
         if fault == "other nonce":
             request["nonce"] = 1
-        good = server.stamper.request_tsa_response(request).dump()
+        reply = server.stamper.request_tsa_response(request)
+        if fault == "modified":
+            reply["status"] = {"status": "granted_with_mods"}
+        good = reply.dump()
+        reason = {"status": "rejection", "status_string": ["账户已欠费"], "fail_info": {"unaccepted_policy"}}
         body = {
             "page": b"<html>Sign in to the Wi-Fi</html>",
             "refusal": bytes.fromhex("30053003020102"),
+            "reason": parser.emit(0, 1, 16, tsp.PKIStatusInfo(reason).dump()),
             "damaged": good[:-1] + bytes([good[-1] ^ 1]),
             "endless": bytes(50_000),
         }.get(fault, good)

@@ -14,7 +14,7 @@ from certificates.pdf import signers
 from lims.core import jobs
 from lims.core.errors import Forbidden, Invalid
 from operations.integrity import damage
-from tests.certificates.authority import TimestampServer, as_asn1, key_file, root
+from tests.certificates.authority import ISSUING, TimestampServer, as_asn1, certify, key_file, root, rsa_key
 
 
 @pytest.fixture
@@ -92,3 +92,43 @@ def test_clearing_the_address_releases_a_waiting_pdf(lab, server):
     assert certificate.rendering.state == "pending"
     timestamps.set_address(lab.manager, "")
     assert lab.render(certificate).rendering.state == "done"
+
+
+@pytest.mark.parametrize(
+    ("dates", "cause"),
+    [
+        ({"since": -3000, "days": -2000}, "certificate expired on"),
+        ({"since": -3000, "days": -2000, "clock_days": -2500}, "certificate expired on"),
+        ({"since": 5}, "not valid before"),
+        ({"clock_days": -3}, "it is dated"),
+    ],
+)
+def test_a_timestamp_out_of_its_time_is_refused_and_seals_nothing(lab, server, dates, cause):
+    timestamps.set_address(lab.manager, server.url)
+    server.certify(**dates)
+    with pytest.raises(Invalid, match=cause):
+        timestamps.set_address(lab.manager, server.url)
+    job = lab.rendered().rendering
+    assert (job.state, cause in job.error_message) == ("pending", True)
+
+
+def test_an_expired_issuer_is_refused_unless_it_was_renewed(lab, server):
+    old, new = (certify("CA", rsa_key("CA"), "Root", days=days, usage=ISSUING) for days in (-1, 900))
+    server.certify("CA", [old, root()])
+    with pytest.raises(Invalid, match="certificate expired on"):
+        timestamps.set_address(lab.manager, server.url)
+    server.certify("CA", [old, new, root()])
+    assert timestamps.set_address(lab.manager, server.url).url == server.url
+
+
+def test_a_rejection_says_why(lab, server):
+    server.fault = "reason"
+    with pytest.raises(Invalid, match="rejection, unaccepted_policy, 账户已欠费"):
+        timestamps.set_address(lab.manager, server.url)
+
+
+def test_a_timestamp_granted_with_modifications_is_taken(lab, server):
+    keys.install(lab.manager, key_file(), "pin")
+    server.fault = "modified"
+    timestamps.set_address(lab.manager, server.url)
+    assert status_of(lab.rendered()).timestamp_validity.trusted

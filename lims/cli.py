@@ -3,6 +3,7 @@
 import os
 import sys
 from importlib import import_module
+from io import TextIOWrapper
 
 from django.core.exceptions import ImproperlyConfigured
 from django.db import OperationalError
@@ -23,7 +24,17 @@ _STORE_NOTHING = {
 }
 
 
+def _bear_any_locale() -> None:
+    """Under an ASCII locale, a Chinese argument or setting arrives garbled, and Chinese cannot be printed."""
+    if sys.getfilesystemencoding() == "ascii" and not "".join([*sys.argv, *os.environ.values()]).isascii():
+        os.environ["PYTHONUTF8"] = "1"  # for the processes that `serve` starts
+        os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
+    if isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
 def main() -> None:
+    _bear_any_locale()
     try:
         _run()
     except (ImproperlyConfigured, OperationalError) as error:

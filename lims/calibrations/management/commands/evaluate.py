@@ -1,3 +1,4 @@
+import codecs
 import json
 import re
 import sys
@@ -39,10 +40,13 @@ class Command(BaseCommand):
 
     def handle(self, *, files: list[str], procedure: str | None = None, **options: Any) -> None:
         refused = False
+        # JSON is UTF-8 (RFC 8259, 8.1). Escaped, it is that in any other locale too.
+        in_utf_8 = codecs.lookup(getattr(self.stdout, "encoding", None) or "utf-8").name == "utf-8"
         with translation.override("en"):
             for answer in _all_answers(files, procedure):
                 refused |= "errors" in answer
-                self.stdout.write(storable(json.dumps(answer, ensure_ascii=False)))
+                line = storable(json.dumps(answer, ensure_ascii=False))
+                self.stdout.write(line if in_utf_8 else json.dumps(json.loads(line)))
         if refused:
             sys.exit(1)
 

@@ -17,7 +17,7 @@ from gunicorn.workers.base import Worker
 from waitress import create_server, wasyncore
 from waitress.channel import HTTPChannel
 from waitress.parser import HTTPRequestParser, ParsingError
-from waitress.task import ErrorTask, WSGITask
+from waitress.task import ErrorTask, Task, WSGITask
 from waitress.utilities import Error, RequestEntityTooLarge, RequestHeaderFieldsTooLarge
 
 from lims import limits
@@ -69,19 +69,44 @@ class _Request(HTTPRequestParser):
         self.adj.max_request_body_size = limits.body_bytes(kind) + 1
 
 
+class _Answer(Task):
+    """To HEAD it has the headers alone (RFC 9110, 9.3.2). Neither Django nor waitress drops the body."""
+
+    @property
+    def headers_only(self) -> bool:
+        return getattr(self.request, "command", "") == "HEAD"
+
+    def write(self, data: bytes) -> None:
+        super().write(b"" if self.headers_only else data)
+        if self.headers_only:
+            self.chunked_response = False  # or the last, empty chunk would follow
+
+
+class _Refusal(_Answer, ErrorTask):
+    pass
+
+
+class _Page(_Answer, WSGITask):
+    def get_environment(self) -> Any:
+        environ = super().get_environment()
+        if self.headers_only:
+            environ.pop("wsgi.file_wrapper", None)  # a wrapped file does not pass through `write`
+        return environ
+
+
 class _Channel(HTTPChannel):
-    parser_class = _Request
+    parser_class, task_class = _Request, _Page
     will_close: bool
     refused = draining = False
 
     def error_task_class(self, channel: Any, request: Any) -> Any:
         self.refused = True
         if not isinstance(request.error, RequestEntityTooLarge):
-            return ErrorTask(channel, request)
+            return _Refusal(channel, request)
         # RefusalMiddleware answers from the length alone, in the reader's language.
         length = max(request.content_length, request.body_bytes_received)
         request.headers |= {"CONTENT_LENGTH": str(length), "CONNECTION": "close"}
-        return WSGITask(channel, request)
+        return _Page(channel, request)
 
     def received(self, data: bytes) -> bool:
         return not self.refused and super().received(data)

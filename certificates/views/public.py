@@ -12,17 +12,16 @@ from django.views.decorators.csrf import csrf_exempt
 
 from certificates.forms import CheckPdfForm
 from certificates.models import Certificate
-from lims import limits
 from lims.core.errors import Refusal
 from lims.core.forms import sent
-from lims.core.rates import seconds_to_wait
+from lims.core.rates import stranger_must_wait
 from standards.evaluation.findings import Conclusion
 
 
 @login_not_required
 @csrf_exempt  # it changes nothing
 def verify(request: HttpRequest, token: str) -> HttpResponse:
-    if seconds_to_wait(f"public:{request.META.get('REMOTE_ADDR')}", limits.PUBLIC_REQUESTS_PER_MINUTE):
+    if stranger_must_wait(request):
         raise Refusal(
             _("Too many requests. Try again in a minute."),
             code="throttled",

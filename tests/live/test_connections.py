@@ -81,6 +81,15 @@ def test_a_client_that_sends_all_of_a_large_upload_gets_to_read_the_refusal(lab)
     assert (answer.status_code, answer.json()["detail"]) == (413, "The request is larger than 25 MB.")
 
 
+@pytest.mark.parametrize(
+    "path", ["/sign-in/", "/health/", "/nothing/", "/static/lims/site.css", "/api/v1/customers/"]
+)
+def test_head_has_no_body_and_leaves_the_connection_fit_for_a_get(lab, path):
+    with sending(lab, head(f"HEAD {path}") + head("GET /sign-in/", Connection="close")) as client:
+        first, _, rest = client.makefile("rb").read().partition(b"\r\n\r\n")
+    assert (b"Content-Length: 0\r\n" in first, rest[:15]) == (False, b"HTTP/1.1 200 OK")
+
+
 def test_as_many_web_processes_run_as_were_asked_for(lab):
     assert eventually(lambda: len(lab.pids("gunicorn")) == 1 + 1)
 

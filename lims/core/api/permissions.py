@@ -6,9 +6,8 @@ from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
 from rest_framework.throttling import BaseThrottle
 
-from lims import limits
 from lims.core.errors import Forbidden
-from lims.core.rates import seconds_to_wait
+from lims.core.rates import seconds_to_wait, stranger_must_wait
 from lims.core.rights import actor_of, require
 
 
@@ -33,9 +32,7 @@ class RateLimit(BaseThrottle):
         if request.user.is_authenticated:
             self.seconds = seconds_to_wait(f"user:{request.user.pk}", settings.LIMS_REQUESTS_PER_MINUTE)
         else:
-            self.seconds = seconds_to_wait(
-                f"public:{request.META.get('REMOTE_ADDR')}", limits.PUBLIC_REQUESTS_PER_MINUTE
-            )
+            self.seconds = stranger_must_wait(request)
         return not self.seconds
 
     def wait(self) -> float:

@@ -33,6 +33,7 @@ _LEFT_OUT = (
     *(
         "*.field",
         "*.role",
+        "*.is_text",
         "*.about.probability",
         "*.about.limit",
         "*.rows.about.k",
@@ -77,6 +78,7 @@ _WORDS = {
     "description": Text("描述", "Description"),
     "procedure": Text("项目", "Procedure"),
     "method": Text("依据", "Method"),
+    "edition": Text("版本", "Version"),
     "method.title": Text("名称", "Title"),
     "number": Text("编号", "Number"),
     "performed_on": Text("测量日期", "Date of measurement"),

@@ -24,7 +24,7 @@ from lims.lab.models import Laboratory
 from lims.lab.reach import qr_address
 from lims.lab.services import cited
 from standards.evaluation.findings import Conclusion, Severity
-from standards.evaluation.procedure import Activity, Procedure
+from standards.evaluation.procedure import Activity, Procedure, Source
 from standards.evaluation.report import Results, with_content
 from standards.sheets.record import Record
 from standards.text import Text
@@ -32,7 +32,7 @@ from standards.text import Text
 Snapshot = dict[str, Any]
 
 # Raised when the shape changes. A pending snapshot of any earlier format must still render.
-FORMAT = 2
+FORMAT = 3
 
 TITLES: dict[str, Text] = {
     Kind.CALIBRATION: Text("校准证书", "Calibration Certificate"),
@@ -128,8 +128,8 @@ def specimen(procedure: Procedure, results: Results) -> Snapshot:
             "samples": [],
             "references": [],
             "signatures": {},
-            "procedure": procedure.title,
-            "method": {"number": procedure.source.number, "title": procedure.source.title},
+            "procedure": procedure.title_of(results.record),
+            "method": _method(procedure.source),
             "performed_on": timezone.localdate(),
             "place": "",
             "conditions": results.figures(Text("", ""), *procedure.conditions).items,
@@ -200,16 +200,19 @@ def _sample(sample: Sample) -> Snapshot:
 def _work(session: Session, results: Results, samples: list[Sample]) -> Snapshot:
     """What was done, when, where and in what conditions."""
     procedure = session.procedure
-    source = cited(procedure)
     return {
         "standard": procedure.code,
-        "procedure": procedure.title,
-        "method": {"number": source.number, "title": source.title},
+        "procedure": procedure.title_of(results.record),
+        "method": _method(cited(procedure)),
         "performed_on": session.performed_on,
         "received_on": session.received_on,
         "place": session.place or _place_of_sampling(procedure, results.record, samples),
         "conditions": results.figures(Text("", ""), *procedure.conditions).items,
     }
+
+
+def _method(source: Source) -> Snapshot:
+    return {"number": source.number, "title": source.title, "edition": source.edition}
 
 
 def _results(session: Session, standing: Standing, results: Results) -> Snapshot:

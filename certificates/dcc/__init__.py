@@ -228,7 +228,11 @@ def _measurement(s: Snapshot, blocks: list[dict[str, Any]], status: str | None) 
     return D.measurementResult(
         words("name", names.get(status or "", Text("校准结果", "Results of calibration"))),
         D.usedMethods(
-            D.usedMethod(words("name", s["method"]["title"]), *token("norm", s["method"]["number"]))
+            D.usedMethod(
+                words("name", s["method"]["title"]),
+                *([words("description", edition)] if (edition := s["method"].get("edition")) else []),
+                *token("norm", s["method"]["number"]),
+            )
         ),
         *([D.measuringEquipments(*equipment)] if equipment else []),
         *([D.influenceConditions(*conditions)] if conditions else []),

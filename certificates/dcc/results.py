@@ -52,15 +52,17 @@ def _lists(table: Item) -> list[list[tuple[Item, Item]]]:
         )
         if any(value is not None for value in row.values())
     ]
-    if all(
-        _is_number(row[column["key"]], column["unit"]) for row, _about in rows for column in table["columns"]
-    ):
+    if all(_holds_number(column, row[column["key"]]) for row, _about in rows for column in table["columns"]):
         return [rows]
     return [[row] for row in rows]
 
 
 def _is_number(value: object, unit: str) -> bool:
     return bool(d_si(unit)) and isinstance(value, str) and bool(_NUMBER.fullmatch(value))
+
+
+def _holds_number(heading: Item, value: object) -> bool:
+    return not heading.get("is_text") and _is_number(value, heading["unit"])
 
 
 def _columns(
@@ -94,8 +96,9 @@ def _stated(
 ) -> Iterator[Element]:
     """A figure or a column, with its U and all that is said of it."""
     label, unit, role = heading["label"], heading["unit"], heading.get("role", "")
-    numeric = all(_is_number(value, unit) for value in values)
-    element = quantity(label, " / ".join(values) if numeric else values[0], unit, listed=listed)
+    numeric = all(_holds_number(heading, value) for value in values)
+    value = " / ".join(values) if numeric else values[0]
+    element = quantity(label, as_text(value) if heading.get("is_text") else value, unit, listed=listed)
     if role:
         element.set("refType", _REF_TYPES[role])
     said = list(_marks(abouts, as_found))

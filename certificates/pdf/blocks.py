@@ -74,7 +74,8 @@ def _figures(block: Block, as_found: bool) -> Block:
     for item in items:
         unit, marks = item["unit"], marks_of(item.get("about"), as_found=as_found)
         power = typesetting.power_for([item["value"], item["expanded"]], among_tiny=unit in tiny)
-        result = typesetting.with_unit(_value(item["value"], power), unit)
+        value = with_symbols(item["value"]) if item.get("is_text") else _value(item["value"], power)
+        result = typesetting.with_unit(value, unit)
         if item["expanded"]:
             result = format_html(
                 '{}，<span class="nowrap"><i>U</i> = {} (<i>k</i> = {})</span>',
@@ -106,7 +107,7 @@ def _table(block: Block, as_found: bool) -> Block:
     # A row's numbers in one unit share a power of ten. A name stays as typed, even if it is "-1".
     units: dict[str, list[str]] = {}
     for column in columns:
-        if column["unit"] or column["key"] != "name":
+        if not column.get("is_text") and (column["unit"] or column["key"] != "name"):
             units.setdefault(column["unit"] or column["key"], []).append(column["key"])
     tiny = {
         unit for unit, keys in units.items() if typesetting.any_tiny(row[key] for row in rows for key in keys)

@@ -40,7 +40,7 @@ _MANOMETER_MPE = Fill("equipment.manometer_mpe_pa", "mpe")
 PROCEDURES = (
     Procedure(
         code="anemometer",
-        version="2",
+        version="3",
         title=Text("轻便三杯风向风速表", "Three-cup anemometer"),
         source=_SOURCE,
         subject=Subject.INSTRUMENT,
@@ -92,7 +92,7 @@ PROCEDURES = (
     ),
     Procedure(
         code="static_tap",
-        version="2",
+        version="3",
         title=Text("静压孔系数的测量", "Static tap coefficient"),
         source=_SOURCE,
         subject=Subject.EQUIPMENT,

@@ -24,6 +24,7 @@ class Speed:
 
 def calculate(work: Worksheet) -> None:
     record = work.record
+    _mean_conditions(work)
     air = _air(work)
     total = _total_factor(work, air)
     if not _appearance_passes(work):
@@ -70,6 +71,14 @@ def _end_at_gate(work: Worksheet, *later: str) -> None:
     work.waive(*later)
     work.excuse("setup")
     work.defer("environment.")
+
+
+def _mean_conditions(work: Worksheet) -> None:
+    """As annex 1 has them, to the digits that were read. Kρ takes the unrounded ones."""
+    room = work.record["environment"]
+    for key in filter(room.has, ("pressure_hpa", "pressure_mmhg", "temperature_c", "humidity_pct")):
+        places = max(reading.places for reading in room[key])
+        work.put(room, **{f"mean_{key}": round_places(mean(room[key]), places)})
 
 
 def _air(work: Worksheet) -> Air | None:

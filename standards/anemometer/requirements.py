@@ -52,6 +52,8 @@ TIMER = Requirement("timer_limit", "4", Range("59", "61"), Text("控制工作时
 
 # No certificate of a pitot tube comes near this; more is a slip of the unit.
 PLAUSIBLE_U = Requirement("implausible_uncertainty", "10.1", Range(high="10"))
+# The text asks for a compensating micromanometer of the second class, which may err by 0.8 Pa.
+MANOMETER = Requirement("reference_accuracy", "10.2", Range(high="0.8"))
 MANOMETER_RANGE = Requirement(
     "manometer_range",
     "10.2",

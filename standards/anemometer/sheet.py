@@ -24,6 +24,7 @@ COEFFICIENT = Range("0.1", "10")
 PITOT_COEFFICIENT = Field("pitot_coefficient", Text("皮托管系数 ξ", "Pitot coefficient ξ"), "", COEFFICIENT)
 UNIT_CELL = "setup.manometer_unit"
 REQUIRED = Text("技术要求", "Required")
+_MEAN_PRESSURE = Text("平均气压", "Mean pressure")
 _METHODS = {"pitot": Text("皮托管", "Pitot tube"), "static_tap": Text("静压孔", "Static tap")}
 MANOMETER_UNITS = {"Pa": Text("Pa", "Pa"), "mmH2O": Text("mmH₂O", "mmH₂O")}
 _STATUSES = {
@@ -85,6 +86,12 @@ SHEET = Sheet(
                     item_labels=START_AND_END,
                     needed=Needed.OPTIONAL,
                 ),
+            ),
+            (
+                Output("mean_pressure_hpa", _MEAN_PRESSURE, "hPa"),
+                Output("mean_pressure_mmhg", _MEAN_PRESSURE, "mmHg"),
+                Output("mean_temperature_c", Text("平均温度", "Mean temperature"), "°C"),
+                Output("mean_humidity_pct", Text("平均相对湿度", "Mean humidity"), "%RH"),
             ),
             summary=(Output("density_factor", Text("空气密度修正系数 Kρ", "Air density factor Kρ")),),
             shared=True,
@@ -236,7 +243,9 @@ SHEET = Sheet(
             common.EQUIPMENT,
             "10, 12.3",
             (
-                specification("manometer_mpe_pa", Text("微压计允差 ±", "Manometer ±"), "Pa"),
+                specification(
+                    "manometer_mpe_pa", Text("微压计允差 ±", "Manometer ±"), "Pa", required.MANOMETER
+                ),
                 specification(
                     "coefficient_u_rel_pct",
                     Text("ξ（或 Ac·E²）的相对扩展不确定度 (k=2)", "Relative U of ξ, or of Ac·E² (k=2)"),

@@ -8,7 +8,7 @@ from typing import Any
 from standards.anemometer import tunnel_requirements as required
 from standards.anemometer.airspeed import MANOMETERS, Manometer
 from standards.anemometer.budget import relative_at_k2
-from standards.anemometer.requirements import PLAUSIBLE_U
+from standards.anemometer.requirements import MANOMETER, PLAUSIBLE_U
 from standards.anemometer.sheet import COEFFICIENT, MANOMETER_UNITS, PITOT_COEFFICIENT, UNIT_CELL
 from standards.evaluation.measurands import Measurand
 from standards.evaluation.report import Block, Results
@@ -91,7 +91,7 @@ SHEET = Sheet(
             EQUIPMENT,
             "annex 3, 1",
             (
-                specification("manometer_mpe_pa", Text("微压计允差 ±", "Manometers ±"), "Pa"),
+                specification("manometer_mpe_pa", Text("微压计允差 ±", "Manometers ±"), "Pa", MANOMETER),
                 specification(
                     "coefficient_u_rel_pct",
                     Text("ξ 的相对扩展不确定度 (k=2)", "Relative U of ξ (k=2)"),

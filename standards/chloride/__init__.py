@@ -19,7 +19,7 @@ POTENTIAL_SOURCE = ReferenceKind("potential_source", Text("直流标准电位发
 PROCEDURES = (
     Procedure(
         code="chloride",
-        version="2",
+        version="3",
         title=Text("氯离子含量测试仪", "Chloride ion tester"),
         source=Source(
             "JJF 198-2015",

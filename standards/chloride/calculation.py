@@ -36,6 +36,8 @@ def calculate(work: Worksheet) -> None:
     record, setup, repeatability = work.record, work.record["setup"], work.record["repeatability"]
     if not any(map(record.applies, (SHOWS_POTENTIAL, WITH_INDICATION, WITH_REPEATABILITY))):
         work.report(required.SOME_ITEM, setup.path("with_indication"))
+    if not record.applies(WITH_INDICATION):
+        work.excuse("setup", "weighing")  # the solution must be traceable, but no budget needs its figures
     potential.calculate(work)
     _indication(work, setup)
     INDICATION.repeatability(work, repeatability, setup["resolution_mol_l"])

@@ -1,5 +1,7 @@
 """What the document prints."""
 
+from dataclasses import replace
+
 from standards.chloride.requirements import INDICATION
 from standards.chloride.sheet import (
     ITEMS,
@@ -9,6 +11,8 @@ from standards.chloride.sheet import (
 from standards.evaluation.indication import RELATIVE_U
 from standards.evaluation.report import Block, Remark, Results
 from standards.text import Text
+
+_REPEATED_IN = Text("重复性测量所用标准溶液", "Standard solution for repeatability")
 
 
 def report(results: Results) -> list[Block]:
@@ -25,6 +29,7 @@ def report(results: Results) -> list[Block]:
                 "summary.potential_error_mv", expanded="summary.potential_expanded_mv", role="error"
             ),
             results.figure("summary.indication_error_pct", role="error"),
+            replace(results.figure("repeatability.standard_mol_l", role="reference"), label=_REPEATED_IN),
             "summary.rsd_pct",
         ),
         INDICATION.table(results, "used_mol_l"),

@@ -29,8 +29,10 @@ ITEMS = {
     "with_repeatability": common.REPEATABILITY,
 }
 WITH_POTENTIAL, WITH_INDICATION, WITH_REPEATABILITY = (When(f"setup.{key}", True) for key in ITEMS)
-BY_DILUTION = When("setup.preparation", "dilution") & WITH_INDICATION
-BY_WEIGHING = When("setup.preparation", "weighing") & WITH_INDICATION
+# 6.3 and 6.4 are both measured in a standard solution.
+_IN_SOLUTION = tuple((item.path, item.value) for item in (WITH_INDICATION, WITH_REPEATABILITY))
+BY_DILUTION = When("setup.preparation", "dilution", any_of=_IN_SOLUTION)
+BY_WEIGHING = When("setup.preparation", "weighing", any_of=_IN_SOLUTION)
 SHOWS_POTENTIAL = When("setup.shows_potential", True) & WITH_POTENTIAL
 POTENTIAL_ERROR = Text("电位示值误差", "Error of potential")
 _FIDUCIAL_ERROR = ITEMS["with_potential"]

@@ -55,6 +55,14 @@ class Characteristic:
         """The U that the document states is the one that decides."""
         return Fraction(self.uncertainty.rounded if self.uncertainty else 0)
 
+    @property
+    def swamped(self) -> bool:
+        """Whether U is above the limit. A single limit far from the result is no measure for U."""
+        if self.low is not None and self.high is not None:
+            return self.stated_expanded > (self.high - self.low) / 2
+        end = self.high if self.low is None else self.low
+        return end is not None and self.stated_expanded > max(abs(end), abs(self.value - end))
+
     def applied(self, rule: Rule) -> Rule:
         """A result without an uncertainty, such as repeatability, is judged by simple acceptance."""
         return rule if self.uncertainty else Rule.SIMPLE
@@ -86,7 +94,10 @@ class Characteristic:
 
     def _deciding_digits(self, rule: Rule) -> tuple[str, str | None, str | None]:
         """The value and its limits, with as many more digits as it takes for them to give the outcome."""
-        places = places_of(self.uncertainty.rounded) if self.uncertainty else self.places
+        places = self.places
+        if self.uncertainty:
+            own, of_u = self.uncertainty.measurand.places, places_of(self.uncertainty.rounded)
+            places = of_u if own is None else max(own, of_u)
         for extra in range(_MOST_EXTRA_DIGITS):
             value = plain(round_places(self.value, places + extra))
             ends = [

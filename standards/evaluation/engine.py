@@ -10,7 +10,7 @@ from standards.evaluation.findings import Conclusion, Finding, Severity
 from standards.evaluation.options import Options, read_options
 from standards.evaluation.procedure import Procedure
 from standards.evaluation.registry import get_procedure
-from standards.evaluation.statements import apply_decision_rule, mark_scope, scope_of
+from standards.evaluation.statements import apply_decision_rule, mark_scope, question_verdict, scope_of
 from standards.evaluation.uncertainty import Uncertainty
 from standards.evaluation.worksheet import Worksheet
 from standards.sheets.cells import Cells, flatten
@@ -73,6 +73,8 @@ def assess(procedure: Procedure, cells: Cells, options: object = None) -> Evalua
     work.errors.extend(ignored_limits(procedure, chosen))
     procedure.calculate(work)
     apply_customer_limits(procedure, work)
+    if procedure.verdict:
+        question_verdict(work)
     mark_scope(work)
     if chosen.monte_carlo and len(work.uncertainties) > MAX_SIMULATIONS:
         message = Text("一次最多验证 {n} 个不确定度评定。", "At most {n} budgets are checked at a time.")

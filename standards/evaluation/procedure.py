@@ -39,6 +39,8 @@ class Source:
     status: Text | None = None
     # True where the number is in doubt, so that a lab may set how the text is cited.
     editable: bool = False
+    # Which version of the lab's own procedure carries the text out.
+    edition: Text | None = None
 
 
 @dataclass(frozen=True)
@@ -91,3 +93,8 @@ class Procedure:
     voided_by_move: bool = False
     # Worked examples that are part of its own text, and in no folder.
     own_examples: tuple[Example, ...] = ()
+    # What a record measured, where the title would say something else.
+    retitle: Callable[[Record], Text | None] | None = None
+
+    def title_of(self, record: Record) -> Text:
+        return (self.retitle(record) if self.retitle else None) or self.title

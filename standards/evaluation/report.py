@@ -9,7 +9,7 @@ from typing import Any
 from standards.evaluation.conformity import CUSTOMER, stored_within
 from standards.evaluation.findings import Severity
 from standards.metrology.coverage import ENOUGH_DOF, USUAL
-from standards.sheets.declaration import SUMMARY
+from standards.sheets.declaration import SUMMARY, Field, Kind
 from standards.sheets.record import Record, Row
 from standards.sheets.values import shown
 from standards.text import Text
@@ -51,6 +51,8 @@ class Column:
     uncertainty: str = ""
     # For the DCC: "reference", "measured" or "error".
     role: str = ""
+    # Typed words, even where they look like a number.
+    is_text: bool = False
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,7 @@ class Figure:
     # What the text requires of it (技术要求).
     requirement: Shown = None
     about: About | None = None
+    is_text: bool = False
 
 
 @dataclass(frozen=True)
@@ -132,7 +135,8 @@ class Results:
         declared = (
             next((output for output in section.outputs if output.key == key), None) or section.by_key[key]
         )
-        return Column(key, declared.label, self.record.unit(declared), uncertainty)
+        is_text = isinstance(declared, Field) and declared.kind is Kind.TEXT
+        return Column(key, declared.label, self.record.unit(declared), uncertainty, is_text=is_text)
 
     def table(
         self,
@@ -188,7 +192,9 @@ class Results:
             about = self.about(next(item.key for item in self.record.sheet if output in item.summary))
         else:
             column = self.column(section_key, key)
-            figure = Figure(column.label, self.value(self.record[section_key], key), column.unit)
+            figure = Figure(
+                column.label, self.value(self.record[section_key], key), column.unit, is_text=column.is_text
+            )
         size = self.figure(expanded).value if expanded else None
         if size is not None:
             figure, about = replace(figure, expanded=str(size)), about or self.about(section_key)

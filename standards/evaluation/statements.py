@@ -1,6 +1,6 @@
 """What an evaluation states beyond its results: conformity, and how it stands to the accredited scope."""
 
-from standards.evaluation.conformity import state_conformity
+from standards.evaluation.conformity import limits_text, state_conformity
 from standards.evaluation.procedure import Procedure
 from standards.evaluation.worksheet import Worksheet
 from standards.metrology.decision import Rule
@@ -54,6 +54,23 @@ def _hindrance(procedure: Procedure, work: Worksheet, rule: Rule) -> Text | None
             "This decision rule needs an uncertainty, and a result has none.",
         )
     return None
+
+
+def question_verdict(work: Worksheet) -> None:
+    """A pass or a fail says little where the measurement cannot tell the two apart."""
+    message = Text(
+        "{label}：U = {expanded}，大于限值（{limits}），此测量不足以作出判定。",
+        "{label}: U = {expanded} is above its limit ({limits}), so the measurement cannot support a verdict.",
+    )
+    for item in work.characteristics:
+        if item.swamped:
+            stated = item.as_json()
+            words = message.format(
+                label=item.label,
+                expanded=f"{stated['expanded']} {item.unit}".strip(),
+                limits=f"{limits_text(stated['low'], stated['high'])} {item.unit}".strip(),
+            )
+            work.deviation("uncertainty_above_limit", _CLAUSE, item.field, words)
 
 
 def mark_scope(work: Worksheet) -> None:

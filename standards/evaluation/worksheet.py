@@ -200,7 +200,7 @@ class Worksheet:
                 cmc=plain(uncertainty.rounded),
                 unit=measurand.unit,
             )
-            self.note("cmc", "ILAC P14", field, message, printed=True)
+            self.note("cmc", "ILAC P14", field, message)
         self.uncertainties.append(uncertainty)
         return uncertainty
 

@@ -28,6 +28,7 @@ from standards.text import Text
 
 _NESTING = 12
 _MODEL_LINES = 8
+_EDITION = Text("实验室程序 {code} 第 {version} 版", "Lab procedure {code}, version {version}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,13 +114,14 @@ def _procedure(definition: Definition, names: Names, layout: Layout, version: st
         if names[item.key].uncertain
     }
     source = definition.source
+    edition = _EDITION.format(code=definition.code, version=version)
     return Procedure(
         code=definition.code,
         version=version,
         title=definition.title,
-        source=Source(source.number, source.title, source.status)
+        source=Source(source.number, source.title, source.status, edition=edition)
         if source
-        else Source(definition.code, definition.title),
+        else Source(definition.code, definition.title, edition=edition),
         subject=definition.examines,
         activity=definition.activity,
         sheet=layout.sheet,

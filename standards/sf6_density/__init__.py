@@ -17,7 +17,7 @@ _KPA_PER_HPA = Fraction(1, 10)
 PROCEDURES = (
     Procedure(
         code="sf6_density",
-        version="2",
+        version="3",
         title=Text("六氟化硫气体密度", "Density of SF₆ gas"),
         source=Source(
             "DL/T 1988-2019",
@@ -31,6 +31,7 @@ PROCEDURES = (
         sheet=SHEET,
         calculate=calculation.calculate,
         report=report.report,
+        retitle=report.item_measured,
         customer_limits=True,
         needs=(
             Need(

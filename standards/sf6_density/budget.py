@@ -1,7 +1,7 @@
 """The uncertainty of the standard density. DL/T 1988 gives no budget, so the model is this product's."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -56,7 +56,10 @@ class Run:
         return self.density * to_standard_state(self.celsius, self.pressure_kpa)
 
 
-def density_uncertainty(work: Worksheet, runs: Sequence[Run]) -> Uncertainty | None:
+def density_uncertainty(
+    work: Worksheet, runs: Sequence[Run], places: int | None = None
+) -> Uncertainty | None:
+    """`places` are the result's decimals, to which U is rounded up."""
     stated = work.record["equipment"]
     gauged = any_run_gauged(work.record)
     if not stated.has(
@@ -89,4 +92,6 @@ def density_uncertainty(work: Worksheet, runs: Sequence[Run]) -> Uncertainty | N
 
         return sum(map(standard, runs)) / len(runs) + x["scatter"]
 
-    return work.budget(MEASURAND, "runs", STANDARD_DENSITY, mean(densities), model, inputs)
+    return work.budget(
+        replace(MEASURAND, places=places), "runs", STANDARD_DENSITY, mean(densities), model, inputs
+    )

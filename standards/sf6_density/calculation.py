@@ -7,7 +7,7 @@ from standards.evaluation.conformity import CUSTOMER, Characteristic
 from standards.evaluation.plausibility import cells_of, check_resolution
 from standards.evaluation.worksheet import Worksheet
 from standards.metrology.air import STANDARD_PRESSURE_KPA, air_density_kg_m3
-from standards.metrology.rounding import exact, plain, round_figures, round_like, round_places, shown_outside
+from standards.metrology.rounding import exact, places_of, plain, round_figures, round_places, shown_outside
 from standards.metrology.statistics import mean
 from standards.metrology.water import water_density_kg_m3
 from standards.sf6_density import requirements as required
@@ -53,7 +53,8 @@ def _result(work: Worksheet, runs: list[Run]) -> None:
     first, second = (run.standard_density for run in runs)
     density = (first + second) / 2
 
-    work.summarise(standard_density_g_cm3=round_figures(density, 4))
+    reported = round_figures(density, 4)  # 9.3
+    work.summarise(standard_density_g_cm3=reported)
     work.hold(required.REPEATABILITY, abs(first - second), runs[1].row.prefix)
     real = _note_real_gas(work, runs)
     _check_against_pure_gas(work, runs[0].row, real or density)
@@ -61,8 +62,8 @@ def _result(work: Worksheet, runs: list[Run]) -> None:
     check_resolution(work, readings, work.record["equipment"]["meter_resolution_g_cm3"], UNIT)
     work.measured_at(MEASURAND, "runs", STANDARD_DENSITY, density)
     _compare(work, density)
-    if u := density_uncertainty(work, runs):
-        work.summarise(expanded_g_cm3=u.rounded, reported_g_cm3=round_like(density, u.rounded))
+    if u := density_uncertainty(work, runs, places_of(reported)):
+        work.summarise(expanded_g_cm3=u.rounded, reported_g_cm3=reported)
     low, high = work.options.lower_limit, work.options.upper_limit
     if low is not None or high is not None:
         work.characteristics.append(
@@ -73,7 +74,7 @@ def _result(work: Worksheet, runs: list[Run]) -> None:
                 low,
                 high,
                 u,
-                places=6,
+                places=places_of(reported),
                 field="runs",
                 source=CUSTOMER,
                 unbiased=real,

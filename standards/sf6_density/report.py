@@ -1,11 +1,21 @@
 """What the document prints."""
 
 from standards.evaluation.report import Block, Results
+from standards.sf6_density.gases import GASES
+from standards.sheets.record import Record
 from standards.text import Text
 
 
+def item_measured(record: Record) -> Text | None:
+    """Annex B lets the method serve for other gases."""
+    name = record["setup"]["gas"]
+    if name == "sf6" or name not in GASES:
+        return None
+    return Text("气体密度：{gas}", "Gas density: {gas}").format(gas=GASES[name].label)
+
+
 def report(results: Results) -> list[Block]:
-    # One result: beside its U it ends where U does, and without one it has the four figures of 9.3.
+    # A record that an earlier version evaluated keeps the digits that were signed.
     key = "reported_g_cm3" if "reported_g_cm3" in results.summary else "standard_density_g_cm3"
     return [
         results.figures(

@@ -123,9 +123,14 @@ class When:
     value: str | bool
     # Further paths and values that must hold too.
     also: tuple[tuple[str, str | bool], ...] = ()
+    # Of these, one must hold too.
+    any_of: tuple[tuple[str, str | bool], ...] = ()
 
     def __and__(self, other: When) -> When:
-        return When(self.path, self.value, (*self.also, (other.path, other.value), *other.also))
+        if self.any_of and other.any_of:
+            raise ValueError("only one side may have alternatives")
+        also = (*self.also, (other.path, other.value), *other.also)
+        return When(self.path, self.value, also, self.any_of or other.any_of)
 
 
 @dataclass(frozen=True)

@@ -115,6 +115,7 @@ class Record:
         return when is None or (
             self.switch(when.path) == when.value
             and all(self.switch(path) == value for path, value in when.also)
+            and (not when.any_of or any(self.switch(path) == value for path, value in when.any_of))
         )
 
     def unit(self, item: Field | Output) -> str:

@@ -61,7 +61,7 @@ def test_a_changed_limit_is_listed_with_its_unit(lab):
 def test_a_changed_uncertainty_is_listed(lab):
     component = {"quantity": "density", "source": "x", "u": "0.000002"}
     successor = amended(lab, lab.issued("sf6_density"), options={"components": [component]})
-    assert ("0.0000072", "0.0000082", "g/cm³") in [
+    assert ("0.000008", "0.000009", "g/cm³") in [
         line[1:] for line in lines(successor) if line[0].endswith("Expanded uncertainty U")
     ]
 
@@ -102,7 +102,7 @@ def test_every_leaf_that_prints_is_listed_when_it_changes(lab, name, options):
     for path, value in leaves(snapshot):
         shape = tuple(key for key in path if isinstance(key, str))
         # These say how to lay something out, and change only together with words that are listed.
-        if shape in tried or path[0] in own_to_each_issue or path[-1] in ("kind", "key", "type"):
+        if shape in tried or path[0] in own_to_each_issue or path[-1] in ("kind", "key", "type", "is_text"):
             continue
         tried.add(shape)
         other = not value if isinstance(value, bool) else f"1{value or ''}".replace("1-", "1")

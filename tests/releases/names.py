@@ -63,8 +63,6 @@ def as_lines(modules):
 
 
 def assets(root):
-    return [
-        str(path.relative_to(root / folder))
-        for folder in ("templates", "static")
-        for path in sorted((root / folder).rglob("*.*"))
-    ]
+    """Templates and static files, by the names that a program gives them."""
+    templates = [str(path.relative_to(root / "templates")) for path in root.glob("templates/**/*.html")]
+    return sorted(templates) + sorted(f"lims/{path.name}" for path in root.glob("static/*/*"))

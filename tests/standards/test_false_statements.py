@@ -89,7 +89,8 @@ def test_no_conformity_where_the_salt_formula_decides():
 
 
 def test_a_gauge_counts_only_where_it_was_used():
-    assert case("03c")["results"]["summary"]["expanded_g_cm3"] == "0.0000072"
+    (budget,) = case("03c")["budgets"]
+    assert 7.1e-6 < float(budget["computed_expanded"]) <= 7.2e-6
     assert "gauge" in {item["name"] for item in case("03a")["budgets"][0]["components"]}
 
 
@@ -296,7 +297,7 @@ def test_what_the_documents_add():
         ("200", "mV", None),
     ]
     assert [item for item in figures(fault("03c")["readings"], case("03c")) if item[1] == "g/cm³"] == [
-        ("0.0061443", "g/cm³", "0.0000072")
+        ("0.006144", "g/cm³", "0.000008")
     ]
     assert blocks(readings_of("toc"), evaluated("toc"), Table)[1].rows[0]["unspiked_mg_l"] == "30.000"
     point = blocks(readings_of("anemometer"), evaluated("anemometer"), Table)[0].rows[0]

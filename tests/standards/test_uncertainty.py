@@ -141,9 +141,8 @@ def test_u_is_raised_to_the_cmc_in_its_range_and_the_record_says_so():
         ("1.8", False),
     ]
     assert [finding["printed"] for finding in evaluation["findings"] if finding["code"] == "cmc"] == [
-        True,
-        True,
-    ]
+        False
+    ] * 2
 
 
 def test_rounding_never_takes_u_below_the_cmc():

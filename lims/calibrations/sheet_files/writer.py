@@ -99,7 +99,8 @@ class _Form:
         self.sheet.sheet_format.defaultColWidth = 17
         self.sheet.column_dimensions["A"].width, self.sheet.column_dimensions["B"].width = 27, 48
         self._start("")
-        self._put(2, f"{_both(procedure.title)} · {procedure.source.number}", bold=True, size=14)
+        edition = f" · {_both(procedure.source.edition)}" if procedure.source.edition else ""
+        self._put(2, f"{_both(procedure.title)} · {procedure.source.number}{edition}", bold=True, size=14)
         self._start(STANDARD, 28)
         self._put(
             2,

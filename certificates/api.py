@@ -70,6 +70,15 @@ class CertificateSerializer(serializers.ModelSerializer):
         return f"{settings.LIMS_URL}/v/{certificate.token}/"
 
 
+class Approval(serializers.Serializer):
+    answers = serializers.ListField(
+        child=serializers.CharField(max_length=200),
+        required=False,
+        max_length=100,
+        help_text="For an amendment: the `key` of each of the certificate's `doubts` that it answers.",
+    )
+
+
 class Selection(serializers.Serializer):
     id = serializers.ListField(
         child=serializers.IntegerField(min_value=1, max_value=2**63 - 1),
@@ -173,10 +182,13 @@ class SessionDocuments(SessionResource):
 
     write_rights = (Right.APPROVE,)
 
-    @step()
+    @step(Approval)
     @action(["post"], detail=True)
     def approve(self, request: Request, pk: str) -> Response:
-        return session_response(services.approve(self.actor, *self.seen_version()).session_id)
+        version = self.seen_version()
+        # Programs send bodies of their own here, which have always been ignored.
+        given = self.given(Approval) if "answers" in request.data else {}
+        return session_response(services.approve(self.actor, *version, **given).session_id)
 
     @_file(PDF)
     @action(["get"], detail=True)

@@ -6,7 +6,10 @@ class CertificatesConfig(AppConfig):
     name = "certificates"
 
     def ready(self) -> None:
-        from certificates import checks
+        from certificates import checks, doubt_sources, doubts
 
         register(checks.libraries)
         register(checks.fonts)
+        doubts.register(doubt_sources.failed_checks)
+        doubts.register(doubt_sources.failed_checks_in_review)
+        doubts.register(doubt_sources.corrected_runs)

@@ -1,24 +1,28 @@
 """Issuing, amending and withdrawing."""
 
 import secrets
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from certificates import numbering, snapshots
+from certificates.doubts import Doubt
 from certificates.models import Certificate, Rendering, Status, Withdrawal
 from certificates.pdf.printable import require_printable
+from certificates.standing import to_answer
 from lims.accounts.models import User
 from lims.audit import services as audit
-from lims.calibrations.models import Session
+from lims.calibrations.models import OPEN_STATES, Session
 from lims.calibrations.selectors.assessment import Standing
 from lims.calibrations.services import workflow
 from lims.calibrations.services.amendments import open_amendment
 from lims.calibrations.services.signing import sign_each
+from lims.checks.models import Answer
 from lims.core import jobs
-from lims.core.errors import OutOfOrder, Refusal, require_reason
+from lims.core.errors import Fault, Invalid, OutOfOrder, Refusal, require_reason
+from lims.core.language import say
 from lims.core.locking import writing
 from lims.core.rights import Right, require
 from lims.instruments.due_dates import last_calibration
@@ -42,10 +46,19 @@ def visible_certificates(actor: User) -> QuerySet[Certificate]:
     return rows.filter(customer__in=Customer.family_of(actor.customer_id)) if actor.customer_id else rows
 
 
-def approve(actor: User, session: Session, seen: str | None) -> Certificate:
-    """Sign, take the next number and freeze the snapshot, in one transaction. The PDF follows."""
+def approve(actor: User, session: Session, seen: str | None, answers: Collection[str] = ()) -> Certificate:
+    """Sign, take the next number and freeze the snapshot, in one transaction. The PDF follows.
+
+    `answers` has the keys of the doubts that the approver states an amendment to answer.
+    """
     with writing():
+        doubts = to_answer(audit.current(session))
         session = workflow.approve(actor, session, seen)
+        if session.amends and Withdrawal.objects.filter(certificate__session=session.amends).exists():
+            # Version 1.1.0 left such an amendment open.
+            message = _("The certificate that this record amends was withdrawn. Cancel the record.")
+            raise OutOfOrder(message, code="withdrawn")
+        _record_answers(actor, session, doubts, answers)
         if not Laboratory.load().name:
             raise OutOfOrder(_("Set up the laboratory's name and address first."), code="lab_not_set_up")
         now, token = timezone.now(), secrets.token_urlsafe(16)
@@ -77,6 +90,30 @@ def approve(actor: User, session: Session, seen: str | None) -> Certificate:
         return certificate
 
 
+def unanswered(doubts: Iterable[Doubt], answers: Collection[str] = ()) -> list[Fault]:
+    """What keeps an amendment of a doubted certificate from being approved."""
+    to_withdraw = _("It was decided to withdraw the certificate. Withdraw it, or change the decision.")
+    to_state = _("The approver must state on the record's own page that this amendment answers it.")
+    return [
+        Fault("answers", "answer_required", f"{say(doubt.reason)} {to_state}")
+        if doubt.can_be_answered
+        else Fault("answers", "decided_to_withdraw", f"{say(doubt.reason)} {to_withdraw}")
+        for doubt in doubts
+        if not doubt.can_be_answered or (doubt.must_be_answered and doubt.key not in answers)
+    ]
+
+
+def _record_answers(actor: User, amendment: Session, doubts: list[Doubt], answers: Collection[str]) -> None:
+    if not set(answers) <= {doubt.key for doubt in doubts}:
+        raise Invalid.field("answers", "invalid_choice", _("This record has no such doubt to answer."))
+    if faults := unanswered(doubts, answers):
+        raise OutOfOrder(_("The certificate that this record amends is in doubt."), faults, code="in_doubt")
+    for doubt in doubts:
+        if doubt.key in answers:
+            answer = Answer(session=amendment, doubt=doubt.key, stated_by=actor)
+            audit.save(actor, answer, reason=say(doubt.reason)[:1000])
+
+
 def approve_many(
     actor: User, versions: Iterable[tuple[Session, str]]
 ) -> dict[Session, Certificate | Refusal]:
@@ -101,6 +138,8 @@ def withdraw(actor: User, certificate: Certificate, reason: str) -> Certificate:
             action="withdrawn",
             reason=reason,
         )
+        for amendment in certificate.session.amendments.filter(state__in=OPEN_STATES):
+            workflow.cancel(actor, amendment, None, reason)
         workflow.end_force(actor, certificate.session, "withdrawn", reason)
         _refresh_due_date(actor, certificate)
         return certificate

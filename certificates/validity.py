@@ -1,4 +1,4 @@
-"""What a certificate is worth today. Its status speaks of the document; a reader takes "valid" to speak of the item."""
+"""What a certificate is worth today. Its standing speaks of the document; a reader takes "valid" to speak of the item."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -8,7 +8,9 @@ from django.db.models import Case, Q, Value, When
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from certificates.models import Certificate, Kind, Status
+from certificates.models import Certificate, Kind
+from certificates.standing import Stands, is_staff, standings
+from lims.accounts.models import User
 from standards.evaluation.findings import Conclusion
 
 # Only a verdict has a period of validity, so the other kinds' snapshots stay unread.
@@ -19,6 +21,8 @@ class Validity(models.TextChoices):
     VALID = "valid", _("Valid")
     EXPIRED = "expired", _("Expired")
     FAIL = "fail", _("Item failed")
+    IN_DOUBT = "in_doubt", _("In doubt")
+    DECIDED_AGAINST = "decided_against", _("Decided against")
     REPLACED = "replaced", _("Replaced")
     WITHDRAWN = "withdrawn", _("Withdrawn")
 
@@ -39,14 +43,16 @@ def in_force_with(certificates: Any, validity: str) -> Any:
     return certificates.alias(worth=worth).filter(worth=validity)
 
 
-def with_validity(certificates: Iterable[Any]) -> list[Any]:
-    """Gives each its `validity`, in one query."""
+def with_validity(certificates: Iterable[Any], viewer: User | None = None) -> list[Any]:
+    """Gives each its `standing` as this person may know it, and its `validity`. Without one, as the public may."""
     rows = list(certificates)
     asked = Certificate.objects.filter(_expired(), pk__in=[row.pk for row in rows])
     expired = set(asked.values_list("pk", flat=True))
+    found = standings(rows, staff=is_staff(viewer))
     for row in rows:
-        if row.status != Status.VALID:
-            row.validity = Validity(row.status.value)
+        row.standing = found[row.pk]
+        if row.standing.state != Stands.IN_FORCE:
+            row.validity = Validity(row.standing.state.value)
         elif row.session.conclusion == Conclusion.FAIL:
             row.validity = Validity.FAIL
         else:

@@ -1,5 +1,7 @@
 """The pages of a record that lead to its document."""
 
+from functools import partial
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
@@ -8,6 +10,7 @@ from django.views.decorators.http import require_POST
 from certificates import downloads, services, snapshots
 from certificates.pdf.documents import refusing_failures
 from certificates.pdf.printable import require_printable
+from certificates.standing import to_answer
 from lims.calibrations.models import Session, State
 from lims.calibrations.selectors.assessment import Standing
 from lims.calibrations.views.signing import Step, sign, sign_several
@@ -19,7 +22,9 @@ from lims.lab.models import Laboratory
 @require_POST
 @requires(Right.APPROVE)
 def approve(request: HttpRequest, pk: int) -> HttpResponse:
-    return sign(request, pk, services.approve, _("Approved."))
+    return sign(
+        request, pk, partial(services.approve, answers=request.POST.getlist("answers")), _("Approved.")
+    )
 
 
 @requires(Right.APPROVE)
@@ -39,7 +44,10 @@ def approve_several(request: HttpRequest) -> HttpResponse:
 def _issuing_hindrances(session: Session, standing: Standing) -> list[str]:
     if not Laboratory.load().name:
         return [_("Set up the laboratory's name and address first.")]
-    return [fault.message for fault in _unprintable(session, standing)]
+    return [
+        fault.message
+        for fault in (*services.unanswered(to_answer(session)), *_unprintable(session, standing))
+    ]
 
 
 def _unprintable(session: Session, standing: Standing) -> list[Fault]:

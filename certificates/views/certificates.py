@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
@@ -63,7 +64,7 @@ def certificates(request: HttpRequest) -> HttpResponse:
         rows,
         COLUMNS,
         filters=ListedCertificateFilters,
-        prepare=with_validity,
+        prepare=partial(with_validity, viewer=actor_of(request)),
         template="certificates/list.html",
         when_empty=_("No certificates yet. One appears here when a manager approves a record."),
     )
@@ -92,7 +93,7 @@ def recall(request: HttpRequest, pk: int) -> HttpResponse:
         rows,
         (*COLUMNS[:-1], *_CONTACT),
         filters=ListedCertificateFilters,
-        prepare=with_validity,
+        prepare=partial(with_validity, viewer=actor_of(request)),
         template="certificates/recall.html",
         customers=customers,
     )
@@ -101,7 +102,7 @@ def recall(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Right.VIEW_ISSUED)
 def certificate(request: HttpRequest, pk: int) -> HttpResponse:
     found = _visible(request, pk)
-    context = {"certificate": with_validity([found])[0], **_pages(found)}
+    context = {"certificate": with_validity([found], actor_of(request))[0], **_pages(found)}
     if request.headers.get("HX-Request"):
         return render(request, "certificates/progress.html", context)
     context["s"] = found.snapshot
@@ -190,5 +191,7 @@ def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
         found,
         act,
         button=_("Withdraw"),
-        intro=_("Its QR code will say that it is withdrawn. This cannot be undone."),
+        intro=_(
+            "Its QR code will say that it is withdrawn, and an open amendment of it is cancelled. This cannot be undone."
+        ),
     )

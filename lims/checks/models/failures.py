@@ -31,6 +31,11 @@ class Failure(Tracked):
     def get_absolute_url(self) -> str:
         return reverse("failed-check", args=[self.pk])
 
+    @property
+    def key(self) -> str:
+        """As an `Answer` names it."""
+        return f"failed_check:{self.pk}"
+
 
 class Decision(Tracked):
     class Outcome(models.TextChoices):
@@ -65,3 +70,26 @@ class Decision(Tracked):
     @property
     def outcome_label(self) -> str:
         return str(self.Outcome(self.outcome).label)
+
+
+class Answer(Tracked):
+    """The approver's statement that an amendment answers a doubt on the certificate which it replaces."""
+
+    append_only = True
+    shown_on = "session"
+
+    session = models.ForeignKey(
+        "calibrations.Session", models.PROTECT, related_name="answers", verbose_name=_("record")
+    )
+    doubt = models.CharField(_("doubt"), max_length=200)
+    stated_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, related_name="+", verbose_name=_("person")
+    )
+    stated_at = models.DateTimeField(_("time"), default=timezone.now)
+
+    class Meta:
+        verbose_name = _("answer to a doubt")
+        constraints = [models.UniqueConstraint(fields=["session", "doubt"], name="one_answer_a_doubt")]
+
+    def __str__(self) -> str:
+        return str(self.session.number)

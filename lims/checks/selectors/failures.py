@@ -7,9 +7,11 @@ from datetime import date
 from typing import TYPE_CHECKING, Any
 
 from django.apps import apps
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery, Value
+from django.db.models.functions import Coalesce
 
 from lims.checks.models import Decision, Failure
+from lims.checks.selectors.amendments import Amendments
 from lims.checks.selectors.plans import approved_checks
 from standards.evaluation.findings import Conclusion
 
@@ -91,6 +93,32 @@ def standing_failures() -> QuerySet[Failure]:
     )
 
 
+def failures_near(among: QuerySet[Session]) -> QuerySet[Failure]:
+    """In one query, the standing failures that may touch these records, so that all others cost nothing."""
+    good = records().filter(
+        equipment=OuterRef("reference"),
+        standard=OuterRef("session__standard"),
+        in_force=True,
+        conclusion=Conclusion.PASS,
+        performed_on__lt=OuterRef("session__performed_on"),
+    )
+    last_good = Subquery(good.order_by("-performed_on").values("performed_on")[:1])
+    used = records().filter(
+        references=OuterRef("reference"),
+        performed_on__gte=OuterRef("good_on"),
+        performed_on__lte=OuterRef("approved_on"),
+    )
+    keys = among.values("pk")
+    return (
+        standing_failures()
+        .annotate(good_on=Coalesce(last_good, Value(date.min)))
+        .filter(
+            Exists(used.filter(Q(pk__in=keys) | Q(equipment__in=among.values("references"))))
+            | Exists(Decision.objects.filter(failure=OuterRef("pk"), session__in=keys))
+        )
+    )
+
+
 def affected(failure: Failure, among: QuerySet[Session] | None = None) -> QuerySet[Session]:
     """A record that has a decision stays on the list, whatever becomes of it."""
     among, doubt = records() if among is None else among, Doubt.of(failure)
@@ -105,6 +133,8 @@ class Case:
     session: Session
     # Its own, or that of a certificate which it amends.
     decision: Decision | None
+    # It is an amendment that answers the failure, or follows one.
+    answered: bool = False
 
     @property
     def certificate(self) -> Any:
@@ -117,16 +147,17 @@ class Case:
     @property
     def cleared(self) -> bool:
         """Its results may go out, or stay out."""
-        if self.decision is None:
-            return False
-        is_the_amendment = self.decision.session_id != self.session.pk
+        if self.answered or self.decision is None:
+            return self.answered
+        # An open amendment goes on, and its approver must then state that it answers the failure.
+        amends_it = self.decision.session_id != self.session.pk and self.session.state != "approved"
         outcome = self.decision.outcome
-        return outcome == Decision.Outcome.STANDS or (outcome == Decision.Outcome.AMEND and is_the_amendment)
+        return outcome == Decision.Outcome.STANDS or (outcome == Decision.Outcome.AMEND and amends_it)
 
     @property
     def waits(self) -> bool:
         """For a decision, or for it to be carried out. A withdrawn certificate's customer is still to be thought of."""
-        if self.decision is None:
+        if self.decision is None and not self.answered:
             return self.is_live or not self.session.amendments.filter(state="approved").exists()
         return self.is_live and not self.cleared
 
@@ -139,11 +170,26 @@ def cases(failure: Failure, among: QuerySet[Session] | None = None) -> list[Case
         .prefetch_related("samples")
         .defer("evaluation", "evaluation_before", "traceability", "certificate__snapshot")
     )
+    amendments = Amendments.load()
 
-    def decision_on(session: Session) -> Decision | None:
-        return decisions.get(session.pk) or (decision_on(session.amends) if session.amends else None)
+    def case_of(session: Session) -> Case:
+        line = amendments.lineage(session.pk)
+        decision = next((decisions[pk] for pk in line if pk in decisions), None)
+        answered = amendments.answer(failure.key, session.pk, decision.session_id if decision else line[-1])
+        return Case(session, decision, answered or (decision is not None and _mended(session, decision)))
 
-    return [Case(session, decision_on(session)) for session in rows.order_by("performed_on", "pk")]
+    return [case_of(session) for session in rows.order_by("performed_on", "pk")]
+
+
+def _mended(session: Session, decision: Decision) -> bool:
+    """Version 1.1.0 asked for no statement. Its amendments count if they followed the decision and changed a result."""
+    certificate = getattr(session, "certificate", None)
+    return (
+        decision.outcome == Decision.Outcome.AMEND
+        and certificate is not None
+        and certificate.issued_at > decision.decided_at
+        and session.evaluation["results"] != decision.session.evaluation["results"]
+    )
 
 
 def waiting(failure: Failure) -> int:

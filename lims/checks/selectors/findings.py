@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from django.db.models import Q
+from django.db.models import QuerySet
 
 from lims.checks.models import Plan
 from lims.checks.models.plans import CRITERION
 from lims.checks.selectors import measurement_standards as standards
-from lims.checks.selectors.failures import Doubt, cases, records, relying_on, standing_failures
+from lims.checks.selectors.failures import Doubt, cases, failures_near, records, relying_on
 from lims.checks.selectors.plans import Progress, planned_cells, running_plans
 from lims.instruments.models import Reference
 from standards.evaluation.findings import Conclusion, Finding, Severity
@@ -88,8 +88,7 @@ def blocks_its_reference(check: Session) -> bool:
 
 def _failure_findings(session: Session, references: list[Reference]) -> Iterator[Finding]:
     itself = records().filter(pk=session.pk)
-    behind_them = Reference.objects.filter(sessions__equipment__in=references)
-    for failure in standing_failures().filter(Q(reference__in=references) | Q(reference__in=behind_them)):
+    for failure in failures_near(itself):
         for case in cases(failure, itself):
             if not case.cleared and case.session.state != "cancelled":
                 message = Text(
@@ -99,17 +98,23 @@ def _failure_findings(session: Session, references: list[Reference]) -> Iterator
                     name=str(failure.reference), on=failure.session.performed_on, check=failure.session.number
                 )
                 yield _on_references("check_failed", Severity.BLOCKING, _NONCONFORMING, message)
-    in_review = records().filter(
-        equipment__in=references, conclusion=Conclusion.FAIL, state__in=("submitted", "checked"), amends=None
-    )
-    for check in filter(blocks_its_reference, in_review.exclude(pk=session.pk)):
-        doubt = Doubt.after(check)
-        if check.equipment_id and relying_on(itself, check.equipment_id, doubt.since, doubt.until).exists():
+    for check, relying in failing_in_review(itself):
+        if relying and check.pk != session.pk:
             message = Text(
                 "{name} 有一次不合格的核查（{check}）正待审批。",
                 "{name} has a failed check that awaits approval ({check}).",
             ).format(name=str(check.equipment), check=check.number)
             yield _on_references("check_failed", Severity.BLOCKING, _NONCONFORMING, message)
+
+
+def failing_in_review(among: QuerySet[Session]) -> Iterator[tuple[Session, list[int]]]:
+    """Each failed check that awaits approval, with those of these records that it would put in doubt."""
+    in_review = records().filter(conclusion=Conclusion.FAIL, state__in=("submitted", "checked"), amends=None)
+    for check in in_review.select_related("equipment"):
+        if check.equipment_id and blocks_its_reference(check):
+            doubt = Doubt.after(check)
+            relying = relying_on(among, check.equipment_id, doubt.since, doubt.until)
+            yield check, list(relying.values_list("pk", flat=True))
 
 
 def _standard_findings(session: Session, references: list[Reference]) -> Iterator[Finding]:

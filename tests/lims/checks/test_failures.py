@@ -83,7 +83,8 @@ def test_an_amendment_goes_out_once_the_manager_has_decided_on_it(lab, checking)
     with pytest.raises(Invalid):
         decide(lab, failed.session, "stands")
     decide(lab, issued.session, "amend")
-    lab.approve(amendment)
+    checked = workflow.check(lab.checker, workflow.submit(lab.technician, amendment, None), None)
+    approve(lab.manager, checked, None, [Failure.objects.get().key])
     again = lab.approve(amend(lab.manager, failed, "The place was wrong"))
     assert (Failure.objects.get().session, waiting(Failure.objects.get())) == (again.session, 0)
 

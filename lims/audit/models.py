@@ -64,6 +64,11 @@ class Entry(models.Model):
     def __str__(self) -> str:
         return f"{self.id} {self.action} {self.object_label}"
 
+    @property
+    def person_name(self) -> str:
+        """As it was then. The trail has it as "name (username)"."""
+        return self.actor_name.rpartition(" (")[0]
+
     def hash_after(self, previous: str) -> str:
         return digest(
             [

@@ -163,7 +163,7 @@ class Session(Tracked):
     @property
     def instrument_was_sold(self) -> bool:
         owner = self.instrument and self.instrument.kept.customer
-        return bool(owner and self.customer and owner != self.customer.kept)
+        return bool(owner and self.customer and owner.kept != self.customer.kept)
 
     @property
     def day_of_work(self) -> date:
@@ -200,8 +200,7 @@ class Reading(models.Model):
 
     @property
     def recorder_name(self) -> str:
-        """As it was then. The trail has it as "name (username)"."""
-        return self.entry.actor_name.rpartition(" (")[0]
+        return self.entry.person_name
 
 
 class Signature(Tracked):

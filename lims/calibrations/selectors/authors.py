@@ -5,7 +5,7 @@ from lims.audit.services import CHANGED, CREATED
 from lims.calibrations.models import Session, State
 
 # What a technician states besides readings. The customer follows from the item.
-_DETAILS = {
+DETAILS = {
     "instrument",
     "equipment",
     "samples",
@@ -32,7 +32,7 @@ def authors(session: Session) -> set[int]:
         people.update(
             actor
             for actor, action, changes in entries.values_list("actor_id", "action", "changes")
-            if actor is not None and (action != CHANGED or not _DETAILS.isdisjoint(changes))
+            if actor is not None and (action != CHANGED or not DETAILS.isdisjoint(changes))
         )
         record = record.amends
     return people

@@ -2,8 +2,8 @@
 
 from lims.accounts.models import Duty, User
 from lims.accounts.selectors import authorisation_of
-from lims.calibrations.models import Reading, Session
-from lims.calibrations.selectors.corrections import with_recorders
+from lims.calibrations.models import Session
+from lims.calibrations.selectors.measurers import measurers
 from lims.core.rights import Right
 
 
@@ -18,7 +18,4 @@ def possible_owners(draft: Session) -> list[User]:
 
 
 def recorder_names(session: Session) -> list[str]:
-    """Of those who entered its readings, in the order in which they began."""
-    sources = (Reading.Source.TYPED, Reading.Source.IMPORTED, Reading.Source.SHARED)
-    rows = with_recorders(session.original).filter(source__in=sources).order_by("pk")
-    return list(dict.fromkeys(row.recorder_name for row in rows))
+    return list(measurers(session).values())

@@ -11,7 +11,7 @@ from lims.accounts.models import Authorisation, Duty, User
 from lims.calibrations.models import Session, State
 from lims.calibrations.models.cell_paths import BEFORE
 from lims.calibrations.selectors.assessment import Standing
-from lims.calibrations.selectors.corrections import corrections
+from lims.calibrations.selectors.corrections import all_corrections
 from lims.calibrations.selectors.owners import recorder_names
 from lims.calibrations.selectors.runs import membership_of
 from lims.calibrations.selectors.sheet_layout import Layout
@@ -73,7 +73,7 @@ def record_context(session: Session, standing: Standing) -> dict[str, Any]:
         ],
         "membership": membership_of(session),
         "recorders": recorder_names(session),
-        "corrections": corrections(session),
+        "corrections": all_corrections(session),
         "source_files": session.source_files.select_related("file").defer("file__content"),
     }
 

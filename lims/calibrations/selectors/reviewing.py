@@ -1,6 +1,6 @@
 """What a reviewer decides on: results beside their limits and last time's, and what has changed."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,11 +16,13 @@ from lims.calibrations.models.contents import Written
 from lims.calibrations.selectors.assessment import Standing
 from lims.calibrations.selectors.authors import authors
 from lims.calibrations.selectors.corrections import recorders
+from lims.calibrations.selectors.etags import printed_entries, prints
 from lims.calibrations.selectors.runs import run_recorders
 from lims.core.rights import Right
 from lims.instruments.models import Instrument
 from lims.lab.models import Laboratory
 from standards.evaluation.conformity import stored_within
+from standards.evaluation.report import Figures, Results, Table, with_content
 from standards.sheets.record import Record
 from standards.text import Text
 
@@ -39,6 +41,26 @@ def summary_figures(session: Session, standing: Standing) -> list[tuple[Text, st
         for key, output in sheet.summary.items()
         if output.on_sheet and key in summary
     ]
+
+
+def reported_results(session: Session, standing: Standing) -> list[Table | Figures]:
+    """The document's blocks that state a measured value or a U; failing those, its first."""
+    results = Results(Record(session.procedure.sheet, standing.written.cells()), standing.evaluation)
+    blocks = [
+        block for block in with_content(session.procedure.report(results)) if isinstance(block, Table | Figures)
+    ]
+
+    def states_a_result(block: Table | Figures) -> bool:
+        if isinstance(block, Table):
+            return any(column.role or column.uncertainty for column in block.columns)
+        return any(item.role or item.expanded for item in block.items)
+
+    return list(filter(states_a_result, blocks)) or blocks[:1]
+
+
+def last_return(session: Session) -> Entry | None:
+    entry: Entry | None = entries_of(session).filter(action="returned").first() if session.submissions else None
+    return entry
 
 
 def last_time(session: Session) -> Session | None:
@@ -104,7 +126,7 @@ class Changes:
 def changes_since_submission(session: Session, written: Written) -> Changes | None:
     """Against what reviewers last saw; None where they have seen nothing yet."""
     entries = entries_of(session).filter(object_type=session._meta.label_lower, object_id=session.pk)
-    if returned := entries.filter(action="returned").first():
+    if returned := last_return(session):
         rows = session.readings.filter(entry__lt=returned.pk).order_by("pk")
         before = Written.from_rows(rows.values_list("path", "text", "source"))
         entries = entries.filter(pk__gt=returned.pk)
@@ -118,7 +140,21 @@ def changes_since_submission(session: Session, written: Written) -> Changes | No
         if (old := before.texts.get(path, "")) != (new := written.texts.get(path, ""))
     ]
     details = describe(list(entries.filter(action=CHANGED).reverse()))
-    return Changes(returned, [*cells, *(change for event in details for change in event.changes)])
+    changes = [*cells, *(change for event in details for change in event.changes)]
+    return Changes(returned, [*changes, *(_in_the_registers(session, returned) if returned else ())])
+
+
+def _in_the_registers(session: Session, returned: Entry) -> Iterator[tuple[str, Any, Any]]:
+    """What the document prints of its customer and item, and was changed between the return and the approval."""
+    timelines = [entry.timeline for entry in printed_entries(session) if entry]
+    edits = Entry.objects.filter(timeline__in=timelines, action=CHANGED, pk__gt=returned.pk).order_by("pk")
+    if ended := entries_of(session).filter(action__in=(State.APPROVED, State.CANCELLED)).first():
+        edits = edits.filter(pk__lt=ended.pk)
+    own = [entry for entry in edits if entry.timeline == f"{entry.object_type}:{entry.object_id}"]
+    for entry in own:
+        entry.changes = {name: change for name, change in entry.changes.items() if prints(name)}
+    for event in describe(own):
+        yield from ((f"{event.kind} · {label}", old, new) for label, old, new in event.changes)
 
 
 def possible_approvers(session: Session) -> list[User]:

@@ -17,6 +17,7 @@ from lims.calibrations.selectors.authors import authors
 from lims.calibrations.selectors.corrections import recorders
 from lims.calibrations.selectors.etags import reread
 from lims.calibrations.selectors.owners import possible_owners
+from lims.calibrations.selectors.measurers import measurers
 from lims.calibrations.selectors.runs import membership_of, missed_corrections, run_recorders
 from lims.calibrations.selectors.signed_content import content_digest, signatures
 from lims.calibrations.selectors.usual_values import outdated_values
@@ -78,8 +79,7 @@ def _require_authorised_measurers(draft: Session) -> None:
     """The date may have been changed since they wrote."""
     if draft.amends and draft.performed_on == draft.amends.performed_on:
         return
-    written = draft.original.readings.exclude(source=Reading.Source.COPIED)
-    for person in User.objects.filter(pk__in=written.values("recorded_by")):
+    for person in User.objects.filter(pk__in=measurers(draft)):
         require_authorisation(person, draft.standard, Duty.PERFORM, draft.performed_on)
 
 

@@ -8,11 +8,13 @@ from typing import Any
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 
+from lims.audit.models import Entry
 from lims.calibrations.models import Membership, Reading, Run, Session, State
 from lims.calibrations.models.cell_paths import JUSTIFICATION
 from lims.calibrations.selectors import runs
 from lims.calibrations.selectors.alerts import cell_marks
 from lims.calibrations.selectors.assessment import Standing, message_of, surroundings
+from lims.calibrations.selectors.reviewing import last_return
 from lims.calibrations.selectors.sheet_layout import Layout
 from lims.core.language import say
 from standards.evaluation.sharing import is_shared_cell
@@ -60,6 +62,10 @@ class Column:
     @cached_property
     def missed(self) -> list[runs.Missed]:
         return runs.missed_corrections(self.membership, self.standing.written)
+
+    @cached_property
+    def returned(self) -> Entry | None:
+        return last_return(self.session) if self.is_draft else None
 
     def named(self, path: str) -> str:
         """The name on the page of one of its cells."""

@@ -1,0 +1,46 @@
+"""Who measured: whoever typed or imported a reading of the original record (ISO/IEC 17025 7.5.1)."""
+
+from django.db.models import QuerySet
+
+from lims.calibrations.models import Membership, Reading, Session
+from lims.calibrations.models.cell_paths import BEFORE, is_note
+
+_BY_A_PERSON = (Reading.Source.TYPED, Reading.Source.IMPORTED, Reading.Source.SHARED)
+
+
+def taken_readings() -> QuerySet[Reading]:
+    """Neither filled in, copied nor cleared, the earliest first."""
+    rows = Reading.objects.filter(source__in=_BY_A_PERSON).exclude(text="")
+    return rows.select_related("entry").defer("entry__changes").order_by("pk")
+
+
+def measurers(session: Session) -> dict[int, str]:
+    """Each one's key and name at the time, in the order in which they began."""
+    original = session.original
+    rows = [row for row in taken_readings().filter(session=original) if not is_note(row.path)]
+    firsts = _first_in_the_run(original, [row for row in rows if row.source == Reading.Source.SHARED])
+    people: dict[int, str] = {}
+    for row in rows:
+        first = firsts.get(_gist(row), row) if row.source == Reading.Source.SHARED else row
+        people.setdefault(first.recorded_by_id, first.recorder_name)
+    return people
+
+
+def _gist(row: Reading) -> tuple[str, str]:
+    return row.path.removeprefix(BEFORE), row.text
+
+
+def _first_in_the_run(session: Session, shared: list[Reading]) -> dict[tuple[str, str], Reading]:
+    """A record that catches up with its run gets the rows under the name of whoever made it do so."""
+    if not shared:
+        return {}
+    runs = Membership.objects.filter(session=session).values("run")
+    paths = {phase + _gist(row)[0] for row in shared for phase in ("", BEFORE)}
+    rows = taken_readings().filter(
+        session__in=Membership.objects.filter(run__in=runs).values("session"), path__in=paths
+    )
+    firsts: dict[tuple[str, str], int] = {}
+    for pk, path, text in rows.values_list("pk", "path", "text"):
+        firsts.setdefault((path.removeprefix(BEFORE), text), pk)
+    found = rows.in_bulk(firsts.values())
+    return {gist: found[pk] for gist, pk in firsts.items()}

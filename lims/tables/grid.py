@@ -25,6 +25,10 @@ def wrong_format(name: str) -> Unreadable:
     )
 
 
+def has_password() -> Unreadable:
+    return Unreadable("wrong_format", _("The workbook has a password. Save it without one."))
+
+
 @contextmanager
 def refusing_damage() -> Iterator[None]:
     try:

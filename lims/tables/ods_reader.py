@@ -7,7 +7,7 @@ from typing import Any
 
 from lims import limits
 from lims.tables.cells import Dressed, LongNumber, date_cell, error_cell, number_cell, uncalculated_cell
-from lims.tables.grid import Grid, Line, Merge, check_size, refusing_damage
+from lims.tables.grid import Grid, Line, Merge, check_size, has_password, refusing_damage
 from lims.tables.xlsx_reader import elements, open_archive
 
 MEDIA_TYPE = "application/vnd.oasis.opendocument.spreadsheet"
@@ -15,6 +15,10 @@ _TABLE, _OFFICE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text", "style")
 )
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+_MANIFEST = "META-INF/manifest.xml"
+_ENCRYPTION = "{urn:oasis:names:tc:opendocument:xmlns:manifest:1.0}encryption-data"
+_ERROR = re.compile(r"#(?:N/A|NAME\?|[A-Z/0]+!)|Err:\d+")
+_FRACTION = re.compile(r"[-−\d ]+/ *\d+")
 _DIGITS = re.compile(r"\d(?:[\d.,]*\d)?(?:E[+-]?\d+)?")
 
 
@@ -23,6 +27,10 @@ def every_sheet(content: bytes, most_rows: int) -> list[Grid]:
     hidden_styles, table = set(), None
     tags = (f"{_STYLE}table-properties", f"{_TABLE}table-column", f"{_TABLE}table-row")
     with refusing_damage(), open_archive(content) as archive:
+        if _MANIFEST in archive.namelist() and any(
+            True for _part in elements(archive.open(_MANIFEST), _ENCRYPTION)
+        ):
+            raise has_password()
         for element in elements(archive.open("content.xml"), *tags):
             if element.tag == tags[0]:
                 if element.get(f"{_TABLE}display") == "false":
@@ -78,7 +86,8 @@ class _Sheet:
 def _text(cell: Any) -> str:
     kind = cell.get(f"{_OFFICE}value-type")
     shown = "\n".join(map(_paragraph, cell.iterchildren(f"{_TEXT}p"))).strip()
-    if cell.get(_CALC_TYPE) == "error" or (cell.get(f"{_TABLE}formula") and shown.startswith(("#", "Err:"))):
+    # Only LibreOffice says that a cell is an error. Other programs just write its text.
+    if cell.get(_CALC_TYPE) == "error" or (cell.get(f"{_TABLE}formula") and _ERROR.fullmatch(shown)):
         return error_cell(shown)
     if kind in ("float", "currency", "percentage"):
         return _number(float(cell.get(f"{_OFFICE}value")), shown, percent=kind == "percentage")
@@ -98,19 +107,35 @@ def _paragraph(element: Any) -> str:
 
 
 def _number(value: float, shown: str, *, percent: bool) -> str:
-    """The digits shown where they are the whole value, and else the value."""
-    text, runs = number_cell(value, "0%" if percent else ""), _DIGITS.findall(shown)
-    if isinstance(text, LongNumber) or not runs:
+    """The digits shown where they are the whole value, and else the value. The words around them stay."""
+    text, runs = number_cell(value, "0%" if percent else ""), list(_DIGITS.finditer(shown))
+    if isinstance(text, LongNumber) or not runs or _FRACTION.fullmatch(shown):
         return text
-    if len(runs) > 1:
-        return Dressed(text, shown) if "".join(runs).lstrip("0") == text else text
+    if len(runs) > 1 and "".join(run[0] for run in runs).lstrip("0") == text:
+        return Dressed(text, shown)
     digits = text.strip("-%")
-    for spelling in (runs[0].replace(",", ""), runs[0].replace(".", "").replace(",", ".")):
-        if spelling.count(".") < 2 and Decimal(spelling) == Decimal(digits):
-            text, digits = (
-                text.replace(digits, f"{Decimal(spelling):f}" if "E" in spelling else spelling),
-                spelling,
-            )
+    if len(runs) > 1:  # the format's words hold digits too, as in 2.0%(k=2)
+        runs = [run for run in runs if any(_rounds_to(digits, item) for item in _spellings(run[0]))]
+        if not runs:
+            return text
+    run = max(runs, key=lambda run: len(run[0]))
+    for spelling in _spellings(run[0]):
+        if Decimal(spelling) == Decimal(digits):
+            text = text.replace(digits, f"{Decimal(spelling):f}" if "E" in spelling else spelling)
+            digits = spelling
             break
-    words = shown.replace(runs[0], "").strip("-−()% \xa0")
-    return Dressed(text, shown.replace(runs[0], digits)) if words else text
+    before, after = shown[: run.start()], shown[run.end() :]
+    # A % that only the format adds is a word like any other.
+    words = (before + after).strip("-−() \xa0" + "%" * percent)
+    return Dressed(text, before + digits + after) if words else text
+
+
+def _spellings(run: str) -> list[str]:
+    """With a decimal point, and with a decimal comma."""
+    both = run.replace(",", ""), run.replace(".", "").replace(",", ".")
+    return [spelling for spelling in both if spelling.count(".") < 2]
+
+
+def _rounds_to(digits: str, spelling: str) -> bool:
+    place = Decimal(1).scaleb(int(Decimal(spelling).as_tuple().exponent))
+    return abs(Decimal(digits) - Decimal(spelling)) <= place / 2

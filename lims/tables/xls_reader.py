@@ -7,7 +7,7 @@ import xlrd
 from django.utils.translation import gettext as _
 
 from lims.tables.cells import date_cell, error_cell, number_cell
-from lims.tables.grid import Grid, Line, Merge, Unreadable, check_size, refusing_damage, trimmed
+from lims.tables.grid import Grid, Line, Merge, Unreadable, check_size, has_password, refusing_damage, trimmed
 
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 
@@ -24,9 +24,7 @@ def every_sheet(content: bytes, most_rows: int) -> list[Grid]:
             )
         except Exception as error:
             if _ENCRYPTED in content or "encrypted" in str(error):
-                raise Unreadable(
-                    "wrong_format", _("The workbook has a password. Save it without one.")
-                ) from None
+                raise has_password() from None
             raise Unreadable(
                 "wrong_format", _("This is a damaged workbook, or another kind of Office document.")
             ) from None

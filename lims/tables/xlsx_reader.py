@@ -5,7 +5,6 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from datetime import datetime
 from typing import IO, Any
 
 from django.utils.translation import gettext as _
@@ -14,8 +13,8 @@ from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE, is_date_format
 from openpyxl.styles.stylesheet import apply_stylesheet
 from openpyxl.utils.cell import column_index_from_string, range_boundaries
-from openpyxl.utils.datetime import from_excel
-from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
+from openpyxl.utils.datetime import from_excel, from_ISO8601
+from openpyxl.xml.constants import REL_NS, SHARED_STRINGS, SHEET_MAIN_NS
 
 from lims import limits
 from lims.tables.cells import date_cell, error_cell, number_cell, uncalculated_cell
@@ -26,8 +25,14 @@ _ROW, _VALUE, _FORMULA, _INLINE, _TEXT, _RUN, _STRING, _COLUMN, _MERGE = (
 )
 # Built into Chinese Excel and WPS, and so not spelt out in the file.
 EAST_ASIAN_DATES = frozenset((*range(27, 37), *range(50, 59)))
+_BOOK = re.compile(r"xl/workbook.*\.xml")
 _ESCAPED = re.compile("_x(000[9AD]|005F)_")
 _TRUE = ("1", "true")
+# ISO/IEC 29500 Strict has the usual elements under namespaces of its own.
+_STRICT = {
+    b"http://purl.oclc.org/ooxml/spreadsheetml/main": SHEET_MAIN_NS.encode(),
+    b"http://purl.oclc.org/ooxml/officeDocument/relationships": REL_NS.encode(),
+}
 
 
 def read_xlsx(content: bytes, most_rows: int) -> list[Grid]:
@@ -37,9 +42,28 @@ def read_xlsx(content: bytes, most_rows: int) -> list[Grid]:
 def every_sheet(content: bytes, most_rows: int) -> list[Grid]:
     with refusing_damage(), warnings.catch_warnings(action="ignore"):  # about extensions, which are not read
         with open_archive(content) as archive:
-            if not any(re.fullmatch(r"xl/workbook.*\.xml", name) for name in archive.namelist()):
+            if not any(map(_BOOK.fullmatch, archive.namelist())):
                 raise wrong_format(".xlsb, .docx, ZIP")
+            if _is_strict(archive):
+                content = _transitional(archive)
         return list(_Workbook(content).grids(most_rows))
+
+
+def _is_strict(archive: zipfile.ZipFile) -> bool:
+    books = (archive.read(name) for name in archive.namelist() if _BOOK.fullmatch(name))
+    return any(namespace in book for book in books for namespace in _STRICT)
+
+
+def _transitional(archive: zipfile.ZipFile) -> bytes:
+    """The same workbook under the namespaces that openpyxl knows."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
+        for name in archive.namelist():
+            part = archive.read(name)
+            for strict, usual in _STRICT.items():
+                part = part.replace(strict, usual)
+            copy.writestr(name, part)
+    return packed.getvalue()
 
 
 def open_archive(content: bytes) -> zipfile.ZipFile:
@@ -130,7 +154,7 @@ class _Workbook:
         if kind == "b":
             return str(stored in _TRUE).lower()
         if kind == "d":
-            return date_cell(datetime.fromisoformat(stored).replace(tzinfo=None))
+            return date_cell(from_ISO8601(stored))
         return error_cell(stored) if kind == "e" else str(stored).strip()
 
     def _number(self, stored: str, style: str) -> str:

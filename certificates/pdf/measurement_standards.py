@@ -82,7 +82,7 @@ def _history(plan: Plan) -> tuple[Any, ...]:
         )
         for check in approved_checks(plan.reference, plan.standard).reverse().defer(None)
     ]
-    return Progress.of(plan), checks, [series for series in control_series(plan) if series.limits]
+    return Progress.of(plan), checks, control_series(plan)
 
 
 def _events(reference: Reference) -> Iterator[tuple[str, str, str]]:

@@ -32,6 +32,9 @@ class Axis:
 
 def _round_ticks(values: Sequence[float], most: int) -> list[tuple[float, str]]:
     low, high = min(values), max(values)
+    if low == high:  # one value has no spread to scale by
+        margin = 10 ** math.floor(math.log10(abs(low) or 1)) / 5
+        low, high = low - margin, high + margin
     rough = max(high - low, abs(high) * 1e-6) / most or 1
     power = 10 ** math.floor(math.log10(rough))
     step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough * (1 - 1e-9))

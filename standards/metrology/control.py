@@ -11,6 +11,8 @@ from standards.metrology.statistics import Line, fit_line, mean
 
 # 3/d₂ for ranges of two values: three standard deviations, in mean moving ranges.
 MOVING_RANGES = Fraction("2.66")
+# Limits from fewer values than this are themselves too uncertain to be final.
+FULL_BASELINE = 20
 DAYS_A_YEAR = Fraction("365.25")
 
 
@@ -39,10 +41,13 @@ def control_limits(baseline: Sequence[Fraction]) -> Limits | None:
 def signals(values: Sequence[Fraction], limits: Limits | None, run: int, trend: int) -> list[list[Signal]]:
     """For each value, the rules that it completes or continues. Without limits only a trend can show.
 
-    A value on a limit is inside, one on the centre line ends a run, and one equal to the last ends a trend.
+    A value on a limit is inside, and one on the centre line ends a run. One equal to the last neither
+    counts in a trend nor ends it.
     """
     sides = _streaks([value - limits.centre if limits else Fraction(0) for value in values])
-    steps = _streaks([later - earlier for earlier, later in pairwise([*values[:1], *values])])
+    steps = _streaks(
+        [later - earlier for earlier, later in pairwise([*values[:1], *values])], over_zeros=True
+    )
     return [
         [
             signal
@@ -57,12 +62,14 @@ def signals(values: Sequence[Fraction], limits: Limits | None, run: int, trend: 
     ]
 
 
-def _streaks(values: Sequence[Fraction]) -> list[int]:
+def _streaks(values: Sequence[Fraction], *, over_zeros: bool = False) -> list[int]:
     """For each value, how many in a row have had its sign. Zero has none."""
-    lengths = [0]
-    for earlier, value in pairwise([Fraction(0), *values]):
-        lengths.append(lengths[-1] + 1 if earlier * value > 0 else int(value != 0))
-    return lengths[1:]
+    lengths, length, earlier = [], 0, Fraction(0)
+    for value in values:
+        if value or not over_zeros:
+            length, earlier = length + 1 if earlier * value > 0 else int(value != 0), value
+        lengths.append(length)
+    return lengths
 
 
 def years_between(start: date, end: date) -> Fraction:

@@ -11,7 +11,9 @@ from typing import Any
 from lims.checks.models import Plan
 from lims.checks.selectors.plans import approved_checks, stated_units
 from lims.instruments.models import Reference, ReferenceCertificate
-from standards.metrology.control import Limits, Signal, control_limits, drift, signals
+from standards.evaluation.conformity import stored_within
+from standards.evaluation.findings import Conclusion
+from standards.metrology.control import FULL_BASELINE, Limits, Signal, control_limits, drift, signals
 from standards.metrology.rounding import brief
 from standards.metrology.statistics import Line
 from standards.text import Text
@@ -30,6 +32,10 @@ class Point:
     session: int | None = None
     expanded: str = ""
     signals: list[Signal] = field(default_factory=list)
+    # What its check's criterion permitted, and whether the check failed by it.
+    low: str | None = None
+    high: str | None = None
+    failed: bool = False
 
 
 @dataclass
@@ -41,6 +47,10 @@ class Series:
     limits: Limits | None = None
     # How many checks the limits come from.
     baseline: int = 0
+
+    @property
+    def provisional(self) -> bool:
+        return self.limits is not None and self.baseline < FULL_BASELINE
 
     @property
     def values(self) -> list[Fraction]:
@@ -60,12 +70,17 @@ def control_series(plan: Plan) -> list[Series]:
     """One for each charted result and check point, the oldest check first."""
     found: dict[str, Series] = {}
     rows, units = approved_checks(plan.reference, plan.standard).reverse(), stated_units(plan)
-    for check in rows.defer(None).only("performed_on", "evaluation", "equipment"):
+    for check in rows.defer(None).only("performed_on", "evaluation", "equipment", "conclusion"):
         for item in _charted(check.evaluation["characteristics"]):
             unit = item["unit"] or units.get(check.pk, "").strip()
             key = f"{item.get('key') or item['label']['en']} {item['point'] or ''} {unit}"
             series = found.setdefault(key, Series(key, item["label"], unit))
-            series.points.append(Point(check.performed_on, item["value"], check.number, check.pk))
+            point = Point(check.performed_on, item["value"], check.number, check.pk)
+            point.low, point.high = item["low"], item["high"]
+            # A difference that is judged by its Eₙ has no limits of its own.
+            by_another = point.low is point.high is None
+            point.failed = check.conclusion == Conclusion.FAIL if by_another else not stored_within(item)
+            series.points.append(point)
     for series in found.values():
         baseline = (plan.baseline or {}).get(series.key, [])
         series.limits, series.baseline = control_limits(list(map(Fraction, baseline))), len(baseline)

@@ -12,6 +12,7 @@ from lims.checks.selectors.failures import waiting
 from lims.checks.selectors.plans import Progress
 from lims.core import charts
 from lims.instruments.models import Reference
+from standards.evaluation.conformity import limits_text
 from standards.metrology.control import Signal, years_between
 from standards.metrology.rounding import brief, plain, round_figures, round_like
 from standards.text import Text
@@ -20,6 +21,7 @@ register = template.Library()
 
 # The latest so many checks are drawn. The marks count all.
 _DRAWN = 60
+_FAILED = Text("不合格", "failed")
 _SIGNALS = {
     Signal.OUTSIDE: Text("超出控制限", "outside the limits"),
     Signal.RUN: Text("连续位于中心线一侧", "a run on one side"),
@@ -54,16 +56,31 @@ def control_chart(context: template.Context, series: Series) -> dict[str, Any]:
     ticks = [(float(index), f"{point.day:%Y-%m}") for index, point in enumerate(points)]
     x = charts.across([-0.6, len(points) - 0.4], ticks[:: (len(points) - 1) // 5 + 1])
     lines = [limits.low, limits.centre, limits.high] if limits else []
-    chart = _frame(series, x, [*values, *lines], bilingual=context.get("bilingual"))
+    permitted = [
+        (index, Fraction(limit))
+        for index, point in enumerate(points)
+        for limit in (point.low, point.high)
+        if limit
+    ]
+    shown = [*values, *lines, *(limit for _index, limit in permitted)]
+    chart = _frame(series, x, shown, bilingual=context.get("bilingual"))
     y, width = chart["y"], round_figures(limits.high - limits.centre, 3) if limits else None
     return chart | {
         "lines": [{"y": y(float(line)), "text": plain(round_like(line, width))} for line in lines if width],
+        # A piece for each check, since the criterion may have changed between them.
+        "permitted": [(x(index - 0.5), x(index + 0.5), y(float(limit))) for index, limit in permitted],
+        "criterion": limits_text(points[-1].low, points[-1].high)
+        if points[-1].low or points[-1].high
+        else "",
         "marks": [
             {
                 "x": x(index),
                 "y": y(float(value)),
                 "point": point,
-                "signals": [_SIGNALS[item] for item in point.signals],
+                "signals": [
+                    *([_FAILED] if point.failed else []),
+                    *(_SIGNALS[item] for item in point.signals),
+                ],
             }
             for index, (point, value) in enumerate(zip(points, values, strict=True))
         ],

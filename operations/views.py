@@ -57,7 +57,7 @@ def home(request: HttpRequest) -> HttpResponse:
 @requires(Right.VIEW_ISSUED)
 def search(request: HttpRequest) -> HttpResponse:
     actor, words = actor_of(request), request.GET.get("search", "").strip()[:200]
-    found = Found(words)
+    found = Found.by(request, words)
     sections: list[dict[str, Any]] = [
         {"list": name, "heading": _HEADINGS[name], "rows": list(best_first(rows)[:_FOUND])}
         for name, rows in (_found(actor, found) if found.terms else {}).items()

@@ -46,7 +46,7 @@ class CustomersOwnFilters(RegisterFilters):
     customer = family_filter("customer", Customer)
 
     def find(self, queryset: Any, name: str, value: str) -> Any:
-        return matching_with_customer(queryset, value)
+        return Search.by(self.request, value).entries(queryset)
 
 
 def matching_with_customer(rows: Any, words: str) -> Any:

@@ -2,19 +2,23 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
-from django.db.models import F, Q
+from django.db.models import F, Q, TextField, Value
 from django.db.models.expressions import RawSQL
-from django.db.models.functions import Coalesce
+from django.db.models.functions import Coalesce, Concat, StrIndex
+from django.db.models.lookups import LessThan
+from django.http import HttpRequest
 
 from lims.core.sorting import ranked
 from lims.instruments import search_index
-from lims.instruments.search_text import whole
+from lims.instruments.search_text import INTERNAL, whole
 from standards.sheets.values import fold, storable
 
 _FEW = 500
 _MOST_WORDS = 8
+# What any certificate says of its instrument, whoever owns that now.
+_ON_A_COVER = ("name", "model", "serial_number", "manufacturer")
 
 
 def few_keys(query: Any) -> Any:
@@ -37,7 +41,14 @@ class Search:
     """Asks the index once for each word and register, however many lists use it."""
 
     words: str
+    # The key of the customer who asks, if it is not the lab.
+    customer: int | None = None
     _asked: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
+
+    @classmethod
+    def by(cls, request: HttpRequest | None, words: str) -> Self:
+        """A customer's account matches only what it may see."""
+        return cls(words, getattr(request and request.user, "customer_id", None))
 
     @cached_property
     def terms(self) -> list[str]:
@@ -47,9 +58,21 @@ class Search:
         """Of the entries in use that hold the text."""
         if (model, text) not in self._asked:
             rows = model.objects.filter(pk__in=RawSQL(*search_index.holding(model._meta.db_table, text)))
+            if self.customer:
+                rows = rows.filter(self._open_to_customer(model, text))
             kept = Coalesce("merged_into_id", "id") if _merges(model) else F("id")
             self._asked[model, text] = few_keys(rows.annotate(key=kept).values_list("key", flat=True))
         return self._asked[model, text]
+
+    def _open_to_customer(self, model: Any, text: str) -> Q:
+        whole_text = Concat("search_text", Value(INTERNAL), output_field=TextField())
+        shown = Q(LessThan(StrIndex("search_text", Value(text)), StrIndex(whole_text, Value(INTERNAL))))
+        if not (_merges(model) and hasattr(model, "customer")):
+            return shown
+        theirs = Q(customer=self.customer) | Q(customer__merged_into=self.customer)
+        for name in _ON_A_COVER:
+            theirs |= Q(merged_into=None, **{f"{name}__icontains": text.strip()})
+        return shown & theirs
 
     def exact(self, model: Any) -> list[int]:
         """Of those with a number that is one of the words, or all of them together."""

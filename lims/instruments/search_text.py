@@ -10,7 +10,9 @@ from standards.sheets.values import fold
 
 # Fields that a search can name exactly. A customer has no number, so its name counts as one.
 _NUMBERS = frozenset(("serial_number", "asset_number", "lab_number", "code", "external_id"))
-_SPELLED = frozenset(("name", "contact"))
+_SPELLED = frozenset(("name", "contact", "manufacturer"))
+# What follows it in a search text is the lab's own, and no customer finds by it. No folded text holds it.
+INTERNAL = "\v"
 _LEGAL_FORM = re.compile(r"(?:集团|股份|有限|责任|公司|company|limited|coltd|ltd|inc|gmbh|llc)+$|[省市]")
 _PUNCTUATION = re.compile(r"[\W_]+")
 _NOISE_IN_NUMBERS = re.compile(r"^(?:sn|no)(?=\d)|(?<!\d)0+(?=\d)")
@@ -39,7 +41,8 @@ def _lines(kind: str, name: str, value: str) -> str:
 def search_text(entry: Any, names: Iterable[str]) -> str:
     kind = entry._meta.model_name
     lines = [_lines(kind, name, value) for name in names if (value := getattr(entry, name))]
-    lines += map(folded, entry.own.values())
+    if entry.own:
+        lines += [INTERNAL, *map(folded, entry.own.values())]
     return "\n".join(lines).encode(errors="ignore").decode()
 
 

@@ -3,8 +3,11 @@
 import csv
 import io
 from datetime import date
+from importlib import import_module
+from types import SimpleNamespace
 
 import pytest
+from django.apps import apps
 from django.db import connection
 from django.urls import reverse
 from lxml import html
@@ -152,3 +155,31 @@ def test_every_heading_sorts(lab, name):
     for link in links:
         assert 'aria-sort="ascending"' in browser.get(url + link).text
         assert browser.get(f"{url}{link}&before={certificate.pk}").status_code == 200
+
+
+@pytest.mark.parametrize(
+    ("values", "words"),
+    [
+        ({"manufacturer": "Fictional Works"}, "fictional works"),
+        ({"manufacturer": "虚构衡器厂"}, "hengqi"),
+        ({"name": "朝阳表"}, "chaoyang"),
+        ({"name": "朝阳表"}, "zhaoyang"),
+        ({"name": "长乐朝阳表"}, "changlechaoyang"),
+        ({"name": "朝阳流量计"}, "cyllj"),
+        *(({"name": "余氯仪 100%"}, words) for words in ("yulüyi", "YULÜYI", "yulvyi", "yuluyi")),
+        ({"manufacturer": "Müller"}, "müller"),
+    ],
+)
+def test_an_instrument_is_found_by_its_maker_and_by_each_reading_of_its_name(lab, values, words):
+    add(lab, "X-1", **values)
+    add(lab, "X-2")
+    assert found(words) & {"X-1", "X-2"} == {"X-1"}
+
+
+def test_the_upgrade_finds_stored_rows_in_the_new_ways(lab):
+    add(lab, "X-1", name="朝阳表", manufacturer="Elsewhere")
+    Instrument.objects.filter(serial_number="X-1").update(search_text="\tx-1\t\n朝阳表\nzhaoyangbiao")
+    assert found("chaoyang elsewhere") == set()
+    migration = import_module("lims.instruments.migrations.0009_makers_and_readings_in_search")
+    migration.derive(apps, SimpleNamespace(connection=connection))
+    assert found("chaoyang elsewhere") == {"X-1"}

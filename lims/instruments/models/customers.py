@@ -41,7 +41,16 @@ class Customer(Mergeable):
 
 class Instrument(Mergeable):
     identified_by = ("customer_id", "model", "serial_number")
-    searched = ("serial_number", "asset_number", "lab_number", "name", "model", "department", "location")
+    searched = (
+        "serial_number",
+        "asset_number",
+        "lab_number",
+        "name",
+        "model",
+        "department",
+        "location",
+        "manufacturer",
+    )
     # Not for a customer's account: the lab's notes, and a number that may be a former owner's certificate's.
     internal = ("remarks", "own", "last_certificate")
     value_labels = {"procedures": ProcedureTitles()}

@@ -32,7 +32,7 @@ class Reference(Registered):
 
     right = Right.EDIT_REFERENCES
     identified_by = ("code",)
-    searched = ("code", "name", "model", "serial_number")
+    searched = ("code", "name", "model", "serial_number", "manufacturer")
 
     code = models.CharField(_("lab's number"), max_length=60)
     kind = models.CharField(_("kind"), max_length=40, choices=reference_kind_choices)

@@ -12,12 +12,12 @@ from lims import __version__
 from lims.attachments.models import Attachment
 from lims.audit.models import digest
 from lims.calibrations import signals
-from lims.calibrations.models import Reading, Session, State
-from lims.calibrations.models.cell_paths import BEFORE, is_note
+from lims.calibrations.models import Session, State
+from lims.calibrations.models.cell_paths import BEFORE
 from lims.calibrations.selectors import signed_content
 from lims.calibrations.selectors.accreditation import printed_accreditation
 from lims.calibrations.selectors.assessment import Standing, message_of
-from lims.calibrations.selectors.corrections import with_recorders
+from lims.calibrations.selectors.measurers import measurers
 from lims.instruments.due_dates import due_after
 from lims.instruments.models import Sample
 from lims.lab.models import Laboratory
@@ -270,9 +270,8 @@ def _remarks(session: Session, standing: Standing) -> Snapshot:
 def _other_measurers(session: Session) -> list[dict[str, Any]]:
     """The cover names who submitted. After a draft was handed on, that may not be who measured."""
     submitted = signed_content.signatures(session).get(State.SUBMITTED)
-    rows = with_recorders(session).filter(source__in=(Reading.Source.TYPED, Reading.Source.IMPORTED))
-    others = rows.exclude(recorded_by=submitted.user_id if submitted else session.owner_id).order_by("pk")
-    if not (names := list(dict.fromkeys(row.recorder_name for row in others if not is_note(row.path)))):
+    submitter = submitted.user_id if submitted else session.owner_id
+    if not (names := [name for person, name in measurers(session).items() if person != submitter]):
         return []
     message = Text("本记录含有{names}记录的读数。", "Readings in this record were taken by {names}.")
     return [

@@ -19,7 +19,10 @@ from tests.support import pdf_text
 
 
 def listed(page, card):
-    return [" ".join(item.text_content().split()) for item in html.fromstring(page.text).xpath(f"//*[@id='{card}']//li")]
+    return [
+        " ".join(item.text_content().split())
+        for item in html.fromstring(page.text).xpath(f"//*[@id='{card}']//li")
+    ]
 
 
 def test_a_checker_sees_the_list_that_the_amendment_will_print_also_after_a_return(lab):
@@ -64,12 +67,14 @@ def test_details_are_no_corrections_until_the_first_reading(lab):
     assert all_corrections(draft) == []
     readings.save_cells(lab.technician, draft, [Edit("indication.0.readings_mg_l.0", "20.1", "")])
     drafts.change_details(lab.technician, current(draft), None, {"place": "Hall 3"}, "")
-    assert [[value.en for value in item.in_words] for item in all_corrections(draft)] == [["Hall 2", "Hall 3"]]
+    assert [[value.en for value in item.in_words] for item in all_corrections(draft)] == [
+        ["Hall 2", "Hall 3"]
+    ]
 
 
 def test_whoever_typed_a_shared_reading_is_named_on_each_certificate(lab):
     run, records = opened(lab, count=2)
-    fill_from_example(lab.technician, run)
+    fill_from_example(lab.technician, run, "anemometer")
     seen = current(run).shared[MANOMETER]["text"]
     runs.save_cells(lab.everything, current(run), [Edit(MANOMETER, f"{seen}1", seen)])
     for record in records:
@@ -80,7 +85,7 @@ def test_whoever_typed_a_shared_reading_is_named_on_each_certificate(lab):
 
 def test_taking_a_correction_over_is_not_measuring(lab):
     run, (signed, _other) = opened(lab, count=2)
-    fill_from_example(lab.technician, run)
+    fill_from_example(lab.technician, run, "anemometer")
     workflow.submit(lab.technician, current(signed), None)
     seen = current(run).shared[MANOMETER]["text"]
     runs.save_cells(lab.everything, current(run), [Edit(MANOMETER, f"{seen}1", seen)], reason="Misread")
@@ -91,9 +96,13 @@ def test_taking_a_correction_over_is_not_measuring(lab):
 
 
 def test_an_oxygen_record_shows_its_results_where_people_sign(lab):
+    lab.issued("oxygen_linearity")
     record = lab.submitted("dissolved_oxygen")
     sample = record.evaluation["results"]["samples"][0]
     browser = lab.browser("checker")
-    for url, card in ((record.get_absolute_url(), "@id='results'"), ("/sessions/check/", "@class='card to-sign'")):
+    for url, card in (
+        (record.get_absolute_url(), "@id='results'"),
+        ("/sessions/check/", "@class='card to-sign'"),
+    ):
         cells = html.fromstring(browser.get(url).text).xpath(f"//section[{card}]//td")
         assert sample["reported_mg_l"] in [cell.text_content() for cell in cells]

@@ -22,6 +22,11 @@ def cell_marks(findings: Iterable[Mapping[str, Any]]) -> dict[str, str]:
     return {item["field"]: item["severity"] for item in pressing}
 
 
+def asked_for(evaluation: Mapping[str, Any]) -> list[str]:
+    """The empty cells without which the record cannot be submitted."""
+    return [*evaluation["missing"], *evaluation["missing_report_items"]]
+
+
 def conclusion_badge(evaluation: Mapping[str, Any]) -> dict[str, str]:
     """A calibration has no verdict, but "Reported" alone would hide an error of 51 %."""
     code = evaluation["conclusion"]

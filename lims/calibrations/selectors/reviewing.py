@@ -47,7 +47,9 @@ def reported_results(session: Session, standing: Standing) -> list[Table | Figur
     """The document's blocks that state a measured value or a U; failing those, its first."""
     results = Results(Record(session.procedure.sheet, standing.written.cells()), standing.evaluation)
     blocks = [
-        block for block in with_content(session.procedure.report(results)) if isinstance(block, Table | Figures)
+        block
+        for block in with_content(session.procedure.report(results))
+        if isinstance(block, Table | Figures)
     ]
 
     def states_a_result(block: Table | Figures) -> bool:
@@ -59,7 +61,9 @@ def reported_results(session: Session, standing: Standing) -> list[Table | Figur
 
 
 def last_return(session: Session) -> Entry | None:
-    entry: Entry | None = entries_of(session).filter(action="returned").first() if session.submissions else None
+    entry: Entry | None = (
+        entries_of(session).filter(action="returned").first() if session.submissions else None
+    )
     return entry
 
 

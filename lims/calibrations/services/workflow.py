@@ -10,14 +10,14 @@ from lims.accounts.models import Authorisation, Duty, User
 from lims.accounts.services import require_authorisation, require_proof
 from lims.audit import services as audit
 from lims.calibrations import signals
-from lims.calibrations.models import OPEN_STATES, Reading, Session, Signature, State
+from lims.calibrations.models import OPEN_STATES, Session, Signature, State
 from lims.calibrations.models.contents import Written
 from lims.calibrations.selectors.assessment import Standing, surroundings
 from lims.calibrations.selectors.authors import authors
 from lims.calibrations.selectors.corrections import recorders
 from lims.calibrations.selectors.etags import reread
-from lims.calibrations.selectors.owners import possible_owners
 from lims.calibrations.selectors.measurers import measurers
+from lims.calibrations.selectors.owners import possible_owners
 from lims.calibrations.selectors.runs import membership_of, missed_corrections, run_recorders
 from lims.calibrations.selectors.signed_content import content_digest, signatures
 from lims.calibrations.selectors.usual_values import outdated_values

@@ -12,7 +12,7 @@ from lims.audit.models import Entry
 from lims.calibrations.models import Membership, Reading, Run, Session, State
 from lims.calibrations.models.cell_paths import JUSTIFICATION
 from lims.calibrations.selectors import runs
-from lims.calibrations.selectors.alerts import cell_marks
+from lims.calibrations.selectors.alerts import asked_for, cell_marks
 from lims.calibrations.selectors.assessment import Standing, message_of, surroundings
 from lims.calibrations.selectors.reviewing import last_return
 from lims.calibrations.selectors.sheet_layout import Layout
@@ -89,7 +89,7 @@ def run_state(run: Run, columns: list[Column]) -> dict[str, Any]:
     grid = in_grid(columns)
     drafts = [column for column in grid if column.is_draft]
     state: dict[str, Any] = {name: {} for name in ("cells", "results", "errors", "marks", "units")}
-    state |= {"usual": [], "closed": []}
+    state |= {"usual": [], "closed": [], "asked": []}
     for column in sorted(grid, key=lambda column: column.is_draft):
         _add_column(state, column)
     _add_shared(state, run, drafts or grid)
@@ -120,6 +120,7 @@ def _add_column(state: dict[str, Any], column: Column) -> None:
     for error in standing.live[""].errors if standing.live else ():
         state["errors"][column.named(error.field)] = {"message": say(error.message), "choices": error.choices}
     state["marks"] |= {column.named(path): mark for path, mark in cell_marks(standing.findings).items()}
+    state["asked"] += map(column.named, asked_for(standing.evaluation) if column.is_draft else ())
     for section in layout.record.sheet:
         state["units"] |= {
             item.unit_from: layout.record.unit(item) for item in section.fields if item.unit_from

@@ -79,6 +79,7 @@ def entry(request: HttpRequest, pk: int) -> HttpResponse:
         "source": cited(procedure),
         "columns": grid,
         "behind": [column for column in drafts if column.missed],
+        "returned": [column for column in drafts if column.returned],
         "writable": writable,
         "needs_reasons": writable and any(column.session.needs_reasons for column in columns),
         "parts": run_parts(procedure, [column.cells for column in grid], wide="wide" in request.GET),

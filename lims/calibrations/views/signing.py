@@ -19,7 +19,7 @@ from lims.accounts.services import confirm_password
 from lims.calibrations.forms import SignForm
 from lims.calibrations.models import Membership, Run, Session, State
 from lims.calibrations.selectors.assessment import Standing
-from lims.calibrations.selectors.corrections import corrections
+from lims.calibrations.selectors.corrections import all_corrections
 from lims.calibrations.selectors.etags import tag
 from lims.calibrations.selectors.reviewing import approval_gap, summary_figures
 from lims.calibrations.selectors.runs import membership_of
@@ -176,6 +176,6 @@ def _row(actor: User, step: Step, session: Session) -> dict[str, Any]:
         "standing": standing,
         "results": summary_figures(session, standing),
         "gap": approval_gap(actor, session),
-        "corrections": sum(item.real for item in corrections(session)),
+        "corrections": sum(item.real for item in all_corrections(session)),
         "hindrances": hindrances(actor, session, standing) or step.more_hindrances(session, standing),
     }

@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from functools import cached_property
 from http import HTTPStatus
 from typing import Any
 
@@ -12,16 +13,21 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from certificates import downloads, services
+from certificates.doubts import Doubt, Outcome
 from certificates.filters import CertificateFilters
 from certificates.models import Certificate, Rendering, Status
 from certificates.pdf.documents import LABELS_ON_A_SHEET
+from certificates.standing import CertificateStanding, Stands, standings
 from lims import limits
+from lims.accounts.models import User
 from lims.calibrations.api.serializers import SessionSerializer
 from lims.calibrations.api.sessions import SessionResource, session_response, step
 from lims.core.api.base import Reason, Resource
 from lims.core.downloads import PDF
 from lims.core.errors import OutOfOrder
+from lims.core.language import say
 from lims.core.rights import Right
+from lims.core.standing import is_staff
 
 
 class RenderingSerializer(serializers.ModelSerializer):
@@ -32,10 +38,30 @@ class RenderingSerializer(serializers.ModelSerializer):
         fields = ("state", "attempts", "error")
 
 
+class RulingSerializer(serializers.Serializer):
+    outcome = serializers.ChoiceField(Outcome.choices)
+    grounds = serializers.CharField()
+    by = serializers.CharField()
+    at = serializers.DateTimeField()
+
+
+class DoubtSerializer(serializers.Serializer):
+    key = serializers.CharField()
+    reason = serializers.SerializerMethodField()
+    decision = RulingSerializer(source="ruling", allow_null=True)
+    answered = serializers.BooleanField(help_text="An amendment was approved as its answer.")
+    open = serializers.BooleanField(source="is_open")
+
+    def get_reason(self, doubt: Doubt) -> str:
+        return say(doubt.reason)
+
+
 class CertificateSerializer(serializers.ModelSerializer):
     standard = serializers.CharField(source="session.standard")
     performed_on = serializers.DateField(source="session.performed_on")
-    status = serializers.ChoiceField(Status.choices)
+    status = serializers.ChoiceField(Status.choices, help_text="It knows of no doubt; see `standing`.")
+    standing = serializers.ChoiceField(Stands.choices, source="standing.state")
+    doubts = DoubtSerializer(source="standing.doubts", many=True, help_text="Empty for a customer.")
     sha256 = serializers.CharField(
         source="document.sha256", allow_null=True, help_text="Of the PDF; null until it is rendered."
     )
@@ -51,6 +77,8 @@ class CertificateSerializer(serializers.ModelSerializer):
             "number",
             "kind",
             "status",
+            "standing",
+            "doubts",
             "standard",
             "session",
             "customer",
@@ -65,6 +93,16 @@ class CertificateSerializer(serializers.ModelSerializer):
             "withdrawal_reason",
             "verification_url",
         )
+
+    @cached_property
+    def _standings(self) -> dict[int, CertificateStanding]:
+        """Of the whole answer at once."""
+        rows: Any = self.root.instance if self.parent else [self.instance]
+        return standings(rows, staff=is_staff(getattr(self.context.get("request"), "user", None)))
+
+    def to_representation(self, certificate: Any) -> Any:
+        certificate.standing = self._standings[certificate.pk]
+        return super().to_representation(certificate)
 
     def get_verification_url(self, certificate: Certificate) -> str:
         return f"{settings.LIMS_URL}/v/{certificate.token}/"
@@ -118,9 +156,9 @@ class Certificates(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
             else services.visible_certificates(self.actor)
         )
 
-    def _when_rendered(self, serve: Callable[[Certificate], HttpResponse | None]) -> HttpResponse:
+    def _when_rendered(self, serve: Callable[[Certificate, User], HttpResponse | None]) -> HttpResponse:
         certificate = self.get_object()
-        if response := serve(certificate):
+        if response := serve(certificate, self.actor):
             return response
         if certificate.rendering.state == Rendering.State.FAILED:
             raise OutOfOrder(certificate.rendering.error_message, code="render_failed")

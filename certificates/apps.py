@@ -6,10 +6,12 @@ class CertificatesConfig(AppConfig):
     name = "certificates"
 
     def ready(self) -> None:
-        from certificates import checks, doubt_sources, doubts
+        from certificates import checks, doubt_sources, doubts, standing
+        from lims.core.standing import provide
 
         register(checks.libraries)
         register(checks.fonts)
+        provide(standing.states_by)
         doubts.register(doubt_sources.failed_checks)
         doubts.register(doubt_sources.failed_checks_in_review)
         doubts.register(doubt_sources.corrected_runs)

@@ -7,15 +7,17 @@ from collections.abc import Sequence
 from django.http import Http404, HttpResponse
 from django.utils.translation import gettext as _
 
-from certificates.models import Certificate, Document, Kind, Status
+from certificates.models import Certificate, Document, Kind
 from certificates.pdf.documents import LABELS_ON_A_SHEET, labels_pdf, preview_pdf, raw_record_pdf
 from certificates.services import visible_certificates
+from certificates.standing import standing_of, standings
 from lims import limits
 from lims.accounts.models import User
 from lims.audit.models import digest
 from lims.calibrations.models import Session
 from lims.core import downloads
 from lims.core.errors import Invalid, OutOfOrder
+from lims.core.standing import is_staff
 
 
 def stored_pdf(certificate: Certificate) -> bytes:
@@ -29,20 +31,30 @@ def stored_pdf(certificate: Certificate) -> bytes:
     return pdf
 
 
-def pdf(certificate: Certificate) -> HttpResponse | None:
+def _download(
+    certificate: Certificate, viewer: User | None, content: bytes, kind: str, end: str
+) -> HttpResponse:
+    """The file is as it was issued, so its name and a header say how it stands."""
+    standing = standing_of(certificate, staff=is_staff(viewer))
+    response = downloads.download(content, kind, f"{certificate.number}{standing.mark}.{end}")
+    response["Certificate-Standing"] = standing.state.value
+    return response
+
+
+def pdf(certificate: Certificate, viewer: User | None = None) -> HttpResponse | None:
     """None until it is rendered."""
     if not hasattr(certificate, "document"):
         return None
-    return downloads.download(stored_pdf(certificate), downloads.PDF, f"{certificate.number}.pdf")
+    return _download(certificate, viewer, stored_pdf(certificate), downloads.PDF, "pdf")
 
 
-def dcc(certificate: Certificate) -> HttpResponse | None:
+def dcc(certificate: Certificate, viewer: User | None = None) -> HttpResponse | None:
     if certificate.kind != Kind.CALIBRATION:
         raise Http404
     if not hasattr(certificate, "document"):
         return None
-    return downloads.download(
-        certificate.document.dcc or b"", "application/xml", f"{certificate.number}.dcc.xml"
+    return _download(
+        certificate, viewer, bytes(certificate.document.dcc or b""), "application/xml", "dcc.xml"
     )
 
 
@@ -69,11 +81,20 @@ def archive(actor: User, ids: Sequence[int]) -> HttpResponse:
     certificates, file = _chosen(actor, ids), io.BytesIO()
     if waiting := [item.number for item in certificates if not hasattr(item, "document")]:
         raise OutOfOrder(_("These have no PDF yet: %(numbers)s.") % {"numbers": ", ".join(waiting)})
+    found = standings(certificates, staff=is_staff(actor))
     with zipfile.ZipFile(file, "w") as bundle:
         for item in certificates:
-            mark = "" if item.status == Status.VALID else f"-{item.status.upper()}"
-            bundle.writestr(f"{item.number}{mark}.pdf", stored_pdf(item))
+            bundle.writestr(f"{item.number}{found[item.pk].mark}.pdf", stored_pdf(item))
     return downloads.download(file.getvalue(), "application/zip", "certificates.zip")
+
+
+def require_in_force(viewer: User | None, certificates: Sequence[Certificate], message: str) -> None:
+    """For a paper that could not say otherwise. The message takes %(numbers)s."""
+    found = standings(certificates, staff=is_staff(viewer))
+    if void := [
+        f"{item} ({found[item.pk].state.label})" for item in certificates if not found[item.pk].in_force
+    ]:
+        raise OutOfOrder(message % {"numbers": ", ".join(void)})
 
 
 def labels(actor: User, ids: Sequence[int], start: int = 1) -> HttpResponse:
@@ -84,11 +105,7 @@ def labels(actor: User, ids: Sequence[int], start: int = 1) -> HttpResponse:
             _("The first label's position must be between 1 and %(count)d.") % {"count": LABELS_ON_A_SHEET},
         )
     certificates = _chosen(actor, ids)
-    if void := [item.number for item in certificates if item.status != Status.VALID]:
-        raise OutOfOrder(
-            _("These are replaced or withdrawn, and get no label: %(numbers)s.")
-            % {"numbers": ", ".join(void)}
-        )
+    require_in_force(actor, certificates, _("Only a certificate in force gets a label: %(numbers)s."))
     return downloads.download(
         labels_pdf(Certificate.objects.filter(pk__in=ids).order_by("pk"), start),
         downloads.PDF,

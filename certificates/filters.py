@@ -1,5 +1,6 @@
 import re
 from datetime import date
+from itertools import chain
 from typing import Any
 
 import django_filters
@@ -7,6 +8,7 @@ from django.db.models import Case, Q, When
 from django.utils.translation import gettext_lazy as _
 
 from certificates.models import Kind, Status
+from certificates.standing import Stands, questioned
 from certificates.validity import Validity, in_force_with
 from lims.calibrations.models import Session, State
 from lims.calibrations.selectors.search import Found
@@ -14,6 +16,7 @@ from lims.checks.selectors import failures
 from lims.core.language import procedure_choices
 from lims.core.listing import Filters, date_filter, id_filter
 from lims.core.pickers import SearchedSelect
+from lims.core.standing import is_staff
 from lims.instruments.filters import exactly, family_filter
 from lims.instruments.models import Customer, Instrument
 from standards.sheets.values import fold, storable
@@ -50,6 +53,9 @@ def relying_on(certificates: Any, reference: int, since: date | None, until: dat
 class CertificateFilters(Filters):
     kind = django_filters.ChoiceFilter(choices=Kind.choices, label=_("Kind"))
     status = django_filters.ChoiceFilter(choices=Status.choices, method="with_status", label=_("Status"))
+    standing = django_filters.ChoiceFilter(
+        choices=Stands.choices, method="with_standing", label=_("Standing of the certificate")
+    )
     standard = django_filters.ChoiceFilter(
         "session__standard", choices=procedure_choices, label=_("Procedure"), widget=SearchedSelect
     )
@@ -67,6 +73,14 @@ class CertificateFilters(Filters):
     def with_status(self, queryset: Any, name: str, value: str) -> Any:
         return queryset.filter(_STATUS[value])
 
+    def with_standing(self, queryset: Any, name: str, value: str) -> Any:
+        if value in (Stands.REPLACED, Stands.WITHDRAWN):
+            return queryset.filter(_STATUS[value])
+        found = questioned(staff=is_staff(getattr(self.request, "user", None)))
+        if value == Stands.IN_FORCE:
+            return queryset.filter(_STATUS[Status.VALID]).exclude(session__in=list(chain(*found.values())))
+        return queryset.filter(session__in=found.get(Stands(value), []))
+
     def filter_queryset(self, queryset: Any) -> Any:
         chosen = self.form.cleaned_data
         if reference := chosen.pop("reference", None):  # the dates then say when the reference was used
@@ -78,8 +92,9 @@ class ListedCertificateFilters(CertificateFilters):
     """A page tells the expired and the failed from the valid, which API v1's `status` does not."""
 
     status = django_filters.ChoiceFilter(choices=Validity.choices, method="with_status", label=_("Status"))
+    standing = None  # its status has these too
 
     def with_status(self, queryset: Any, name: str, value: str) -> Any:
-        if value in (Status.REPLACED, Status.WITHDRAWN):
-            return super().with_status(queryset, name, value)
-        return in_force_with(queryset.filter(_STATUS[Status.VALID]), value)
+        if value in Stands.values:
+            return self.with_standing(queryset, name, value)
+        return in_force_with(self.with_standing(queryset, name, Stands.IN_FORCE), value)

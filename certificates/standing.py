@@ -5,25 +5,14 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
-
-from django.db import models
-from django.utils.translation import gettext_lazy as _
+from typing import Any
 
 from certificates.doubts import Doubt, OnAmendment, raised_on
 from certificates.models import Certificate, Status
-from lims.accounts.models import User
 from lims.calibrations.models import OPEN_STATES, Session
 from lims.checks.selectors.amendments import Amendments
-from lims.core.rights import Right
-
-
-class Stands(models.TextChoices):
-    IN_FORCE = "in_force", _("In force")
-    IN_DOUBT = "in_doubt", _("In doubt")
-    # A manager has decided to amend or withdraw it, and that is not yet done.
-    DECIDED_AGAINST = "decided_against", _("Decided against")
-    REPLACED = "replaced", _("Replaced")
-    WITHDRAWN = "withdrawn", _("Withdrawn")
+from lims.core.standing import By
+from lims.core.standing import Stands as Stands
 
 
 @dataclass(frozen=True)
@@ -45,10 +34,6 @@ class CertificateStanding:
     def for_the_public(self) -> CertificateStanding:
         """A doubt is the lab's own business until it has decided against the certificate."""
         return CertificateStanding(Stands.IN_FORCE if self.state == Stands.IN_DOUBT else self.state)
-
-
-def is_staff(viewer: User | None) -> bool:
-    return viewer is not None and Right.VIEW in viewer.rights
 
 
 def doubts_on(sessions: Collection[int]) -> dict[int, list[Doubt]]:
@@ -91,6 +76,14 @@ def standings(certificates: Iterable[Certificate], *, staff: bool) -> dict[int, 
 
 def standing_of(certificate: Certificate, *, staff: bool) -> CertificateStanding:
     return standings([certificate], staff=staff)[certificate.pk]
+
+
+def states_by(by: By, keys: Collection[Any], staff: bool) -> dict[Any, Stands]:
+    """For the apps below, through `lims.core.standing`."""
+    rows = Certificate.objects.filter(**{f"{by}__in": keys}).select_related("withdrawal", "replacement")
+    listed = list(rows.defer("snapshot", "replacement__snapshot"))
+    found = standings(listed, staff=staff)
+    return {getattr(row, by): found[row.pk].state for row in listed}
 
 
 def questioned(*, staff: bool) -> dict[Stands, list[int]]:

@@ -9,8 +9,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from certificates.models import Certificate, Kind
-from certificates.standing import Stands, is_staff, standings
+from certificates.standing import Stands, standings
 from lims.accounts.models import User
+from lims.core.standing import is_staff
 from standards.evaluation.findings import Conclusion
 
 # Only a verdict has a period of validity, so the other kinds' snapshots stay unread.
@@ -46,6 +47,8 @@ def in_force_with(certificates: Any, validity: str) -> Any:
 def with_validity(certificates: Iterable[Any], viewer: User | None = None) -> list[Any]:
     """Gives each its `standing` as this person may know it, and its `validity`. Without one, as the public may."""
     rows = list(certificates)
+    if all(hasattr(row, "validity") for row in rows):
+        return rows
     asked = Certificate.objects.filter(_expired(), pk__in=[row.pk for row in rows])
     expired = set(asked.values_list("pk", flat=True))
     found = standings(rows, staff=is_staff(viewer))

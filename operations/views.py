@@ -16,6 +16,7 @@ from lims.checks.models import MeasurementStandard
 from lims.core import downloads
 from lims.core.rights import Right, actor_of, requires
 from lims.core.sorting import RANK, best_first
+from lims.core.standing import with_standing
 from lims.instruments.models import Customer, Reference, Sample
 from lims.instruments.services import visible_instruments
 from lims.lab.models import Laboratory
@@ -63,6 +64,9 @@ def search(request: HttpRequest) -> HttpResponse:
         for name, rows in (_found(actor, found) if found.terms else {}).items()
     ]
     sections = [section for section in sections if section["rows"]]
+    for section in sections:
+        if section["list"] == "sessions":
+            with_standing(section["rows"], "session_id", "pk", staff=True)
     sections.sort(key=lambda section: getattr(section["rows"][0], RANK, 1) != 0)  # exact numbers first
     return render(request, "operations/search.html", {"words": words, "sections": sections, "most": _FOUND})
 

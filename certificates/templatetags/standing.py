@@ -3,10 +3,13 @@
 from typing import Any
 
 from django import template
+from django.utils import translation
 
 from certificates.models import Certificate
-from certificates.standing import is_staff, latest_of, standing_of, to_answer
+from certificates.standing import latest_of, standing_of, to_answer
 from lims.calibrations.models import Session
+from lims.core.standing import is_staff
+from standards.text import Text
 
 register = template.Library()
 
@@ -20,6 +23,28 @@ def standing_notice(context: template.Context, certificate: Certificate) -> dict
         "standing": standing,
         "latest": latest,
         "latest_standing": standing if latest == certificate else standing_of(latest, staff=staff),
+    }
+
+
+def _in_both(label: object) -> Text:
+    with translation.override("zh-hans"):
+        chinese = str(label)
+    with translation.override("en"):
+        return Text(chinese, str(label))
+
+
+@register.inclusion_tag("certificates/print/standing.html")
+def printed_standing(certificate: Certificate) -> dict[str, Any]:
+    """What has become of a raw record's certificate, on the day of printing."""
+    standing, latest = standing_of(certificate, staff=True), latest_of(certificate)
+    last = standing if latest == certificate else standing_of(latest, staff=True)
+    return {
+        "bilingual": True,
+        "certificate": certificate,
+        "mark": None if standing.in_force else _in_both(standing.state.label),
+        "doubts": [(item, item.ruling and _in_both(item.ruling.outcome.label)) for item in standing.doubts],
+        "latest": latest,
+        "latest_mark": _in_both(last.state.label),
     }
 
 

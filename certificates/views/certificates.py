@@ -15,6 +15,7 @@ from certificates.forms import WithdrawForm
 from certificates.models import Certificate
 from certificates.pdf.page_images import page_count, page_png
 from certificates.validity import with_validity
+from lims.accounts.models import User
 from lims.accounts.services import confirm_password
 from lims.audit.timeline import timeline
 from lims.calibrations.models import State
@@ -77,7 +78,7 @@ def recall(request: HttpRequest, pk: int) -> HttpResponse:
     query["reference"] = str(pk)
     request.GET = query  # type: ignore[assignment]
     rows = services.visible_certificates(actor_of(request))
-    chosen = ListedCertificateFilters(query, rows)
+    chosen = ListedCertificateFilters(query, rows, request=request)
     customers = (
         chosen.qs.exclude(customer=None)
         .order_by("customer__name")
@@ -135,9 +136,11 @@ def page(request: HttpRequest, pk: int, index: int) -> HttpResponse:
 
 
 @requires(Right.VIEW_ISSUED)
-def file(request: HttpRequest, pk: int, serve: Callable[[Certificate], HttpResponse | None]) -> HttpResponse:
+def file(
+    request: HttpRequest, pk: int, serve: Callable[[Certificate, User], HttpResponse | None]
+) -> HttpResponse:
     found = _visible(request, pk)
-    return serve(found) or redirect(found)
+    return serve(found, actor_of(request)) or redirect(found)
 
 
 @requires(Right.VIEW_ISSUED)

@@ -6,6 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from certificates.services import visible_certificates
+from certificates.validity import with_validity
 from lims.audit.timeline import timeline
 from lims.calibrations.models import OPEN_STATES
 from lims.core.rights import Right, actor_of, requires
@@ -27,7 +28,8 @@ def instrument(request: HttpRequest, pk: int) -> HttpResponse:
     history = (
         visible_certificates(actor).filter(instrument__in=family).order_by("-session__performed_on", "-pk")
     )
-    certificates = list(history[:_HISTORY])
+    certificates = with_validity(history[:_HISTORY], actor)
+    questioned = [item for item in certificates if item.session.in_force and not item.standing.in_force]
     known = found.known_procedures()
     context: dict[str, Any] = {
         "entry": found,
@@ -38,10 +40,11 @@ def instrument(request: HttpRequest, pk: int) -> HttpResponse:
             internal=Right.VIEW in actor.rights,
         ),
         "certificates": certificates,
+        "questioned": questioned,
         "trends": _trends(
-            history.filter(session__in_force=True).values_list(
-                "number", "session__performed_on", "snapshot__characteristics"
-            )[:_HISTORY]
+            history.filter(session__in_force=True)
+            .exclude(pk__in=[item.pk for item in questioned])
+            .values_list("number", "session__performed_on", "snapshot__characteristics")[:_HISTORY]
         ),
         "last": next((item.session for item in certificates if item.session.standard in known), None),
     }

@@ -12,6 +12,7 @@ from django.views.decorators.csrf import csrf_exempt
 
 from certificates.forms import CheckPdfForm
 from certificates.models import Certificate
+from certificates.standing import latest_of, standing_of
 from lims.core.errors import Refusal
 from lims.core.forms import sent
 from lims.core.rates import stranger_must_wait
@@ -42,6 +43,10 @@ def verify(request: HttpRequest, token: str) -> HttpResponse:
     shown["lapsed"] = (snapshot["valid_until"] or "9999") < timezone.localdate().isoformat()
     # Whoever scans a label takes "valid" to speak of the instrument.
     shown["failed"] = snapshot["verdict"] == Conclusion.FAIL
+    latest = latest_of(certificate)
+    shown["state"] = standing_of(certificate, staff=False).state
+    if latest != certificate:
+        shown |= {"latest": latest.number, "latest_state": standing_of(latest, staff=False).state}
     response = render(
         request,
         "certificates/verify.html",

@@ -9,7 +9,7 @@ from lims.checks.selectors.charts import Series
 from lims.checks.selectors.failures import Doubt
 from lims.checks.selectors.plans import Progress
 from lims.core.api.base import optional_reason
-from lims.core.api.fields import ModelSerializer
+from lims.core.api.fields import ModelSerializer, StandingField
 from lims.core.forms import REASON_LENGTH
 from lims.core.language import say
 from standards.metrology.rounding import brief
@@ -96,8 +96,10 @@ class DecisionSerializer(ModelSerializer):
 class CaseSerializer(serializers.Serializer):
     session = serializers.IntegerField(source="session.pk")
     certificate = serializers.IntegerField(source="certificate.pk", allow_null=True)
+    certificate_standing = StandingField("session_id", "session_id")
     customer = serializers.IntegerField(source="session.customer_id", allow_null=True)
     decision = DecisionSerializer(allow_null=True)
+    answered = serializers.BooleanField(help_text="It is an amendment that answers the failure.")
     waits = serializers.BooleanField(help_text="For a decision, or for it to be carried out.")
 
 

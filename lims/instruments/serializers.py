@@ -5,7 +5,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from lims.core.api.base import Reason, optional_reason
-from lims.core.api.fields import ModelSerializer
+from lims.core.api.fields import ModelSerializer, StandingField
 from lims.core.language import say
 from lims.instruments.models import (
     Customer,
@@ -55,12 +55,16 @@ class InstrumentSerializer(RegisterSerializer):
         max_length=100,
         help_text="The codes of the procedures that apply. Where none was given, those of its records.",
     )
+    certificate_standing = StandingField(
+        "number", "last_certificate", help_text="Of its last certificate, if this lab issued that."
+    )
 
     class Meta:
         model = Instrument
         fields = _fields(
             "customer name model serial_number manufacturer asset_number lab_number department location measuring_range "
-            "resolution interval_months last_calibrated_on last_certificate due_on out_of_use procedures merged_into"
+            "resolution interval_months last_calibrated_on last_certificate due_on out_of_use procedures merged_into "
+            "certificate_standing"
         )
 
     def to_representation(self, instrument: Instrument) -> Any:

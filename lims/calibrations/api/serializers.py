@@ -8,7 +8,7 @@ from lims.calibrations.models.cell_paths import BEFORE
 from lims.calibrations.models.contents import Written
 from lims.calibrations.selectors import signed_content
 from lims.core.api.base import optional_reason
-from lims.core.api.fields import ModelSerializer
+from lims.core.api.fields import ModelSerializer, StandingField
 from standards.sheets.record import Record
 from standards.sheets.values import MAX_TEXT
 
@@ -105,6 +105,7 @@ class SessionSerializer(ModelSerializer):
     signatures = serializers.SerializerMethodField()
     files = serializers.SerializerMethodField()
     certificate = serializers.SerializerMethodField()
+    certificate_standing = StandingField("session_id", "pk")
     run = serializers.SerializerMethodField()
 
     class Meta:
@@ -130,6 +131,7 @@ class SessionSerializer(ModelSerializer):
             "signatures",
             "files",
             "certificate",
+            "certificate_standing",
             "run",
             "updated_at",
         )

@@ -34,6 +34,7 @@ from lims.core.errors import OutOfOrder
 from lims.core.forms import form_page, sent
 from lims.core.listing import Column, field_column, list_page
 from lims.core.rights import Right, actor_of, requires
+from lims.core.standing import standing_label, with_standing
 from lims.lab.services import cited
 
 COLUMNS = (
@@ -46,6 +47,7 @@ COLUMNS = (
     Column(_("Conclusion"), "conclusion_label", sort="conclusion", badge="conclusion"),
     field_column(Session, "state", badge="state"),
     field_column(Session, "external_id", on_page=False),
+    Column(_("Standing of the certificate"), standing_label, on_page=False),
 )
 # The route, label and right of the signature that each state waits for.
 _NEXT_STEP: dict[str, tuple[str, Any, Right]] = {
@@ -65,6 +67,7 @@ def sessions(request: HttpRequest) -> HttpResponse:
         listed_sessions(),
         COLUMNS,
         filters=SessionFilters,
+        prepare=lambda rows: with_standing(rows, "session_id", "pk", staff=True),
         actions=actions,
         when_empty=_("No records yet. A technician starts one with New record."),
     )

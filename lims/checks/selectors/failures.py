@@ -137,6 +137,10 @@ class Case:
     answered: bool = False
 
     @property
+    def session_id(self) -> int:
+        return self.session.pk
+
+    @property
     def certificate(self) -> Any:
         return getattr(self.session, "certificate", None)
 

@@ -1,6 +1,7 @@
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.functional import Promise
 from django.utils.translation import gettext as _
 
 from lims.audit.timeline import timeline
@@ -11,6 +12,7 @@ from lims.checks.selectors.failures import Case, Doubt, cases
 from lims.core import downloads
 from lims.core.forms import errors_on, sent
 from lims.core.rights import Right, actor_of, require, requires
+from lims.core.standing import with_standing
 from lims.tables import writing
 
 
@@ -27,6 +29,7 @@ def failure(request: HttpRequest, pk: int) -> HttpResponse:
             messages.success(request, _("Saved."))
             return redirect(found)
     listed = cases(found)
+    with_standing((case.session for case in listed), "session_id", "pk", staff=True)
     if request.GET.get("export") == "xlsx":
         return _export(found, listed)
     context = {
@@ -55,12 +58,13 @@ def _export(found: Failure, listed: list[Case]) -> HttpResponse:
         _("Grounds"): "decision.grounds",
         _("The customer was told"): "decision.customer_told",
         _("Decided by"): "decision.decided_by.full_name",
+        _("Standing of the certificate"): "session.certificate_standing.label",
     }
 
     def cell(value: object, path: str) -> object:
         for name in path.split("."):
             value = value and getattr(value, name)
-        return value
+        return str(value) if isinstance(value, Promise) else value
 
     rows = ([cell(case, path) for path in columns.values()] for case in listed)
     return downloads.download(

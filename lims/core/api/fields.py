@@ -1,5 +1,6 @@
 """Serializer fields that take what the exact JSON parser gives."""
 
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -7,6 +8,7 @@ from rest_framework import serializers
 from rest_framework.validators import UniqueValidator
 
 from lims.core.fields import NumberText
+from lims.core.standing import By, Stands, is_staff, standings_by
 
 
 class NumberAsText(serializers.CharField):
@@ -26,6 +28,29 @@ class Key(serializers.PrimaryKeyRelatedField):
         ):
             self.fail("incorrect_type", data_type=type(data).__name__)
         return super().to_internal_value(data)
+
+
+class StandingField(serializers.ChoiceField):
+    """Of the certificate that a row names by its attribute `key`. It is worked out once for a whole answer.
+
+    `rows_in` finds such rows in each object of the answer, where they are nested.
+    """
+
+    def __init__(
+        self, by: By, key: str, rows_in: Callable[[Any], Iterable[Any]] = lambda row: [row], **options: Any
+    ) -> None:
+        super().__init__(Stands.choices, read_only=True, allow_null=True, **options)
+        self.by, self.key, self.rows_in = by, key, rows_in
+        self.found: Mapping[Any, Stands] | None = None
+
+    def get_attribute(self, instance: Any) -> Any:
+        if self.found is None:
+            root, request = self.root, self.context.get("request")
+            answered: Any = root.instance if isinstance(root, serializers.ListSerializer) else [root.instance]
+            keys = (getattr(row, self.key) for item in answered for row in self.rows_in(item))
+            # Only routes for the staff leave the request out.
+            self.found = standings_by(self.by, keys, staff=request is None or is_staff(request.user))
+        return self.found.get(getattr(instance, self.key))
 
 
 class ModelSerializer(serializers.ModelSerializer):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -15,6 +16,7 @@ from lims.core.forms import form_page, sent
 from lims.core.listing import Column, Filters, list_page
 from lims.core.rights import Right, actor_of, require, requires
 from lims.core.sorting import best_first
+from lims.core.standing import is_staff, with_standing
 from lims.instruments import columns, filters, forms, services
 from lims.instruments.models import Customer, Instrument, Reference, Sample
 from lims.instruments.twins import kin
@@ -108,6 +110,9 @@ def entries(request: HttpRequest, register: Register) -> HttpResponse:
         register.rows(actor),
         shown,
         filters=register.filters,
+        prepare=partial(with_standing, by="number", key="last_certificate", staff=is_staff(actor))
+        if register.model is Instrument
+        else list,
         when_empty=register.when_empty if register.model.right in actor.rights else "",
         actions=actions,
     )

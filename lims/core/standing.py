@@ -1,0 +1,55 @@
+"""A certificate's standing, for the apps below `certificates`, which works it out and provides it here."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping
+from typing import Any, Literal, TypeVar
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from lims.core.rights import Right
+
+T = TypeVar("T")
+
+
+class Stands(models.TextChoices):
+    IN_FORCE = "in_force", _("In force")
+    IN_DOUBT = "in_doubt", _("In doubt")
+    # A manager has decided to amend or withdraw it, and that is not yet done.
+    DECIDED_AGAINST = "decided_against", _("Decided against")
+    REPLACED = "replaced", _("Replaced")
+    WITHDRAWN = "withdrawn", _("Withdrawn")
+
+
+# How a row names its certificate: by the record's id, or by the certificate's number.
+By = Literal["session_id", "number"]
+# Also takes whether the reader is of the lab's staff.
+Provider = Callable[[By, Collection[Any], bool], Mapping[Any, Stands]]
+_providers: list[Provider] = []
+
+
+def provide(provider: Provider) -> None:
+    _providers[:] = [provider]
+
+
+def is_staff(viewer: Any) -> bool:
+    return Right.VIEW in getattr(viewer, "rights", ())
+
+
+def standings_by(by: By, keys: Iterable[Any], *, staff: bool) -> Mapping[Any, Stands]:
+    """A key that names no certificate is left out."""
+    wanted = {key for key in keys if key}
+    return _providers[0](by, wanted, staff) if wanted else {}
+
+
+def with_standing(rows: Iterable[T], by: By, key: str, *, staff: bool) -> list[T]:
+    """Gives each row its `certificate_standing`, which lists show. `key` is the attribute that names it."""
+    listed: list[Any] = list(rows)
+    found = standings_by(by, (getattr(row, key) for row in listed), staff=staff)
+    for row in listed:
+        row.certificate_standing = found.get(getattr(row, key))
+    return listed
+
+
+def standing_label(row: Any) -> str:
+    """For an export's column."""
+    return str(row.certificate_standing.label) if row.certificate_standing else ""

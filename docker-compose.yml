@@ -24,6 +24,7 @@ x-lims: &lims
     LIMS_BACKUP_PASSPHRASE: ${LIMS_BACKUP_PASSPHRASE:-}
     LIMS_SMTP_URL: ${LIMS_SMTP_URL:-}
     LIMS_MAIL_FROM: ${LIMS_MAIL_FROM:-}
+    LIMS_MAIL_PER_MINUTE: ${LIMS_MAIL_PER_MINUTE:-}
   volumes:
     - data:/data
     # A folder of the host must belong to user 10001.

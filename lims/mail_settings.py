@@ -4,6 +4,7 @@ import os
 import re
 from contextlib import suppress
 from dataclasses import dataclass, field
+from email.headerregistry import Address
 from email.utils import parseaddr
 from urllib.parse import unquote, urlsplit
 
@@ -28,8 +29,11 @@ def read_url(url: str) -> Server:
         parts = urlsplit(url.strip())
         bare = parts.path in ("", "/") and not parts.query and not parts.fragment
         if parts.scheme in _PORTS and parts.hostname and parts.port != 0 and bare:
-            account = unquote(parts.username or ""), unquote(parts.password or "")
-            return Server(parts.scheme, parts.hostname, parts.port or _PORTS[parts.scheme], *account)
+            user, password = (
+                unquote(parts.username or ""),
+                unquote(parts.password or "", errors="surrogateescape"),
+            )
+            return Server(parts.scheme, parts.hostname, parts.port or _PORTS[parts.scheme], user, password)
     # Without the value, which holds a password.
     raise ImproperlyConfigured(
         "LIMS_SMTP_URL must look like smtps://USER:PASSWORD@host, smtp+tls://USER:PASSWORD@host or smtp://host:25, "
@@ -41,6 +45,13 @@ def server() -> Server | None:
     return read_url(os.environ["LIMS_SMTP_URL"]) if "LIMS_SMTP_URL" in os.environ else None
 
 
+def _name_and_address(text: str) -> tuple[str, str]:
+    """People write a name with commas and full stops as it is, without the quotes that RFC 5322 wants."""
+    if plain := re.fullmatch(r'([^"<>][^<>]*)<([^<>]*)>', text):
+        return plain[1].strip(), plain[2].strip()
+    return parseaddr(text)
+
+
 def sender(server: Server | None, own_host: str) -> str:
     """Most servers take mail only from the account that has signed in, so that is the default."""
     if "LIMS_MAIL_FROM" not in os.environ:
@@ -48,6 +59,10 @@ def sender(server: Server | None, own_host: str) -> str:
             return server.username
         return f"lims@{own_host if re.search('[a-z]', own_host) and ':' not in own_host else 'localhost'}"
     text = os.environ["LIMS_MAIL_FROM"].strip()
-    if text.isprintable() and re.fullmatch(r"[^@\s]+@[^@\s]+", parseaddr(text)[1]):
-        return text
+    name, address = _name_and_address(text)
+    if text.isprintable() and re.fullmatch(
+        r"[A-Za-z0-9!#$%&'*+/=?^_`{|}~.-]+@([\w.-]+|\[[0-9.]+\])", address
+    ):
+        user, _at, domain = address.partition("@")
+        return str(Address(name, user, domain))
     raise refusal("LIMS_MAIL_FROM", "look like lims@example.org or Name <lims@example.org>")

@@ -59,6 +59,7 @@ LIMS_BACKUP_PASSPHRASE = backup_settings.passphrase()
 # None leaves mail off.
 LIMS_SMTP = mail_settings.server()
 LIMS_MAIL_FROM = mail_settings.sender(LIMS_SMTP, _address.hostname or "")
+LIMS_MAIL_PER_MINUTE = variables.whole_number("LIMS_MAIL_PER_MINUTE", 60)
 
 INSTALLED_APPS = [
     "operations",

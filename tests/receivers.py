@@ -69,6 +69,8 @@ class MailServer:
 
     def __init__(self):
         self.port, self.mails, self.refusals, self.running = free_port(), [], [], None
+        # What it answers to the first MAIL commands and the first contents; and each mail's client and sender.
+        self.refusals_of_senders, self.refusals_of_contents, self.arrivals = [], [], []
         self.url = f"smtp://127.0.0.1:{self.port}"
 
     def start(self, **options):
@@ -83,6 +85,12 @@ class MailServer:
             self.running.stop()
         self.running = None
 
+    async def handle_MAIL(self, server, session, envelope, address, options):
+        if self.refusals_of_senders:
+            return self.refusals_of_senders.pop(0)
+        envelope.mail_from = address
+        return "250 OK"
+
     async def handle_RCPT(self, server, session, envelope, address, options):
         if self.refusals:
             return self.refusals.pop(0)
@@ -90,6 +98,9 @@ class MailServer:
         return "250 OK"
 
     async def handle_DATA(self, server, session, envelope):
+        if self.refusals_of_contents:
+            return self.refusals_of_contents.pop(0)
+        self.arrivals.append((session.peer, envelope.mail_from))
         self.mails.append(message_from_bytes(envelope.content, policy=policy.default))
         return "250 OK"
 

@@ -138,14 +138,18 @@ def _patience(job: Job, now: datetime) -> timedelta:
     return min(max((now - job.requested_at) / 4, REQUEUE_SOONEST), REQUEUE_LATEST)
 
 
-def run_waiting(model: type[J], work: Callable[[J], None]) -> None:
-    """For a job without a task, which takes no worker: do those that are due in this thread, for a while."""
+def run_waiting(model: type[J], work: Callable[[J], None], go_on: Callable[[], bool] | None = None) -> None:
+    """For a job without a task, which takes no worker: do those that are due in this thread.
+
+    `go_on` is asked before each. Without it, they are done for a few seconds.
+    """
     began = timezone.now()
+    go_on = go_on or (lambda: timezone.now() - began <= REQUEUE_SOONEST)
     for job in model._default_manager.filter(state=Job.State.PENDING).order_by("queued_at", "pk")[:100]:
         if not job.error or began - job.queued_at >= _patience(job, began):
+            if not go_on():
+                break
             run(model, job.pk, work)
-        if timezone.now() - began > REQUEUE_SOONEST:
-            break
 
 
 def sweep(model: type[Job]) -> int:

@@ -1,21 +1,25 @@
 """From the outbox to the SMTP server."""
 
-import smtplib
-from contextlib import suppress
+import threading
+import time
+from contextlib import closing
 from email.utils import formatdate
 
 from django.conf import settings
 from django.core.mail import EmailMessage
-from django.core.mail.backends.smtp import EmailBackend
+from django.db.models import Max
 from django.utils import timezone
 from django.utils.translation import gettext_noop
 
 from lims.core import jobs
 from lims.lab.models import Laboratory
+from lims.mail import rests
 from lims.mail.models import Kind, Mail, Subscription
 from lims.mail.selectors import NEWS_FOR
+from lims.mail.smtp import Cause, Connection, NotSent
+from lims.mail_settings import Server
 
-_SILENCE_SECONDS = 30
+_BATCH_SECONDS = 60
 # Kept for examples and tests by RFC 2606, so that nobody has an address there.
 _NOBODYS = (".example", ".test", ".invalid", ".localhost", ".example.com", ".example.net", ".example.org")
 
@@ -26,8 +30,12 @@ _REFUSED = gettext_noop("The mail server refused it:")
 _NOT_TAKEN = gettext_noop("The mail server has not taken it. It follows as soon as it does:")
 
 
-def send_waiting() -> None:
-    jobs.run_waiting(Mail, _send)
+def send_waiting(stop: threading.Event | None = None) -> None:
+    assert settings.LIMS_SMTP is not None
+    if not rests.goes_on():
+        batch = _Batch(settings.LIMS_SMTP, stop or threading.Event())
+        with closing(batch.connection):
+            jobs.run_waiting(Mail, batch.send, batch.wait_for_turn)
 
 
 def _is_stranger(address: str) -> bool:
@@ -46,51 +54,53 @@ def _obstacle(mail: Mail) -> str:
     return _STRANGER if Laboratory.load().is_demo and _is_stranger(mail.address) else ""
 
 
-def _backend() -> EmailBackend:
-    server = settings.LIMS_SMTP
-    assert server is not None
-    return EmailBackend(
-        server.host,
-        server.port,
-        server.username,
-        server.password,
-        use_tls=server.scheme == "smtp+tls",
-        use_ssl=server.scheme == "smtps",
-        timeout=_SILENCE_SECONDS,
-    )
+class _Batch:
+    """The mails that go out over one connection."""
+
+    def __init__(self, server: Server, stop: threading.Event) -> None:
+        self.connection, self.stop = Connection(server), stop
+        self.ends, self.troubled = time.monotonic() + _BATCH_SECONDS, False
+
+    def wait_for_turn(self) -> bool:
+        """False once the batch is over."""
+        if self.troubled or time.monotonic() > self.ends:
+            return False
+        gap = 60 / settings.LIMS_MAIL_PER_MINUTE
+        last = Mail.objects.aggregate(tried=Max("heartbeat_at"))["tried"]
+        passed = max((timezone.now() - last).total_seconds(), 0) if last else gap
+        return not self.stop.wait(gap - passed)
+
+    def send(self, mail: Mail) -> None:
+        if obstacle := _obstacle(mail):
+            raise jobs.JobFailure(obstacle)
+        mail.sender = settings.LIMS_MAIL_FROM  # it may have been mended since the mail was written
+        mail.save(update_fields=["sender"])
+        try:
+            self.connection.send(_message(mail))
+        except NotSent as problem:
+            raise self._failure(problem) from None
+        except Exception:
+            self.troubled = True  # the connection is in no known state
+            raise
+        jobs.finish(mail, sent_at=timezone.now())
+
+    def _failure(self, problem: NotSent) -> jobs.JobFailure:
+        """Only a refusal of this very mail is final."""
+        if problem.cause is Cause.REFUSED:
+            return jobs.JobFailure(_REFUSED, problem.detail)
+        if problem.cause is Cause.PUT_OFF:
+            return jobs.JobDelay(_NOT_TAKEN, problem.detail)
+        self.troubled, rest = True, rests.RESTS[problem.cause]
+        rests.begin(rest, problem.detail)
+        # This one goes to the end of the line, in case the trouble is its own after all.
+        return jobs.JobDelay(rest.message, problem.detail)
 
 
-def _send(mail: Mail) -> None:
-    if obstacle := _obstacle(mail):
-        raise jobs.JobFailure(obstacle)
+def _message(mail: Mail) -> EmailMessage:
     headers = {
         "Message-ID": mail.message_id,  # the same each time, by which a mailbox drops a repeat after a crash
         "Date": formatdate(mail.requested_at.timestamp(), localtime=True),
         "Content-Language": mail.language,
         "Auto-Submitted": "auto-generated",
     }
-    backend = _backend()
-    try:
-        backend.open()
-        backend.send_messages(
-            [EmailMessage(mail.subject, mail.body, mail.sender, [mail.address], headers=headers)]
-        )
-        jobs.finish(mail, sent_at=timezone.now())
-    except OSError as error:  # smtplib's errors are among these
-        raise _failure(error) from None
-    finally:
-        with suppress(OSError):
-            backend.close()
-
-
-def _failure(error: OSError) -> jobs.JobFailure:
-    """Only a refusal of this very mail is final. A wrong password or sender is the setting's fault, and waits."""
-    if isinstance(error, smtplib.SMTPRecipientsRefused):
-        code, said = next(iter(error.recipients.values()))
-    elif isinstance(error, smtplib.SMTPResponseException):
-        code, said = error.smtp_code, error.smtp_error  # type: ignore[assignment]
-    else:
-        return jobs.JobDelay(_NOT_TAKEN, f"{type(error).__name__}: {error}")
-    detail = f"{code} {said.decode(errors='replace') if isinstance(said, bytes) else said}"
-    final = code >= 500 and isinstance(error, smtplib.SMTPRecipientsRefused | smtplib.SMTPDataError)
-    return jobs.JobFailure(_REFUSED, detail) if final else jobs.JobDelay(_NOT_TAKEN, detail)
+    return EmailMessage(mail.subject, mail.body, mail.sender, [mail.address], headers=headers)

@@ -9,6 +9,7 @@ from itertools import count
 from django.db import InterfaceError, OperationalError
 from django.utils import timezone
 
+from lims.mail import rests
 from lims.mail.sending import send_waiting
 from lims.mail.services import mailroom
 from operations.notices.digest import write_digests
@@ -23,7 +24,7 @@ _EVERY_SECONDS = 1
 _WHOLE_EVERY = 10
 
 
-def make_round(*, whole: bool = True) -> None:
+def make_round(*, whole: bool = True, stop: threading.Event | None = None) -> None:
     """One that is not whole looks only at the trail and the outbox."""
     room, now = mailroom(), timezone.localtime()
     if room.held:
@@ -40,11 +41,12 @@ def make_round(*, whole: bool = True) -> None:
             raise
         except Exception:  # one kind of mail must not stop the others
             logger.exception("A mail could not be written.")
-    send_waiting()
+    send_waiting(stop)
 
 
 def mail_until(stop: threading.Event) -> None:
+    rests.end()  # a setting is mended by a restart
     for turn in count():
-        make_round(whole=turn % _WHOLE_EVERY == 0)
+        make_round(whole=turn % _WHOLE_EVERY == 0, stop=stop)
         if stop.wait(_EVERY_SECONDS):
             return

@@ -1,6 +1,7 @@
 """Mail against a real SMTP server on loopback. tests/live/test_notices.py has it under `serve`."""
 
 import ssl
+import threading
 from datetime import time, timedelta
 
 import pytest
@@ -17,7 +18,7 @@ from lims.core.errors import Forbidden
 from lims.instruments import merging
 from lims.instruments import services as registers
 from lims.instruments.models import Customer, Instrument
-from lims.mail import services
+from lims.mail import sending, services
 from lims.mail.models import Agreement, Mail
 from operations import overview
 from operations.models import BackupRun
@@ -33,6 +34,7 @@ def smtp(lab, settings, monkeypatch, caplog):
         mail_settings.read_url(server.url),
         "虚构所 <lims@example.org>",
     )
+    settings.LIMS_MAIL_PER_MINUTE = 10**6
     monkeypatch.setattr(rounds, "MORNING", time.min)
     yield server
     server.stop()
@@ -291,3 +293,203 @@ def test_the_servers_address_is_read_and_a_bad_one_is_refused_without_its_passwo
         with pytest.raises(ImproperlyConfigured, match="LIMS_SMTP_URL") as refusal:
             mail_settings.read_url(url)
         assert "hunter2" not in str(refusal.value)
+
+
+def waiting(lab, count):
+    subscribe(lab, "admin")
+    return [services.send_trial(lab.admin) for _ in range(count)]
+
+
+def states():
+    return set(Mail.objects.values_list("state", flat=True))
+
+
+@pytest.fixture
+def later(monkeypatch):
+    """Stops the clock, and moves it on by so many seconds."""
+    moments = [timezone.now()]
+    monkeypatch.setattr(timezone, "now", lambda: moments[-1])
+    return lambda seconds: moments.append(moments[-1] + timedelta(seconds=seconds))
+
+
+def test_waiting_mail_is_paced_on_one_connection(lab, smtp, settings, later):
+    pauses = []
+
+    class Stop(threading.Event):
+        def wait(self, seconds):
+            later(seconds := max(seconds, 0))
+            pauses.append(seconds)
+
+    settings.LIMS_MAIL_PER_MINUTE = 20
+    waiting(lab, 4)
+    sending.send_waiting(Stop())
+    assert (pauses, len(smtp.mails), len(set(smtp.arrivals))) == ([0, 3, 3, 3], 4, 1)
+
+
+@pytest.mark.parametrize("stage", ["refusals_of_senders", "refusals", "refusals_of_contents"])
+@pytest.mark.parametrize(
+    "answer",
+    ["550 Sender frequency limited", "554 MI:STC 163 smtp1", "550 发信频率过快".encode("gbk"), "421 Bye"],
+)
+def test_a_server_that_asks_for_less_gets_a_rest_and_then_every_mail(lab, smtp, later, stage, answer):
+    setattr(smtp, stage, [answer])
+    waiting(lab, 3)
+    make_rounds()
+    said = answer if isinstance(answer, str) else answer.decode("gbk")
+    assert (smtp.mails, states(), {mail.error_detail for mail in Mail.objects.all()}) == (
+        [],
+        {"pending"},
+        {said},
+    )
+    later(31)
+    make_rounds()
+    assert (len(smtp.mails), states()) == (3, {"done"})
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        b"550 <time-frequency@example.org> unknown",
+        b"552 Mailbox quota exceeded",
+        "550 用户不存在".encode("gbk"),
+    ],
+)
+def test_a_refused_recipient_holds_up_no_other(lab, smtp, answer):
+    smtp.refusals = [answer]
+    waiting(lab, 3)
+    rounds.make_round()
+    assert (Mail.objects.get(state="failed").error_detail, len(smtp.mails)) == (answer.decode("gbk"), 2)
+
+
+def with_accounts(smtp, settings, password, answer=None, **options):
+    """Returns the list of sign-ins that are tried."""
+    tried = []
+
+    def sign_in(server, session, envelope, mechanism, account):
+        tried.append(account.password.decode())
+        if answer:  # and hangs up, as QQ does
+            server.transport.write(answer)
+            server.transport.close()
+        return AuthResult(success=account.password.decode() == "pä授权", handled=bool(answer))
+
+    smtp.stop()
+    smtp.start(authenticator=sign_in, auth_require_tls=False, **options)
+    settings.LIMS_SMTP = mail_settings.read_url(smtp.url.replace("//", f"//lims:{password}@"))
+    return tried
+
+
+def test_a_wrong_password_rests_the_server_and_not_each_mail(lab, smtp, settings, later):
+    tried = with_accounts(smtp, settings, "wrong", auth_exclude_mechanism=["LOGIN"])
+    waiting(lab, 40)
+    for _second in range(29):
+        sending.send_waiting()
+        later(1)
+    assert (len(tried), states()) == (1, {"pending"})
+    assert all("授权码" in mail.error_message for mail in Mail.objects.all())
+    for _minute in range(120):
+        sending.send_waiting()
+        later(60)
+    assert 10 < len(tried) < 25
+
+    with_accounts(smtp, settings, "pä授权")
+    stop = threading.Event()
+    stop.wait = lambda seconds: seconds >= 1  # one round after a restart
+    rounds.mail_until(stop)
+    assert len(smtp.mails) == 40
+
+
+def test_new_mail_joins_a_rest_and_a_trial_ends_it(lab, smtp, later):
+    smtp.refusals = ["554 MI:STC"]
+    waiting(lab, 1)
+    subscribe(lab, "technician")
+    rounds.make_round()
+    send_back(lab)
+    make_rounds()
+    assert (smtp.mails, Mail.objects.get(kind="returned").error_detail) == ([], "554 MI:STC")
+    services.send_trial(lab.admin)
+    rounds.make_round()
+    assert len(smtp.mails) == 3
+
+
+def test_a_server_that_hangs_up_on_a_wrong_password_is_understood(lab, smtp, settings):
+    with_accounts(smtp, settings, "wrong", "535 请使用授权码登录\r\n".encode("gbk"))
+    waiting(lab, 1)
+    rounds.make_round()
+    mail = Mail.objects.get()
+    assert ("LIMS_SMTP_URL" in mail.error, mail.error_detail) == (True, "535 请使用授权码登录")
+
+
+@pytest.mark.parametrize("lacking", ["PLAIN", "LOGIN"])
+@pytest.mark.parametrize("password", ["pä授权", "p%C3%A4%E6%8E%88%E6%9D%83"])
+def test_a_password_may_have_any_letters(lab, smtp, settings, lacking, password):
+    tried = with_accounts(smtp, settings, password, auth_exclude_mechanism=[lacking])
+    waiting(lab, 2)
+    rounds.make_round()
+    assert (tried, len(smtp.mails)) == (["pä授权"], 2)
+
+
+def test_it_answers_the_challenge_of_rfc_2195(lab, smtp, settings):
+    answers = []
+
+    async def challenge(server, arguments):
+        answers.append(await server.challenge_auth("<1896.697170952@postoffice.reston.mci.net>"))
+        return AuthResult(success=True)
+
+    smtp.auth_CRAM__MD5 = challenge
+    smtp.stop()
+    smtp.start(auth_require_tls=False)
+    settings.LIMS_SMTP = mail_settings.read_url(smtp.url.replace("//", "//tim:tanstaaftanstaaf@"))
+    waiting(lab, 1)
+    rounds.make_round()
+    assert (answers, len(smtp.mails)) == ([b"tim b913a602c7eda7a495b4e6e7334d3890"], 1)
+
+
+def test_waiting_mail_takes_the_mended_sender(lab, smtp, settings):
+    smtp.refusals_of_senders = ["553 Mail from must equal authorized user"]
+    waiting(lab, 2)
+    make_rounds()
+    assert all("LIMS_MAIL_FROM" in mail.error for mail in Mail.objects.all())
+    settings.LIMS_MAIL_FROM = "mended@example.org"
+    wait_a_while()
+    make_rounds()
+    senders = [*(mail["From"] for mail in smtp.mails), *Mail.objects.values_list("sender", flat=True)]
+    assert [*senders, *(sender for _client, sender in smtp.arrivals)] == ["mended@example.org"] * 6
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "Example Co., Ltd.",
+        "虚构所, 校准部 (北区)",
+        'The "Best" Lab: A;B',
+        "虚构市计量测试研究所" * 4,
+        "Lab, " * 20 + "Ltd.",
+    ],
+)
+def test_a_senders_name_may_have_any_signs(lab, smtp, settings, monkeypatch, name):
+    monkeypatch.setenv("LIMS_MAIL_FROM", f"{name} <a@example.org>")
+    settings.LIMS_MAIL_FROM = mail_settings.sender(None, "lab")
+    waiting(lab, 1)
+    rounds.make_round()
+    (sender,) = smtp.mails[0]["From"].addresses
+    assert (sender.display_name.replace(" ", ""), sender.addr_spec) == (
+        name.replace(" ", ""),
+        "a@example.org",
+    )
+    assert smtp.arrivals[0][1] == "a@example.org"
+
+
+def test_a_sender_is_one_address(monkeypatch):
+    for text in ('"Example Co., Ltd." <a@example.org>', "a@example.org"):
+        monkeypatch.setenv("LIMS_MAIL_FROM", text)
+        assert mail_settings.sender(None, "lab") == text
+    for text in (
+        "Lab",
+        "Lab <a>",
+        "Lab <a@example.org, b@example.org>",
+        "A\nB <a@example.org>",
+        "所@example.org",
+    ):
+        monkeypatch.setenv("LIMS_MAIL_FROM", text)
+        with pytest.raises(ImproperlyConfigured, match="LIMS_MAIL_FROM"):
+            mail_settings.sender(None, "lab")

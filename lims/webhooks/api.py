@@ -27,10 +27,23 @@ class WebhookSerializer(serializers.ModelSerializer):
         source="feed.position", read_only=True, help_text="The number of the last event dealt with."
     )
     retry_at = serializers.DateTimeField(source="feed.retry_at", read_only=True, allow_null=True)
+    gone = serializers.BooleanField(
+        source="feed.gone", read_only=True, help_text="It is off because the receiver answered 410."
+    )
 
     class Meta:
         model = Webhook
-        fields: tuple[str, ...] = ("id", "url", "name", "types", "enabled", "state", "position", "retry_at")
+        fields: tuple[str, ...] = (
+            "id",
+            "url",
+            "name",
+            "types",
+            "enabled",
+            "state",
+            "position",
+            "retry_at",
+            "gone",
+        )
 
 
 class WebhookWithSecretSerializer(WebhookSerializer):
@@ -88,7 +101,7 @@ class Webhooks(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
     @extend_schema(request=None, responses=WebhookWithSecretSerializer)
     @action(["post"], detail=True)
     def secret(self, request: Request, pk: str) -> Response:
-        """A new secret, in place of the old one."""
+        """A new secret. For a day the old one signs too."""
         webhook = self.get_object()
         return self._with_secret(webhook, services.renew_secret(self.actor, webhook))
 

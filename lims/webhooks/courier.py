@@ -56,7 +56,7 @@ def _client() -> aiohttp.ClientSession:
 
 async def _post(client: aiohttp.ClientSession, feed: Feed, message: Message) -> Outcome:
     """The status decides; the answer's body is never waited for."""
-    headers = message.headers(feed.secret, int(time.time()))
+    headers = message.headers(feed.secret, int(time.time()), list(feed.overlapping))
     try:
         async with client.post(
             feed.webhook.url, data=message.body, headers=headers, allow_redirects=False

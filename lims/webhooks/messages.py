@@ -21,15 +21,18 @@ class Message:
     id: str
     body: bytes
 
-    def headers(self, secret: str, now: int) -> dict[str, str]:
-        key = base64.b64decode(secret.removeprefix(_PREFIX))
-        signature = hmac.digest(key, f"{self.id}.{now}.".encode() + self.body, "sha256")
+    def headers(self, secret: str, now: int, earlier: Sequence[str] = ()) -> dict[str, str]:
         return {
             "Content-Type": "application/json",
             "webhook-id": self.id,
             "webhook-timestamp": str(now),
-            "webhook-signature": f"v1,{base64.b64encode(signature).decode()}",
+            "webhook-signature": " ".join(self._signature(each, now) for each in (secret, *earlier)),
         }
+
+    def _signature(self, secret: str, now: int) -> str:
+        key = base64.b64decode(secret.removeprefix(_PREFIX))
+        signature = hmac.digest(key, f"{self.id}.{now}.".encode() + self.body, "sha256")
+        return f"v1,{base64.b64encode(signature).decode()}"
 
 
 def new_secret() -> str:

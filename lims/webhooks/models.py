@@ -1,4 +1,5 @@
 import re
+from datetime import datetime
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -73,15 +74,29 @@ class Feed(models.Model):
 
     webhook = models.OneToOneField(Webhook, models.PROTECT, primary_key=True, related_name="feed")
     secret = models.CharField(max_length=60)
+    # Each replaced secret, and the time until which it signs too.
+    earlier_secrets = models.JSONField(default=dict)
     # Every event up to this number has been accepted, or was not wanted.
     position = models.BigIntegerField()
     # In a row. They set the wait before the next attempt.
     failures = models.PositiveIntegerField(default=0)
     retry_at = models.DateTimeField(null=True)
     held = models.BooleanField(default=False)
+    # The receiver has switched it off with a 410, and no administrator has dealt with that.
+    gone = models.BooleanField(default=False)
 
     def __str__(self) -> str:
         return str(self.webhook)
+
+    @property
+    def overlapping(self) -> dict[str, datetime]:
+        """The earlier secrets that still sign, those that end first before the others."""
+        ends = {secret: datetime.fromisoformat(until) for secret, until in self.earlier_secrets.items()}
+        return {
+            secret: ends[secret]
+            for secret in sorted(ends, key=ends.__getitem__)
+            if ends[secret] > timezone.now()
+        }
 
     @property
     def state(self) -> State:

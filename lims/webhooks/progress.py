@@ -102,6 +102,7 @@ def note(batch: Batch, outcomes: Sequence[Outcome]) -> None:
         with writing():
             if (webhook := audit.current(feed.webhook)).url == feed.webhook.url:
                 audit.save(None, webhook, {"enabled": False}, reason="HTTP 410 Gone")
+                Feed.objects.filter(pk=feed.pk).update(gone=True)
 
 
 def _note_deliveries(feed: Feed, tried: dict[int, Outcome]) -> None:

@@ -12,7 +12,7 @@ def webhooks() -> QuerySet[Webhook]:
 
 def in_trouble() -> QuerySet[Webhook]:
     troubled = Q(feed__held=True) | Q(feed__failures__gte=_FAILURES_SHOWN)
-    return webhooks().filter(troubled, enabled=True).order_by("pk")
+    return webhooks().filter((troubled & Q(enabled=True)) | Q(feed__gone=True)).order_by("pk")
 
 
 def deliveries(webhook: Webhook) -> QuerySet[Delivery]:

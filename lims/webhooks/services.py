@@ -1,8 +1,10 @@
 """What an administrator does with webhooks."""
 
 from collections.abc import Mapping
+from datetime import timedelta
 from typing import Any
 
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from lims.accounts.models import User
@@ -17,6 +19,8 @@ from lims.webhooks.selectors import webhooks
 RIGHT = Right.MANAGE_PEOPLE
 # Each may hold a connection, and a process is usually allowed 1024 open files.
 MOST_WEBHOOKS = 500
+OVERLAP = timedelta(days=1)
+_MOST_EARLIER = 5
 
 
 def add(actor: User, values: Mapping[str, Any]) -> tuple[Webhook, str]:
@@ -35,7 +39,7 @@ def add(actor: User, values: Mapping[str, Any]) -> tuple[Webhook, str]:
 def change(actor: User, webhook: Webhook, values: Mapping[str, Any], reason: str = "") -> Webhook:
     require(actor, RIGHT)
     with writing():
-        _update_feed(webhook, retry_at=None)
+        _update_feed(webhook, retry_at=None, gone=False)
         return audit.save(actor, audit.current(webhook), values, reason=reason)
 
 
@@ -43,14 +47,19 @@ def remove(actor: User, webhook: Webhook) -> None:
     """Its row stays, as the trail names it."""
     require(actor, RIGHT)
     with writing():
-        _update_feed(webhook, secret="")
+        _update_feed(webhook, secret="", earlier_secrets={})
         audit.save(actor, audit.current(webhook), {"removed": True, "enabled": False})
 
 
 def renew_secret(actor: User, webhook: Webhook) -> str:
+    """The old one signs too for a day, in which the receiver can change over and miss nothing."""
     require(actor, RIGHT)
     with writing():
-        _update_feed(webhook, secret=(secret := new_secret()), retry_at=None)
+        feed = Feed.objects.get(webhook=webhook)
+        # After several renewals the receiver most likely still has the first secret.
+        kept = [*list(feed.overlapping.items())[: _MOST_EARLIER - 1], (feed.secret, timezone.now() + OVERLAP)]
+        earlier = {old: until.isoformat() for old, until in kept}
+        _update_feed(webhook, secret=(secret := new_secret()), earlier_secrets=earlier, retry_at=None)
         audit.record(actor, "secret_renewed", webhook)
     return secret
 
@@ -66,7 +75,7 @@ def resume(actor: User, webhook: Webhook, after: int | None = None) -> Webhook:
             )
         before = webhook.feed.position
         moved = {} if after is None else {"position": after}
-        _update_feed(webhook, held=False, failures=0, retry_at=None, **moved)
+        _update_feed(webhook, held=False, gone=False, failures=0, retry_at=None, **moved)
         audit.record(actor, "sending_resumed", webhook, audit.differences({"position": before}, moved))
         return audit.save(actor, audit.current(webhook), {"enabled": True})
 

@@ -73,6 +73,7 @@ def webhook(request: HttpRequest, pk: int) -> HttpResponse:
             (_("State"), found.feed.state.label),
             (_("Sent up to event"), f"{found.feed.position} / {head()[0]}"),
             (_("Next attempt"), found.feed.retry_at if found.enabled else None),
+            (_("The earlier secret signs too until"), max(found.feed.overlapping.values(), default=None)),
         ],
         timeline=timeline(found),
     )
@@ -133,7 +134,7 @@ def secret(request: HttpRequest, pk: int) -> HttpResponse:
     if request.method == "POST":
         return _show_secret(request, found, services.renew_secret(actor_of(request), found))
     intro = _(
-        "The present secret stops working. What the receiver refuses until it has the new one is sent again."
+        "For a day, each message is signed with the present secret as well as the new one. Give the receiver the new one in that time."
     )
     return render(
         request,

@@ -147,13 +147,42 @@ def test_the_secret_is_shown_once_and_kept_nowhere_else(lab, receiver):
     assert list(row_damage()) == []
 
 
-def test_a_new_secret_replaces_the_old(lab, receiver):
+def test_an_old_secret_signs_beside_the_new_one_for_a_day(lab, receiver, monkeypatch):
     webhook, old = hook(lab, to := receiver())
-    new = services.renew_secret(lab.admin, webhook)
+    *_unseen, new = (services.renew_secret(lab.admin, webhook) for _ in range(7))
     deliver()
-    assert [item["type"] for item in to.verified(new)] == ["webhooks.webhook.secret_renewed"]
+    assert to.verified(old) == to.verified(new)
+    assert [item["type"] for item in to.verified(new)] == ["webhooks.webhook.secret_renewed"] * 7
+    assert len(to.requests[0][1]["webhook-signature"].split()) == 6
+    assert "whsec_" not in lab.browser("admin").get(webhook.get_absolute_url()).text
+
+    tomorrow = timezone.now() + timedelta(days=1)
+    monkeypatch.setattr(timezone, "now", lambda: tomorrow)
+    to.requests.clear()
+    change(lab)
+    deliver()
+    assert len(to.verified(new)) == 1
     with pytest.raises(WebhookVerificationError):
         to.verified(old)
+
+
+@pytest.mark.parametrize(
+    "deal_with",
+    [
+        services.resume,
+        services.remove,
+        lambda actor, webhook: services.change(actor, webhook, {"name": "Old"}),
+    ],
+)
+def test_a_410_warns_until_an_administrator_deals_with_it(lab, receiver, deal_with):
+    webhook, _secret = hook(lab, receiver(410))
+    change(lab)
+    deliver()
+    browser = lab.browser("admin")
+    assert all("answered 410 Gone" in browser.get(page).text for page in ("/", webhook.get_absolute_url()))
+    assert lab.api("admin").get(f"webhooks/{webhook.pk}/").json()["gone"] is True
+    deal_with(lab.admin, webhook)
+    assert "410 Gone" not in browser.get("/").text
 
 
 def test_a_refused_event_is_repeated_under_its_id_and_nothing_overtakes_it(lab, receiver):

@@ -1,7 +1,5 @@
 """The key that seals PDFs: the lab's own PKCS#12 file, or a generated one."""
 
-import base64
-import hashlib
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import lru_cache
@@ -23,6 +21,7 @@ from certificates import key_checks
 from certificates.models import SealKey
 from lims.accounts.models import User
 from lims.audit import services as audit
+from lims.core.encryption import cipher
 from lims.core.errors import Invalid
 from lims.core.jobs import JobFailure
 from lims.core.locking import writing
@@ -67,7 +66,7 @@ class Key:
 
 
 def _cipher(secret: str) -> Fernet:
-    return Fernet(base64.urlsafe_b64encode(hashlib.sha256(f"seal key:{secret}".encode()).digest()))
+    return cipher("seal key", secret)
 
 
 def _read(content: bytes, password: bytes | None) -> Key:

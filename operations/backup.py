@@ -16,6 +16,7 @@ from django.utils import timezone
 
 from certificates import keys
 from lims import __version__
+from lims.accounts import second_factor
 from lims.core.locking import one_moment
 from lims.environment import RESTORED_DEMO
 from lims.lab.models import Laboratory
@@ -144,6 +145,7 @@ def restore(source: Path, passphrase: str | None = None) -> dict[str, Any]:
     webhooks.hold_all()
     mail.hold()
     keys.encrypt_again(manifest["secret_key"])
+    second_factor.encrypt_again(manifest["secret_key"])
     if Laboratory.load().is_demo:
         (settings.DATA_DIR / RESTORED_DEMO).touch()
     return manifest

@@ -10,6 +10,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone, translation
 from django.utils.translation import gettext_noop
 
+from lims.accounts import second_factor
 from lims.accounts.models import User
 from lims.accounts.services import create_administrator, generate_password
 from lims.environment import RESTORED_DEMO, write_private
@@ -24,6 +25,9 @@ _PASSWORDS = "first-passwords.txt"
 _BACKED_UP = gettext_noop("Backed up to %(file)s before migrating.")
 _SAME_CODE = gettext_noop(
     "A module in LIMS_PROCEDURES has the code “%(code)s”, as has a released procedure. New records use the module, with that procedure's authorisations, CMCs and scope. If they are different methods, give the module another code."
+)
+_UNREADABLE = gettext_noop(
+    "The secret key has changed, so the second factors of %(people)s cannot be read. Put the earlier key back, or run reset_second_factor for each."
 )
 _SIGN_IN = gettext_noop("Sign in with (user name, password):")
 
@@ -65,6 +69,8 @@ def prepare(*, demo: bool) -> Iterator[str]:
     )
     for code in twins.values_list("code", flat=True):
         yield in_both_languages(_SAME_CODE, code=code)
+    if people := second_factor.unreadable():
+        yield in_both_languages(_UNREADABLE, people=", ".join(person.username for person in people))
     if not demo and Laboratory.objects.exists():
         passwords.unlink(missing_ok=True)  # someone has signed in with it
     if passwords.exists():

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, ClassVar
 
+from cryptography.fernet import Fernet, InvalidToken
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.validators import UnicodeUsernameValidator
@@ -17,6 +18,7 @@ from django.utils.translation import gettext_lazy as _
 from lims.attachments.models import attachment_field
 from lims.audit import services as audit
 from lims.audit.models import Entry, Tracked
+from lims.core.encryption import cipher
 from lims.core.language import procedure_choices, procedure_title
 from lims.core.locking import writing
 from lims.core.rights import RIGHTS, Right, Role
@@ -234,7 +236,7 @@ class SecondFactor(models.Model):
     """A person's TOTP secret (RFC 6238). It stays out of the trail, which has `User.second_factor_since`."""
 
     user = models.OneToOneField(User, models.PROTECT, related_name="second_factor")
-    secret = models.CharField(max_length=32)
+    encrypted = models.TextField()
     # The time step of the last code accepted, so that no code works twice.
     last_step = models.BigIntegerField()
     # The SHA-256 of each recovery code that is still unused.
@@ -242,6 +244,22 @@ class SecondFactor(models.Model):
 
     def __str__(self) -> str:
         return str(self.user)
+
+    @staticmethod
+    def cipher(secret_key: str | None = None) -> Fernet:
+        return cipher("second factor", secret_key)
+
+    @property
+    def secret(self) -> str | None:
+        """None if LIMS_SECRET_KEY has changed since it was stored."""
+        try:
+            return self.cipher().decrypt(self.encrypted).decode()
+        except InvalidToken:
+            return None
+
+    @secret.setter
+    def secret(self, plain: str) -> None:
+        self.encrypted = self.cipher().encrypt(plain.encode()).decode()
 
 
 class SignInRule(Tracked):

@@ -1,12 +1,15 @@
 """Time-based one-time codes (RFC 6238), and recovery codes for a lost phone."""
 
 import base64
+import re
 import secrets
 import time
 from collections.abc import Iterable
+from contextlib import suppress
 
 from axes.handlers.proxy import AxesProxyHandler
 from axes.utils import reset as forget_wrong_passwords
+from cryptography.fernet import InvalidToken
 from cryptography.hazmat.primitives.hashes import SHA1
 from cryptography.hazmat.primitives.twofactor.totp import TOTP
 from django.contrib.auth.signals import user_login_failed
@@ -26,6 +29,7 @@ from lims.core.rights import Right, require
 
 RECOVERY_CODES = 10
 _STEP_SECONDS = 30
+_LONGEST_ISSUER = 40
 
 
 def new_secret() -> str:
@@ -38,7 +42,12 @@ def _totp(secret: str) -> TOTP:
 
 def app_address(person: User, secret: str, issuer: str) -> str:
     """What the QR code holds."""
-    return _totp(secret).get_provisioning_uri(person.username, issuer)
+    # A colon or a slash would end the name, and a long one makes the code too fine to scan.
+    name = " ".join(re.sub("[:/]", " ", issuer).split())
+    if len(name) > _LONGEST_ISSUER:
+        name = f"{name[: _LONGEST_ISSUER // 2]}…{name[-_LONGEST_ISSUER // 2 :]}"
+    # Some apps show a space that is written as + as a plus sign.
+    return _totp(secret).get_provisioning_uri(person.username, name).replace("+", "%20")
 
 
 def _plain(code: str) -> bytes:
@@ -77,7 +86,9 @@ def enrol(actor: User, secret: str, code: str) -> list[str]:
         if (person := audit.current(actor)).second_factor_since:
             raise OutOfOrder(_("This account has a second factor already."))
         audit.save(actor, person, {"second_factor_since": timezone.now()}, action="second_factor_added")
-        return _deal_recovery_codes(SecondFactor(user=person, secret=secret, last_step=step))
+        factor = SecondFactor(user=person, last_step=step)
+        factor.secret = secret
+        return _deal_recovery_codes(factor)
 
 
 def renew_recovery_codes(actor: User) -> list[str]:
@@ -89,7 +100,7 @@ def renew_recovery_codes(actor: User) -> list[str]:
 def _spend(person: User, code: str) -> bool:
     with writing():
         factor = _factor_of(person)
-        if (step := _step_of(factor.secret, code, factor.last_step)) is not None:
+        if (secret := factor.secret) and (step := _step_of(secret, code, factor.last_step)) is not None:
             factor.last_step = step
         elif (hashed := digest(_plain(code))) in factor.recovery_hashes:
             factor.recovery_hashes.remove(hashed)
@@ -107,6 +118,11 @@ def confirm_code(request: HttpRequest, person: User, code: str) -> None:
         raise Invalid.field("code", "locked_out", lockout_message())
     if not _spend(person, code):
         user_login_failed.send(__name__, credentials=credentials, request=request)
+        if _factor_of(person).secret is None:
+            message = _(
+                "The app's codes cannot be checked, as the server's secret key has changed. Use a recovery code, or have an administrator reset your second factor."
+            )
+            raise Invalid.field("code", "unreadable_secret", message)
         raise Invalid.field("code", "wrong_code", _("The code is wrong, or has been used."))
 
 
@@ -136,3 +152,16 @@ def require_of(actor: User, roles: Iterable[str], reason: str = "") -> SignInRul
     require(actor, Right.MANAGE_PEOPLE)
     with writing():
         return audit.save(actor, SignInRule.load(), {"roles": list(roles)}, reason=reason)
+
+
+def unreadable() -> list[User]:
+    """Those whose secret was stored under another secret key."""
+    return [factor.user for factor in SecondFactor.objects.order_by("pk") if factor.secret is None]
+
+
+def encrypt_again(old_secret_key: str) -> None:
+    """After a restore under another secret key. What the old one cannot open stays as it is."""
+    for factor in SecondFactor.objects.all():
+        with suppress(InvalidToken):
+            factor.secret = SecondFactor.cipher(old_secret_key).decrypt(factor.encrypted).decode()
+            factor.save(update_fields=["encrypted"])

@@ -7,8 +7,10 @@ import json
 import re
 import time
 import zipfile
+from urllib.parse import unquote
 
 import pytest
+import segno
 from django.core.exceptions import ValidationError
 from django.core.management import CommandError, call_command
 from django.test import Client
@@ -19,6 +21,7 @@ from lims.accounts import second_factor, services
 from lims.accounts.models import SecondFactor, User
 from lims.audit.models import Entry
 from lims.core.errors import Forbidden, Invalid
+from lims.lab.models import Laboratory
 from operations.integrity import damage
 from tests.lims.test_accounts import sign_in
 from tests.support import PASSWORD
@@ -213,7 +216,7 @@ def test_a_second_factor_reset_ends_sign_ins_and_tokens_and_the_person_learns_of
     assert services.reset_password(lab.admin, lab.checker)
 
 
-def test_the_secret_is_in_a_backup_and_not_in_the_trail(lab, clock, tmp_path):
+def test_the_secret_is_in_a_backup_encrypted_and_not_in_the_trail(lab, clock, tmp_path):
     secret, recovery = enrol(lab.browser("checker"))
     with_code(recovery[0])
     trail = json.dumps(list(Entry.objects.values()), default=str)
@@ -221,4 +224,41 @@ def test_the_secret_is_in_a_backup_and_not_in_the_trail(lab, clock, tmp_path):
     assert list(damage()) == []
     call_command("backup", tmp_path / "lab.zip", stdout=io.StringIO())
     kept = zipfile.ZipFile(tmp_path / "lab.zip").read("accounts_secondfactor.jsonl").decode()
-    assert (secret in kept, recovery[1] in kept) == (True, False)
+    assert (SecondFactor.objects.get().encrypted in kept, secret in kept, recovery[1] in kept) == (
+        True,
+        False,
+        False,
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "entry"),
+    [
+        ("虚构所", "虚构所"),
+        ("A+B Labs: North/South", "A+B Labs North South"),
+        ("虚" * 190 + "二分所", f"{'虚' * 20}…{'虚' * 17}二分所"),
+    ],
+)
+def test_the_apps_entry_is_named_for_the_lab(lab, monkeypatch, name, entry):
+    Laboratory.objects.update(name=name)
+    drawn, make = [], segno.make
+    monkeypatch.setattr(segno, "make", lambda content: drawn.append(content) or make(content))
+    browser = lab.browser("checker")
+    secret = shown(browser.get("/second-factor/")).replace(" ", "")
+    label, _, query = drawn[0].partition("?")
+    parameters = dict(unquote(pair).split("=") for pair in query.split("&"))
+    assert (unquote(label), parameters["issuer"], parameters["secret"]) == (
+        f"otpauth://totp/{entry}:checker",
+        entry,
+        secret,
+    )
+    assert secret not in str(dict(browser.session))
+
+
+def test_under_a_changed_secret_key_the_page_says_why_and_a_recovery_code_works(lab, clock, settings):
+    secret, recovery = enrol(lab.browser("checker"))
+    old, settings.SECRET_KEY = settings.SECRET_KEY, "another key"
+    assert "secret key has changed" in with_code("").post("/sign-in/code/", {"code": code_of(secret)}).text
+    assert (second_factor.unreadable(), signed_in(with_code(recovery[0]))) == ([lab.checker], True)
+    second_factor.encrypt_again(old)
+    assert (second_factor.unreadable(), signed_in(with_code(code_of(secret)))) == ([], True)

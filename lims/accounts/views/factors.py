@@ -1,6 +1,5 @@
 """Setting up, requiring and resetting a second factor."""
 
-import segno
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
 from django.http import HttpRequest, HttpResponse
@@ -10,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from lims.accounts import second_factor
 from lims.accounts.forms import ChangeSecondFactorForm, EnrolForm, SignInRuleForm
-from lims.accounts.models import SignInRule, User
+from lims.accounts.models import SecondFactor, SignInRule, User
 from lims.accounts.selectors import needs_second_factor
 from lims.accounts.services import confirm_password
 from lims.audit.services import current
@@ -26,23 +25,22 @@ def own(request: HttpRequest) -> HttpResponse:
 def _enrol(request: HttpRequest, actor: User) -> HttpResponse:
     form = EnrolForm(*sent(request))
     # A page opened anew has a new secret, so no one can copy it beforehand at an unattended computer.
-    if not form.is_bound or "new_secret" not in request.session:
-        request.session["new_secret"] = second_factor.new_secret()
-    secret = request.session["new_secret"]
+    if not form.is_bound or "new_factor" not in request.session:
+        request.session["new_factor"] = (
+            SecondFactor.cipher().encrypt(second_factor.new_secret().encode()).decode()
+        )
+    secret = SecondFactor.cipher().decrypt(request.session["new_factor"]).decode()
     if form.is_valid():
         with errors_on(form):
             confirm_password(request, form.cleaned_data["password"])
             codes = second_factor.enrol(actor, secret, form.cleaned_data["code"])
-            del request.session["new_secret"]
+            del request.session["new_factor"]
             _stay_signed_in(request, actor)
             return render(request, "accounts/recovery_codes.html", {"codes": codes})
     context = {
         "form": form,
         "required": needs_second_factor(actor),
         "secret": " ".join(secret[start : start + 4] for start in range(0, len(secret), 4)),
-        "picture": segno.make(second_factor.app_address(actor, secret, "LIMS")).svg_data_uri(
-            scale=4, light="#fff"
-        ),
     }
     return render(request, "accounts/enrol.html", context)
 

@@ -13,7 +13,7 @@ from django.utils.translation import gettext, gettext_noop
 from certificates import snapshots
 from certificates.models import Certificate
 from certificates.pdf import blocks
-from certificates.pdf.engine import write_pdf
+from certificates.pdf.engine import write_pdf, write_pdf_naming_missing
 from certificates.pdf.printable import require_printable
 from certificates.snapshots import Snapshot
 from lims.addresses import is_local
@@ -159,7 +159,7 @@ def raw_record_pdf(session: Session) -> bytes:
         "printed_at": timezone.now(),
     }
     with refusing_failures():
-        return write_pdf(print_html("certificates/print/raw_record.html", context))
+        return write_pdf_naming_missing(print_html("certificates/print/raw_record.html", context))
 
 
 def _matrix(budgets: Sequence[dict[str, Any]]) -> dict[str, Any]:

@@ -96,6 +96,14 @@ def write_pdf(html: str, images: Mapping[str, bytes] | None = None, attachments:
     return pdf
 
 
+def write_pdf_naming_missing(html: str) -> bytes:
+    """For a page of history, which no one can edit: a character without a font is printed as its number."""
+    pdf, missing = _write(html, {})
+    return (
+        write_pdf(html.translate({ord(char): f"[U+{ord(char):04X}]" for char in missing})) if missing else pdf
+    )
+
+
 def without_a_font(characters: Iterable[str]) -> list[str]:
     """Asks the renderer itself, so that the system's fonts count as they will in the document."""
     return _write("".join(f"<p>{escape(char)}</p>" for char in characters), {})[1]

@@ -1,6 +1,7 @@
 """Finding, before a document is issued, the characters that no font has."""
 
 import unicodedata
+from contextlib import suppress
 from functools import cache
 
 from django.utils.translation import gettext as _
@@ -11,8 +12,14 @@ from certificates.pdf.fonts import (
     package_for,
 )
 from lims.core.errors import Fault, OutOfOrder
+from lims.core.jobs import JobFailure
+from lims.core.printing import finders
 from lims.core.typesetting import SCRIPTS
 from standards.evaluation.validation import leaves
+
+# What the renderer has said of characters outside the bundled fonts. It reads the system's fonts only once.
+_has_a_font: dict[str, bool] = {}
+_ASKED_AT_ONCE = 200
 
 
 @cache
@@ -28,6 +35,16 @@ def _bundled_characters() -> frozenset[int]:
 
 def _drawn(char: str) -> bool:
     return not (char.isspace() or SCRIPTS.match(char) or unicodedata.category(char) == "Cf")
+
+
+def missing_characters(text: str) -> list[str]:
+    bundled = _bundled_characters()
+    rare = [char for char in dict.fromkeys(text) if ord(char) not in bundled and _drawn(char)]
+    if unknown := [char for char in rare if char not in _has_a_font][:_ASKED_AT_ONCE]:
+        with suppress(JobFailure):  # a machine that makes no PDF at all still takes readings
+            missing = without_a_font(unknown)
+            _has_a_font.update({char: char not in missing for char in unknown})
+    return [char for char in rare if not _has_a_font.get(char, True)]
 
 
 def require_printable(content: object) -> None:
@@ -60,3 +77,6 @@ def require_printable(content: object) -> None:
             for char in missing[:10]
         ]
         raise OutOfOrder(faults[0].message, faults, code="no_font")
+
+
+finders.append(missing_characters)

@@ -15,7 +15,7 @@ from django.utils.crypto import get_random_string
 from django.utils.translation import gettext as _
 
 from lims import limits
-from lims.accounts import tokens
+from lims.accounts import sign_ins, tokens
 from lims.accounts.history import PASSWORD_RESET, SECOND_FACTOR_RESET
 from lims.accounts.models import Authorisation, Duty, Means, Proof, User
 from lims.accounts.selectors import authorisation_of, has_unused_reset
@@ -24,6 +24,7 @@ from lims.audit import services as audit
 from lims.core.errors import Forbidden, Invalid
 from lims.core.language import say
 from lims.core.locking import writing
+from lims.core.printing import require_printable_text
 from lims.core.rights import Right, actor_of, require
 from standards import get_procedure
 
@@ -42,6 +43,7 @@ def add_person(
     actor: User, values: Mapping[str, Any], password: str, *, must_change_password: bool = True
 ) -> User:
     require(actor, Right.MANAGE_PEOPLE)
+    _require_printable_names(values)
     user = User(password=make_password(password), must_change_password=must_change_password)
     with writing():
         return audit.save(actor, user, _with_stored_signature(actor, values))
@@ -49,10 +51,15 @@ def add_person(
 
 def change_person(actor: User, person: User, values: Mapping[str, Any], reason: str = "") -> User:
     require(actor, Right.MANAGE_PEOPLE)
+    _require_printable_names(values)
     with writing():
-        person = audit.save(
-            actor, audit.current(person), _with_stored_signature(actor, values), reason=reason
-        )
+        person = audit.current(person)
+        was_active = person.is_active
+        audit.save(actor, person, _with_stored_signature(actor, values), reason=reason)
+        if (
+            person.is_active != was_active
+        ):  # on activation too, for those whom an earlier version left signed in
+            sign_ins.end_all(person)
         if not any(Right.MANAGE_PEOPLE in user.rights for user in User.objects.filter(is_active=True)):
             raise Invalid.field(
                 "roles", "last_administrator", _("The lab must keep one active administrator.")
@@ -60,6 +67,12 @@ def change_person(actor: User, person: User, values: Mapping[str, Any], reason: 
         if not person.is_active:
             tokens.revoke_all(actor, person)
         return person
+
+
+def _require_printable_names(values: Mapping[str, Any]) -> None:
+    """A signature copies them."""
+    for name in ("full_name", "title"):
+        require_printable_text(name, values.get(name) or "")
 
 
 def _with_stored_signature(actor: User, values: Mapping[str, Any]) -> dict[str, Any]:
@@ -117,7 +130,7 @@ def _set_password(actor: User | None, person: User, password: str, action: str) 
 
 def lockout_message() -> str:
     return _(
-        "Too many wrong passwords. Wait %(minutes)d minutes, or ask an administrator to reset your password."
+        "Too many wrong passwords or one-time codes. Wait %(minutes)d minutes, or ask an administrator to reset your account."
     ) % {"minutes": limits.LOCKOUT.seconds // 60}
 
 

@@ -3,7 +3,10 @@
 import time
 from typing import Any
 
+from django.contrib.auth import SESSION_KEY
+from django.contrib.sessions.models import Session
 from django.http import HttpRequest
+from django.utils import timezone
 
 from lims.accounts.models import User, folded
 from lims.accounts.selectors import person_named
@@ -24,6 +27,14 @@ def note_time(request: HttpRequest, **signal: Any) -> None:
 
 def signed_in_just_now(request: HttpRequest) -> bool:
     return bool(time.time() - request.session.get("signed_in_at", 0) < _FRESH_SECONDS)
+
+
+def end_all(person: User) -> None:
+    """In every browser, also where only the code is still awaited."""
+    for session in Session.objects.filter(expire_date__gt=timezone.now()):
+        data = session.get_decoded()
+        if data.get(SESSION_KEY) == str(person.pk) or data.get("awaited", [0])[0] == person.pk:
+            session.delete()
 
 
 def await_code(request: HttpRequest, person: User) -> None:

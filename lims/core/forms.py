@@ -13,6 +13,7 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext_lazy as _
 
 from lims.core.errors import Refusal, as_refusal
+from lims.core.printing import validate_printable
 from standards import InvalidInput
 
 REASON_LENGTH = 1000
@@ -35,7 +36,11 @@ class DateTimeInput(forms.DateTimeInput):
 
 def reason_field(label: Any = _("Reason"), *, required: bool = True) -> forms.CharField:
     return forms.CharField(
-        label=label, max_length=REASON_LENGTH, required=required, widget=forms.Textarea({"rows": 2})
+        label=label,
+        max_length=REASON_LENGTH,
+        required=required,
+        widget=forms.Textarea({"rows": 2}),
+        validators=[validate_printable],
     )
 
 

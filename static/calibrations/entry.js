@@ -14,14 +14,18 @@ const seen = new Map();
 const shownNotes = new WeakMap();
 // The cell in which an input method is composing. What it shows meanwhile is not yet text.
 let composing;
+// The reason that went with the last stored correction.
+let usedReason;
 
 const outbox = new Outbox({
   url: words.save,
   storeKey: words.store,
   csrfCookie: words.csrfCookie,
-  reason: () => reason?.value ?? "",
-  onAnswer(answer, saved) {
+  needsReasons: !reason.hidden,
+  reason: () => reason.value,
+  onAnswer(answer, saved, given) {
     state = answer;
+    if (saved.length) usedReason = given;
     for (const path of saved) seen.set(path, answer.cells[path] ?? "");
     show();
   },
@@ -40,6 +44,8 @@ function showStatus(name, detail) {
   status.dataset.state = name;
   status.textContent = detail ?? status.dataset[name];
   document.getElementById("sign-in-again").hidden = name !== "expired";
+  if (name === "reason") reason.hidden = false; // it was submitted and returned after this page was opened
+  if (name === "refused") show();
   for (const cell of cells()) cell.classList.toggle("unsaved", outbox.has(cell.name));
 }
 
@@ -48,17 +54,23 @@ function show() {
   for (const path of [...Object.keys(state.cells).filter((path) => state.cells[path]), ...outbox.paths()]) cellNamed(path, words.phase);
   const usual = new Set(state.usual);
   for (const path of outbox.paths()) if (outbox.hindrance(path) && !cellNamed(path)) outbox.drop(path); // the sheet has no such cell
+  for (const path of outbox.paths()) if (outbox.hindrance(path)?.held && outbox.text(path) === (state.cells[path] ?? "")) outbox.drop(path);
   for (const cell of cells()) showCell(cell, usual.has(cell.name));
   for (const fold of sheet.querySelectorAll(".fold")) showFold(fold);
   showClosed();
   for (const result of sheet.querySelectorAll("[data-result]")) result.textContent = state.results[result.dataset.result] ?? "";
-  for (const part of sheet.querySelectorAll("[data-key]")) part.hidden = state.hidden.includes(part.dataset.key);
+  for (const part of sheet.querySelectorAll("[data-key]")) part.hidden = state.hidden.includes(part.dataset.key) && !asks(part);
   for (const unit of sheet.querySelectorAll("[data-unit]")) if (unit.dataset.unit) unit.textContent = state.units[unit.dataset.unit];
   for (const list of sheet.querySelectorAll(".cell-notes")) showNotes(list);
   Object.assign(document.getElementById("conclusion"), { textContent: state.conclusion.label, className: `badge ${state.conclusion.code}` });
   document.getElementById("readiness").textContent = state.readiness;
   panel.innerHTML = state.panel;
   showForemost(panel.querySelector("[data-pressing=blocking], [data-pressing=limit]") ?? panel.querySelector("[data-pressing]"));
+}
+
+/** What waits for the person's choice is never hidden. */
+function asks(part) {
+  return outbox.paths().length > 0 && cells(part).some((cell) => outbox.hindrance(cell.name));
 }
 
 /** The bar repeats the gravest finding, in a run with its instrument's name. */
@@ -129,7 +141,7 @@ function showDeviations() {
   }
   for (const box of section.querySelectorAll(".deviation")) {
     const area = box.querySelector("textarea");
-    box.hidden = !(area.name in state.deviations) && area !== document.activeElement;
+    box.hidden = !(area.name in state.deviations) && area !== document.activeElement && !asks(box);
     box.querySelector("ul").replaceChildren(...(state.deviations[area.name] ?? []).map((text) => element("li", text)));
   }
   section.hidden = !section.querySelector(".deviation:not([hidden])");
@@ -160,6 +172,7 @@ function noteFor(cell) {
   };
   const discard = () => {
     outbox.drop(cell.name);
+    seen.delete(cell.name);
     show();
     outbox.send();
   };
@@ -167,12 +180,20 @@ function noteFor(cell) {
     const mine = outbox.text(cell.name);
     return note(fill(words.conflict, { person: hindrance.person, theirs, mine }), [[words.keepMine, settle(mine)], [words.keepTheirs, settle(theirs)]]);
   }
+  if (hindrance?.held) {
+    const mine = outbox.text(cell.name);
+    const use = () => {
+      if (reason.value === usedReason) reason.value = reason.defaultValue; // that was another correction's
+      settle(mine)();
+    };
+    return note(fill(words.held, { theirs, mine }), [[words.keepMine, use], [words.discard, discard]]);
+  }
   if (hindrance) return note(hindrance.message, [[words.discard, discard]]);
   return error && note(error.message, error.choices.map((choice) => [choice, () => write(cell, choice)]));
 }
 
 function showUnsaved() {
-  if (status.dataset.state === "reason" && reason) reason.focus();
+  if (status.dataset.state === "reason") reason.focus();
   else visit(cellNamed(outbox.paths()[0], words.phase));
 }
 
@@ -207,7 +228,7 @@ sheet.addEventListener("focusout", ({ target }) => {
 addEventListener("keydown", ({ key }) => {
   if (key === "Escape") panel.classList.remove("raised");
 });
-reason?.addEventListener("change", () => outbox.send());
+reason.addEventListener("change", () => outbox.giveReason());
 
 enableKeyboard(sheet, () => outbox.finish());
 enablePaste(sheet, (pasted, left, section) => {

@@ -2,6 +2,10 @@
 
 const RETRY_MS = 3000;
 const TIMEOUT_MS = 20000;
+// No number ends so.
+const BROKEN_OFF = /(^|\d)\s*[.,。，．eE×x*^+\-−]+\s*$/;
+// The hindrance of an edit that is sent only if the person says so.
+const HELD = { held: true };
 
 export class Outbox {
   #edits = new Map();
@@ -9,22 +13,28 @@ export class Outbox {
   #retry;
   #closing = false;
   #asking = false;
+  #reasonGiven = false;
   #tab = Math.random().toString(36).slice(2);
 
   constructor(options) {
     this.options = options;
     // What an earlier page left unsent. If that tab is still open, both send the same, which does no harm.
-    // What a crash left half typed stays unfinished, for the person to look at.
+    // It is held if it was refused, or would now be a correction, whose reason the person has yet to give.
+    // So is what a crash or a reload left half typed, which also stays unfinished.
+    const reloaded = performance.getEntriesByType("navigation")[0]?.type === "reload";
     for (const key of this.#storedKeys()) {
-      const { path, text, seen, unfinished } = JSON.parse(localStorage.getItem(key));
+      const { path, text, seen, refused, closed, ...was } = JSON.parse(localStorage.getItem(key));
       if (this.#edits.has(path)) continue; // a second tab's edit of this cell waits for the next visit
       localStorage.removeItem(key);
-      this.#keep({ path, text, seen, unfinished });
+      const unfinished = was.unfinished && (reloaded || !closed || BROKEN_OFF.test(text));
+      const held = refused || unfinished || options.needsReasons;
+      this.#keep({ path, text, seen, unfinished, refused: held && !unfinished, hindrance: held ? HELD : undefined });
     }
     addEventListener("online", () => this.send());
     addEventListener("pagehide", () => {
       this.#closing = true;
-      this.finish();
+      for (const edit of this.#edits.values()) if (edit.unfinished) this.#keep(Object.assign(edit, { closed: true }));
+      this.send();
     });
     addEventListener("pageshow", () => { this.#closing = false; });
   }
@@ -33,7 +43,7 @@ export class Outbox {
   text(path) { return this.#edits.get(path).text; }
   paths() { return [...this.#edits.keys()]; }
   unfinished() { return this.paths().find((path) => this.#edits.get(path).unfinished); }
-  /** Why the server did not take an edit: `{person}` who wrote there meanwhile, or a `{message}`. */
+  /** Why the server did not take an edit: `{person}` who wrote there meanwhile, a `{message}`, or just `{held}`. */
   hindrance(path) { return this.#edits.get(path)?.hindrance; }
 
   put(path, text, seen, { unfinished = false } = {}) {
@@ -47,7 +57,13 @@ export class Outbox {
   }
 
   finish() {
-    for (const edit of this.#edits.values()) if (edit.unfinished) this.#keep(Object.assign(edit, { unfinished: false }));
+    const typed = [...this.#edits.values()].filter((edit) => edit.unfinished && !edit.hindrance);
+    for (const edit of typed) this.#keep(Object.assign(edit, { unfinished: false }));
+    return this.send();
+  }
+
+  giveReason() {
+    this.#reasonGiven = true;
     return this.send();
   }
 
@@ -83,12 +99,14 @@ export class Outbox {
 
   async #post(batch) {
     let response, answer;
+    const reason = this.options.reason();
+    this.#reasonGiven = false;
     try {
       response = await fetch(this.options.url, {
         method: "POST",
         // Read each time, since signing in again changes it.
         headers: { "Content-Type": "application/json", "X-CSRFToken": document.cookie.match(`(?:^|; )${this.options.csrfCookie}=([^;]*)`)?.[1] ?? "" },
-        body: JSON.stringify({ reason: this.options.reason(), edits: batch.map(({ path, text, seen }) => ({ path, text, seen })) }),
+        body: JSON.stringify({ reason, edits: batch.map(({ path, text, seen }) => ({ path, text, seen })) }),
         keepalive: this.#closing,
         signal: AbortSignal.timeout(TIMEOUT_MS),
       });
@@ -97,9 +115,17 @@ export class Outbox {
       return { name: "offline", passes: true };
     }
     if (response.status === 401 || answer.code === "csrf") return { name: "expired", passes: true };
-    if (answer.errors?.[0]?.code === "reason_required") return { name: "reason" };
-    if (!response.ok) return { name: "refused", detail: answer.detail, passes: response.status >= 500 };
-    this.options.onAnswer(answer, batch.filter((edit) => this.#settle(edit, answer)).map((edit) => edit.path));
+    const fault = answer.errors?.[0];
+    if (fault?.field === "reason") {
+      if (this.#reasonGiven) return undefined; // while this request was on its way
+      return { name: "reason", detail: fault.code === "reason_required" ? undefined : answer.detail };
+    }
+    if (response.status >= 500) return { name: "refused", detail: answer.detail, passes: true };
+    if (!response.ok) {
+      for (const edit of batch) this.#hinder(edit, HELD);
+      return { name: "refused", detail: answer.detail };
+    }
+    this.options.onAnswer(answer, batch.filter((edit) => this.#settle(edit, answer)).map((edit) => edit.path), reason);
   }
 
   /** Says whether the edit was stored. The person may have typed on in its cell meanwhile. */
@@ -107,10 +133,15 @@ export class Outbox {
     const { path } = edit;
     const latest = this.#edits.get(path);
     const [person, message] = [answer.conflicts[path], answer.rejected[path]];
-    if (person || message) edit.hindrance = { person, message };
+    if (person || message) this.#hinder(edit, { person, message });
     else if (latest === edit) this.drop(path);
     else if (latest) this.#keep(Object.assign(latest, { seen: answer.cells[path] ?? "" }));
     return !edit.hindrance;
+  }
+
+  #hinder(edit, hindrance) {
+    Object.assign(edit, { hindrance, refused: !hindrance.person });
+    if (this.#edits.get(edit.path) === edit) this.#keep(edit);
   }
 
   #keep(edit) {

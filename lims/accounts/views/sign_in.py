@@ -15,6 +15,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from lims import limits
 from lims.accounts import second_factor, services, sign_ins
 from lims.accounts.forms import CodeForm, PasswordForm
 from lims.accounts.history import RECENT
@@ -75,9 +76,16 @@ def _let_in(request: HttpRequest, person: User, target: str) -> HttpResponse:
 
 
 def locked_out(request: HttpRequest, *args: Any) -> HttpResponse:
-    return respond(
-        request, Refusal(services.lockout_message(), code="locked_out", status=HTTPStatus.TOO_MANY_REQUESTS)
-    )
+    message, status = services.lockout_message(), HTTPStatus.TOO_MANY_REQUESTS
+    page = request.resolver_match and request.resolver_match.url_name
+    if page == "sign-in-code":
+        message = _(
+            "Too many wrong one-time codes. Wait %(minutes)d minutes, and sign in again. Check that your phone shows the right time, or use a recovery code. If you have lost both, an administrator can reset your second factor."
+        ) % {"minutes": limits.LOCKOUT.seconds // 60}
+    elif page != "sign-in":
+        return respond(request, Refusal(message, code="locked_out", status=status))
+    context = {"form": SignInForm(), "locked_out": message, "next": request.POST.get("next", "")}
+    return render(request, "accounts/sign_in.html", context, status=status)
 
 
 def password(request: HttpRequest) -> HttpResponse:

@@ -11,6 +11,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from lims.audit.models import Entry
+from lims.audit.services import current
 from lims.calibrations import signals
 from lims.calibrations.models import OPEN_STATES, Session, State
 from lims.calibrations.models.cell_paths import BEFORE, JUSTIFICATION
@@ -56,6 +57,7 @@ def surroundings(draft: Session) -> tuple[list[Used], Json]:
     """Its references and options, read again only when something other than a reading has changed.
 
     Every change is in the trail, so the hash of the last such entry names the state of them all.
+    What is kept under that hash comes from the record as read after it: the caller's copy may be older.
     """
     return _surroundings(draft, _state_of_the_lab())
 
@@ -67,6 +69,7 @@ def _state_of_the_lab() -> str | None:
 
 @lru_cache(maxsize=256)
 def _surroundings(draft: Session, state_of_the_lab: str) -> tuple[list[Used], Json]:
+    draft = current(draft)
     return used_references(draft), options_for(draft)
 
 
@@ -181,6 +184,7 @@ def _hints(session: Session) -> list[Json]:
 
 @lru_cache(maxsize=256)
 def _hints_at(session: Session, state_of_the_lab: str) -> list[Json]:
+    session = current(session)
     return [
         finding.as_json()
         for finding in (*other_open_findings(session), *unaccredited_findings(session.procedure))
@@ -189,7 +193,7 @@ def _hints_at(session: Session, state_of_the_lab: str) -> list[Json]:
 
 @lru_cache(maxsize=256)
 def _control_at(session: Session, state_of_the_lab: str) -> list[Finding]:
-    return list(control_findings(session))
+    return list(control_findings(current(session)))
 
 
 def _checks(session: Session, live: dict[str, Evaluation], used: Sequence[Used]) -> Iterator[Finding]:

@@ -8,6 +8,7 @@ from lims.calibrations.models import Reading, Session, State
 from lims.calibrations.models.contents import Written
 from lims.calibrations.services import readings, sharing
 from lims.core.errors import OutOfOrder, require_reason
+from lims.core.printing import require_printable_text
 from lims.core.rights import Right, require
 
 _CARRIED_TO_AMENDMENT = (
@@ -27,6 +28,7 @@ _CARRIED_TO_AMENDMENT = (
 def open_amendment(actor: User, original: Session, reason: str) -> Session:
     """An editable copy without signatures, for the technician who made the original. The caller holds the lock."""
     require(actor, Right.APPROVE)
+    require_printable_text("reason", reason)
     if not original.in_force:
         raise OutOfOrder(_("This certificate has been replaced or withdrawn."))
     if pending := original.amendments.exclude(state=State.CANCELLED).first():

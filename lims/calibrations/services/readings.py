@@ -23,6 +23,7 @@ from lims.calibrations.sheet_files.reader import read_sheet_file
 from lims.core.errors import Invalid, OutOfOrder, require_reason
 from lims.core.language import say
 from lims.core.locking import writing
+from lims.core.printing import require_printable_text, unprintable
 from lims.core.rights import Right, require
 from standards import InvalidInput
 from standards.errors import BadValue
@@ -32,6 +33,7 @@ from standards.sheets.cells import UNKNOWN_FIELD, Cells, flatten
 from standards.sheets.declaration import Kind, Sheet
 from standards.sheets.record import Record
 from standards.sheets.values import cell_text, check_text, read_value, storable
+from standards.text import Text
 
 Source = Reading.Source
 
@@ -119,6 +121,8 @@ def _follow_references(actor: User, draft: Session, written: Written) -> bool:
 def text_to_store(draft: Session, edit: Edit) -> str:
     text = storable(edit.text) if edit.text.strip() else ""
     check_text(text)
+    if why := unprintable(text):
+        raise BadValue("no_font", Text(why, why))
     if is_note(edit.path):
         return text
     place = draft.procedure.sheet.locate(edit.path.removeprefix(BEFORE) if draft.adjustment else edit.path)
@@ -235,6 +239,7 @@ def _spelling(sheet: Sheet, path: str, typed: Cells, plain: Cells) -> str:
 
 def record_adjustment(actor: User, session: Session, seen: str | None, description: str) -> Session:
     """Keep the present readings as found, and clear the sheet for those after the adjustment."""
+    require_printable_text("reason", description)
     with writing():
         draft = open_draft(actor, session, seen)
         if draft.procedure.subject is not Subject.INSTRUMENT or draft.adjustment:

@@ -27,6 +27,7 @@ from lims.core.errors import Invalid
 from lims.core.forms import form_page, sent
 from lims.core.json_input import read_json
 from lims.core.language import say
+from lims.core.printing import require_printable_text, unprintable
 from lims.core.rights import Right, actor_of, requires
 from lims.lab.services import cited
 from standards.evaluation.report import Graph, Results
@@ -138,6 +139,8 @@ def edits_in(request: HttpRequest) -> tuple[list[readings.Edit], str]:
         well_formed = False
     if not well_formed:
         raise Invalid(_("The request is malformed."), code="wrong_type")
+    require_printable_text("reason", reason)
+    unprintable("".join(edit.text for edit in edits))  # so that the answer is known by the time of the lock
     return edits, reason
 
 

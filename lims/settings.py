@@ -63,6 +63,7 @@ LIMS_MAIL_PER_MINUTE = variables.whole_number("LIMS_MAIL_PER_MINUTE", 60)
 
 INSTALLED_APPS = [
     "operations",
+    "operations.upgrade",
     "orders",
     "certificates",
     "lims.mail",

@@ -11,6 +11,7 @@ from lims.core.models import Job
 from lims.core.repeats.keys import forget_old_keys
 from lims.instruments import search_index
 from lims.webhooks.progress import forget_old_deliveries
+from operations.upgrade.services import survey_some
 
 logger = logging.getLogger(__name__)
 
@@ -22,6 +23,7 @@ def sweep_once() -> int:
         forget_old_keys()
         search_index.catch_up()
         forget_old_deliveries()
+        survey_some()
         return sum(jobs.sweep(model) for model in apps.get_models() if issubclass(model, Job))
     except DatabaseError as error:
         logger.warning("The sweep cannot reach the database (%s); it will try again.", str(error).strip())

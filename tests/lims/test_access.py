@@ -39,7 +39,7 @@ PUBLIC, ANYONE, STAFF = "tcmark-", "tcmark", "tcmar"
 PAGES = {
     PUBLIC: "sign-in sign-in-code set-language health verify api:docs api:schema",
     ANYONE: "home search sign-out password second-factor instruments instrument certificates certificate certificate-page certificate-pdf certificate-dcc certificate-archive certificate-labels orders order order-item order-receipt order-slip order-certificates",
-    STAFF: """procedures procedure-version procedure-export validation order-items order-tags session-printable session-preview session-record failed-check measurement-standards measurement-standard measurement-standard-file
+    STAFF: """affected procedures procedure-version procedure-export validation order-items order-tags session-printable session-preview session-record failed-check measurement-standards measurement-standard measurement-standard-file
         reference-recall issuing sessions blank-sheet session session-sheet
         run session-budgets session-monte-carlo customer-names customers customer samples sample references reference lab people person signed attachment trail""",
     "t": "run-open run-cells run-details session-take-corrections session-leave-run submit-several "
@@ -62,7 +62,7 @@ API = {
     "a": """GET:webhooks-list POST:webhooks-list GET:webhooks-detail PATCH:webhooks-detail DELETE:webhooks-detail POST:webhooks-secret
     POST:webhooks-resume GET:webhooks-deliveries POST:webhooks-resend""",
     ANYONE: "GET:orders-list GET:orders-detail GET:orders-receipt GET:orders-slip GET:orders-certificates GET:instruments-list GET:instruments-detail GET:certificates-list GET:certificates-detail GET:certificates-pdf GET:certificates-dcc GET:certificates-archive GET:certificates-labels",
-    STAFF: """GET:own-fields-list GET:own-fields-detail
+    STAFF: """GET:affected-list GET:own-fields-list GET:own-fields-detail
         GET:orders-tags GET:customers-mail GET:customers-list GET:customers-detail GET:samples-list GET:samples-detail GET:references-list GET:references-detail GET:standards-list
         GET:standards-detail GET:standards-sheet POST:standards-evaluate GET:sessions-list GET:sessions-detail GET:sessions-history GET:sessions-checks GET:sessions-signatures
         GET:runs-list GET:runs-detail GET:check-plans-list GET:check-plans-detail GET:check-plans-charts GET:failed-checks-list GET:failed-checks-detail GET:failed-checks-records
@@ -71,7 +71,7 @@ API = {
     "t": "POST:runs-list PATCH:runs-detail PUT:runs-replace-readings POST:sessions-take-corrections POST:sessions-leave-run "
     "POST:orders-start POST:sessions-list PATCH:sessions-detail PUT:sessions-replace-readings POST:sessions-import-sheet POST:sessions-adjust POST:sessions-again POST:sessions-submit",
     "c": "POST:sessions-check",
-    "m": "POST:sessions-let-stand POST:procedures-release POST:procedures-retire POST:orders-review POST:orders-assign POST:sessions-approve POST:failed-checks-decide POST:certificates-amend POST:certificates-withdraw",
+    "m": "POST:affected-decide POST:sessions-let-stand POST:procedures-release POST:procedures-retire POST:orders-review POST:orders-assign POST:sessions-approve POST:failed-checks-decide POST:certificates-amend POST:certificates-withdraw",
     "tcma": "POST:procedures-list PUT:procedures-detail POST:procedures-import-file POST:procedures-library POST:procedures-copy POST:procedures-discard",
     "cm": "POST:sessions-send-back",
     "tm": "POST:sessions-reassign POST:sessions-cancel",
@@ -204,7 +204,8 @@ def test_every_route_with_every_role(lab, address):
                     "a",
                 ):  # an administrator may list and revoke only
                     expected = "forbidden"
-                if (name, method) == ("failed-check", "POST") and letter in "tcar":  # a manager decides
+                # A manager decides.
+                if name in ("failed-check", "affected") and method == "POST" and letter in "tcar":
                     expected = "forbidden"
                 if key == "GET:imports-refused" and expected == "allowed":  # this import refused no row
                     expected = "not found"

@@ -11,7 +11,9 @@ from certificates.models import Certificate
 from lims.accounts import second_factor
 from lims.accounts import services as accounts
 from lims.accounts.models import User
+from lims.audit import services as audit
 from lims.checks.models import Failure, Plan
+from lims.core.locking import writing
 from lims.imports import services as imports
 from lims.instruments import services as registers
 from lims.instruments.models import Customer, Instrument, Reference
@@ -22,6 +24,7 @@ from lims.procedures import services as procedures
 from lims.webhooks import services as webhooks
 from operations.demo.checks import draft_check
 from operations.demo.records import issue
+from operations.upgrade.models import Affected
 from tests.lims.test_sign_in import code_of
 from tests.support import PASSWORD
 
@@ -71,6 +74,9 @@ def prepare(receiver):
     failure, guarded = _fail_a_check(people), _add_a_guarded_person(admin)
     webhooks.add(admin, {"url": receiver})
     certificate = Certificate.objects.earliest("pk")
+    reasons = [{"code": "units", "zh": "示例原因。", "en": "An example of a reason."}]
+    with writing():
+        audit.save(None, Affected(certificate=certificate, reasons=reasons, may_be_false=False))
     together = "&".join(f"subject={item.pk}" for item in Instrument.objects.filter(model="DEM6")[:2])
     twin, kept = Customer.objects.order_by("pk")[:2]
     addresses = {

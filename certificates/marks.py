@@ -9,13 +9,16 @@ OUTSIDE_SCOPE = Text(
     "该结果不在本实验室的认可范围内。", "This result is outside the laboratory's accredited scope."
 )
 OUTSIDE_LIMIT = Text("调整前的该结果超出其限值。", "As found, this result was outside its limit.")
+FAILS = Text("该结果不符合要求。", "This result does not meet its requirement.")
 
 
 def marks_of(about: Mapping[str, Any] | None, *, as_found: bool) -> dict[str, Text]:
-    """Each mark with its meaning. Whether a final result meets its limit is for the statement of conformity."""
+    """Each mark with its meaning. Without a verdict, a final result is judged by the statement of conformity alone."""
     marks = {}
     if about and about["outside_scope"]:
         marks["*"] = OUTSIDE_SCOPE
     if about and as_found and about["outside_limit"]:
         marks["▲"] = OUTSIDE_LIMIT
+    elif about and about.get("fails"):
+        marks["▲"] = FAILS
     return marks

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from standards.evaluation.conformity import CUSTOMER, stored_within
-from standards.evaluation.findings import Severity
+from standards.evaluation.findings import Conclusion, Severity
 from standards.metrology.coverage import ENOUGH_DOF, USUAL
 from standards.sheets.declaration import SUMMARY, Field, Kind
 from standards.sheets.record import Record, Row
@@ -40,6 +40,8 @@ class About:
     outside_limit: bool = False
     low: str | None = None
     high: str | None = None
+    # It is a reason why the verdict is a fail.
+    fails: bool = False
 
 
 @dataclass(frozen=True)
@@ -173,14 +175,16 @@ class Results:
             (item for item in evaluation["budgets"] if item["field"] == path), {}
         )
         judged = [item for item in evaluation["characteristics"] if under(item.get("field", ""))]
-        outside = not all(stored_within(item) for item in judged)
+        outside = beyond = not all(stored_within(item) for item in judged)
         if not any(item.get("source") == CUSTOMER.as_json() for item in judged):
             outside |= any(
                 item["severity"] == Severity.LIMIT and under(item["field"]) for item in evaluation["findings"]
             )
         limits = (judged[0]["low"], judged[0]["high"]) if len(judged) == 1 else (None, None)
         outside_scope = any(map(under, evaluation.get("outside_scope", ())))
-        return About(path, budget.get("k"), budget.get("probability"), outside_scope, outside, *limits)
+        # A finding in a row is that row's. One in a section need not concern each of its figures.
+        fails = evaluation.get("conclusion") == Conclusion.FAIL and (outside if "." in path else beyond)
+        return About(path, budget.get("k"), budget.get("probability"), outside_scope, outside, *limits, fails)
 
     def figure(self, path: str, *, expanded: str = "", role: str = "", requirement: Shown = None) -> Figure:
         """`summary.KEY`, or a field or result of a section that is not repeated. `expanded` is its U's path."""

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from standards.evaluation.engine import evaluate_cells
+from standards.errors import InvalidInput
+from standards.evaluation.customer_limits import options_for_procedure
+from standards.evaluation.engine import assess
 from standards.evaluation.flaws import FLAWS
 from standards.evaluation.procedure import Example, Procedure
 from standards.evaluation.registry import procedures
@@ -70,17 +72,23 @@ def _read_example(path: Path) -> Example:
 
 def _run(procedure: Procedure, example: Example) -> ExampleRun:
     try:
-        obtained = evaluate_cells(procedure, flatten(procedure.sheet, example.readings), example.options)
+        options_for_procedure(procedure, example.options)
+        obtained = assess(procedure, flatten(procedure.sheet, example.readings), example.options)
+        if obtained.errors:
+            raise InvalidInput(obtained.errors)
+        evaluation = obtained.as_json()
     except Exception as error:  # a formula that raises is a failure to report, like a wrong digit
         expected = str(example.expect.get("conclusion", "—"))
         comparisons = [Comparison("conclusion", expected, f"{type(error).__name__}: {error}")]
     else:
-        comparisons = list(_compare(example.expect, obtained))
+        comparisons = list(_compare(example.expect, evaluation, obtained.work.spellings))
     nothing = Comparison("expected values", "at least one", "none")
     return ExampleRun(procedure, example.name, example.origin, comparisons or [nothing])
 
 
-def _compare(expected: Mapping[str, Any], obtained: Mapping[str, Any]) -> Iterator[Comparison]:
+def _compare(
+    expected: Mapping[str, Any], obtained: Mapping[str, Any], spellings: Mapping[str, str]
+) -> Iterator[Comparison]:
     if "conclusion" in expected:
         yield Comparison("conclusion", str(expected["conclusion"]), obtained["conclusion"])
     if "findings" in expected:
@@ -89,7 +97,8 @@ def _compare(expected: Mapping[str, Any], obtained: Mapping[str, Any]) -> Iterat
         yield Comparison("findings", *(", ".join(sorted(found - FLAWS)) or "—" for found in codes))
     values = dict(leaves(obtained["results"]))
     for item, value in leaves(expected.get("results", {})):
-        yield Comparison(item, cell_text(value), cell_text(values.get(item, "—")))
+        wanted, found = cell_text(value), cell_text(values.get(item, "—"))
+        yield Comparison(item, wanted, wanted if item in values and spellings.get(item) == wanted else found)
 
 
 def expectation(evaluation: Mapping[str, Any]) -> dict[str, Any]:

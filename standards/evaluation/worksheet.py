@@ -12,6 +12,7 @@ from standards.evaluation.measurands import Measurand
 from standards.evaluation.options import Options
 from standards.evaluation.uncertainty import Uncertainty, evaluate_uncertainty
 from standards.metrology.budget import Input, Model
+from standards.metrology.numbers import Reading
 from standards.metrology.rounding import Exact, brief, plain, shown_outside, within
 from standards.sheets.declaration import SUMMARY, Breach, Needed, Requirement
 from standards.sheets.record import Record, Row
@@ -44,6 +45,8 @@ class Worksheet:
         # Where each measurand was measured, by its key and field.
         self.points: dict[tuple[str, str], tuple[Measurand, Text, Fraction]] = {}
         self.outside_scope: list[str] = []
+        # By path, a result or limit without the digits that only show which side it is on. An example may expect it so.
+        self.spellings: dict[str, str] = {}
 
     def put(self, row: Row, **results: Result) -> None:
         """Write results beside a row's readings. None is a result that cannot be computed yet."""
@@ -223,5 +226,9 @@ def _outside(
     return template.format(
         what=Text(f"{what.zh} ", what.en) if what.zh[-1:].isascii() else what,
         value=f"{shown_outside(value, places, low, high)} {unit}".strip(),
-        limits=f"{limits_text(*(None if end is None else brief(end) for end in (low, high)))} {unit}".strip(),
+        limits=f"{limits_text(*(None if end is None else _as_written(end) for end in (low, high)))} {unit}".strip(),
     )
+
+
+def _as_written(limit: Exact) -> str:
+    return limit.text if isinstance(limit, Reading) else brief(limit)

@@ -8,6 +8,7 @@ from fractions import Fraction
 from standards.formulas import limits
 from standards.formulas.problems import FormulaError
 from standards.metrology import statistics
+from standards.metrology.numbers import Reading
 from standards.text import Text
 
 _PI = Decimal("3.141592653589793238462643383279502884197169399375105820974944592307816406")
@@ -46,6 +47,11 @@ def bounded(value: Fraction) -> Fraction:
     ):
         raise out_of_range()
     return shortened(value)
+
+
+def negated(value: Fraction) -> Fraction:
+    """With its digits, where it remembers them."""
+    return Reading(Decimal(value.text).copy_negate()) if isinstance(value, Reading) else -value
 
 
 def shortened(value: Fraction) -> Fraction:

@@ -7,14 +7,16 @@ from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
-from standards.evaluation.conformity import Characteristic, limits_text, method_clause
+from standards.evaluation.conformity import Characteristic, method_clause
 from standards.evaluation.findings import Finding, Severity
+from standards.evaluation.flaws import Flaw
 from standards.evaluation.measurands import Measurand
 from standards.evaluation.procedure import Activity
 from standards.evaluation.uncertainty import Uncertainty
 from standards.evaluation.worksheet import Worksheet
-from standards.formulas.arithmetic import undefined
+from standards.formulas.arithmetic import negated, undefined
 from standards.formulas.definition import Check, Definition, FormulaDefinition, SectionDefinition
+from standards.formulas.digits import beside_limits, plain_limits, rounded
 from standards.formulas.evaluator import Pending
 from standards.formulas.lists import Blank
 from standards.formulas.model import TracedModel
@@ -25,8 +27,9 @@ from standards.formulas.reading import Expression
 from standards.formulas.syntax import Name
 from standards.formulas.telling import state_flaws
 from standards.formulas.values import Values
+from standards.formulas.verdicts import require_measurement
 from standards.metrology.budget import Input
-from standards.metrology.rounding import brief, places_of, round_like, round_places
+from standards.metrology.rounding import brief, places_of, plain, round_like
 from standards.sheets.declaration import Kind
 from standards.sheets.record import Record, Row
 from standards.sheets.values import cell_text
@@ -56,6 +59,7 @@ def calculate(
             for check in section.checks:
                 writer.check(check)
     work.ask(*dict.fromkeys(values.awaited))
+    require_measurement(definition, values, work)
     state_flaws(definition, values, work)
 
 
@@ -158,17 +162,17 @@ class _RowWriter:
                 with self.computing(formula.key, formula.clause):
                     uncertainty = self._budget(measurand, label, at, found)
         shown = (
-            round_like(value, uncertainty.rounded) if uncertainty else _rounded(value, self._places(formula))
+            round_like(value, uncertainty.rounded) if uncertainty else rounded(value, self._places(formula))
         )
-        if formula.report or formula.show:
-            self.put(**{formula.key: shown})
-        if uncertainty:
-            self.put(**{formula.expanded_key: uncertainty.rounded})
         low = high = None
         with self.computing(f"{formula.key} (limit)", formula.clause):
             low, high = self._limits(formula)
         clause, places = formula.clause or self.section.clause, places_of(shown)
+        permitted = ""
         if low is not None or high is not None:
+            self.work.spellings[f"{self.row.prefix}.{formula.key}"] = plain(shown)
+            self.work.spellings[f"{self.row.prefix}.{formula.permitted_key}"] = plain_limits(low, high)
+            shown, permitted = beside_limits(value, shown, low, high)
             code = f"{formula.key}_limit"
             code = code.lower() if formula.severity is Severity.DEVIATION else code  # it keys a justification
             self.work.check(
@@ -183,10 +187,13 @@ class _RowWriter:
                 places=places,
                 severity=formula.severity,
             )
-            if formula.report:
-                ends = (None if end is None else _limit_text(end) for end in (low, high))
-                self.put(**{formula.permitted_key: limits_text(*ends)})
+        if formula.report or formula.show:
+            self.put(**{formula.key: shown})
+        if uncertainty:
+            self.put(**{formula.expanded_key: uncertainty.rounded})
         if formula.report:
+            if permitted:
+                self.put(**{formula.permitted_key: permitted})
             if formula.severity is not Severity.LIMIT:
                 low = high = None  # a condition of the work, and no statement about the item
             self.work.characteristics.append(
@@ -237,7 +244,7 @@ class _RowWriter:
     def _limits(self, formula: FormulaDefinition) -> tuple[Fraction | None, Fraction | None]:
         size, low, high = map(self._bound, (formula.limit, formula.low, formula.high))
         if size is not None:
-            low, high = -size, size
+            low, high = negated(size), size
         if low is not None and high is not None and low > high:
             raise undefined("下限大于上限。", "The lower limit is above the upper.")
         return low, high
@@ -266,28 +273,37 @@ class _RowWriter:
                 "No sensitivity exists at these values, so no uncertainty can be evaluated.",
             )
             raise FormulaError("no_uncertainty", message) from None
-        self.values.effort.spend(_BUDGET_STEPS + len(model.steps) * (5 + len(model.insensitive)))
-        inputs = self._noting_insensitive(model, label) if model.insensitive else model.inputs
+        self.values.effort.spend(_BUDGET_STEPS + len(model.steps) * 5)
+        inputs = self._noting_second_order(model, label)
         uncertainty = self.work.budget(measurand, self.row.prefix, label, point, model, inputs)
         if uncertainty is None:
             # The readings are possible, so this stops the row and not the whole evaluation.
             raise FormulaError("no_uncertainty", self.work.errors.pop().message)
         return uncertainty
 
-    def _noting_insensitive(self, model: TracedModel, label: Text) -> list[Input]:
-        left_out = model.second_order()
-        first = math.hypot(*(item.u * model.sensitivities[item.name] for item in model.inputs))
+    def _noting_second_order(self, model: TracedModel, label: Text) -> list[Input]:
+        curved = model.is_curved
+        if not (curved or model.insensitive):
+            return model.inputs
+        self.values.effort.spend(len(model.steps) * len(model.inputs if curved else model.insensitive))
+        left_out, first = model.second_order(of_all=curved), model.first_order
         both = math.hypot(first, *map(math.sqrt, left_out.values()))
         if both > _MATTERS * first:
             message = Text(
-                "{label}：{names} 的灵敏系数为零，但并非没有影响。计入二阶项后，合成标准不确定度约为 {both} 而非 {first}。请把它们的乘积写成一个输入量。",
-                "{label}: the sensitivity to {names} is zero, and yet it matters. With second-order terms u_c is about {both}, not {first}. Give their product an input of its own.",
+                "{label}：{names} 的灵敏系数为零或很小，但并非没有影响。计入二阶项后，合成标准不确定度约为 {both} 而非 {first}。",
+                "{label}: the sensitivity to {names} is zero or small, and yet it matters. With second-order terms u_c is about {both}, not {first}.",
             ).format(
-                label=label, names=", ".join(sorted(left_out)), both=brief(both, 2), first=brief(first, 2)
+                label=label,
+                names=", ".join(
+                    sorted(name for name in left_out if left_out[name] > max(left_out.values()) / 100)
+                ),
+                both=brief(both, 2),
+                first=brief(first, 2),
             )
-            self.work.note("zero_sensitivity", "GUM 5.1.2", self.field, message)
+            self.work.note(str(Flaw.ZERO_SENSITIVITY), "GUM 5.1.2", self.field, message, printed=True)
+        marked = left_out.keys() & {item.name for item in model.insensitive}
         return [
-            replace(item, source=item.source + _INSENSITIVE) if item.name in left_out else item
+            replace(item, source=item.source + _INSENSITIVE) if item.name in marked else item
             for item in model.inputs
         ]
 
@@ -303,15 +319,3 @@ class _RowWriter:
             self.work.findings.append(
                 Finding(check.key.lower(), check.severity, clause, self.field, message, check.printed)
             )
-
-
-def _rounded(value: Fraction, places: int | None) -> Decimal:
-    """With no places given, a short decimal stays whole and any other keeps six figures."""
-    if places is not None:
-        return round_places(value, places)
-    full = Decimal(brief(value, 2 * _FIGURES))
-    return full if full == value else round_places(value, max(5 - full.adjusted(), 0))
-
-
-def _limit_text(end: Fraction) -> str:
-    return f"{_rounded(end, None):f}"

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from standards.evaluation.flaws import Flaw
+from standards.formulas import hints
 from standards.formulas.definition import Definition, FormulaDefinition, SectionDefinition
 from standards.formulas.evaluator import Effort, Evaluator
 from standards.formulas.functions import FUNCTIONS, Function, Shape
@@ -148,6 +149,7 @@ class _Checker:
         if (symbol := self.names.symbols.get(node.key)) is None:
             message = Text("没有名为 {name} 的栏目或公式。", "No field or formula is named {name}.")
             hint = self.hint(node.key, list(self.names.symbols))
+            hint = hint if hint.en else hints.for_name(node.key)
             return self.error(node.offset, "unknown_name", message.format(name=quoted(node.key)) + hint)
         if symbol.shape is Shape.ANY or not symbol.is_column(self.section):
             return Found(symbol.shape, symbol.item.unit, symbol.uncertain)
@@ -200,7 +202,7 @@ class _Checker:
                 name=quoted(node.function)
             )
             return self.error(
-                node.offset, "unknown_function", message + self.hint(node.function, list(FUNCTIONS))
+                node.offset, "unknown_function", message + hints.for_function(node.function, FUNCTIONS)
             )
         if function.is_input and not whole:
             message = Text(

@@ -147,6 +147,7 @@ class FormulaDefinition(Labelled):
     point: Expression | None = entry(read.expression, "校准点", "check point")
     type: str = entry(one_of("AB"), "评定类别", "type of evaluation", "")
     omits: Text | None = entry(read.text, "U 不包含的影响", "what U leaves out")
+    no_uncertainty: Text | None = entry(read.text, "不给出不确定度的理由", "reason for no uncertainty")
     role: str = entry(_ROLES, "在 DCC 中的角色", "role in the DCC", "")
 
     @property

@@ -9,8 +9,10 @@ from fractions import Fraction
 from typing import Any
 
 from standards.formulas import limits
+from standards.formulas.basis import NO_BASIS, Basis
 from standards.formulas.functions import FUNCTIONS, Shape
-from standards.formulas.lists import Blank, members
+from standards.formulas.lists import RANKS, Blank, members
+from standards.formulas.model import Spread, spread_of
 from standards.formulas.problems import FormulaError
 from standards.formulas.quantities import OPERATORS, Quantity, apply
 from standards.formulas.syntax import Call, Chain, Constant, Name, Node
@@ -81,13 +83,22 @@ class Effort:
 class Evaluator:
     """Values are a `Quantity`, a list of them, yes or no, text, or an input's `Estimate`. The tree must be checked."""
 
-    def __init__(self, meaning: Callable[[str], Any], effort: Effort) -> None:
-        self.meaning, self.effort = meaning, effort
+    def __init__(
+        self,
+        meaning: Callable[[str], Any],
+        effort: Effort,
+        basis_of: Callable[[str], Basis] = lambda key: NO_BASIS,
+    ) -> None:
+        self.meaning, self.effort, self.basis_of = meaning, effort, basis_of
+        # Of all that it has computed so far.
+        self.basis = NO_BASIS
 
     def value(self, node: Node) -> Any:
         """Raises `Pending`, `Blank`, or a `FormulaError` with its place."""
         if isinstance(node, Name):
-            return self.meaning(node.key)
+            value = self.meaning(node.key)
+            self.basis = self.basis.plus(self.basis_of(node.key))
+            return value
         if isinstance(node, Constant):
             return node.value if isinstance(node.value, bool | str) else Quantity(node.value)
         if isinstance(node, Chain):
@@ -134,20 +145,49 @@ class Evaluator:
             self._member(argument) if mixed else _as_number(self.value(argument)) for argument in arguments
         ]
         self.effort.spend(sum(map(_cost, members(*values))) * (10 if name in _LINES else 1))
-        return function.compute(*values)
+        result = function.compute(*values)
+        if name == "sum" and not members(*values):
+            self.basis = self.basis._replace(empty_sum=True)
+        return self._least_certain(RANKS[name], result, members(*values)) if name in RANKS else result
+
+    def _least_certain(
+        self, rank: Callable[[Fraction], Fraction], first: Quantity, items: list[Quantity]
+    ) -> Quantity:
+        """Of the members that rank as the first does, so that U does not depend on their order."""
+        if not any(item.uncertain for item in items):
+            return first
+        equals = [item for item in items if rank(item.value) == rank(first.value)]
+        if len(equals) == 1:
+            return first
+        spreads = {item: self.spread(item) for item in equals}
+        if len({spread.u for spread in spreads.values()}) > 1:
+            self.basis = self.basis._replace(tie=True)
+        return max(
+            equals, key=lambda item: (spreads[item].u, item.value == first.value, spreads[item].inputs)
+        )
+
+    def spread(self, quantity: Quantity) -> Spread:
+        found = spread_of(quantity)
+        self.effort.spend(found.steps)
+        return found
 
     def _member(self, node: Node) -> Any:
         """A mean or a sum passes over an empty optional cell, as a spreadsheet does."""
+        before = self.basis
         try:
             return _as_number(self.value(node))
         except Blank:
+            self.basis = before
             return ()
 
     def _given(self, node: Node) -> bool:
+        before = self.basis
         try:
             value = self.value(node)
         except Blank:
             return False
+        finally:
+            self.basis = before
         return bool(members(value)) if isinstance(value, list) else True
 
 

@@ -137,10 +137,14 @@ _FUNCTIONS = (
     _of_many("average", "平均值", "The mean", lists.mean, _ALL),
     _of_many("stdev", "实验标准偏差（n − 1）", "The standard deviation, with n − 1", lists.stdev),
     _of_many("stdev.s", "实验标准偏差（n − 1）", "The standard deviation, with n − 1", lists.stdev),
-    _of_many("min", "最小值", "The least", lists.chosen(Fraction.__neg__), _ALL),
-    _of_many("max", "最大值", "The greatest", lists.chosen(Fraction.__pos__), _ALL),
+    _of_many("min", "最小值", "The least", lists.chosen(lists.RANKS["min"]), _ALL),
+    _of_many("max", "最大值", "The greatest", lists.chosen(lists.RANKS["max"]), _ALL),
     _of_many(
-        "largest", "绝对值最大者，保留符号", "The largest in size, with its sign", lists.chosen(abs), _ALL
+        "largest",
+        "绝对值最大者，保留符号",
+        "The largest in size, with its sign",
+        lists.chosen(lists.RANKS["largest"]),
+        _ALL,
     ),
     _of_many("sum", "总和", "The sum", lists.total, _ALL),
     _of_many("count", "个数", "How many there are", lists.count),

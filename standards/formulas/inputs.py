@@ -22,6 +22,8 @@ class Estimate:
     type: Literal["A", "B"] = "B"
     # What a mean was taken of, where its scatter gave u.
     readings: Series = ()
+    # What gave its value. An uncertainty that this has is not in u.
+    argument: Quantity | None = None
 
 
 def _size(width: Quantity) -> float:
@@ -39,13 +41,15 @@ def _dof(dof: Quantity | None) -> float:
 def distributed(
     distribution: Distribution, x: Quantity, width: Quantity, dof: Quantity | None = None
 ) -> Estimate:
-    return Estimate(x.value, _size(width) / DIVISORS.get(distribution, 1), _dof(dof), distribution)
+    return Estimate(
+        x.value, _size(width) / DIVISORS.get(distribution, 1), _dof(dof), distribution, argument=x
+    )
 
 
 def certified(x: Quantity, expanded: Quantity, k: Quantity) -> Estimate:
     if k.value <= 0:
         raise undefined("包含因子须大于零。", "A coverage factor is above zero.")
-    return Estimate(x.value, _size(expanded) / float(k.value))
+    return Estimate(x.value, _size(expanded) / float(k.value), argument=x)
 
 
 def repeated(xs: Series | Quantity, s: Quantity | None = None, dof: Quantity | None = None) -> Estimate:

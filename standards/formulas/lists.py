@@ -79,6 +79,13 @@ def count(items: Sequence[Quantity]) -> Quantity:
     return Quantity(Fraction(len(items)))
 
 
+RANKS: dict[str, Callable[[Fraction], Fraction]] = {
+    "min": Fraction.__neg__,
+    "max": Fraction.__pos__,
+    "largest": abs,
+}
+
+
 def chosen(rank: Callable[[Fraction], Fraction]) -> Callable[[Sequence[Quantity]], Quantity]:
     """The member that ranks highest; of equals, the first."""
 

@@ -1,10 +1,11 @@
 """A result's measurement model, traced from the formulas that gave it."""
 
 import math
-from collections.abc import Mapping
+import operator
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from standards.formulas import limits
 from standards.formulas.arithmetic import shortened
@@ -16,6 +17,14 @@ from standards.text import Text
 
 # Differences below this share of the result are a float's noise.
 _NOISE = 1e-13
+_CURVED: dict[str, Callable[..., float]] = {
+    "multiply": operator.mul,
+    "divide": operator.truediv,
+    "power": math.pow,
+    **{name: getattr(math, name) for name in ("sqrt", "exp", "log", "log10", "sin", "cos", "tan")},
+}
+# A model that strays from its tangent by less than this share of u_c is straight enough.
+_STRAIGHT = 0.2
 
 
 class TracedModel(Differentiated):
@@ -28,20 +37,8 @@ class TracedModel(Differentiated):
             message = Text("一个评定最多 {n} 个输入量。", "A budget has at most {n} inputs.")
             raise FormulaError("too_many", message.format(n=limits.BUDGET_INPUTS))
         self.inputs = list(self._leaves.values())
-        self.value, slopes = float(result.value), self._slopes()
-        self.sensitivities = {item.name: float(slopes[step]) for step, item in self._leaves.items()}
-
-    def _slopes(self) -> dict[Quantity, Fraction]:
-        """The chain rule, backwards and in fractions, so that what cancels leaves no noise."""
-        slopes = {self.result: ONE}
-        for step in reversed(self.steps):
-            outer = slopes[step]
-            for index, argument in enumerate(step.arguments):
-                if argument.uncertain:
-                    inner = step.slope(index)
-                    slope = outer if inner is ONE else inner if outer is ONE else shortened(outer * inner)
-                    slopes[argument] = shortened(slopes[argument] + slope) if argument in slopes else slope
-        return slopes
+        self.value, self._slopes = float(result.value), _slopes(result, self.steps)
+        self.sensitivities = {item.name: float(self._slopes[step]) for step, item in self._leaves.items()}
 
     def __call__(self, x: Mapping[str, Any]) -> Any:
         """Arrays of trials go through the formulas. GTC's numbers get the tangent, which is all that GUM 5.1 uses."""
@@ -76,13 +73,35 @@ class TracedModel(Differentiated):
     def insensitive(self) -> list[Input]:
         return [item for item in self.inputs if item.u and not self.sensitivities[item.name]]
 
-    def second_order(self) -> dict[str, float]:
-        """The variance that first order leaves out for each input whose sensitivity is zero (GUM 5.1.2, note)."""
+    @property
+    def first_order(self) -> float:
+        return math.hypot(*(item.u * self.sensitivities[item.name] for item in self.inputs))
+
+    @property
+    def is_curved(self) -> bool:
+        """A quick bound on the second-order terms, which spares most budgets the work of finding them."""
+        reach: dict[Quantity, float] = {}
+        bend = 0.0
+        try:
+            for step in self.steps:
+                moving = [(n, item) for n, item in enumerate(step.arguments) if item.uncertain]
+                reach[step] = (
+                    step.input.u
+                    if step.input
+                    else sum(abs(float(step.slope(n))) * reach[item] for n, item in moving)
+                )
+                bend += abs(float(self._slopes[step])) * _bend(step, reach)
+        except (ArithmeticError, ValueError):
+            return True
+        return bend > _STRAIGHT * self.first_order
+
+    def second_order(self, *, of_all: bool = False) -> dict[str, float]:
+        """The variance that first order leaves out for each input, or each whose sensitivity is zero (GUM 5.1.2)."""
         import numpy as np
 
         names, left_out = [item.name for item in self.inputs], {}
         values, u = np.array([(item.value, item.u) for item in self.inputs]).T
-        insensitive = {item.name for item in self.insensitive}
+        insensitive = {item.name for item in (self.inputs if of_all else self.insensitive)}
         # ½·f″²·uᵢ²·uⱼ² stands twice in the sum; a pair of insensitive inputs meets it once for each.
         weights = np.array([0.5 if name in insensitive else 1.0 for name in names])
         for name in insensitive:
@@ -98,6 +117,54 @@ class TracedModel(Differentiated):
             if 0 < variance < math.inf:
                 left_out[name] = variance
         return left_out
+
+
+class Spread(NamedTuple):
+    u: float
+    inputs: list[str]
+    # What it cost to find.
+    steps: int
+
+
+def spread_of(quantity: Quantity) -> Spread:
+    """A value's standard uncertainty, with its inputs taken as independent."""
+    steps = _steps(quantity)
+    inputs = {step: step.input for step in steps if step.input}
+    try:
+        slopes = _slopes(quantity, steps)
+        u = math.hypot(*sorted(item.u * abs(float(slopes[step])) for step, item in inputs.items()))
+    except (OverflowError, FormulaError):
+        u = math.inf
+    return Spread(u, sorted(item.name for item in inputs.values()), len(steps))
+
+
+def _bend(step: Quantity, reach: Mapping[Quantity, float]) -> float:
+    """How far one step strays from its tangent, while its arguments move by their uncertainties."""
+    if step.operation is None or (function := _CURVED.get(step.operation.on_arrays)) is None:
+        return 0
+    at = [float(item.value) for item in step.arguments]
+    by = [reach.get(item, 0) for item in step.arguments]
+    return max(
+        abs(
+            function(*(x + sign * d for x, sign, d in zip(at, signs, by, strict=False)))
+            + function(*(x - sign * d for x, sign, d in zip(at, signs, by, strict=False)))
+            - 2 * function(*at)
+        )
+        for signs in ((1, 1), (1, -1))
+    )
+
+
+def _slopes(result: Quantity, steps: list[Quantity]) -> dict[Quantity, Fraction]:
+    """The chain rule, backwards and in fractions, so that what cancels leaves no noise."""
+    slopes = {result: ONE}
+    for step in reversed(steps):
+        outer = slopes[step]
+        for index, argument in enumerate(step.arguments):
+            if argument.uncertain:
+                inner = step.slope(index)
+                slope = outer if inner is ONE else inner if outer is ONE else shortened(outer * inner)
+                slopes[argument] = shortened(slopes[argument] + slope) if argument in slopes else slope
+    return slopes
 
 
 def _steps(result: Quantity) -> list[Quantity]:

@@ -1,13 +1,14 @@
 """What each name of a procedure stands for, and the order in which its formulas can be computed."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 from standards.formulas.definition import Definition, FieldDefinition, FormulaDefinition, SectionDefinition
 from standards.formulas.functions import Shape
 from standards.formulas.problems import FormulaError, Problems
-from standards.formulas.syntax import Name, names_in
+from standards.formulas.syntax import Name, Node, functions_in, names_in
 from standards.sheets.declaration import Kind
 from standards.text import Text
 
@@ -47,6 +48,34 @@ class Names:
     def field(self, key: str) -> FieldDefinition | None:
         item = self.symbols[key].item if key in self.symbols else None
         return item if isinstance(item, FieldDefinition) else None
+
+    def formula(self, key: str) -> FormulaDefinition | None:
+        item = self.symbols[key].item if key in self.symbols else None
+        return item if isinstance(item, FormulaDefinition) else None
+
+    def behind(self, *trees: Node) -> set[str]:
+        """The keys that these use, directly or through formulas."""
+        found = {name.key for tree in trees for name in names_in(tree)}
+        waiting = list(found)
+        while waiting:
+            more = self._uses.get(waiting.pop(), set()) - found
+            found |= more
+            waiting += more
+        return found
+
+    def calls_behind(self, key: str) -> set[str]:
+        """The functions that a formula calls, directly or through other formulas."""
+        return set().union(*(self._calls.get(other, ()) for other in self.behind(Name(0, key))))
+
+    @cached_property
+    def _uses(self) -> dict[str, set[str]]:
+        return {
+            item.key: {name.key for name in names_in(item.is_.tree)} for _, item in self.order if item.is_
+        }
+
+    @cached_property
+    def _calls(self) -> dict[str, set[str]]:
+        return {item.key: functions_in(item.is_.tree) for _, item in self.order if item.is_}
 
     def _order(self, problems: Problems) -> list[tuple[SectionDefinition, FormulaDefinition]]:
         formulas = {key: s.item for key, s in self.symbols.items() if isinstance(s.item, FormulaDefinition)}

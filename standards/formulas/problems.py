@@ -65,6 +65,8 @@ class Told:
     # The formula, field or check that it concerns; empty for the whole procedure.
     key: str
     message: Text
+    # It concerns an input whose value is uncertain, and holds only on records where that matters.
+    unless_negligible: bool = False
 
 
 class Problems:
@@ -80,14 +82,22 @@ class Problems:
         self._add(self.warnings, Problem(path, code, message))
 
     def tell(
-        self, flaw: Flaw, path: str, key: str, fault: Text, repair: Text, offset: int | None = None
+        self,
+        flaw: Flaw,
+        path: str,
+        key: str,
+        fault: Text,
+        repair: Text,
+        offset: int | None = None,
+        *,
+        unless_negligible: bool = False,
     ) -> None:
         """A warning with the repair, and a deviation on each record that uses `key`."""
         message = fault + Text("", " ") + repair
         self._add(self.warnings, Problem(path, str(flaw), message, "" if offset is None else key, offset))
         # Each kind has a limit of its own, so that many of one cannot hide another.
         if sum(item.flaw is flaw for item in self.told) < limits.PROBLEMS:
-            self.told.append(Told(flaw, key, fault))
+            self.told.append(Told(flaw, key, fault, unless_negligible))
 
     def in_formula(self, path: str, key: str, error: FormulaError, *, warning: bool = False) -> None:
         problem = Problem(path, error.code, error.naming(formula_name(path, key)), key, error.offset or 0)

@@ -18,6 +18,7 @@ from standards.evaluation.report import (
 from standards.formulas.calculation import point_key
 from standards.formulas.definition import Definition, FormulaDefinition, GraphDefinition, SectionDefinition
 from standards.formulas.functions import Shape
+from standards.formulas.handwritten import looks_like_uncertainty
 from standards.formulas.names import Names
 from standards.metrology.rounding import brief
 from standards.metrology.statistics import Line, fit_line
@@ -33,7 +34,22 @@ def report(definition: Definition, names: Names, results: Results) -> list[Block
         blocks += _tables(section, names, results) if section.rows else [_figures(section, names, results)]
         if section.graph:
             blocks += _graph(section, section.graph, results)
-    return with_content([*blocks, *map(Remark, definition.remarks), results.uncertainty_remark()])
+    remarks = [*map(Remark, definition.remarks), *_on_uncertainty(definition, names, results)]
+    return with_content([*blocks, *remarks])
+
+
+def _on_uncertainty(definition: Definition, names: Names, results: Results) -> Iterator[Remark]:
+    printed = [names[key].item for section in definition.sections for key in _printed_fields(section)]
+    printed += [formula for _, formula in definition.formulas() if formula.report]
+    # Beneath a U of the procedure's own, "none was evaluated" would be false.
+    if results.evaluation["budgets"] or not any(looks_like_uncertainty(item, names) for item in printed):
+        yield results.uncertainty_remark()
+    reason = Text("“{label}”未给出不确定度：{reason}", "No uncertainty is given for “{label}”: {reason}")
+    for section, formula in definition.formulas():
+        if formula.report and formula.no_uncertainty:
+            rows = map(results.outputs, results.record.due_rows(results.record.sheet.by_key[section.key]))
+            if any(formula.key in row and formula.expanded_key not in row for row in rows):
+                yield Remark(reason.format(label=formula.name, reason=formula.no_uncertainty))
 
 
 def _printed_fields(section: SectionDefinition) -> list[str]:

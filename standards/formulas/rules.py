@@ -4,11 +4,13 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from standards.evaluation.findings import Severity
+from standards.evaluation.flaws import Flaw
 from standards.evaluation.procedure import Activity, Subject
 from standards.formulas import limits
 from standards.formulas.definition import Definition, FieldDefinition, FormulaDefinition, SectionDefinition
 from standards.formulas.functions import Shape
 from standards.formulas.names import Names, used_twice
+from standards.formulas.omissions import check_uncertainties
 from standards.formulas.problems import Problems
 from standards.formulas.syntax import Call
 from standards.sheets.declaration import SUMMARY, Kind, Range
@@ -61,6 +63,21 @@ def check_rules(definition: Definition, names: Names, problems: Problems) -> Non
         problems.error(path, "invalid", Text(zh, en))
     for path, zh, en in _doubts(definition, names):
         problems.warn(path, "doubtful", Text(zh, en))
+    _check_limits(definition, problems)
+    if not problems.errors:
+        check_uncertainties(definition, names, problems)
+
+
+def _check_limits(definition: Definition, problems: Problems) -> None:
+    judged = [item.severity for _, item in definition.formulas() if item.bounds]
+    judged += [check.severity for section in definition.sections for check in section.checks]
+    if definition.gives_verdict and Severity.LIMIT not in judged:
+        fault = Text("没有任何限值，所有记录都将合格。", "Nothing has a limit, so every record would pass.")
+        repair = Text(
+            "请为结果设定 limit、low 或 high，或添加性质为 limit 的检查。",
+            "Give a result a limit, low or high, or add a check whose severity is limit.",
+        )
+        problems.tell(Flaw.NO_LIMIT, "activity", "", fault, repair)
 
 
 def _unique(keys: Iterable[tuple[str, str]], problems: Problems) -> None:
@@ -214,14 +231,6 @@ def _doubts(definition: Definition, names: Names) -> Faults:
         yield "examples", "还没有算例。", "There is no worked example yet."
     if not any(formula.report for formula in formulas):
         yield "sections", "没有任何结果列入证书。", "No result is reported."
-    judged = [item.severity for item in formulas if item.bounds]
-    judged += [check.severity for section in definition.sections for check in section.checks]
-    if definition.gives_verdict and Severity.LIMIT not in judged:
-        yield (
-            "activity",
-            "没有任何限值，所有记录都将合格。",
-            "Nothing has a limit, so every record would pass.",
-        )
     for formula in formulas:
         symbol = names.symbols.get(formula.key)
         if (

@@ -20,9 +20,10 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from standards.formulas import limits
-from standards.formulas.arithmetic import bounded, out_of_range
+from standards.formulas import hints, limits
+from standards.formulas.arithmetic import bounded, negated, out_of_range
 from standards.formulas.problems import FormulaError, quoted
+from standards.metrology.numbers import Reading
 from standards.sheets.values import storable
 from standards.text import Text
 
@@ -33,6 +34,7 @@ COMPARISONS = ("=", "<>", "<", "<=", ">", ">=")
 _PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _PLAIN |= str.maketrans("×·÷−–—﹣。“”\u200b\u200c\u200d\u2060\ufeff", '**/----.""     ')
 _SIGNS = {"≤": "<=", "≥": ">=", "≠": "<>"}
+_OPERAND = Text("数字、名称或括号", "a number, a name or a bracket")
 _TOKEN = re.compile(
     r"(?P<space>\s+)|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     r"|(?P<name>[A-Za-z_][A-Za-z0-9_]*(?:\.[A-Za-z]+)?)|(?P<text>\"[^\"]*\")"
@@ -109,6 +111,10 @@ def names_in(node: Node) -> list[Name]:
     )
 
 
+def functions_in(node: Node) -> set[str]:
+    return ({node.function} if isinstance(node, Call) else set()).union(*map(functions_in, children(node)))
+
+
 def _tokens(text: str) -> Iterator[_Token]:
     for match in _TOKEN.finditer(text.translate(_PLAIN)):
         kind, word, offset = str(match.lastgroup), match[0], match.start()
@@ -119,6 +125,7 @@ def _tokens(text: str) -> Iterator[_Token]:
                 else Text("公式中不能有“{word}”。", "“{word}” cannot stand in a formula.").format(
                     word=quoted(word)
                 )
+                + hints.for_sign(word)
             )
             raise FormulaError("syntax", message, offset)
         if kind == "text":
@@ -204,9 +211,15 @@ class _Parser:
         """`ambiguous` is raised if a power follows, where Excel and mathematics would disagree."""
         if sign := self.take("+", "-"):
             if sign.kind == "+":
+                if self.next.kind == "/":
+                    raise FormulaError(
+                        "syntax", self.unexpected(_OPERAND).message + hints.for_sign("±"), sign.offset
+                    )
                 return self.within(lambda: self.signed(ambiguous))
             refusal = ambiguous or _brackets(sign, "-(x^2)", "(-x)^2")
             operand = self.within(lambda: self.signed(refusal))
+            if isinstance(operand, Constant) and isinstance(operand.value, Reading):
+                return Constant(sign.offset, negated(operand.value))
             return Chain(sign.offset, Constant(sign.offset, Fraction(0)), (Link(sign.offset, "-", operand),))
         base = self.atom()
         if not (sign := self.take("^")):
@@ -233,7 +246,7 @@ class _Parser:
             return self.call()
         if token := self.take("name"):
             return Name(token.offset, token.text)
-        raise self.unexpected(Text("数字、名称或括号", "a number, a name or a bracket"))
+        raise self.unexpected(_OPERAND)
 
     def call(self) -> Call:
         name, opening = self.tokens[self.at : self.at + 2]
@@ -279,7 +292,9 @@ def _number(token: _Token, *, per_cent: bool) -> Fraction:
     try:
         if abs(int(exponent or 0)) > limits.FORMULA_CHARACTERS:
             raise out_of_range()
-        return bounded(Fraction(Decimal(token.text)) / (100 if per_cent else 1))
+        value = bounded(Fraction(written := Decimal(token.text)) / (100 if per_cent else 1))
+        # A limit is printed with the decimals that it was written with.
+        return value if per_cent or exponent or len(digits) > limits.PLACES else Reading(written)
     except FormulaError as error:
         error.offset = token.offset
         raise

@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
+from standards.formulas.basis import NO_BASIS, Basis
 from standards.formulas.definition import FieldDefinition, FormulaDefinition, SectionDefinition
 from standards.formulas.evaluator import Effort, Evaluator, Pending
 from standards.formulas.functions import Shape
@@ -20,6 +21,8 @@ from standards.text import Text
 
 # What stands in place of a value.
 PENDING, BLANK = object(), object()
+# Below this share of an input's u, the uncertainty of its value changes no U.
+_NEGLIGIBLE = 0.01
 
 
 class Values:
@@ -29,6 +32,10 @@ class Values:
         self.failures: dict[str, list[tuple[FormulaDefinition, FormulaError]]] = {}
         # Empty cells that a formula waits for, though the sheet alone would not insist on them.
         self.awaited: list[str] = []
+        # Inputs whose value has an uncertainty of its own that matters.
+        self.understated: set[str] = set()
+        self._bases: dict[tuple[str, int | None], Basis] = {}
+        self._column_bases: dict[str, Basis] = {}
         self._known: dict[tuple[str, int | None], Any] = {}
         self._columns: dict[str, Any] = {}
         self._moments: dict[str, list[int]] = {}
@@ -37,7 +44,33 @@ class Values:
                 self._known[formula.key, row.index] = self._compute(section, formula, row)
 
     def evaluator(self, section: SectionDefinition, row: Row) -> Evaluator:
-        return Evaluator(partial(self._meaning, section, row), self.effort)
+        return Evaluator(
+            partial(self._meaning, section, row), self.effort, partial(self._basis_seen, section, row)
+        )
+
+    def basis(self, key: str, row: Row) -> Basis:
+        if (key, row.index) not in self._bases:
+            item = self.names.field(key)
+            # The room and the references are not what is being judged.
+            typed = bool(
+                item
+                and item.kind is Kind.NUMBER
+                and not (item.condition or item.from_)
+                and any(row.cells(key))
+            )
+            self._bases[key, row.index] = Basis(typed, typed and bool(item and item.count))
+        return self._bases[key, row.index]
+
+    def _basis_seen(self, section: SectionDefinition, row: Row, key: str) -> Basis:
+        home = self.names[key].section
+        if home is section:
+            return self.basis(key, row)
+        if key not in self._column_bases:
+            bases = [self.basis(key, other) for other in self.rows[home.key]]
+            whole = reduce(Basis.plus, bases, NO_BASIS)
+            measured = any(basis.measured for basis in bases)
+            self._column_bases[key] = whole._replace(empty_sum=False) if measured else whole
+        return self._column_bases[key]
 
     def of(self, key: str, row: Row) -> Any:
         """A field or formula in its own row; it may be `PENDING` or `BLANK`."""
@@ -50,7 +83,16 @@ class Values:
         if formula.is_ is None:
             return PENDING
         try:
-            value = self.evaluator(section, row).value(formula.is_.tree)
+            evaluator = self.evaluator(section, row)
+            value = evaluator.value(formula.is_.tree)
+            self._bases[formula.key, row.index] = evaluator.basis
+            if (
+                isinstance(value, Estimate)
+                and value.argument
+                and value.argument.uncertain
+                and evaluator.spread(value.argument).u > _NEGLIGIBLE * value.u
+            ):
+                self.understated.add(formula.key)
             if isinstance(value, bool) and self.names[formula.key].shape is Shape.NUMBER:
                 return Quantity(Fraction(value))  # the other branch of an `if` is a number
             return self._input(section, formula, row, value) if isinstance(value, Estimate) else value

@@ -1,15 +1,18 @@
 """A sheet laid out as a form. The entry page, the review page, the raw record and the spreadsheet all draw this."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from standards.evaluation.findings import Severity
 from standards.evaluation.validation import leaves
 from standards.metrology.numbers import Reading
 from standards.sheets.declaration import SUMMARY, Field, Output, Section
 from standards.sheets.record import Record
 from standards.sheets.values import shown
 from standards.text import Text
+
+_OUTSIDE = "\N{NO-BREAK SPACE}▲"
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +34,8 @@ class Result:
     output: Output
     unit: str
     value: str
+    # What follows the value where it is outside its limit.
+    mark: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,6 +74,11 @@ class Part:
     tables: list[Table]
     results: list[Result]
 
+    @property
+    def has_marks(self) -> bool:
+        lines = [line.results for table in self.tables for line in table.lines]
+        return any(result.mark for results in (self.results, *lines) for result in results)
+
 
 class Layout:
     """`blank` lays out every cell that one may write in; otherwise only what holds something.
@@ -86,7 +96,13 @@ class Layout:
         wide: bool = False,
     ) -> None:
         self.record, self.blank, self.spare_rows, self.wide = record, blank, spare_rows, wide
-        self.results = dict(leaves(evaluation["results"])) if evaluation else {}
+        self._values = dict(leaves(evaluation["results"])) if evaluation else {}
+        self._marks = dict.fromkeys(
+            _outside_limits(record, evaluation["findings"]) if evaluation else (), _OUTSIDE
+        )
+        self.results = self._values | {
+            path: self._values[path] + mark for path, mark in self._marks.items() if path in self._values
+        }
         self.not_required = evaluation["not_required"] if evaluation else ()
         self._widths: dict[tuple[str, str], int] = {}
         self._rows: dict[str, set[int]] = {}
@@ -211,9 +227,20 @@ class Layout:
                 f"{prefix}.{item.key}",
                 item,
                 self.record.unit(item),
-                self.results.get(f"{prefix}.{item.key}", ""),
+                self._values.get(f"{prefix}.{item.key}", ""),
+                self._marks.get(f"{prefix}.{item.key}", ""),
             )
             for item in outputs
             if item.on_sheet
         ]
         return [result for result in results if result.value or self.blank or keep_empty]
+
+
+def _outside_limits(record: Record, findings: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    """The paths of results that broke their limit: the finding `KEY_limit` points into their row."""
+    for finding in findings:
+        if finding["severity"] == Severity.LIMIT and finding["code"].endswith("_limit"):
+            steps = finding["field"].split(".")
+            section = record.sheet.by_key.get(steps[0])
+            row = steps[: 2 if section and section.rows else 1]
+            yield ".".join([*row, finding["code"].removesuffix("_limit")])

@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 from collections import Counter
 
 import pytest
@@ -23,7 +24,8 @@ READINGS = {"s": {"x": "3", "t": "0", "xs": ["1", "2", "4"], "ys": ["-9", "5", "
 
 
 def written(formula):
-    return document(section(fields=FIELDS, formulas={"y": formula, "a": "normal(2, 0.1)"}))
+    source = {"a": "normal(2, 0.1)"} if re.search(r"\ba\b", str(formula)) else {}
+    return document(section(fields=FIELDS, formulas={"y": formula, **source}), activity="test")
 
 
 @pytest.mark.parametrize(

@@ -27,6 +27,7 @@ def test_a_failed_row_blocks_and_the_rest_is_computed():
             "summary",
             formulas={"centre": {"is": "mean(x)", "report": True}, "all": {"is": "sum(y)", "report": True}},
         ),
+        activity="test",
     )
     evaluation = run(written, ROWS)
     assert evaluation["results"]["rows"] == [
@@ -63,9 +64,8 @@ def test_an_unfinished_record_has_what_can_be_computed():
 )
 @pytest.mark.parametrize("limits", [{"limit": "0.3"}, {"low": "-0.3", "high": "0.1 + 0.2"}])
 def test_a_value_on_its_limit_passes(activity, x, conclusion, found, limits):
-    written = document(
-        section(fields=["x"], formulas={"y": {"is": "x - 19.8", "places": 1} | limits}), activity=activity
-    )
+    result = {"is": "x - 19.8", "places": 1, "no_uncertainty": "For information"}
+    written = document(section(fields=["x"], formulas={"y": result | limits}), activity=activity)
     evaluation = run(written, {"s": {"x": x}})
     assert (evaluation["conclusion"], codes(evaluation)) == (conclusion, found)
 

@@ -1,0 +1,179 @@
+"""Which inputs each formula carries the uncertainty of, and where one is lost on the way."""
+
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+from standards.formulas.definition import FormulaDefinition, SectionDefinition
+from standards.formulas.functions import FUNCTIONS
+from standards.formulas.names import Names
+from standards.formulas.syntax import COMPARISONS, Call, Chain, Name, Node, children, names_in
+
+MEANS = ("mean", "average")
+SCATTERS = ("span", "stdev", "stdev.s")
+_COEFFICIENTS = ("slope", "intercept")
+_PICKS = ("min", "max", "largest", "index")
+
+
+class Way(Enum):
+    """How a value goes on without its uncertainty."""
+
+    ROUND = auto()
+    SPAN = auto()
+    STDEV = auto()
+    TABLE = auto()
+    LINE = auto()
+    FITTED_X = auto()
+    FITTED_POINTS = auto()
+    ARGUMENT = auto()
+    READINGS = auto()
+
+
+# The arguments that count by their values, though the result moves with them. A size or a key is not among them.
+_LOSES = {
+    "round": [(Way.ROUND, slice(1))],
+    "span": [(Way.SPAN, slice(None))],
+    "stdev": [(Way.STDEV, slice(None))],
+    "stdev.s": [(Way.STDEV, slice(None))],
+    "interpolate": [(Way.TABLE, slice(1, 3))],
+    "lookup": [(Way.TABLE, slice(2, 3))],
+    "slope": [(Way.FITTED_POINTS, slice(2))],
+    "intercept": [(Way.FITTED_POINTS, slice(2))],
+    "fitted": [(Way.FITTED_X, slice(1)), (Way.FITTED_POINTS, slice(1, 3))],
+    "repeated": [(Way.READINGS, slice(1))],
+}
+
+
+@dataclass(frozen=True)
+class Line:
+    """A least-squares line, by the keys of its lists."""
+
+    ys: str
+    xs: str
+
+
+@dataclass(frozen=True)
+class Loss:
+    way: Way
+    formula: FormulaDefinition
+    function: str
+    sources: frozenset[str]
+    line: Line | None = None
+    offset: int = field(default=0, compare=False)
+
+
+@dataclass
+class Flow:
+    carried: set[str] = field(default_factory=set)
+    losses: set[Loss] = field(default_factory=set)
+    # Inputs of a repeated section, of which it carries one row's, and of which it carries several rows'.
+    picked: set[str] = field(default_factory=set)
+    several: set[str] = field(default_factory=set)
+
+    def add(self, other: "Flow") -> None:
+        self.carried |= other.carried
+        self.losses |= other.losses
+        self.several |= other.several | (self.picked & other.picked)
+        self.picked |= other.picked
+
+
+class Flows:
+    """Of a procedure whose formulas have no errors."""
+
+    def __init__(self, names: Names) -> None:
+        self.names = names
+        self._flows: dict[str, Flow] = {}
+        # The inputs that come from a line. Its level at the mean of x and its slope are independent; no others are.
+        self.lines: dict[str, Line] = {}
+        self.levels: set[str] = set()
+        self.slopes: set[str] = set()
+        for section, formula in names.order:
+            if formula.is_:
+                self._flows[formula.key] = self._of(formula.is_.tree, section, formula)
+
+    def __getitem__(self, key: str) -> Flow:
+        return self._flows.get(key) or Flow()
+
+    def _of(self, node: Node, section: SectionDefinition, formula: FormulaDefinition, user: str = "") -> Flow:
+        flow = Flow()
+        if isinstance(node, Name):
+            flow.add(self[node.key])
+            if (symbol := self.names[node.key]).is_column(section):
+                own = {key for key in flow.carried if self.names[key].section is symbol.section}
+                (flow.picked if user in _PICKS else flow.several).update(own)
+        elif isinstance(node, Chain) and node.links[0].sign not in COMPARISONS:
+            for part in children(node):
+                flow.add(self._of(part, section, formula))
+        elif isinstance(node, Call):
+            return self._of_call(node, section, formula)
+        return flow
+
+    def _of_call(self, node: Call, section: SectionDefinition, formula: FormulaDefinition) -> Flow:
+        name, flow = node.function, Flow()
+        function = FUNCTIONS[name]
+        for argument in node.arguments[function.carries or slice(0)]:
+            flow.add(self._of(argument, section, formula, name))
+        for way, which in _LOSES.get(name, [(Way.ARGUMENT, slice(1))] * function.is_input):
+            lost = Flow()
+            for argument in node.arguments[which]:
+                lost.add(self._of(argument, section, formula))
+            flow.losses |= lost.losses
+            if lost.carried:
+                flow.losses.add(Loss(way, formula, name, frozenset(lost.carried), offset=node.offset))
+        if name in _COEFFICIENTS and self._may_scatter(node.arguments[0]):
+            flow.losses.add(Loss(Way.LINE, formula, name, frozenset(), _line(node), node.offset))
+        if function.is_input:
+            flow.carried.add(formula.key)
+            self._settle_lines(node, formula, flow)
+        return flow
+
+    def _may_scatter(self, ys: Node) -> bool:
+        """A line through two points has no scatter about it."""
+        if not isinstance(ys, Name):
+            return True
+        listed, rows = self.names.field(ys.key), self.names[ys.key].section.rows
+        return (listed.count.most if listed and listed.count else 1) * (rows.most if rows else 1) > 2
+
+    def _settle_lines(self, node: Call, formula: FormulaDefinition, flow: Flow) -> None:
+        """An input states a line's uncertainty if it is a coefficient itself, or its size follows from the line."""
+        value = self._resolved(node.arguments[0])
+        if node.function == "fitted":
+            line = self.lines[formula.key] = _line(node)
+            is_mean = isinstance(value, Call) and value.function in MEANS
+            if is_mean and [name.key for name in names_in(value)] == [line.xs]:
+                self.levels.add(formula.key)
+        elif lines := {loss: loss.line for loss in flow.losses if loss.line}:
+            coefficient = (
+                value.function if isinstance(value, Call) and value.function in _COEFFICIENTS else ""
+            )
+            sized_by = self.names.behind(*node.arguments[1:2])
+            for loss, line in lines.items():
+                if coefficient or line.ys in sized_by:
+                    flow.losses.remove(loss)
+                    self.lines[formula.key] = line
+            if coefficient == "slope":
+                self.slopes.add(formula.key)
+
+    def _resolved(self, node: Node) -> Node:
+        while isinstance(node, Name) and (formula := self.names.formula(node.key)) and formula.is_:
+            node = formula.is_.tree
+        return node
+
+    def correlated(self, key: str) -> dict[Line, list[str]]:
+        """The inputs of this result that come from one line, and yet count as independent."""
+        flow, by_line = self[key], dict[Line, list[str]]()
+        for source in sorted(flow.carried & self.lines.keys()):
+            by_line.setdefault(self.lines[source], []).append(source)
+        return {line: sources for line, sources in by_line.items() if self._share(line, sources, flow)}
+
+    def _share(self, line: Line, sources: list[str], flow: Flow) -> bool:
+        # Lists within a row give each row a line of its own.
+        home = self.names[line.ys].section if line.ys in self.names.symbols else None
+        if any(key in flow.several and self.names[key].section is not home for key in sources):
+            return True
+        independent = bool(self.levels.intersection(sources)) + bool(self.slopes.intersection(sources))
+        return len(sources) > max(independent, 1)
+
+
+def _line(call: Call) -> Line:
+    ys, xs = (node.key if isinstance(node, Name) else "…" for node in call.arguments[-2:])
+    return Line(ys, xs)

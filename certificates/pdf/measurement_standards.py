@@ -10,6 +10,7 @@ from certificates.pdf.engine import write_pdf
 from lims.checks.models import MeasurementStandard, Plan
 from lims.checks.selectors.charts import certificate_series, control_series
 from lims.checks.selectors.plans import Progress, approved_checks, stated_units
+from lims.core.language import in_both
 from lims.instruments.models import Reference
 from lims.lab.models import Laboratory
 from lims.lab.services import cited
@@ -41,7 +42,7 @@ def file_pdf(standard: MeasurementStandard) -> bytes:
             (item, [*item.certificates.order_by("-valid_from")] or _NO_CERTIFICATE) for item in members
         ],
         "parts": [
-            {"title": title, "plans": [_history(plan) for plan in plans if plan.purpose == purpose]}
+            {"title": title, "plans": [_history(plan) for plan in plans if plan.serves == purpose]}
             for purpose, title in _PARTS.items()
         ],
         "certified": certificate_series(standard.main_reference),
@@ -59,13 +60,7 @@ def _facts(standard: MeasurementStandard) -> Iterator[tuple[Text, object]]:
     yield Text("负责人", "Keeper"), standard.keeper.full_name
     for procedure in map(get_procedure, standard.procedures):
         yield Text("开展的检定", "Verification"), procedure.title + f" ({cited(procedure).number})"
-    valid = standard.fitness == Reference.Fitness.FIT
-    yield (
-        Text("当日状态", "Today"),
-        Text("考核证书在有效期内", "Its certificate is valid")
-        if valid
-        else Text("没有有效的考核证书，或已归档", "It has no valid certificate, or is archived"),
-    )
+    yield Text("当日状态", "Today"), in_both(standard.fitness.label)
 
 
 def _history(plan: Plan) -> tuple[Any, ...]:

@@ -3,13 +3,12 @@
 from typing import Any
 
 from django import template
-from django.utils import translation
 
 from certificates.models import Certificate
 from certificates.standing import latest_of, standing_of, to_answer
 from lims.calibrations.models import Session
+from lims.core.language import in_both
 from lims.core.standing import is_staff
-from standards.text import Text
 
 register = template.Library()
 
@@ -26,13 +25,6 @@ def standing_notice(context: template.Context, certificate: Certificate) -> dict
     }
 
 
-def _in_both(label: object) -> Text:
-    with translation.override("zh-hans"):
-        chinese = str(label)
-    with translation.override("en"):
-        return Text(chinese, str(label))
-
-
 @register.inclusion_tag("certificates/print/standing.html")
 def printed_standing(certificate: Certificate) -> dict[str, Any]:
     """What has become of a raw record's certificate, on the day of printing."""
@@ -41,10 +33,10 @@ def printed_standing(certificate: Certificate) -> dict[str, Any]:
     return {
         "bilingual": True,
         "certificate": certificate,
-        "mark": None if standing.in_force else _in_both(standing.state.label),
-        "doubts": [(item, item.ruling and _in_both(item.ruling.outcome.label)) for item in standing.doubts],
+        "mark": None if standing.in_force else in_both(standing.state.label),
+        "doubts": [(item, item.ruling and in_both(item.ruling.outcome.label)) for item in standing.doubts],
         "latest": latest,
-        "latest_mark": _in_both(last.state.label),
+        "latest_mark": in_both(last.state.label),
     }
 
 

@@ -13,7 +13,7 @@ from lims.checks import serializers, services
 from lims.checks.models import Assessment, Failure, Plan
 from lims.checks.selectors.charts import control_series
 from lims.checks.selectors.failures import cases
-from lims.checks.selectors.measurement_standards import measurement_standards
+from lims.checks.selectors.measurement_standards import with_fitness
 from lims.core.api.base import Resource
 from lims.core.listing import Filters, id_filter
 from lims.core.rights import Right
@@ -97,7 +97,7 @@ class Failures(Listed):
 class MeasurementStandards(Edited):
     """Entries are archived, never deleted."""
 
-    queryset = measurement_standards()
+    queryset = with_fitness()
     serializer_class, filterset_class = serializers.MeasurementStandardSerializer, Filters
     service = services.save_standard
 

@@ -30,6 +30,9 @@ class PlanForm(EditForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.fields["purpose"].help_text = _(
+            "The library's repeatability and stability tests set it themselves."
+        )
         if self.editing:
             del self.fields["standard"]
             self.fields["reason"].required = True

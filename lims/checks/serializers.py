@@ -127,6 +127,9 @@ class MeasurementStandardSerializer(ModelSerializer):
         max_length=100,
         help_text="The codes of the verifications that are made with it.",
     )
+    fitness = serializers.ChoiceField(
+        MeasurementStandard.Fitness.choices, read_only=True, help_text="Today's."
+    )
     assessments = AssessmentSerializer(many=True, read_only=True)
     reason = optional_reason()
 
@@ -134,5 +137,5 @@ class MeasurementStandardSerializer(ModelSerializer):
         model = MeasurementStandard
         fields = (
             *("id", "code", "name", "measuring_range", "accuracy", "keeper", "procedures"),
-            *("main_reference", "other_references", "assessments", "archived", "reason"),
+            *("main_reference", "other_references", "assessments", "fitness", "archived", "reason"),
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from django.utils.translation import get_language
+from django.utils.translation import get_language, override
 
 from standards.evaluation.procedure import Subject
 from standards.evaluation.registry import outline_of, outlines, reference_kinds
@@ -17,6 +17,14 @@ def as_text(value: object) -> Text:
         return Text(value["zh"], value["en"])
     plain = "" if value is None else str(value)
     return Text(plain, plain)
+
+
+def in_both(label: object) -> Text:
+    """A lazily translated label, for a document."""
+    with override("zh-hans"):
+        chinese = str(label)
+    with override("en"):
+        return Text(chinese, str(label))
 
 
 def say(value: object) -> str:

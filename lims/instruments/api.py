@@ -166,6 +166,19 @@ class References(Register):
         services.resume(self.actor, self.get_object(), **self.given(serializers.ResumeSerializer))
         return self.retrieve(request)
 
+    @extend_schema(
+        request=serializers.OutageSerializer,
+        responses=serializers.OutageSerializer,
+        parameters=[OpenApiParameter("outage_id", int, "path")],
+    )
+    @action(["patch"], detail=True, url_path=r"outages/(?P<outage_id>[0-9]{1,18})")
+    def correct_outage(self, request: Request, pk: str, outage_id: str) -> Response:
+        """Takes a `reason`."""
+        outage = get_object_or_404(self.get_object().outages, pk=outage_id)
+        values = self.given(serializers.OutageSerializer, partial=True)
+        outage = services.correct_outage(self.actor, outage, values, values.pop("reason", None) or "")
+        return Response(serializers.OutageSerializer(outage).data)
+
     @extend_schema(request=serializers.NewMoveSerializer, responses={201: serializers.MoveSerializer})
     @action(["post"], detail=True, url_path="moves")
     def move(self, request: Request, pk: str) -> Response:

@@ -120,9 +120,12 @@ class ScanSerializer(serializers.Serializer):
 
 
 class OutageSerializer(ModelSerializer):
+    reason = optional_reason()
+
     class Meta:
         model = Outage
-        fields = ("since", "back_on", "cause")
+        fields = ("id", "since", "back_on", "cause", "reason")
+        read_only_fields = ("cause",)
 
 
 class MoveSerializer(ModelSerializer):

@@ -181,6 +181,17 @@ def resume(actor: User, reference: Reference, *, back_on: date, reason: str) -> 
         return audit.save(actor, outage, {"back_on": back_on}, reason=require_reason(reason))
 
 
+def correct_outage(actor: User, outage: Outage, values: Mapping[str, Any], reason: str) -> Outage:
+    """One that was recorded in error gets its first day as its end, and then covers no day."""
+    require(actor, Right.EDIT_REFERENCES)
+    with writing():
+        outage = audit.current(outage)
+        others = outage.reference.outages.filter(back_on=None).exclude(pk=outage.pk)
+        if values.get("back_on", outage.back_on) is None and others.exists():
+            raise Invalid.field("back_on", "required", _("This reference is out of service already."))
+        return audit.save(actor, outage, values, reason=require_reason(reason))
+
+
 def record_move(actor: User, reference: Reference, *, moved_on: date, reason: str) -> Move:
     require(actor, Right.EDIT_REFERENCES)
     if not reference.voided_by_move:

@@ -25,6 +25,7 @@ urlpatterns = [
     ),
     path("references/<int:pk>/suspend/", references.suspend, name="reference-suspend"),
     path("references/<int:pk>/resume/", references.resume, name="reference-resume"),
+    path("references/outages/<int:pk>/", references.correct_outage, name="outage-change"),
     path("references/<int:pk>/move/", references.move, name="reference-move"),
     path("references/moves/<int:pk>/", references.correct_move, name="move-change"),
 ]

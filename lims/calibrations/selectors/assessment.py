@@ -192,7 +192,8 @@ def _hints_at(session: Session, state_of_the_lab: str) -> list[Json]:
 
 
 @lru_cache(maxsize=256)
-def _control_at(session: Session, state_of_the_lab: str) -> list[Finding]:
+def _control_at(session: Session, state_of_the_lab: str, needs_in_use: tuple[bool, ...]) -> list[Finding]:
+    """Its readings count only by choosing the method, and with it the coefficients that it relies on."""
     return list(control_findings(current(session)))
 
 
@@ -204,7 +205,8 @@ def _checks(session: Session, live: dict[str, Evaluation], used: Sequence[Used])
         for reference in session.references.all():
             yield from archived_findings(session, "references", reference)
     yield from subject_findings(session, work.record)
-    yield from _control_at(session, _state_of_the_lab())
+    needs_in_use = tuple(work.record.applies(need.when) for need in procedure.needs)
+    yield from _control_at(session, _state_of_the_lab(), needs_in_use)
     yield from planned_value_findings(session, work.record)
     for _receiver, findings in signals.findings_wanted.send(Session, session=session):
         yield from cast("Iterable[Finding]", findings)

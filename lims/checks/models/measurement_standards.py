@@ -16,6 +16,7 @@ from django.utils.translation import gettext_lazy as _
 from lims.audit.models import Tracked
 from lims.instruments.models import Reference
 from lims.instruments.models.procedures import ProcedureTitles, procedure_title
+from standards.evaluation.findings import Conclusion
 
 
 class Standards(models.QuerySet[Any]):
@@ -30,6 +31,14 @@ class Standards(models.QuerySet[Any]):
 
 class MeasurementStandard(Tracked):
     """It is archived and never deleted."""
+
+    class Fitness(models.TextChoices):
+        FIT = "fit", _("Valid")
+        OUT_OF_SERVICE = "out_of_service", _("Out of service")
+        NO_CERTIFICATE = "no_certificate", _("No valid certificate")
+        TEST_FAILED = "failed", _("Failed its test")
+        REFERENCE_UNFIT = "invalid", _("A reference is not fit for use")
+        TEST_OVERDUE = "overdue", _("A test is overdue")
 
     value_labels = {"procedures": ProcedureTitles()}
 
@@ -83,11 +92,23 @@ class MeasurementStandard(Tracked):
         return max(self.assessments.all(), key=lambda item: (item.valid_until, item.pk), default=None)
 
     @property
-    def fitness(self) -> Reference.Fitness:
+    def fitness(self) -> MeasurementStandard.Fitness:
+        """Today's. It follows its certificate, its references, and the plans of its main reference."""
+        today, main = timezone.localdate(), self.main_reference
         if self.archived:
-            return Reference.Fitness.OUT_OF_SERVICE
-        valid = self.assessment_on(timezone.localdate())
-        return Reference.Fitness.FIT if valid else Reference.Fitness.NO_CERTIFICATE
+            return self.Fitness.OUT_OF_SERVICE
+        if self.assessment_on(today) is None:
+            return self.Fitness.NO_CERTIFICATE
+        checks = sorted(main.examinations.all(), key=lambda item: (item.performed_on, item.pk))
+        last = {item.standard: item for item in checks if item.in_force}
+        tests = [(plan, last.get(plan.standard)) for plan in main.plans.all() if not plan.ended]
+        if any(check and check.conclusion == Conclusion.FAIL for _plan, check in tests):
+            return self.Fitness.TEST_FAILED
+        if any(member.fitness != Reference.Fitness.FIT for member in self.members):
+            return self.Fitness.REFERENCE_UNFIT
+        if any(plan.due_after(check and check.performed_on) < today for plan, check in tests):
+            return self.Fitness.TEST_OVERDUE
+        return self.Fitness.FIT
 
 
 class Assessment(Tracked):

@@ -1,5 +1,6 @@
 """How, how often and against what a reference is checked (ISO/IEC 17025 6.4.10)."""
 
+from datetime import date
 from fractions import Fraction
 from typing import Any
 
@@ -10,6 +11,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from lims.audit.models import Tracked
+from lims.core.dates import last_valid_day
 from lims.core.fields import NumberText
 from lims.core.language import procedure_choices
 from lims.instruments.models import Reference
@@ -19,6 +21,9 @@ from standards.evaluation.procedure import Procedure, Subject
 
 # The key of the field that a plan's criterion fills.
 CRITERION = "criterion"
+# By the library's codes. A second copy of a method has "-2" after its code.
+_PURPOSE_OF = {"repeatability_test": "repeatability", "stability_test": "stability"}
+_COMPARISONS = ("check_standard", "higher_standard", "proficiency_test")
 
 
 def check_procedures(reference: Reference) -> list[Procedure]:
@@ -102,9 +107,22 @@ class Plan(Tracked):
     def method(self) -> str:
         return procedure_title(self.standard)
 
+    @property
+    def serves(self) -> str:
+        """Its purpose, where the method leaves no choice whatever was chosen."""
+        method = self.standard.partition("-")[0]
+        if method in _COMPARISONS and self.purpose == self.Purpose.REPEATABILITY:
+            return self.Purpose.INTERMEDIATE.value
+        return _PURPOSE_OF.get(method, self.purpose)
+
+    def due_after(self, last: date | None) -> date:
+        """The last day on which the check after one of that day is in time."""
+        return last_valid_day(last, self.interval_months) if last else self.first_due_on
+
     def clean_fields(self, exclude: Any = None) -> None:
         # The method never changes, and a plan must be able to end after its method was retired.
         super().clean_fields({*(exclude or ()), "standard"})
+        self.purpose = self.serves
         if self.ended:
             return
         if not self.pk and self.standard not in {item.code for item in check_procedures(self.reference)}:

@@ -14,6 +14,7 @@ from lims.checks.models import Decision, Failure
 from lims.checks.selectors.amendments import Amendments
 from lims.checks.selectors.plans import approved_checks
 from standards.evaluation.findings import Conclusion
+from standards.sheets.record import Record
 
 if TYPE_CHECKING:
     from lims.calibrations.models import Session
@@ -49,12 +50,17 @@ def _takes_from(record: Session, checks: list[Session]) -> bool:
     if record.traceability:
         taken = (check for item in record.traceability["references"] for check in item["checks"].values())
         return not {check["session"] for check in taken if check}.isdisjoint(check.pk for check in checks)
-    # A draft has copied nothing yet, and would take the latest of each.
-    asked = {code for need in record.procedure.needs for code in need.checks}
+    # A draft has copied nothing yet, and would take the latest of each that its method calls for.
+    procedure, texts = record.procedure, dict(record.readings.order_by("pk").values_list("path", "text"))
+    filled = Record(
+        procedure.sheet, {path: text for path, text in texts.items() if text and procedure.sheet.locate(path)}
+    )
+    asked = [(need, code) for need in procedure.needs if filled.applies(need.when) for code in need.checks]
     return any(
         approved_checks(reference, code).filter(performed_on__lte=record.performed_on).first() in checks
         for reference in record.references.filter(pk__in={check.equipment_id for check in checks})
-        for code in asked
+        for need, code in asked
+        if need.takes(reference.kind)
     )
 
 
@@ -194,6 +200,17 @@ def _mended(session: Session, decision: Decision) -> bool:
         and certificate.issued_at > decision.decided_at
         and session.evaluation["results"] != decision.session.evaluation["results"]
     )
+
+
+def cleared_of(session: Session) -> list[Session]:
+    """The failed checks that no longer count against this record, since a manager has decided on it."""
+    itself = records().filter(pk=session.pk)
+    return [
+        failure.session
+        for failure in failures_near(itself)
+        if session.performed_on <= failure.approved_on
+        and any(case.cleared for case in cases(failure, itself))
+    ]
 
 
 def waiting(failure: Failure) -> int:

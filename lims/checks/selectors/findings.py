@@ -11,8 +11,8 @@ from django.db.models import QuerySet
 from lims.checks.models import Plan
 from lims.checks.models.plans import CRITERION
 from lims.checks.selectors import measurement_standards as standards
-from lims.checks.selectors.failures import Doubt, cases, failures_near, records, relying_on
-from lims.checks.selectors.plans import Progress, planned_cells, running_plans
+from lims.checks.selectors.failures import Doubt, cases, cleared_of, failures_near, records, relying_on
+from lims.checks.selectors.plans import Progress, approved_checks, planned_cells, running_plans
 from lims.instruments.models import Reference
 from standards.evaluation.findings import Conclusion, Finding, Severity
 from standards.sheets.record import Record
@@ -58,6 +58,11 @@ def _plan_findings(session: Session, references: list[Reference]) -> Iterator[Fi
     day = session.performed_on
     for plan in running_plans().filter(reference__in=references, entered_on__lte=day):
         progress = Progress.of(plan, day)
+        if progress.failed:
+            others = approved_checks(plan.reference, plan.standard).exclude(
+                pk__in=[item.pk for item in cleared_of(session)]
+            )
+            progress = Progress(plan, day, others.filter(performed_on__lte=day).first())
         if progress.last and progress.failed:
             problem = Text("{on} 不合格，此后未再合格", "it failed on {on}, and has not passed since").format(
                 on=progress.last.performed_on
@@ -83,7 +88,9 @@ def blocks_its_reference(check: Session) -> bool:
     if check.equipment_id is None or check.conclusion != Conclusion.FAIL:
         return False
     plan = running_plans().filter(reference=check.equipment_id, standard=check.standard).first()
-    return plan.purpose != Plan.Purpose.REPEATABILITY if plan else check.procedure.equipment is None
+    if plan is None and check.procedure.equipment is not None:
+        return False
+    return (plan or Plan(standard=check.standard)).serves != Plan.Purpose.REPEATABILITY
 
 
 def _failure_findings(session: Session, references: list[Reference]) -> Iterator[Finding]:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
-from django.db.models import QuerySet
+from django.apps import apps
+from django.db.models import Prefetch, QuerySet
 
 from lims.checks.models import MeasurementStandard, Plan
 from lims.checks.selectors.plans import Progress, running_plans
@@ -22,6 +23,22 @@ def measurement_standards() -> QuerySet[MeasurementStandard]:
         "keeper", "main_reference"
     ).prefetch_related("assessments", "other_references")
     return rows
+
+
+def with_fitness() -> QuerySet[MeasurementStandard]:
+    """With all that `fitness` reads, for lists."""
+    checks = apps.get_model("calibrations", "Session").objects.filter(in_force=True)
+    return measurement_standards().prefetch_related(
+        *(
+            f"{member}__{name}"
+            for member in ("main_reference", "other_references")
+            for name in ("certificates", "outages")
+        ),
+        "main_reference__plans",
+        Prefetch(
+            "main_reference__examinations", checks.defer("evaluation", "evaluation_before", "traceability")
+        ),
+    )
 
 
 def standards_for(session: Session) -> list[MeasurementStandard]:
@@ -78,7 +95,7 @@ def yearly_tests(standard: MeasurementStandard) -> list[tuple[Plan.Purpose, Prog
     plans = list(running_plans().filter(reference=standard.main_reference))
     tests: list[tuple[Plan.Purpose, Progress | None]] = []
     for purpose in YEARLY_TESTS:
-        tests += [(purpose, Progress.of(plan)) for plan in plans if plan.purpose == purpose]
-        if all(plan.purpose != purpose for plan in plans):
+        tests += [(purpose, Progress.of(plan)) for plan in plans if plan.serves == purpose]
+        if all(plan.serves != purpose for plan in plans):
             tests.append((purpose, None))
     return tests

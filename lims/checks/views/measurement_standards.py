@@ -7,7 +7,7 @@ from lims.audit.timeline import timeline
 from lims.checks import services
 from lims.checks.forms import AssessmentForm, MeasurementStandardForm
 from lims.checks.models import Assessment, MeasurementStandard
-from lims.checks.selectors.measurement_standards import measurement_standards, yearly_tests
+from lims.checks.selectors.measurement_standards import with_fitness, yearly_tests
 from lims.core.forms import form_page, sent
 from lims.core.listing import Column, Filters, facts, field_column, list_page
 from lims.core.rights import Right, actor_of, requires
@@ -29,7 +29,7 @@ def standards(request: HttpRequest) -> HttpResponse:
         request,
         _("Measurement standards"),
         "measurement-standards",
-        measurement_standards(),
+        with_fitness(),
         COLUMNS,
         filters=Filters,
         when_empty=_(
@@ -41,7 +41,7 @@ def standards(request: HttpRequest) -> HttpResponse:
 
 @requires(Right.VIEW)
 def standard(request: HttpRequest, pk: int) -> HttpResponse:
-    found = get_object_or_404(measurement_standards(), pk=pk)
+    found = get_object_or_404(with_fitness(), pk=pk)
     context = {
         "entry": found,
         "facts": facts(found, "measuring_range", "accuracy", "keeper", "procedures", "archived"),

@@ -1,5 +1,6 @@
 """The lab's own standards, reference materials and equipment."""
 
+from collections.abc import Collection
 from datetime import date, timedelta
 from fractions import Fraction
 
@@ -95,8 +96,10 @@ class Reference(Registered):
         moves = [move for move in self.moves.all() if move.moved_on <= day and not move.in_error]
         return max(moves, key=lambda move: (move.moved_on, move.pk), default=None)
 
-    def fitness_on(self, day: date) -> "Reference.Fitness":
-        if any(outage.since <= day < (outage.back_on or date.max) for outage in self.outages.all()):
+    def fitness_on(self, day: date, excused: Collection[date] = ()) -> "Reference.Fitness":
+        """`excused` has the first days of times out of service that do not count against the work in hand."""
+        outages = (outage for outage in self.outages.all() if outage.since not in excused)
+        if any(outage.since <= day < (outage.back_on or date.max) for outage in outages):
             return self.Fitness.OUT_OF_SERVICE
         if self.certificate_on(day) is None:
             return self.Fitness.NO_CERTIFICATE
@@ -236,6 +239,8 @@ class Outage(Tracked):
     def clean(self) -> None:
         if self.back_on and self.since and self.back_on < self.since:
             raise ValidationError({"back_on": _("The end is before the beginning.")})
+        if self.back_on and self.back_on > max(timezone.localdate(), self.since or date.min):
+            raise ValidationError({"back_on": ValidationError(_("This day has not come yet."), "future")})
 
 
 class Move(Tracked):

@@ -3,7 +3,7 @@ from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext_lazy as _
 
 from lims.audit.timeline import timeline
-from lims.core.forms import form_page, sent
+from lims.core.forms import EditForm, form_page, sent
 from lims.core.rights import Right, actor_of, requires
 from lims.instruments import services
 from lims.instruments.columns import entry_facts
@@ -15,7 +15,13 @@ from lims.instruments.forms import (
     ResumeForm,
     SuspendForm,
 )
-from lims.instruments.models import Move, Reference, ReferenceCertificate
+from lims.instruments.models import Move, Outage, Reference, ReferenceCertificate
+
+
+class OutageCorrectionForm(EditForm):
+    class Meta:
+        model = Outage
+        fields = ("since", "back_on")
 
 
 @requires(Right.VIEW)
@@ -78,6 +84,22 @@ def resume(request: HttpRequest, pk: int) -> HttpResponse:
         found,
         lambda: services.resume(actor_of(request), found, **form.cleaned_data).reference.get_absolute_url(),
         button=_("Return to service"),
+    )
+
+
+@requires(Right.EDIT_REFERENCES)
+def correct_outage(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(Outage, pk=pk)
+    form = OutageCorrectionForm(*sent(request), instance=found)
+    return form_page(
+        request,
+        form,
+        found.reference,
+        lambda: services.correct_outage(
+            actor_of(request), found, form.values, form.reason
+        ).reference.get_absolute_url(),
+        button=_("Correct"),
+        intro=_("Leave the end empty while it is out of service. If it never was, give the same day twice."),
     )
 
 

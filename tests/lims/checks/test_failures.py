@@ -109,7 +109,7 @@ def test_a_withdrawn_failure_holds_nothing_up(lab, checking):
 def test_a_record_is_in_doubt_through_a_coefficient_that_the_reference_measured(lab, checking):
     lab.issued("static_tap", {"setup.pitot_coefficient": "1.000"}, performed_on=days_ago(9))
     blockage = lab.issued("blockage", performed_on=days_ago(9)).session
-    draft = lab.draft("anemometer")
+    draft = lab.draft("anemometer.static-tap")
     assert reference("standard_anemometer") not in draft.references.all()
     checking.done(1006, ago=2, kind="standard_anemometer")
     assert [case.session for case in cases(Failure.objects.get())] == [blockage, draft]

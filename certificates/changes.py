@@ -29,7 +29,15 @@ _LEFT_OUT = (
     # Printed only as what follows from them.
     *("kind", "item", "subject.key", "blocks*.type", "blocks*.columns.key", "blocks*.columns.uncertainty"),
     # Not printed.
-    *("format", "software", "standard", "characteristics", "conformity.items.point", "conformity.items.rule"),
+    *(
+        "format",
+        "software",
+        "standard",
+        "characteristics",
+        "conformity.items.point",
+        "conformity.items.point_unit",
+        "conformity.items.rule",
+    ),
     *(
         "*.field",
         "*.role",

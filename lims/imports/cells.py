@@ -19,7 +19,7 @@ from lims.tables.titles import is_a_unit, key
 from standards.errors import BadValue
 from standards.evaluation.procedure import Subject
 from standards.evaluation.registry import outlines, reference_kinds
-from standards.metrology.numbers import parse_number
+from standards.metrology.numbers import parse_quantity
 from standards.sheets.values import check_text, read_flag
 
 # What Excel leaves of a long number once it has been saved as CSV.
@@ -75,7 +75,7 @@ def _value(field: Any, text: str, unit: str) -> Any:
     if isinstance(field, models.BooleanField):
         return read_flag(text)
     if isinstance(field, NumberText):
-        return str(parse_number(text.lstrip("±"), unit))
+        return str(parse_quantity(text.lstrip("±"), unit, difference=field.name != "value"))
     if isinstance(field, models.IntegerField):
         return read_months(text, unit)
     if field.name == "kind":

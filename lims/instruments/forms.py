@@ -24,7 +24,7 @@ from lims.instruments.models.points import points_as_text, points_from_text
 from lims.instruments.models.procedures import instrument_procedure_choices
 from lims.instruments.models.references import CERTIFICATE_FIELDS
 from standards.errors import BadValue
-from standards.metrology.numbers import parse_number
+from standards.metrology.numbers import parse_quantity
 from standards.sheets.values import fold
 
 
@@ -243,7 +243,7 @@ class ReferenceCertificateForm(EditForm):
         for name in ("value", "correction", "expanded", "mpe", "resolution"):
             unit = "%" if name == "expanded" and given.get("relative") else self.instance.reference.unit
             with suppress(BadValue):  # the model says what is wrong with it
-                given[name] = str(parse_number(given.get(name) or "", unit))
+                given[name] = str(parse_quantity(given.get(name) or "", unit, difference=name != "value"))
         if not self.errors and not self.data.get("confirmed"):
             self._question(given)
         return given

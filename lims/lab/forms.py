@@ -77,7 +77,7 @@ def _covered_at(*state: object) -> list[Any]:
                     *(
                         (
                             f"{procedure.code}.{item.key}",
-                            f"{say(procedure.title)} · {say(item.label)} [{item.unit}]",
+                            f"{say(procedure.title)} · {say(item.label)}",
                         )
                         for item in procedure.measurands
                     ),
@@ -89,6 +89,9 @@ def _covered_at(*state: object) -> list[Any]:
     ]
 
 
+_RANGE_HELP = _("Of the check points, in their unit or with one, such as 10 N·m. Empty for no limit.")
+
+
 class ScopeForm(EditForm):
     covered = forms.ChoiceField(
         label=_("Procedure and measurand"), choices=_covered_choices, widget=SearchedSelect
@@ -97,7 +100,7 @@ class ScopeForm(EditForm):
     class Meta:
         model = Scope
         fields = ("low", "high", "in_use")
-        help_texts = {"low": _("Of the points measured. Empty for no limit.")}
+        help_texts = {"low": _RANGE_HELP}
 
     field_order = ["covered", "in_use"]
 
@@ -118,6 +121,7 @@ class CapabilityForm(EditForm):
     class Meta:
         model = Capability
         fields = ("measurand", "low", "high", "expanded", "relative", "in_use")
+        help_texts = {"low": _RANGE_HELP}
         widgets = {"measurand": SearchedSelect}
 
 

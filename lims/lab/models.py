@@ -1,5 +1,8 @@
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
@@ -15,11 +18,13 @@ from lims.core.language import procedure_choices, procedure_title, say
 from standards import InvalidInput
 from standards.errors import BadValue
 from standards.evaluation import options
+from standards.evaluation.measurands import Measurand
+from standards.evaluation.option_units import restated
 from standards.evaluation.options import read_options
 from standards.evaluation.outline import Quantity
-from standards.evaluation.registry import installed, outline_of, outlines, shelf
+from standards.evaluation.registry import get_procedure, installed, outline_of, outlines, shelf
 from standards.metrology.budget import DISTRIBUTION_LABELS
-from standards.metrology.numbers import MAX_CHARACTERS, parse_number
+from standards.metrology.numbers import MAX_CHARACTERS, parse_quantity
 from standards.text import Text
 
 LAB_TIMELINE = "lab.laboratory:1"
@@ -64,6 +69,12 @@ def _labels_at(*state: object) -> dict[str, str]:
         for procedure in outlines(retired=True)
         for item in procedure.measurands
     }
+
+
+def _measurand_of(code: str, key: str) -> Measurand | None:
+    """Of the procedure's latest version."""
+    own = get_procedure(code).measurands if key and outline_of(code) else ()
+    return next((item for item in own if item.key == key), None)
 
 
 class Reach(models.TextChoices):
@@ -175,7 +186,7 @@ class Scope(LabSetting):
             if not self.quantity:
                 raise ValidationError({name: _("A range belongs to a measurand. Choose one.")})
             try:
-                ends[name] = parse_number(text, self.unit)
+                ends[name] = parse_quantity(text, self.unit, difference=False)
             except BadValue as problem:
                 raise ValidationError({name: say(problem.message)}) from None
             setattr(self, name, str(ends[name]))
@@ -184,7 +195,9 @@ class Scope(LabSetting):
 
     @property
     def unit(self) -> str:
-        return self.measurand.unit if self.measurand else ""
+        """That of the check points."""
+        found = _measurand_of(self.standard, self.quantity)
+        return found.range_unit if found else ""
 
     def as_option(self) -> dict[str, str]:
         return {name: text for name in ("quantity", "low", "high") if (text := getattr(self, name))}
@@ -211,10 +224,35 @@ class BudgetSetting(LabSetting):
     def get_measurand_display(self) -> str:  # type: ignore[no-redef]  # Django's own lists every choice
         return _measurand_labels().get(self.measurand, self.measurand)
 
+    @property
+    def measured(self) -> Measurand | None:
+        code, _dot, key = self.measurand.partition(".")
+        return _measurand_of(code, key)
+
+    def clean_fields(self, exclude: Any = None) -> None:
+        """A number may carry any unit of its kind. It is stored in the procedure's."""
+        if self.measured:
+            procedure = get_procedure(self.measurand.partition(".")[0])
+            with self._on_its_fields():
+                (row,) = restated(procedure, {self.option: [self.as_option()]})[self.option]
+                for name in row.keys() & self.option_fields:
+                    setattr(self, name, row[name])
+        super().clean_fields(exclude)
+
     def clean(self) -> None:
         option = self.as_option()
-        try:
+        with self._on_its_fields():
             read_options({self.option: [option]}, [option["quantity"]])
+        if self.relative and self.in_use and self.measured:
+            try:
+                self.measured.one_per_cent(Fraction(1))
+            except BadValue as problem:
+                raise ValidationError({"relative": say(problem.message)}) from None
+
+    @contextmanager
+    def _on_its_fields(self) -> Iterator[None]:
+        try:
+            yield
         except InvalidInput as invalid:
             errors = {error.field.rpartition(".")[2]: say(error.message) for error in invalid.errors}
             raise ValidationError(

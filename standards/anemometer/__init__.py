@@ -35,6 +35,7 @@ _SOURCE = Source(
 _EXAMPLES = Path(__file__).with_name("examples")
 _PITOT_COEFFICIENT = Fill("setup.pitot_coefficient", "value")
 _COEFFICIENT_U = Fill("equipment.coefficient_u_rel_pct", "expanded_pct_k2")
+_SPEEDS = ("points.nominal_m_s",)
 _MANOMETER_MPE = Fill("equipment.manometer_mpe_pa", "mpe")
 
 PROCEDURES = (
@@ -51,7 +52,7 @@ PROCEDURES = (
         report=report.report,
         verdict=True,
         needs=(
-            Need(WIND_TUNNEL, "9"),
+            Need(WIND_TUNNEL, "9", covers=_SPEEDS),
             Need(
                 WIND_TUNNEL,
                 "20",
@@ -69,15 +70,33 @@ PROCEDURES = (
                 "10.1",
                 (_PITOT_COEFFICIENT, _COEFFICIENT_U),
                 BY_PITOT,
+                covers=_SPEEDS,
             ),
-            Need(MANOMETER, "10.2", (_MANOMETER_MPE,)),
-            Need(STOPWATCH, "10.3"),
-            Need(BAROMETER, "12.3", (Fill("equipment.barometer_mpe_hpa", "mpe"),), least=0, expected=always),
+            Need(MANOMETER, "10.2", (_MANOMETER_MPE,), covers=("points.manometer",)),
+            Need(STOPWATCH, "10.3", covers=("timer.durations_s",)),
             Need(
-                THERMOMETER, "12.3", (Fill("equipment.thermometer_mpe_c", "mpe"),), least=0, expected=always
+                BAROMETER,
+                "12.3",
+                (Fill("equipment.barometer_mpe_hpa", "mpe"),),
+                least=0,
+                expected=always,
+                covers=("environment.pressure_hpa", "environment.pressure_mmhg"),
             ),
             Need(
-                HYGROMETER, "12.3", (Fill("equipment.hygrometer_mpe_pct", "mpe"),), least=0, expected=always
+                THERMOMETER,
+                "12.3",
+                (Fill("equipment.thermometer_mpe_c", "mpe"),),
+                least=0,
+                expected=always,
+                covers=("environment.temperature_c",),
+            ),
+            Need(
+                HYGROMETER,
+                "12.3",
+                (Fill("equipment.hygrometer_mpe_pct", "mpe"),),
+                least=0,
+                expected=always,
+                covers=("environment.humidity_pct",),
             ),
         ),
         measurands=(budget.MEASURAND,),
@@ -102,7 +121,13 @@ PROCEDURES = (
         report=static_tap.report,
         needs=(
             Need(PITOT_TUBE, "annex 3, 1", (_PITOT_COEFFICIENT, _COEFFICIENT_U)),
-            Need(MANOMETER, "annex 3, 1", (_MANOMETER_MPE,), least=2),
+            Need(
+                MANOMETER,
+                "annex 3, 1",
+                (_MANOMETER_MPE,),
+                least=2,
+                covers=("groups.pitot_pa", "groups.tap_pa"),
+            ),
         ),
         measurands=(static_tap.MEASURAND,),
         voided_by_move=True,

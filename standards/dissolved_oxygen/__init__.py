@@ -43,6 +43,7 @@ PROCEDURES = (
                     Fill("equipment.meter_resolution_mg_l", "resolution"),
                 ),
                 checks=("oxygen_linearity",),
+                covers=("samples.reading_mg_l",),
             ),
             Need(
                 THERMOMETER,
@@ -53,6 +54,7 @@ PROCEDURES = (
                 ),
                 least=0,
                 expected=always,
+                covers=("calibration.temperature_c", "samples.temperature_c"),
             ),
             Need(
                 BAROMETER,
@@ -63,6 +65,7 @@ PROCEDURES = (
                 ),
                 least=0,
                 expected=calculation.has_pressure_readings,
+                covers=("calibration.pressure_kpa", "samples.pressure_kpa"),
             ),
             Need(
                 CONDUCTIVITY_METER,
@@ -70,6 +73,7 @@ PROCEDURES = (
                 least=0,
                 usual=False,
                 expected=calculation.has_conductivity_readings,
+                covers=("samples.conductivity_ms_cm",),
             ),
         ),
         measurands=(budget.MEASURAND,),

@@ -9,10 +9,8 @@ from fractions import Fraction
 from standards.errors import FieldError, InvalidInput
 from standards.evaluation.conformity import CUSTOMER
 from standards.evaluation.measurands import Limitable
-from standards.evaluation.options import (
-    Options,
-    read_options,
-)
+from standards.evaluation.option_units import read_options_for
+from standards.evaluation.options import Options
 from standards.evaluation.procedure import Procedure
 from standards.evaluation.worksheet import Worksheet
 from standards.sheets.record import Row
@@ -21,7 +19,7 @@ from standards.text import Text
 
 def options_for_procedure(procedure: Procedure, options: object) -> Options:
     """As `read_options`, and refusing a customer's limit that would be ignored."""
-    chosen = read_options(options, [measurand.key for measurand in procedure.measurands])
+    chosen = read_options_for(procedure, options)
     errors = list(ignored_limits(procedure, chosen))
     if chosen.limits and chosen.decision_rule is None:
         message = Text(

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from fractions import Fraction
 
+from standards.metrology.units import conversion, is_ratio
 from standards.text import Text
 
 
@@ -23,6 +25,26 @@ class Measurand:
     coverage: str = "2"
     # What the model leaves out. The document says so.
     omits: Text | None = None
+    # Of its check points, where that is not its own: an error in % is found at 200 N·m.
+    point_unit: str = ""
+    # False where nothing says at what value it is measured. Then no range can be known to hold it.
+    has_point: bool = True
+
+    @property
+    def range_unit(self) -> str:
+        """That of the ranges of its scope and its CMCs."""
+        return self.point_unit or self.unit
+
+    @property
+    def is_relative(self) -> bool:
+        """Whether it is a share of the value measured already."""
+        return is_ratio(self.unit) and not (self.has_point and is_ratio(self.range_unit))
+
+    def one_per_cent(self, point: Fraction) -> Fraction:
+        """1 % of the value measured, in its own unit. Raises `BadValue` where the point is of another kind."""
+        if self.is_relative:
+            return conversion("%", self.unit).factor
+        return conversion(self.range_unit, self.unit)(abs(point)) / 100
 
 
 @dataclass(frozen=True)
@@ -36,6 +58,8 @@ class Limitable:
     per_cent_of: str = ""
     # Only the error that is largest in size is reported, so the limits must be ±.
     symmetric: bool = False
+    # Whether a limit in °C, °F or K is a difference, as that of an error is. None where that is not known.
+    difference: bool | None = None
 
     @property
     def characteristic(self) -> str:

@@ -29,7 +29,23 @@ class Fill:
 
     path: str
     source: str
+    # The units decide the factor. This one counts where they cannot, and is held against them where they can.
     scale: Fraction = Fraction(1)
+    # The factors by which formulas in the cell's own unit multiply it, each with the formula's key.
+    multiplied: tuple[tuple[Fraction, str], ...] = ()
+
+
+@dataclass(frozen=True)
+class Presumed:
+    """Where a procedure does not say what a reference measures: the fields that it may, as `section.key`.
+
+    The first of the three that has a field of the range's kind counts.
+    """
+
+    points: tuple[str, ...] = ()
+    # Of these, each section's first.
+    readings: tuple[str, ...] = ()
+    conditions: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -50,6 +66,9 @@ class Need:
     derive: Callable[[Mapping[str, str]], Mapping[str, str]] | None = None
     # A part that any reference can play, such as the higher standard in a check.
     any_kind: bool = False
+    # The fields, as `section.key`, whose values it measures or sets. They must lie within its range.
+    covers: tuple[str, ...] = ()
+    presumed: Presumed | None = None
 
     @property
     def optional(self) -> bool:

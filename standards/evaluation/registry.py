@@ -29,7 +29,9 @@ class Shelf:
 
     @cached_property
     def kinds(self) -> dict[str, ReferenceKind]:
-        return {kind.code: kind for item in self.outlines.values() for kind in item.kinds}
+        """A procedure that names a kind without its unit does not take the unit away."""
+        named = [kind for item in self.outlines.values() for kind in item.kinds]
+        return {kind.code: kind for kind in named} | {kind.code: kind for kind in named if kind.unit}
 
 
 EMPTY = Shelf()

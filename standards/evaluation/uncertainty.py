@@ -118,6 +118,15 @@ class Uncertainty:
         }
 
 
+def holds(row: Row, measurand: Measurand, point: Fraction) -> bool:
+    """Whether a row of the scope or of the CMCs is for this point. Without a point, only one without ends is."""
+    if row["quantity"] != measurand.key:
+        return False
+    if not measurand.has_point:
+        return not (row.has("low") or row.has("high"))
+    return within(point, row["low"], row["high"])
+
+
 def evaluate_uncertainty(
     measurand: Measurand,
     field: str,
@@ -127,10 +136,13 @@ def evaluate_uncertainty(
     inputs: Sequence[Input],
     options: Options,
 ) -> Uncertainty:
-    """`point` is the value measured. It picks the CMC's range and scales what is given in per cent."""
+    """`point` is the value measured. It picks the CMC's range and scales what is given in per cent.
+
+    Raises `BadValue` where a per cent of the point cannot be had in the measurand's unit.
+    """
 
     def size(row: Row, key: str) -> Fraction:
-        return Fraction(row[key] * abs(point) / 100 if row["relative"] else row[key])
+        return Fraction(row[key] * measurand.one_per_cent(point) if row["relative"] else row[key])
 
     own = [
         Input(
@@ -150,11 +162,7 @@ def evaluate_uncertainty(
     def whole_model(x: Mapping[str, Any]) -> Any:
         return sum((x[item.name] for item in own), model(x))
 
-    capabilities = [
-        row
-        for row in options.cmc
-        if row["quantity"] == measurand.key and within(point, row["low"], row["high"])
-    ]
+    capabilities = [row for row in options.cmc if holds(row, measurand, point)]
     cmc = max((size(row, "expanded") for row in capabilities), default=None)
     cmc_pct = max((row["expanded"] for row in capabilities if row["relative"]), default=Fraction(0))
     budget = propagate(whole_model if own else model, [*inputs, *own])

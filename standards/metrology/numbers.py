@@ -8,7 +8,8 @@ from decimal import Decimal
 from fractions import Fraction
 
 from standards.errors import BadValue
-from standards.metrology.units import power_between
+from standards.metrology.symbols import spelled
+from standards.metrology.units import conversion, convertible, power_between
 from standards.text import Text
 
 MAX_CHARACTERS = 64
@@ -72,8 +73,7 @@ def parse_number(typed: str, unit: str = "") -> Reading:
     if len(typed) > MAX_CHARACTERS:
         message = Text("数字最多 {n} 个字符。", "A number has at most {n} characters.")
         raise BadValue("too_long", message.format(n=MAX_CHARACTERS))
-    match = _NUMBER.fullmatch(" ".join(typed.translate(_INVISIBLE).translate(_PLAIN).split()))
-    if not match:
+    if not (match := _match(typed)):
         raise _not_a_number(typed)
     power = _power_of(match["unit"].strip(), unit, typed)
     raised = (match["raised"] or "").translate(_SUPERSCRIPTS)
@@ -92,6 +92,25 @@ def parse_number(typed: str, unit: str = "") -> Reading:
     reading = Reading(value)
     reading.typed = typed.strip() if power else ""
     return reading
+
+
+def _match(typed: str) -> re.Match[str] | None:
+    return _NUMBER.fullmatch(" ".join(typed.translate(_INVISIBLE).translate(_PLAIN).split()))
+
+
+def unit_in(typed: str) -> str:
+    """What follows the number."""
+    match = _match(typed) if len(typed) <= MAX_CHARACTERS else None
+    return match["unit"].strip() if match else ""
+
+
+def parse_quantity(typed: str, unit: str, *, difference: bool | None = True) -> Reading:
+    """As `parse_number`, from any unit of the same kind. `difference` is as for `conversion`."""
+    written = unit_in(typed)
+    if not (written and unit and convertible(written, unit)) or power_between(written, unit) is not None:
+        return parse_number(typed, unit)
+    number = parse_number(typed, written)
+    return parse_number(conversion(written, unit, difference=difference).text(str(number)))
 
 
 def parse_sum(typed: str, unit: str = "") -> Reading:
@@ -131,7 +150,10 @@ def fold_unit(unit: str) -> str:
 
 def is_unit(written: str, unit: str) -> bool:
     own = fold_unit(unit)
-    return not power_between(written, unit) and fold_unit(written) in {own, *_UNIT_SPELLINGS.get(own, ())}
+    spellings = {own, *_UNIT_SPELLINGS.get(own, ())}
+    return not power_between(written, unit) and (
+        fold_unit(written) in spellings or spelled(written) == spelled(unit)
+    )
 
 
 def _power_of(written: str, unit: str, typed: str) -> int:

@@ -41,6 +41,7 @@ PROCEDURES = (
                     Fill("equipment.meter_mpe_g_cm3", "mpe"),
                     Fill("equipment.meter_resolution_g_cm3", "resolution"),
                 ),
+                covers=("runs.density_g_cm3",),
             ),
             Need(
                 BAROMETER,
@@ -51,6 +52,7 @@ PROCEDURES = (
                 ),
                 least=0,
                 expected=always,
+                covers=("environment.pressure_kpa",),
             ),
             Need(
                 PRESSURE_GAUGE,
@@ -61,6 +63,7 @@ PROCEDURES = (
                 ),
                 least=0,
                 expected=budget.any_run_gauged,
+                covers=("runs.gauge_kpa",),
             ),
             Need(
                 HYGROMETER,
@@ -71,6 +74,7 @@ PROCEDURES = (
                 ),
                 least=0,
                 expected=always,
+                covers=("environment.humidity_pct",),
             ),
         ),
         measurands=(budget.MEASURAND,),

@@ -4,9 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
+from standards.errors import BadValue
+from standards.evaluation.filling import certificate_unit, fill_conversion
 from standards.evaluation.findings import Finding, Severity
 from standards.evaluation.references import Fill, Need
+from standards.evaluation.registry import reference_kinds
 from standards.metrology.rounding import brief
+from standards.metrology.units import Conversion
+from standards.sheets.declaration import Place
 from standards.sheets.record import Record
 from standards.text import Text
 
@@ -26,6 +31,10 @@ _OTHER_TABLE = Text(
 _FAR = Text(
     "相差过大，结果将不真实：请改正，或改选实际所用的标准器。",
     " That is too far for a true result: correct it, or choose the reference that was used.",
+)
+_NOT_FILLED = Text(
+    "{label}不能取自 {name}：{problem}请更正单位或程序。",
+    "{label} cannot be taken from {name}. {problem} Correct the unit, or the procedure.",
 )
 
 
@@ -49,26 +58,89 @@ def suppliers(need: Need, chosen: Sequence[Mapping[str, Any]]) -> Sequence[Mappi
     return [item for item in chosen if not corrections.isdisjoint(values_of(need, item))] or chosen
 
 
-def filled(need: Need, values: Mapping[str, str]) -> Iterator[tuple[Fill, str]]:
+def kept_in(need: Need, item: Mapping[str, Any]) -> str:
+    """The unit of a used reference's certificate. Records of earlier releases did not copy it."""
+    kind = None if "unit" in item else reference_kinds().get(item["kind"])
+    own = need.kind.unit if item["kind"] == need.kind.code else ""
+    return item.get("unit") or (kind.unit if kind else "") or own
+
+
+def conversions(need: Need, record: Record, item: Mapping[str, Any]) -> dict[Fill, Conversion | BadValue]:
+    """For each cell that the reference fills: how its value gets there, or why it cannot."""
+    found: dict[Fill, Conversion | BadValue] = {}
+    unit, values = kept_in(need, item), values_of(need, item)
+    results = {
+        key: own
+        for check in filter(None, item["checks"].values())
+        for key, own in check.get("units", {}).items()
+    }
     for fill in need.fills:
-        if text := values.get(fill.source):
-            yield fill, text if fill.scale == 1 else brief(Fraction(text) * fill.scale)
+        if values.get(fill.source) and (place := record.sheet.locate(fill.path)):
+            written = results.get(fill.source, certificate_unit(fill.source, unit) or "")
+            wanted = record.unit(place.field) or (
+                "" if fill.scale != 1 or written == "%" else stated_unit(record)
+            )
+            try:
+                found[fill] = fill_conversion(fill, written, wanted)
+            except BadValue as problem:
+                found[fill] = problem
+    return found
+
+
+def stated_unit(record: Record) -> str:
+    """A method for any reference has no unit of its own, so each record states one."""
+    return next(
+        (text for path, text in record.values.items() if path.endswith(".unit") and isinstance(text, str)), ""
+    )
+
+
+def filled(
+    need: Need, values: Mapping[str, str], by: Mapping[Fill, Conversion | BadValue] | None = None
+) -> Iterator[tuple[Fill, str]]:
+    """`by` are the `conversions`. Without them only each fill's scale counts."""
+    for fill in need.fills:
+        convert = Conversion(fill.scale) if by is None else by.get(fill)
+        if (text := values.get(fill.source)) and isinstance(convert, Conversion):
+            yield fill, convert.text(text)
+
+
+def cells_from(need: Need, record: Record, item: Mapping[str, Any]) -> Iterator[tuple[Fill, str]]:
+    return filled(need, values_of(need, item), conversions(need, record, item))
 
 
 def value_findings(need: Need, record: Record, chosen: Sequence[Mapping[str, Any]]) -> list[Finding]:
     """Against the first of the chosen references; where the record is far from that, against another that fits."""
     each = [
-        [*_differences(need, record, values), *_table_findings(need, record, values)]
+        [
+            *_unit_findings(need, record, item),
+            *_differences(need, record, item),
+            *_table_findings(need, record, values),
+        ]
         for item in suppliers(need, chosen)
         if any(filled(need, values := values_of(need, item)))
     ]
     return min(each, key=lambda found: any(item.severity is Severity.BLOCKING for item in found), default=[])
 
 
-def _differences(need: Need, record: Record, values: Mapping[str, str]) -> Iterator[Finding]:
-    for fill, certified in filled(need, values):
-        place = record.sheet.locate(fill.path)
-        if place is None or not (record.applies(place.section.when) and record.applies(place.field.when)):
+def place_in_use(record: Record, path: str) -> Place | None:
+    place = record.sheet.locate(path)
+    return (
+        place if place and record.applies(place.section.when) and record.applies(place.field.when) else None
+    )
+
+
+def _unit_findings(need: Need, record: Record, item: Mapping[str, Any]) -> Iterator[Finding]:
+    for fill, problem in conversions(need, record, item).items():
+        if isinstance(problem, BadValue) and (place := place_in_use(record, fill.path)) and not place.item:
+            name = f"{item['code']} {item['name']}"
+            message = _NOT_FILLED.format(label=place.field.label, name=name, problem=problem.message)
+            yield Finding("reference_unit", Severity.BLOCKING, "ISO/IEC 17025 6.5", fill.path, message)
+
+
+def _differences(need: Need, record: Record, item: Mapping[str, Any]) -> Iterator[Finding]:
+    values = values_of(need, item)
+    for fill, certified in cells_from(need, record, item):
+        if (place := place_in_use(record, fill.path)) is None:
             continue
         typed = record.values.get(fill.path, place.field.assumed)
         if not isinstance(typed, Fraction) or typed == Fraction(certified):

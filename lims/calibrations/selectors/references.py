@@ -8,9 +8,11 @@ from typing import Any
 from django.db.models import QuerySet
 
 from lims.calibrations.models import Session
-from lims.calibrations.selectors.certified_values import filled, suppliers, value_findings, values_of
+from lims.calibrations.selectors.certified_values import cells_from, suppliers, value_findings
+from lims.calibrations.selectors.reference_ranges import range_findings
 from lims.calibrations.selectors.tolerances import stand_in, stand_in_findings
 from lims.checks.selectors.measurement_standards import as_printed
+from lims.checks.selectors.plans import result_units
 from lims.core.dates import last_valid_day
 from lims.instruments.models import Move, Reference, ReferenceCertificate
 from lims.instruments.models.points import as_sources
@@ -69,7 +71,7 @@ def _as_used(reference: Reference, procedure: Procedure, day: date) -> Used:
         "id": reference.pk,
         **{
             name: getattr(reference, name)
-            for name in ("code", "kind", "name", "model", "serial_number", "measuring_range")
+            for name in ("code", "kind", "name", "model", "serial_number", "measuring_range", "unit")
         },
         "fitness": reference.fitness_on(day).value,
         "certificate": certificate
@@ -137,6 +139,7 @@ def latest_check(reference: Reference, standard: str, day: date) -> dict[str, An
         "conclusion": check.conclusion,
         "valid_until": last_valid_day(check.performed_on, months).isoformat() if months else None,
         "summary": check.evaluation["results"]["summary"],
+        "units": result_units(check),
     }
 
 
@@ -160,9 +163,7 @@ def reference_values(procedure: Procedure, record: Record, used: Sequence[Used])
     cells: dict[str, str] = {}
     for need, chosen in _needs(procedure, record, used):
         if chosen:
-            cells |= {
-                fill.path: text for fill, text in filled(need, values_of(need, suppliers(need, chosen)[0]))
-            }
+            cells |= {fill.path: text for fill, text in cells_from(need, record, suppliers(need, chosen)[0])}
     return cells
 
 
@@ -224,14 +225,14 @@ def reference_findings(
                 yield from _check_findings(item, code, day)
         yield from value_findings(need, record, chosen)
         yield from stand_in_findings(need, record, chosen)
+        yield from range_findings(procedure, need, record, chosen)
 
 
 def far_value_findings(procedure: Procedure, record: Record, used: Sequence[Used]) -> Iterator[Finding]:
     """For the readings as found, which a certificate prints too."""
     for need, chosen in _needs(procedure, record, used):
-        yield from (
-            item for item in value_findings(need, record, chosen) if item.severity is Severity.BLOCKING
-        )
+        found = [*value_findings(need, record, chosen), *range_findings(procedure, need, record, chosen)]
+        yield from (item for item in found if item.severity is Severity.BLOCKING)
 
 
 def _check_findings(item: Used, code: str, day: date) -> Iterator[Finding]:

@@ -1,14 +1,16 @@
 """Usual values. They follow the readings that they derive from, and never replace what a person wrote."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from lims.calibrations.models import Reading, Session
 from lims.calibrations.models.contents import Written
 from lims.calibrations.selectors.references import Used, reference_values
 from lims.checks.selectors.plans import planned_cells
-from lims.instruments.ranges import upper_end
+from lims.instruments.ranges import spans, upper_end
+from standards.evaluation.findings import Finding, Severity
 from standards.evaluation.procedure import Procedure
 from standards.sheets.record import Record
+from standards.text import Text
 
 # Range → glassware → tolerances and standard is the longest chain.
 _PASSES = 6
@@ -66,11 +68,25 @@ def declared_values(procedure: Procedure) -> dict[str, str]:
     }
 
 
+def instrument_unit_findings(session: Session) -> Iterator[Finding]:
+    """Why a cell that the register usually fills is left to the technician."""
+    procedure = session.procedure
+    for path, attribute in procedure.from_subject.items():
+        place, stated = procedure.sheet.locate(path), getattr(session.instrument, attribute, "")
+        if place and place.field.unit and spans(stated) and not upper_end(stated, place.field.unit):
+            message = Text(
+                "{label}未自动填入：档案中的“{stated}”不能换算为 {unit}。",
+                "{label} was not filled in: the register's “{stated}” cannot be converted to {unit}.",
+            ).format(label=place.field.label, stated=stated, unit=place.field.unit)
+            yield Finding("instrument_unit", Severity.NOTE, "ISO/IEC 17025 7.4", path, message)
+
+
 def _from_subject(session: Session) -> dict[str, str]:
     procedure, cells = session.procedure, planned_cells(session)
     for path, attribute in procedure.from_subject.items():
         place = procedure.sheet.locate(path)
-        if place and (text := upper_end(getattr(session.instrument, attribute, ""), place.field.unit)):
+        stated, difference = getattr(session.instrument, attribute, ""), attribute == "resolution"
+        if place and (text := upper_end(stated, place.field.unit, difference=difference)):
             cells[path] = text
     if procedure.sample_cell:
         cells |= {

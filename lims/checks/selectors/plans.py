@@ -13,7 +13,9 @@ from lims.checks.models import Plan
 from lims.checks.models.plans import CRITERION, cell_of
 from lims.core.dates import last_valid_day
 from lims.instruments.models import Reference
+from standards.errors import BadValue
 from standards.evaluation.findings import Conclusion
+from standards.metrology.units import conversion
 
 if TYPE_CHECKING:
     from lims.calibrations.models import Session
@@ -78,12 +80,44 @@ def planned_cells(check: Session) -> dict[str, str]:
     plan = running_plans().filter(reference=reference, standard=check.standard).first()
     values = {CRITERION: plan.criterion if plan else "", "unit": reference.unit}
     if certificate := reference.certificate_on(day):
-        values |= {"equipment_mpe": certificate.mpe, "equipment_u": certificate.absolute_expanded}
+        for key, size in (("equipment_mpe", certificate.mpe), ("equipment_u", certificate.absolute_expanded)):
+            if size and key in paths:
+                values[key] = _in_unit_of(check, paths[key], size, reference.unit)
     if "previous" in paths:
         # A failed test is no starting point, or repeating it would pass.
         earlier = approved_checks(reference, check.standard).filter(
             performed_on__lt=day, conclusion=Conclusion.PASS
         )
         if last := earlier.exclude(pk=check.amends_id or 0).first():
-            values["previous"] = last.evaluation["results"]["summary"].get("mean_reading", "")
+            mean = last.evaluation["results"]["summary"].get("mean_reading", "")
+            unit = result_units(last).get("mean_reading", "")
+            values["previous"] = mean and _in_unit_of(check, paths["previous"], mean, unit, difference=False)
     return {path: values[key] for key, path in paths.items() if values.get(key)}
+
+
+def _in_unit_of(check: Session, path: str, number: str, written: str, *, difference: bool = True) -> str:
+    """Empty where it cannot be converted, so that the cell is left to the technician."""
+    place = check.procedure.sheet.locate(path)
+    unit = (place and place.field.unit) or _stated_unit(check) or (check.equipment and check.equipment.unit)
+    try:
+        return conversion(written, unit, difference=difference).text(number) if written and unit else number
+    except BadValue:
+        return ""
+
+
+def _stated_unit(check: Session) -> str:
+    if not (check.pk and (path := cell_of(check.procedure, "unit"))):
+        return ""
+    return (
+        check.readings.filter(path=path).order_by("pk").values_list("text", flat=True).last() or ""
+    ).strip()
+
+
+def result_units(check: Session) -> dict[str, str]:
+    """Of the results that other procedures may read, as the check's own version gives them."""
+    sheet, summary = check.procedure.sheet, check.evaluation["results"]["summary"]
+    outputs = [item for section in sheet if not section.rows for item in section.outputs]
+    stated = _stated_unit(check)
+    return {
+        item.key: item.unit or stated for item in (*outputs, *sheet.summary.values()) if item.key in summary
+    }

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from lims.core.language import say
 from standards.errors import BadValue
-from standards.metrology.numbers import parse_number
+from standards.metrology.numbers import parse_quantity
 
 Points = list[dict[str, str]]
 
@@ -45,7 +45,11 @@ def _row(row: Any, number: int, unit: str) -> dict[str, Any]:
     if not isinstance(row, dict) or not row.keys() <= COLUMNS.keys():
         raise _refusal(_("Row %(row)d: give the point, its correction and its U.") % {"row": number})
     try:
-        return {key: parse_number(str(row[key]), unit) for key in COLUMNS if row.get(key) not in (None, "")}
+        return {
+            key: parse_quantity(str(row[key]), unit, difference=key != "point")
+            for key in COLUMNS
+            if row.get(key) not in (None, "")
+        }
     except BadValue as problem:
         message = _("Row %(row)d: %(problem)s") % {"row": number, "problem": say(problem.message)}
         raise _refusal(message) from None

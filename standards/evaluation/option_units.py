@@ -1,0 +1,72 @@
+"""Options whose numbers carry a unit, restated in the unit that their procedure works in."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from standards.errors import BadValue, FieldError, InvalidInput
+from standards.evaluation.options import CMC, COMPONENTS, LIMITS, LISTS, SCOPE, Options, read_options
+from standards.evaluation.procedure import Procedure
+from standards.metrology.numbers import parse_quantity, unit_in
+from standards.sheets.values import read_flag
+
+_SIZES = {CMC.key: "expanded", COMPONENTS.key: "u"}
+
+
+class _Number(NamedTuple):
+    key: str
+    unit: str
+    difference: bool | None
+
+
+def read_options_for(procedure: Procedure, options: object) -> Options:
+    """As `read_options`. A limit, a range or a CMC may be written in any unit of its kind."""
+    return read_options(restated(procedure, options), [measurand.key for measurand in procedure.measurands])
+
+
+def restated(procedure: Procedure, options: object) -> Any:
+    """Raises `InvalidInput` for a unit that does not fit. Any other fault is left to `read_options`."""
+    if not isinstance(options, Mapping):
+        return options
+    errors: list[FieldError] = []
+
+    def converted(row: Any, name: str, path: str) -> Any:
+        if not isinstance(row, Mapping):
+            return row
+        row = dict(row)
+        for key, unit, difference in _numbers(procedure, name, row):
+            if isinstance(row.get(key), str) and unit_in(row[key]):
+                try:
+                    row[key] = str(parse_quantity(row[key], unit, difference=difference))
+                except BadValue as problem:
+                    errors.append(problem.at(f"{path}.{key}"))
+        return row
+
+    found = converted(options, "", "options")
+    for name in (section.key for section in LISTS if isinstance(found.get(section.key), list | tuple)):
+        found[name] = [converted(row, name, f"options.{name}.{n}") for n, row in enumerate(found[name])]
+    if errors:
+        raise InvalidInput(errors)
+    return found
+
+
+def _numbers(procedure: Procedure, name: str, row: Mapping[str, Any]) -> Iterator[_Number]:
+    """Those of one row of the list `name`, or of the options themselves."""
+    if not name and procedure.customer_limits:
+        yield from (
+            _Number(key, procedure.measurands[0].unit, None) for key in ("lower_limit", "upper_limit")
+        )
+    for item in procedure.limitable if name == LIMITS.key else ():
+        if item.key == row.get("characteristic"):
+            yield from (_Number(key, item.unit, item.difference) for key in ("low", "high"))
+    for measurand in (item for item in procedure.measurands if item.key == row.get("quantity")):
+        if name in (CMC.key, SCOPE.key):
+            yield from (_Number(key, measurand.range_unit, False) for key in ("low", "high"))
+        if name in _SIZES:
+            yield _Number(_SIZES[name], "%" if _is_relative(row) else measurand.unit, True)
+
+
+def _is_relative(row: Mapping[str, Any]) -> bool:
+    try:
+        return read_flag(str(row.get("relative")))
+    except BadValue:
+        return False

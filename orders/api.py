@@ -1,6 +1,7 @@
 from http import HTTPStatus
 from typing import Any
 
+from django.db.models import Prefetch
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
@@ -14,16 +15,16 @@ from rest_framework.response import Response
 
 from lims.calibrations.api.serializers import SessionSerializer
 from lims.calibrations.api.sessions import session_response
-from lims.core.api.base import Resource
+from lims.core.api.base import Reason, Resource
 from lims.core.downloads import PDF
 from lims.core.errors import Fault, Invalid
 from lims.core.rights import Right
 from orders import documents, serializers
 from orders.filters import OrderFilters
-from orders.models import Item, Order
+from orders.models import Item, Order, Paper
 from orders.selectors.orders import visible_orders, with_items
 from orders.serializers import OrderSerializer
-from orders.services import receiving, reviewing, work
+from orders.services import handing_back, papers, receiving, reviewing, work
 from standards.sheets.values import storable
 
 _ITEM = r"items/(?P<item_id>[0-9]{1,18})"
@@ -35,6 +36,12 @@ def _on_item(request: Any, responses: Any = OrderSerializer) -> Any:
     return extend_schema(
         request=request, responses=responses, parameters=[OpenApiParameter("item_id", int, "path")]
     )
+
+
+def _items(order: Order, keys: list[int]) -> list[Item]:
+    if len(items := list(order.items.filter(pk__in=keys))) != len(set(keys)):
+        raise Invalid.field("items", "invalid_choice", _("Choose among this order's items."))
+    return items
 
 
 class Orders(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
@@ -51,7 +58,9 @@ class Orders(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
     def get_queryset(self) -> Any:
         if getattr(self, "swagger_fake_view", False):
             return self.queryset
-        return with_items(visible_orders(self.actor)).prefetch_related("reviews", "handovers")
+        return with_items(visible_orders(self.actor)).prefetch_related(
+            "reviews", "handovers", Prefetch("papers", Paper.objects.defer("snapshot").order_by("pk"))
+        )
 
     def _with_items(self, serializer: Any) -> dict[str, Any]:
         """A misspelt key inside an item is refused too: it could be a limit that was agreed."""
@@ -85,7 +94,7 @@ class Orders(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
 
     @extend_schema(request=serializers.OrderChangeSerializer)
     def partial_update(self, request: Request, pk: str) -> Response:
-        """Any change but that of `external_id` must be reviewed again."""
+        """Any change but of `contact`, `phone` or `external_id` must be reviewed again. Another `customer` needs a `reason`."""
         values = self.given(serializers.OrderChangeSerializer, partial=True)
         reason = values.pop("reason", None) or ""
         return self._answer(receiving.change(self.actor, self.get_object(), values, reason).pk)
@@ -142,21 +151,49 @@ class Orders(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
         receiving.drop(self.actor, self._item(item_id), **self.given(serializers.DropSerializer))
         return self._answer(pk)
 
+    @_on_item(Reason)
+    @action(["post"], detail=True, url_path=f"{_ITEM}/restore")
+    def restore_item(self, request: Request, pk: str, item_id: str) -> Response:
+        """For one that was cancelled by mistake, and has not been handed back."""
+        receiving.restore(self.actor, self._item(item_id), **self.given(Reason))
+        return self._answer(pk)
+
     @extend_schema(request=serializers.ReturnSerializer)
     @action(["post"], detail=True, url_path="return")
     def hand_back(self, request: Request, pk: str) -> Response:
         """Takes `taken_by`, `waybill` or both."""
         order, values = self.get_object(), self.given(serializers.ReturnSerializer)
-        keys = set(values.pop("items"))
-        if len(items := list(order.items.filter(pk__in=keys))) != len(keys):
-            raise Invalid.field("items", "invalid_choice", _("Choose among this order's items."))
-        work.hand_back(self.actor, order, items, **values)
+        handing_back.hand_back(self.actor, order, _items(order, values.pop("items")), **values)
         return self._answer(pk)
 
-    @extend_schema(responses=_PDF)
+    @extend_schema(
+        request=serializers.ReturnCorrectionSerializer,
+        parameters=[OpenApiParameter("handover_id", int, "path")],
+    )
+    @action(["post"], detail=True, url_path=r"slips/(?P<handover_id>[0-9]{1,18})/correct")
+    def correct_hand_back(self, request: Request, pk: str, handover_id: str) -> Response:
+        """Another hand-back takes its place. What is not given stays. Its items that are not in `items` are in the lab again."""
+        order, values = self.get_object(), self.given(serializers.ReturnCorrectionSerializer)
+        handover = get_object_or_404(order.handovers, pk=handover_id)
+        items = _items(order, values.pop("items")) if "items" in values else list(handover.items.all())
+        values = {"taken_by": handover.taken_by, "waybill": handover.waybill} | values
+        handing_back.correct(self.actor, handover, items, **values)
+        return self._answer(pk)
+
+    @extend_schema(
+        responses=_PDF, parameters=[OpenApiParameter("edition", int, description="By default the latest.")]
+    )
     @action(["get"], detail=True)
     def receipt(self, request: Request, pk: str) -> HttpResponse:
-        return documents.receipt(self.get_object())
+        edition = documents.edition_in(request.query_params.get("edition"))
+        return documents.receipt(self.get_object(), edition, self.actor)
+
+    @extend_schema(request=Reason)
+    @action(["post"], detail=True, url_path="receipt/correct")
+    def correct_receipt(self, request: Request, pk: str) -> Response:
+        """A new edition, from the order and the registers as they are."""
+        papers.correct_receipt(self.actor, self.get_object(), **self.given(Reason))
+        return self._answer(pk)
 
     @extend_schema(responses=_PDF)
     @action(["get"], detail=True)

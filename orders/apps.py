@@ -1,4 +1,5 @@
 from django.apps import AppConfig
+from django.db.models.signals import post_migrate
 
 
 class OrdersConfig(AppConfig):
@@ -6,9 +7,13 @@ class OrdersConfig(AppConfig):
 
     def ready(self) -> None:
         from lims.calibrations import signals
-        from orders.selectors import agreement
+        from lims.instruments.signals import merging
+        from orders import upgrading
+        from orders.selectors import agreement, presence
         from orders.services import following
 
         signals.moved.connect(following.follow_record)
         signals.findings_wanted.connect(agreement.findings)
         signals.order_wanted.connect(agreement.order_number)
+        merging.connect(presence.refuse_merge)
+        post_migrate.connect(upgrading.after_migrate, sender=self)

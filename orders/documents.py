@@ -8,47 +8,43 @@ from typing import Any
 
 from django.conf import settings
 from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
 from certificates.downloads import stored_pdf
 from certificates.models import Certificate, Rendering, Status
 from certificates.pdf.documents import LABELS_ON_A_SHEET, print_html, refusing_failures
 from certificates.pdf.engine import write_pdf
+from lims.accounts.models import User
 from lims.core import downloads
 from lims.core.errors import Invalid, OutOfOrder
-from lims.lab.models import Laboratory
-from orders.models import DROPPED, Handover, Order
-from orders.selectors.agreement import terms_in_words
-from orders.selectors.capability import SCOPE
+from orders.models import DROPPED, Handover, Order, Paper
+from orders.selectors.papers import receipt_today, receipts
 
 # What a file's name cannot hold on Windows.
 _UNFIT = re.compile(r'[\\/:*?"<>|\x00-\x1f]')
 
 
-def _printed(template: str, order: Order, name: str, **context: Any) -> HttpResponse:
+def _printed(template: str, name: str, **context: Any) -> HttpResponse:
     with refusing_failures():
-        pdf = write_pdf(
-            print_html(f"orders/print/{template}.html", {"order": order, "lab": Laboratory.load(), **context})
-        )
+        pdf = write_pdf(print_html(f"orders/print/{template}.html", context))
     return downloads.download(pdf, downloads.PDF, f"{name}.pdf", inline=True)
 
 
-def receipt(order: Order) -> HttpResponse:
-    review = order.reviews.order_by("pk").last() if order.reviewed else None
-    unaccredited = (
-        {check["standard"] for check in review.checks if check["code"] == SCOPE and not check["met"]}
-        if review
-        else ()
-    )
-    items = [
-        (
-            item,
-            terms_in_words(item) if item.options or item.next_due_agreed else "",
-            item.standard in unaccredited,
-        )
-        for item in order.items.all()
-    ]
-    return _printed("receipt", order, f"{order}-receipt", review=review, items=items)
+def edition_in(text: str | None) -> int | None:
+    if text and not re.fullmatch(r"[0-9]{1,6}", text):
+        raise Invalid.field("edition", "invalid", _("Enter a whole number."))
+    return int(text) if text else None
+
+
+def receipt(order: Order, edition: int | None = None, reader: User | None = None) -> HttpResponse:
+    """The latest, unless an `edition` is named."""
+    papers = receipts(order, reader)
+    latest = papers.first() or Paper(snapshot=receipt_today(order), reprint=True)
+    paper = latest if edition is None else get_object_or_404(papers, edition=edition)
+    superseded = paper.edition != latest.edition
+    name = f"{order}-receipt-{edition}" if edition else f"{order}-receipt"
+    return _printed("receipt", name, s=paper.snapshot, paper=paper, superseded=superseded)
 
 
 def tags(order: Order, start: int = 1) -> HttpResponse:
@@ -63,16 +59,14 @@ def tags(order: Order, start: int = 1) -> HttpResponse:
         for item in order.items.all()
         if item.stage not in DROPPED
     ]
-    return _printed("tags", order, f"{order}-tags", items=items, used=range(start - 1))
+    return _printed("tags", f"{order}-tags", order=order, items=items, used=range(start - 1))
 
 
 def slip(order: Order, handover: Handover) -> HttpResponse:
-    items = [
-        (item, handover.certificates[str(item.position)])
-        for item in order.items.all()
-        if item.handover_id == handover.pk
-    ]
-    return _printed("slip", order, f"{order}-slip-{handover.pk}", handover=handover, items=items)
+    paper, superseded = get_object_or_404(order.papers, handover=handover), hasattr(handover, "correction")
+    return _printed(
+        "slip", f"{order}-slip-{handover.pk}", s=paper.snapshot, paper=paper, superseded=superseded
+    )
 
 
 @dataclass(frozen=True)

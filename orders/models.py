@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+from datetime import date
+
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
@@ -98,6 +100,7 @@ class Order(Tracked):
             models.Index(fields=["state", "id"], name="order_state"),
             models.Index(fields=["state", "promised_on", "reviewed"], name="order_promise"),
             models.Index(fields=["returned_on", "days_taken"], name="order_return"),
+            models.Index(fields=["promised_on"], condition=models.Q(reviewed=False), name="order_unreviewed"),
         ]
 
     def __str__(self) -> str:
@@ -105,6 +108,10 @@ class Order(Tracked):
 
     def get_absolute_url(self) -> str:
         return reverse("order", args=[self.pk])
+
+    @property
+    def receipts(self) -> list[Paper]:
+        return [paper for paper in self.papers.all() if paper.handover_id is None]
 
     @property
     def late(self) -> bool:
@@ -116,11 +123,13 @@ class Order(Tracked):
 
     @property
     def needs_review(self) -> bool:
-        return not self.reviewed and self.state != Progress.CANCELLED
+        if self.reviewed or self.state == Progress.CANCELLED:
+            return False
+        return self.state in OWED or any(item.stage not in DROPPED for item in self.items.all())
 
     @property
     def standing(self) -> str:
-        words = Stage.REVIEW.label if self.needs_review and not self.closed else self.get_state_display()
+        words = Stage.REVIEW.label if self.needs_review else self.get_state_display()
         return f"{words} · {_('Late')}" if self.late else str(words)
 
     @property
@@ -166,16 +175,33 @@ class Handover(Tracked):
     )
     name = models.CharField(_("name"), max_length=100)
     handed_at = models.DateTimeField(_("time"), default=timezone.now)
+    # Only where they left on another day than that of `handed_at`, when it was recorded.
+    handed_on = models.DateField(_("handed back on"), null=True, blank=True)
     taken_by = models.CharField(_("taken by"), max_length=100, blank=True)
     waybill = models.CharField(_("carrier and waybill"), max_length=100, blank=True)
     # By each item's position, the number of the certificate that went with it. Later amendments do not reach it.
-    certificates = models.JSONField(_("certificates"))
+    certificates = models.JSONField(_("certificates"), blank=True)
+    # That one then has no items. One that corrects it and has none either says that nothing left.
+    corrects = models.OneToOneField(
+        "self", models.PROTECT, null=True, blank=True, related_name="correction", verbose_name=_("corrects")
+    )
+    reason = models.CharField(_("reason"), max_length=1000, blank=True, db_default="", default="")
 
     class Meta:
         verbose_name = _("hand-back")
 
     def __str__(self) -> str:
         return " · ".join(filter(None, (self.taken_by, self.waybill)))
+
+    @property
+    def day(self) -> date:
+        return self.handed_on or timezone.localdate(self.handed_at)
+
+    @property
+    def when(self) -> str:
+        return (
+            f"{self.handed_on}" if self.handed_on else f"{timezone.localtime(self.handed_at):%Y-%m-%d %H:%M}"
+        )
 
 
 class Item(Tracked):
@@ -227,6 +253,8 @@ class Item(Tracked):
         Handover, models.PROTECT, null=True, blank=True, related_name="items", verbose_name=_("hand-back")
     )
     reason = models.CharField(_("reason"), max_length=1000, blank=True)
+    # Refused while it was in the lab, so that its order stays open until it is handed back.
+    held = models.BooleanField(_("to be handed back"), default=False, db_default=False)
 
     class Meta:
         verbose_name = _("ordered item")
@@ -257,7 +285,31 @@ class Item(Tracked):
         return subject
 
     @property
+    def is_anothers(self) -> bool:
+        """Sold, or merged into another customer's. The order's customer must then not see the register's entry."""
+        return self.subject.customer_id != self.order.customer_id
+
+    def _last_printed(self, name: str) -> str:
+        papers = Paper.objects.filter(order=self.order_id).order_by("-pk").values_list("snapshot", flat=True)
+        lines = (line for snapshot in papers for line in snapshot["lines"])
+        return next((str(line[name]) for line in lines if line["position"] == self.position), "—")
+
+    @property
+    def subject_name(self) -> str:
+        return self._last_printed("subject") if self.is_anothers else str(self.subject)
+
+    @property
+    def awaits_return(self) -> bool:
+        return self.stage == Stage.READY or (self.held and not self.handover_id)
+
+    @property
+    def can_leave(self) -> bool:
+        return self.stage in (Stage.READY, *DROPPED) and not self.handover_id
+
+    @property
     def subject_number(self) -> str:
+        if self.is_anothers:
+            return self._last_printed("number")
         subject = self.subject
         return subject.number if isinstance(subject, Instrument) else subject.code
 
@@ -294,3 +346,34 @@ class Photo(Tracked):
 
     def __str__(self) -> str:
         return str(self.item)
+
+
+class Paper(Tracked):
+    """A receipt or a hand-back slip, as it was made to be signed."""
+
+    append_only = True
+    shown_on = "order"
+    digested = ("snapshot",)
+
+    order = models.ForeignKey(Order, models.PROTECT, related_name="papers")
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="+", verbose_name=_("customer"))
+    # A receipt has none.
+    handover = models.OneToOneField(
+        Handover, models.PROTECT, null=True, blank=True, related_name="slip", verbose_name=_("hand-back")
+    )
+    edition = models.PositiveIntegerField(_("edition"), default=1)
+    made_at = models.DateTimeField(_("time"), default=timezone.now)
+    # Drawn from later data, since the trail could not tell what was signed.
+    reprint = models.BooleanField(_("reprint"), default=False)
+    snapshot = models.JSONField(_("what it shows"))
+
+    class Meta:
+        verbose_name = _("receipt or slip")
+        constraints = [
+            models.UniqueConstraint(
+                fields=["order", "edition"], condition=models.Q(handover=None), name="one_receipt_an_edition"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.order.number

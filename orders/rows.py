@@ -1,4 +1,4 @@
-"""The rows of the receiving page: picked, scanned or pasted, and stored only when the order is."""
+"""The rows of the receiving page: picked, scanned, typed or pasted, and stored only when the order is."""
 
 import re
 import secrets
@@ -18,6 +18,7 @@ from lims.core.language import say
 from lims.imports.cells import read_cell
 from lims.imports.columns import LAYOUTS, Layout
 from lims.instruments.models import Customer, Instrument, Sample
+from lims.instruments.twins import are_alike, likely_twins
 from lims.tables.csv_reader import read_csv
 from lims.tables.dates import read_date
 from lims.tables.grid import Grid, Line, Unreadable
@@ -48,6 +49,7 @@ _OF_INSTRUMENT = (
 _OF_SAMPLE = ("code", "name", "sampled_by", "sampled_place", "sampled_at", "received_at")
 _WITHOUT_TITLES = ("name", "model", "serial_number", *TYPED)
 _CLOCK = re.compile(r"([上下]午)? ?(\d{1,2}):(\d{2})(?::\d{2})? ?([AaPp][Mm])?$")
+_QUOTED = re.compile(r'("[^"]*")')
 _SALT = "orders.rows"
 
 
@@ -90,6 +92,11 @@ class Row:
     accessories: str = ""
     key: str = field(default_factory=lambda: secrets.token_hex(6))
     errors: list[str] = field(default_factory=list)
+    # The boxes that the errors are about.
+    wrong: set[str] = field(default_factory=set)
+    # For a new instrument: the register's entries that it may be, and the number of an earlier row that it may be.
+    twins: list[Instrument] = field(default_factory=list)
+    like_row: int = 0
 
     @classmethod
     def of(cls, entry: Instrument | Sample) -> "Row":
@@ -190,7 +197,7 @@ def scanned(text: str, customer: Customer | None) -> Instrument | Sample:
         )
     if not found:
         message = _(
-            "The customer's register has nothing with the number “%(text)s”. Paste it with its name and model."
+            "The customer's register has nothing with the number “%(text)s”. Add it as a new instrument."
         )
         raise ValidationError(message, params={"text": text})
     return found[0]
@@ -200,7 +207,7 @@ def pasted(text: str, customer: Customer | None) -> list[Row]:
     """Cells copied from a spreadsheet, with or without their titles. One wrong row refuses them all."""
     try:
         # Excel copies with tabs, and commas are then part of a cell.
-        grid = read_csv((f"sep=\t\n{text}" if "\t" in text else text).encode(), MOST_ITEMS + 30)
+        grid = read_csv((f"sep=\t\n{text}" if "\t" in text else _with_commas(text)).encode(), MOST_ITEMS + 30)
         layout, columns, lines = _table(grid)
     except Unreadable as problem:
         raise ValidationError("%(why)s", params={"why": problem.message}) from None
@@ -216,6 +223,22 @@ def pasted(text: str, customer: Customer | None) -> list[Row]:
     if problems:
         raise ValidationError(problems[:20])
     return rows
+
+
+def _with_commas(text: str) -> str:
+    """Lines that were typed with a Chinese keyboard. In a line that plain commas divide, its marks are text."""
+
+    def divided(line: str) -> str:
+        if line.partition("，")[0].count(",") and line.count(",") > 1:
+            return line
+        mark = (
+            "，" if {",", "，"} & set(line) else "；" if "；" in line else "、" if ";" not in line else "，"
+        )
+        return "".join(
+            part if part.startswith('"') else part.replace(mark, ",") for part in _QUOTED.split(line)
+        )
+
+    return "".join(map(divided, text.splitlines(keepends=True)))
 
 
 def _table(grid: Grid) -> tuple[Layout, dict[str, int], list[Line]]:
@@ -238,17 +261,39 @@ def _row(layout: Layout, columns: dict[str, int], line: Line, customer: Customer
     values = dict(
         _cells(layout, {name: column for name, column in columns.items() if name not in TYPED}, line)
     )
-    if entry := _registered(layout, values, customer):
-        row = Row.of(entry)
-    else:
-        for name in _OF_SAMPLE[:-1] if layout is _SAMPLES else ("name",):
-            if name not in values:
-                raise ValidationError(f"{layout.fields[name].verbose_name}: {_('This is required.')}")
-        row = Row(layout.model._meta.model_name, values, str(layout.model(**values)))
+    row = _found_or_new(layout, values, customer)
     if code := procedure_named(typed.get("standard", ""), row.kind):
         typed["standard"] = procedure_names()[code]
     vars(row).update(typed)
     return row
+
+
+def _found_or_new(layout: Layout, values: dict[str, str], customer: Customer | None) -> Row:
+    if entry := _registered(layout, values, customer):
+        return Row.of(entry)
+    for name in _OF_SAMPLE[:-1] if layout is _SAMPLES else ("name",):
+        if name not in values:
+            raise ValidationError(f"{layout.fields[name].verbose_name}: {_('This is required.')}")
+    return Row(layout.model._meta.model_name, values, str(layout.model(**values)))
+
+
+def typed_in(values: dict[str, str], customer: Customer | None) -> Row:
+    """An instrument from its boxes. If the register has it, the row is that one's."""
+    return _found_or_new(_INSTRUMENTS, values, customer)
+
+
+def find_twins(rows: list[Row], customer: Customer | None) -> None:
+    earlier: list[tuple[int, Instrument]] = []
+    for number, row in enumerate(rows, 1):
+        if row.kind == "instrument" and isinstance(row.subject, dict):
+            new = Instrument(customer_id=customer.pk if customer else 0, **row.subject)
+            new.derive()
+            row.twins = likely_twins(new) if customer else []
+            alike = (
+                n for n, one in earlier if new.number and one.likeness == new.likeness and are_alike(one, new)
+            )
+            row.like_row = next(alike, 0)
+            earlier.append((number, new))
 
 
 def _cells(layout: Layout, columns: dict[str, int], line: Line) -> Iterator[tuple[str, str]]:

@@ -6,7 +6,7 @@ from lims.accounts.models import User
 from lims.core.api.base import Reason, optional_reason
 from lims.core.api.fields import Key, ModelSerializer
 from lims.core.rights import Right
-from orders.models import MOST_ITEMS, Handover, Item, Order, Progress, Review
+from orders.models import MOST_ITEMS, Handover, Item, Order, Paper, Progress, Review
 
 _ASKED = ("contact", "phone", "place", "received_on", "promised_on", "notes", "external_id")
 _ITEM = ("instrument", "sample", "standard", "condition", "accessories")
@@ -34,6 +34,11 @@ class OrderItemSerializer(ForStaff):
     internal = {"assignee": None, "session": None, "photos": []}
 
     state = serializers.ChoiceField(Progress.choices)
+    name = serializers.CharField(
+        source="subject_name",
+        help_text="Of one that is now another customer's, as the order's papers have it.",
+    )
+    awaits_return = serializers.BooleanField(help_text="It is ready or was refused, and is still in the lab.")
     assignee = serializers.IntegerField(source="technician.pk", allow_null=True)
     certificate = serializers.IntegerField(source="certificate.pk", allow_null=True)
     photos = serializers.SerializerMethodField(help_text="Keys of `files/`.")
@@ -44,6 +49,8 @@ class OrderItemSerializer(ForStaff):
             "id",
             "position",
             *_ITEM,
+            "name",
+            "awaits_return",
             "state",
             "stage",
             "since",
@@ -57,6 +64,11 @@ class OrderItemSerializer(ForStaff):
             "photos",
         )
 
+    def to_representation(self, instance: Item) -> dict[str, Any]:
+        shown = super().to_representation(instance)
+        hidden = self.context["request"].user.customer_id and instance.is_anothers
+        return shown | {"instrument": None, "sample": None} if hidden else shown
+
     def get_photos(self, item: Item) -> list[int]:
         return [photo.file_id for photo in item.photos.all()]
 
@@ -67,10 +79,18 @@ class OrderReviewSerializer(ModelSerializer):
         fields = ("id", "revision", "name", "reviewed_at", "checks", "agreed", "remarks")
 
 
+class ReceiptSerializer(ModelSerializer):
+    class Meta:
+        model = Paper
+        fields = ("edition", "made_at", "reprint")
+
+
 class HandoverSerializer(ModelSerializer):
+    handed_on = serializers.DateField(source="day")
+
     class Meta:
         model = Handover
-        fields = ("id", "handed_at", "taken_by", "waybill", "certificates")
+        fields = ("id", "handed_at", "handed_on", "taken_by", "waybill", "certificates", "corrects", "reason")
 
 
 class OrderSerializer(ForStaff):
@@ -80,6 +100,7 @@ class OrderSerializer(ForStaff):
     items = OrderItemSerializer(many=True)
     reviews = OrderReviewSerializer(many=True)
     handovers = HandoverSerializer(many=True)
+    receipts = ReceiptSerializer(many=True)
 
     class Meta:
         model = Order
@@ -96,6 +117,7 @@ class OrderSerializer(ForStaff):
             "items",
             "reviews",
             "handovers",
+            "receipts",
         )
 
 
@@ -134,7 +156,7 @@ class OrderChangeSerializer(ModelSerializer):
 
     class Meta:
         model = Order
-        fields = (*_ASKED, "reason")
+        fields = ("customer", *_ASKED, "reason")
 
 
 class TermsSerializer(serializers.Serializer):
@@ -173,3 +195,8 @@ class ReturnSerializer(serializers.Serializer):
     items = serializers.ListField(child=_item_key(), min_length=1, max_length=MOST_ITEMS)
     taken_by = serializers.CharField(max_length=100, required=False, allow_blank=True)
     waybill = serializers.CharField(max_length=100, required=False, allow_blank=True)
+    handed_on = serializers.DateField(required=False, help_text="By default, now.")
+
+
+class ReturnCorrectionSerializer(ReturnSerializer, Reason):
+    items = serializers.ListField(child=_item_key(), required=False, max_length=MOST_ITEMS)

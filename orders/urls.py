@@ -16,6 +16,12 @@ urlpatterns = [
     path("orders/<int:pk>/start/", steps.start, name="order-start"),
     path("orders/<int:pk>/return/", steps.hand_back, name="order-return"),
     path("orders/<int:pk>/receipt.pdf", files.receipt, name="order-receipt"),
+    path("orders/<int:pk>/receipt/correct/", steps.correct_receipt, name="order-receipt-correct"),
+    path(
+        "orders/<int:pk>/slips/<int:handover_id>/correct/",
+        steps.correct_hand_back,
+        name="order-return-correct",
+    ),
     path("orders/<int:pk>/tags.pdf", files.tags, name="order-tags"),
     path("orders/<int:pk>/slips/<int:handover_id>.pdf", files.slip, name="order-slip"),
     re_path(
@@ -27,5 +33,6 @@ urlpatterns = [
     path("orders/items/<int:pk>/", orders.item, name="order-item"),
     path("orders/items/<int:pk>/change/", steps.change_item, name="order-item-change"),
     path("orders/items/<int:pk>/cancel/", steps.drop_item, name="order-item-cancel"),
+    path("orders/items/<int:pk>/restore/", steps.restore_item, name="order-item-restore"),
 ]
 api_urls = routes(orders=api.Orders)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import groupby
 
-from orders.models import Item, Order
+from orders.models import Handover, Item, Order, Paper
 from orders.selectors.orders import number_of
 from orders.services.following import stage_of, state_of
 
@@ -16,8 +16,14 @@ def order_damage() -> Iterator[str]:
         if not year.isdecimal() or number != number_of(int(year), counts[year]):
             yield f"The order {number} is out of its series, in which it is number {counts[year]}."
             break
+    for number in Order.objects.exclude(
+        pk__in=Paper.objects.filter(handover=None).values("order")
+    ).values_list("number", flat=True):
+        yield f"The order {number} has no receipt."
+    for pk in Handover.objects.filter(slip=None).exclude(items=None).values_list("pk", flat=True):
+        yield f"Hand-back {pk} has no slip."
     rows = Item.objects.select_related("order", "session").only(
-        *("position", "stage", "handover", "order__number", "order__state", "order__reviewed"),
+        *("position", "stage", "handover", "held", "order__number", "order__state", "order__reviewed"),
         *("session__state", "session__in_force"),
     )
     for order, group in groupby(rows.iterator(2000), key=lambda item: item.order):

@@ -5,12 +5,16 @@ lock first means that no check can be outrun by another request, and that nothin
 """
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
 
 from django.db import connection, transaction
 
+T = TypeVar("T")
+# Seconds.
+_STRETCH, _PAUSE = 0.3, 0.11
 _ADVISORY_KEY = 0x4C494D53  # "LIMS"
 _companion: ContextVar[Callable[[], None] | None] = ContextVar("companion", default=None)
 
@@ -41,6 +45,23 @@ def writing() -> Iterator[None]:
                 cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_ADVISORY_KEY])
         with _accompanied():
             yield
+
+
+def giving_way(steps: Iterable[T]) -> Iterator[T]:
+    """For a long job that takes the lock once in each step: other writers get their turn between the steps.
+
+    SQLite has no queue. A writer that waits tries again every tenth of a second, and must find the lock free.
+    """
+    rested = time.monotonic()
+    for step in steps:
+        if (
+            time.monotonic() - rested > _STRETCH
+            and connection.vendor == "sqlite"
+            and not connection.in_atomic_block
+        ):
+            time.sleep(_PAUSE)
+            rested = time.monotonic()
+        yield step
 
 
 class InTheWay(Exception):

@@ -23,6 +23,7 @@ from lims.instruments.due_dates import latest_record, moved_due_date
 from lims.instruments.models import Customer, Instrument
 from lims.instruments.search_text import bare
 from lims.instruments.services import changed_copy, free_identity, require_unmerged
+from lims.instruments.signals import merging
 
 M = TypeVar("M", Customer, Instrument)
 # It cannot be undone, and a customer's accounts gain the other's documents.
@@ -63,6 +64,7 @@ def _merge(actor: User, twin: Any, kept: Any, reason: str) -> Any:
     values = {name: getattr(kept, name) or getattr(twin, name) for name in _FILLED[type(kept)]}
     values |= {"own": twin.own | kept.own, "archived": kept.archived and twin.archived}
     if isinstance(kept, Instrument):
+        merging.send(Instrument, twin=twin, kept=kept)
         values |= _of_instruments(twin, kept)
     audit.save(actor, twin, {"merged_into": kept, "archived": True}, action="merged", reason=reason)
     if isinstance(kept, Customer):

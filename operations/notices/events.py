@@ -13,7 +13,7 @@ from lims.mail.models import Kind, Mailroom
 from lims.mail.selectors import NEWS_FOR, agreement_of, subscription_of
 from lims.mail.services import write
 from operations.notices.lines import line, link
-from orders.models import Order, Progress, Stage
+from orders.models import Order, Progress
 
 # Where the trail held no news, the place in it is stored only this often, which spares the write lock.
 _STRIDE = 500
@@ -42,7 +42,11 @@ def _order_ready(entry: Entry) -> None:
         return _("Order %(number)s is ready") % {"number": order}, [
             _("To %(customer)s:") % {"customer": order.customer},
             said % {"number": order},
-            "\n".join(line(item.subject, item.certificate) for item in order.items.filter(stage=Stage.READY)),
+            "\n".join(
+                line(item.subject_name, item.certificate or item.get_stage_display(), item.reason)
+                for item in order.items.all()
+                if item.awaits_return
+            ),
         ]
 
     if order.state == Progress.READY:

@@ -6,8 +6,10 @@ from typing import Any
 from lims.calibrations.models import OPEN_STATES, Session
 from lims.calibrations.selectors.items import blocking
 from orders.models import DROPPED, Item
-from standards.evaluation.findings import Finding
+from orders.selectors.conditions import condition_findings
+from standards.evaluation.findings import Finding, Severity
 from standards.evaluation.options import RULES
+from standards.evaluation.procedure import Procedure
 from standards.text import Text
 
 # The options that are the customer's to choose. A record's others are the lab's.
@@ -66,8 +68,9 @@ def departures(session: Session, item: Item) -> dict[str, Any]:
     return {name: value for name, value in agreed.items() if getattr(session, name) != value}
 
 
-def terms_in_words(item: Item) -> Text:
-    options, labels = item.options, {one.key: one for one in item.procedure.limitable}
+def terms_in_words(item: Item, procedure: Procedure | None = None) -> Text:
+    procedure = procedure or item.procedure
+    options, labels = item.options, {one.key: one for one in procedure.limitable}
     words = RULES[options.get("decision_rule", "none")]
     spans = [
         (
@@ -83,7 +86,7 @@ def terms_in_words(item: Item) -> Text:
         for end, name in (("low", "lower_limit"), ("high", "upper_limit"))
         if name in options
     }:
-        spans.append((Text("限值", "Limits"), ends, item.procedure.measurands[0].unit))
+        spans.append((Text("限值", "Limits"), ends, procedure.measurands[0].unit))
     for label, row, unit in spans:
         span = ", ".join(
             f"{sign} {row[end]} {unit}".strip() for end, sign in (("low", "≥"), ("high", "≤")) if end in row
@@ -97,7 +100,7 @@ def terms_in_words(item: Item) -> Text:
 
 
 def findings(session: Session, **kwargs: Any) -> list[Finding]:
-    """All of them block, and are judged again at the check and at approval."""
+    """They are judged again at the check and at approval."""
     items = items_of(session) if session.state in OPEN_STATES else []
     return list(dict.fromkeys(_findings(session, items))) if items else []
 
@@ -129,6 +132,13 @@ def _findings(session: Session, items: list[Item]) -> Iterator[Finding]:
         yield blocking(
             "order_item", "7.4", session.procedure.subject.value, message.format(order=order, items=names)
         )
+    if session.performed_on < order.received_on:
+        message = Text(
+            "测量日期 {day} 早于委托单 {order} 的接收日期 {received}。",
+            "It was measured on {day}, before order {order} was received on {received}.",
+        ).format(day=session.performed_on, order=order, received=order.received_on)
+        yield Finding("before_order", Severity.DEVIATION, f"ISO/IEC 17025 {_CLAUSE}", "performed_on", message)
+    yield from condition_findings(session, live)
     for item in live:
         for name, value in departures(session, item).items():
             message = Text(

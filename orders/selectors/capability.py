@@ -6,7 +6,8 @@ from typing import Any
 
 from django.utils import timezone
 
-from lims.accounts.models import Duty
+from lims.accounts.models import Duty, User
+from lims.core.rights import Right
 from lims.instruments.models import Reference
 from lims.instruments.services import references
 from lims.lab.models import Laboratory
@@ -77,9 +78,28 @@ def _people(procedure: Procedure) -> tuple[bool, Text]:
     for duty, lack in _DUTIES.items():
         if not authorised(procedure.code, duty):
             return False, lack
+    if not any(_can_be_signed(procedure.code, person) for person in authorised(procedure.code, Duty.PERFORM)):
+        return False, Text(
+            "获授权人员不足：操作人员不能核验或批准自己的记录。",
+            "Too few people are authorised: whoever performs it can neither check nor approve it.",
+        )
     return True, Text(
         "操作、核验和批准均有获授权人员。", "People are authorised to perform, check and approve it."
     )
+
+
+def _can_be_signed(standard: str, performer: User) -> bool:
+    checkers, approvers = (
+        set(authorised(standard, duty)) - {performer} for duty in (Duty.CHECK, Duty.APPROVE)
+    )
+    return bool(checkers and approvers) and (
+        len(checkers | approvers) > 1 or Laboratory.load().checker_may_approve
+    )
+
+
+def lost_without(actor: User, standard: str) -> bool:
+    """Whether a record that this person opens would be left with no one to check or to approve it."""
+    return not actor.rights.isdisjoint((Right.CHECK, Right.APPROVE)) and not _can_be_signed(standard, actor)
 
 
 def _scope(procedure: Procedure) -> tuple[bool, Text]:

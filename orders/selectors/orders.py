@@ -4,16 +4,18 @@ import re
 from collections import Counter
 from typing import Any
 
-from django.db.models import Prefetch, Q, QuerySet
+from django.db.models import F, Prefetch, Q, QuerySet, TextField, Value
+from django.db.models.functions import Concat, Replace
 from django.utils import timezone
 
 from lims.accounts.models import Authorisation, Duty, User
+from lims.calibrations.models import Session
 from lims.calibrations.selectors.search import Found
 from lims.core.rights import Right
 from lims.core.sorting import ranked
 from lims.instruments.models import Customer, Instrument, Sample
 from lims.instruments.search import among, few_keys
-from orders.models import Item, Order, Stage
+from orders.models import Handover, Item, Order, Stage
 from standards.sheets.values import fold, storable
 
 _NUMBER = re.compile(r"(wt[0-9]{4}-[0-9]{5,})(?:/[0-9]+)?")
@@ -69,18 +71,46 @@ def progress(order: Order) -> str:
     return " · ".join(f"{stage.label} {counts[stage]}" for stage in Stage if counts[stage])
 
 
-def matching(orders: QuerySet[Order], found: Found) -> QuerySet[Order]:
-    """Each word in the order's number, its customer or one of its items."""
-    every = Q()
+def matching(orders: QuerySet[Order], found: Found, reader: User | None = None) -> QuerySet[Order]:
+    """Each word in the order's number, customer or contact, or in one of its items, certificates or waybills."""
+    every, items = Q(), Item.objects.order_by()
+    # A customer's account must not learn what an instrument is called now that it is another's.
+    own = items.filter(
+        Q(instrument__customer=F("order__customer")) | Q(sample__customer=F("order__customer"))
+    )
     for term in found.terms:
-        items = among("instrument", found.keys(Instrument, term)) | among("sample", found.keys(Sample, term))
-        holding = (
-            few_keys(Item.objects.filter(items).order_by().values_list("order", flat=True)) if items else []
+        subjects = among("instrument", found.keys(Instrument, term)) | among(
+            "sample", found.keys(Sample, term)
         )
-        every &= _numbered(term) | among("customer", found.keys(Customer, term)) | among("pk", holding)
+        holding = (own if reader and reader.customer_id else items).filter(subjects)
+        every &= (
+            _numbered(term)
+            | among("customer", found.keys(Customer, term))
+            | among("pk", few_keys(holding.values_list("order", flat=True)) if subjects else [])
+            | among("pk", _certified_as(term))
+            | among("pk", _holding(Order.objects, "pk", ("contact", "phone"), term))
+            | among("pk", _holding(Handover.objects, "order", ("waybill", "taken_by"), term))
+        )
     named = _numbered(fold(found.words)) | Q(external_id=storable(found.words.strip()))
     matches: QuerySet[Order] = ranked(orders.filter(every | named), named)
     return matches
+
+
+def _holding(rows: Any, key: str, names: tuple[str, str], term: str) -> Any:
+    """Spaces and hyphens, with which waybills and telephone numbers are grouped, do not count."""
+    text: Any = Concat(names[0], Value("\n"), names[1], output_field=TextField())
+    for mark in " -":
+        text = Replace(text, Value(mark), output_field=TextField())
+    if not (term := term.replace("-", "")):
+        return []
+    return few_keys(rows.alias(text=text).filter(text__icontains=term).values_list(key, flat=True))
+
+
+def _certified_as(term: str) -> list[int]:
+    """An amendment's number too, and that of a certificate that was replaced or withdrawn."""
+    certified = Session.objects.filter(certificate__number__in={term, term.upper()}).only("amends")
+    records = [session.original.pk for session in certified]
+    return list(Item.objects.filter(records__in=records).values_list("order", flat=True))
 
 
 def _numbered(text: str) -> Q:

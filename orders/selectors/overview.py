@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from django.core.cache import cache
-from django.db.models import Avg, Count, Exists, OuterRef, Q
+from django.db.models import Avg, Count, Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -15,7 +15,7 @@ from certificates.models import Certificate
 from lims.accounts.models import Duty, User
 from lims.core import charts
 from lims.core.rights import Right
-from orders.models import OWED, UNFINISHED, Item, Order, Stage
+from orders.models import DROPPED, OWED, UNFINISHED, Item, Order, Stage
 from orders.selectors.orders import authorised, current_authorisations, listed_items
 
 SHOWN = 8
@@ -34,9 +34,10 @@ def order_overview(actor: User) -> dict[str, Any]:
     if Right.APPROVE in actor.rights:
         owed, today = Order.objects.filter(state__in=OWED), timezone.localdate()
         late = owed.filter(promised_on__lt=today)
+        unreviewed = to_review()
         parts |= {
-            "to_review": _soonest(owed.filter(reviewed=False)),
-            "to_review_count": owed.filter(reviewed=False).count(),
+            "to_review": _soonest(unreviewed),
+            "to_review_count": unreviewed.count(),
             "late": _soonest(late),
             "late_count": late.count(),
             "stages": stages(),
@@ -44,6 +45,12 @@ def order_overview(actor: User) -> dict[str, Any]:
             "charts": _charts(months()),
         }
     return {"orders": parts}
+
+
+def to_review() -> QuerySet[Order]:
+    """Finished ones too, since no amendment under them can be signed until then."""
+    live = Item.objects.filter(order=OuterRef("pk")).exclude(stage__in=DROPPED)
+    return Order.objects.filter(Exists(live), reviewed=False)
 
 
 def _soonest(orders: Any) -> list[Order]:
@@ -59,7 +66,7 @@ def _performed_by(actor: User) -> set[str]:
 
 def startable(actor: User, items: Iterable[Item]) -> list[list[Item]]:
     """By procedure, those that wait for this technician, for anyone, or for someone who can no longer do them."""
-    waiting = [item for item in items if item.stage == Stage.WAITING]
+    waiting = [item for item in items if item.stage == Stage.WAITING and not item.is_anothers]
     codes, groups = _performed_by(actor) if waiting else set(), defaultdict(list)
     others = {
         item.standard

@@ -1,16 +1,25 @@
 """An item's stage follows from its record, and an order's state from its items. Callers hold the lock."""
 
 from collections.abc import Iterable
+from copy import copy
 from typing import Any
 
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from lims.accounts.models import User
 from lims.audit import services as audit
 from lims.calibrations.models import Session, State
 from lims.calibrations.selectors.assessment import Standing
+from lims.core.errors import OutOfOrder
 from orders.models import DROPPED, UNSTARTED, Item, Order, Progress, Stage
 from orders.selectors.agreement import counts_for, departures, items_of
+
+
+def wrong_stage(item: Item) -> OutOfOrder:
+    message = _("This cannot be done to %(item)s at the stage “%(stage)s”.")
+    stage = Stage.RETURNED.label if item.handover_id else item.get_stage_display()
+    return OutOfOrder(message % {"item": item, "stage": stage})
 
 
 def stage_of(item: Item, session: Session | None) -> str:
@@ -24,7 +33,7 @@ def stage_of(item: Item, session: Session | None) -> str:
 
 
 def state_of(items: Iterable[Item]) -> Progress:
-    live = {item.state for item in items} - {Progress.CANCELLED}
+    live = {Progress.READY if item.awaits_return else item.state for item in items} - {Progress.CANCELLED}
     if len(live) <= 1:
         return next(iter(live), Progress.CANCELLED)
     return Progress.READY if live == {Progress.READY, Progress.RETURNED} else Progress.IN_PROGRESS
@@ -32,9 +41,11 @@ def state_of(items: Iterable[Item]) -> Progress:
 
 def move(actor: User, item: Item, values: dict[str, Any], *, action: str = "", reason: str = "") -> None:
     """Store these values with the stage that follows from them."""
-    stage = values.get("stage") or stage_of(item, values.get("session", item.session))
-    if stage != item.stage:
-        values = values | {"stage": str(stage), "since": timezone.localdate()}
+    after = copy(item)
+    for name in values.keys() & {"stage", "session", "handover"}:
+        setattr(after, name, values[name])
+    if (stage := stage_of(after, after.session)) != item.stage:
+        values = {"since": timezone.localdate()} | values | {"stage": str(stage)}
     if values:
         audit.save(actor, item, values, action=action, reason=reason)
 
@@ -44,17 +55,18 @@ def settle(actor: User, order: Order) -> Order:
     order = audit.current(order)
     items = list(order.items.all())
     for item in items:
-        if item.stage in UNSTARTED:
+        if item.stage in UNSTARTED and item.stage != stage_of(item, None):
             move(actor, item, {})
-    if (state := state_of(items)) == order.state:
-        return order
-    values: dict[str, Any] = {"state": state.value}
+    state = state_of(items)
+    values: dict[str, Any] = {"state": state.value, "returned_on": None, "days_taken": None}
     if state == Progress.RETURNED:
-        today = timezone.localdate()
-        values |= {"returned_on": today, "days_taken": (today - order.received_on).days}
+        last = max(handover.day for handover in order.handovers.exclude(items=None))
+        values |= {"returned_on": last, "days_taken": (last - order.received_on).days}
+    if all(getattr(order, name) == value for name, value in values.items()):
+        return order
     # Other systems, and the notices to customers, wait for these in the trail.
     actions = {Progress.READY: "ready", Progress.RETURNED: "handed_back", Progress.CANCELLED: "cancelled"}
-    return audit.save(actor, order, values, action=actions.get(state, ""))
+    return audit.save(actor, order, values, action=actions.get(state, "") if state != order.state else "")
 
 
 def follow_record(session: Session, actor: User, **kwargs: Any) -> None:

@@ -14,21 +14,26 @@ from django.utils.translation import gettext as _
 from lims.accounts.models import User
 from lims.attachments.services import store_scan
 from lims.audit import services as audit
-from lims.calibrations.models import Session
+from lims.audit.models import Entry
+from lims.calibrations.models import Session, State
 from lims.calibrations.selectors.items import require_usable
 from lims.calibrations.services import workflow
-from lims.core.errors import Fault, Invalid, OutOfOrder, faults_of, require_reason
+from lims.core.errors import Fault, Forbidden, Invalid, OutOfOrder, faults_of, require_reason
 from lims.core.locking import writing
 from lims.core.rights import Right, require
 from lims.instruments import services as registers
 from lims.instruments.models import Customer, Instrument, Sample
 from orders.models import DROPPED, MOST_ITEMS, UNFINISHED, UNSTARTED, Item, Order, Photo, Stage
+from orders.selectors import presence
+from orders.selectors.conditions import stated_condition
 from orders.selectors.orders import number_of
-from orders.services import following
+from orders.services import following, papers
 from standards.evaluation.procedure import Subject
 from standards.evaluation.registry import outlines
 
 Values = Mapping[str, Any]
+# What does not bear on the work, and so needs no review.
+_CLERICAL = {"contact", "phone", "external_id", "accessories"}
 
 
 def receive(actor: User, values: Values, items: Sequence[Values]) -> Order:
@@ -36,17 +41,26 @@ def receive(actor: User, values: Values, items: Sequence[Values]) -> Order:
     require(actor, Right.EDIT_REGISTERS)
     values = dict(values)
     with writing():
-        customer, address = values.pop("customer"), values.pop("customer_address", "")
-        if not isinstance(customer, Customer):
-            customer = registers.customer_named(actor, customer, address)
-        if (customer := audit.current(customer).kept).archived:
-            raise Invalid.field("customer", "archived", _("This customer is archived."))
+        customer = _customer(actor, values)
         values["contact"] = values.get("contact") or customer.contact
         values["phone"] = values.get("phone") or customer.phone
         order = Order(number=_next_number(), customer=customer, received_by=actor)
         audit.save(actor, order, _checked(order, values))
         _add(actor, order, items)
-        return order
+        return papers.make_receipt(actor, order)
+
+
+def _customer(actor: User, values: dict[str, Any]) -> Customer:
+    """Takes it out of the values. A new one keeps the order's contact."""
+    customer, address = values.pop("customer"), values.pop("customer_address", "")
+    if not isinstance(customer, Customer):
+        last = Customer.objects.aggregate(last=Max("pk"))["last"] or 0
+        if (customer := registers.customer_named(actor, customer, address)).pk > last:
+            audit.save(actor, customer, {name: values.get(name, "") for name in ("contact", "phone")})
+    kept: Customer = audit.current(customer).kept
+    if kept.archived:
+        raise Invalid.field("customer", "archived", _("This customer is archived."))
+    return kept
 
 
 def _next_number() -> str:
@@ -74,24 +88,73 @@ def change(actor: User, order: Order, values: Values, reason: str = "") -> Order
     with writing():
         order = audit.current(order)
         values = _checked(order, values)
+        if "customer" in values:
+            values["customer"] = _customer(actor, values)
+        values.pop("customer_address", None)
         changed = {name for name, value in values.items() if getattr(order, name) != value}
-        if order.returned_on and "received_on" in changed:
-            if values["received_on"] > order.returned_on:
-                raise Invalid.field(
-                    "received_on", "impossible", _("The order was handed back before this day.")
-                )
-            values["days_taken"] = (order.returned_on - values["received_on"]).days
-        if changed & {"received_on", "place"}:
-            _require_no_certificate(order)
+        left = order.handovers.exclude(items=None)
+        if "received_on" in changed and any(one.day < values["received_on"] for one in left):
+            raise Invalid.field("received_on", "impossible", _("The order was handed back before this day."))
+        if changed & {"received_on", "place"} and (certified := obstacle_to_restating(order)):
+            raise OutOfOrder(certified, code="certified")
+        if "customer" in changed:
+            _take_along(actor, order, values["customer"], require_reason(reason))
+            for name in {"contact", "phone"} - changed:
+                if getattr(order, name) == getattr(order.customer, name):
+                    values[name] = getattr(values["customer"], name)
         audit.save(actor, order, values, reason=reason)
-        return _revise(actor, order) if changed - {"external_id"} else order
+        if not changed - {"external_id"}:
+            return order
+        return _after_change(actor, order, reason, bears=bool(changed - _CLERICAL))
 
 
-def _require_no_certificate(order: Order) -> None:
+def _after_change(actor: User, order: Order, reason: str, *, bears: bool) -> Order:
+    if bears:
+        order = _revise(actor, order)
+    # Once something has left, the receipt has served. Only a new agreement, or a person's word, replaces it.
+    if not order.closed and not order.items.exclude(handover=None).exists():
+        papers.make_receipt(actor, order, reason)
+    return order
+
+
+def customer_is_settled(order: Order) -> bool:
+    return (
+        order.closed or order.handovers.exists() or order.items.filter(records__state=State.APPROVED).exists()
+    )
+
+
+def _take_along(actor: User, order: Order, customer: Customer, reason: str) -> None:
+    """For an order that was received under the wrong customer. What it added to the register goes with it."""
+    if customer_is_settled(order):
+        message = _("This order is closed, or a certificate or slip of it names its customer already.")
+        raise OutOfOrder(message, [Fault("customer", "certified", message)], code="certified")
+
+    def created(row: Order | Instrument | Sample) -> int:
+        entries = Entry.objects.filter(object_type=row._meta.label_lower, object_id=row.pk)
+        return entries.order_by("id").values_list("id", flat=True).first() or 0
+
+    for subject in {item.subject for item in order.items.all()}:
+        if subject.customer_id == customer.pk:
+            continue
+        used = (
+            subject.order_items.exclude(order=order).exists()
+            or subject.sessions.exclude(state=State.CANCELLED).exists()
+        )
+        if used or created(subject) < created(order):
+            message = _("%(item)s is registered to %(owner)s. Correct its owner in the register first.")
+            raise Invalid.field(
+                "customer", "other_customer", message % {"item": subject, "owner": subject.customer}
+            )
+        registers.save(actor, subject, {"customer": customer}, reason)
+
+
+def obstacle_to_restating(order: Order) -> str:
+    """Certificates state its place and its date of receipt."""
     for item in order.items.filter(session__in_force=True):
         if not is_being_amended(item):
             message = _("The certificate of %(item)s states this already. Open its amendment first.")
-            raise OutOfOrder(message % {"item": item}, code="certified")
+            return message % {"item": item}
+    return ""
 
 
 def is_being_amended(item: Item) -> bool:
@@ -113,7 +176,7 @@ def add_items(actor: User, order: Order, items: Sequence[Values]) -> Order:
         if (order := audit.current(order)).closed:
             raise OutOfOrder(_("This order is closed. Receive a new one."))
         _add(actor, order, items)
-        return _revise(actor, order)
+        return papers.make_receipt(actor, _revise(actor, order))
 
 
 def _add(actor: User, order: Order, items: Sequence[Values]) -> None:
@@ -170,10 +233,16 @@ def _checked_item(actor: User, item: Item, values: dict[str, Any]) -> dict[str, 
         )
     require_customers_own(item.order, subject := audit.current(subject).kept, name)
     require_usable(Session(standard=code), {procedure.subject.value: subject})
+    require_on_no_other_order(item, subject, code, name)
     twins = item.order.items.filter(standard=code, **{name: subject}).exclude(stage__in=DROPPED)
     if twins.exclude(pk=item.pk).exists():
         raise Invalid.field(name, "duplicate", _("%(item)s is on this order already.") % {"item": subject})
     return values | {name: subject}
+
+
+def require_on_no_other_order(item: Item, subject: Instrument | Sample, standard: str, field: str) -> None:
+    if other := presence.on_another_order(subject, standard, item.order_id):
+        raise Invalid.field(field, "on_open_order", presence.open_order_message(other))
 
 
 def require_customers_own(order: Order, subject: Instrument | Sample, field: str) -> None:
@@ -194,7 +263,7 @@ def change_item(actor: User, item: Item, values: Values, reason: str = "") -> It
         if not values:
             return item
         if item.stage not in UNFINISHED:
-            raise OutOfOrder(_("The work on %(item)s is over.") % {"item": item})
+            _require_correctable(item, values, reason)
         if not values.keys().isdisjoint({"standard", "instrument", "sample"}):
             if item.stage not in UNSTARTED:
                 raise OutOfOrder(_("%(item)s has a record. Cancel that first.") % {"item": item})
@@ -202,8 +271,22 @@ def change_item(actor: User, item: Item, values: Values, reason: str = "") -> It
         if "standard" in values:  # the terms and the technician were another procedure's
             values |= {"options": {}, "next_due_agreed": False, "assignee": None}
         audit.save(actor, item, values, reason=reason)
-        _revise(actor, item.order)
+        bears = item.stage not in DROPPED and bool(values.keys() - _CLERICAL)
+        _after_change(actor, item.order, reason, bears=bears)
         return reread(item)
+
+
+def _require_correctable(item: Item, values: Values, reason: str) -> None:
+    """What was noted of a finished item can be corrected, but not behind its certificate's back."""
+    if values.keys() - {"condition", "accessories"} or not reason.strip():
+        message = _(
+            "The work on %(item)s is over. Only its condition and accessories can be corrected, with a reason."
+        )
+        raise OutOfOrder(message % {"item": item})
+    restated = stated_condition(values.get("condition", item.condition)) != stated_condition(item.condition)
+    if restated and item.session and item.session.in_force and not is_being_amended(item):
+        message = _("The certificate of %(item)s states this already. Open its amendment first.")
+        raise OutOfOrder(message % {"item": item}, code="certified")
 
 
 def add_photos(actor: User, item: Item, uploads: Sequence[UploadedFile]) -> None:
@@ -218,15 +301,47 @@ def _store_photos(actor: User, item: Item, uploads: Sequence[UploadedFile]) -> N
 
 
 def drop(actor: User, item: Item, reason: str, *, refused: bool) -> Order:
-    """The lab refuses it, or the customer takes it back. A record that is only for it is cancelled."""
+    """The lab refuses it, or the customer takes it back. A record that is only for it is cancelled.
+
+    A refused item stays in the lab, and keeps its order open, until it is handed back.
+    """
     require(actor, Right.EDIT_REGISTERS)
     with writing():
         item, reason = reread(item), require_reason(reason)
         if item.stage not in UNFINISHED:
             raise OutOfOrder(_("The work on %(item)s is over.") % {"item": item})
+        if obstacle := obstacle_to_dropping(actor, item):
+            raise Forbidden(obstacle)
         session, stage = item.session, Stage.REFUSED if refused else Stage.TAKEN_BACK
-        values = {"stage": stage, "session": None, "reason": reason}
+        values = {"stage": stage, "session": None, "reason": reason, "held": refused and not item.order.place}
         following.move(actor, item, values, action="cancelled", reason=reason)
         if session and not Item.objects.filter(session=session).exists():
             workflow.cancel(actor, session, None, reason)
-        return following.settle(actor, item.order)
+        return papers.make_receipt(actor, following.settle(actor, item.order), reason)
+
+
+def obstacle_to_dropping(actor: User, item: Item) -> str:
+    """Its record is cancelled with it, which not everyone may do."""
+    session = item.session
+    if session is None or Right.APPROVE in actor.rights or Item.objects.filter(session=session).count() > 1:
+        return ""
+    if session.state != State.DRAFT:
+        return _("Its record is signed, so only a manager can take it off the order.")
+    if Right.RECORD not in actor.rights:
+        return _("It has a record, so only a technician or a manager can take it off the order.")
+    return ""
+
+
+def restore(actor: User, item: Item, reason: str) -> Order:
+    """For one that was taken off by mistake. It is reviewed again, and starts afresh."""
+    require(actor, Right.EDIT_REGISTERS)
+    with writing():
+        item, reason = reread(item), require_reason(reason)
+        if item.stage not in DROPPED or item.handover_id:
+            raise following.wrong_stage(item)
+        _checked_item(actor, item, {})
+        _revise(actor, item.order)
+        following.move(
+            actor, reread(item), {"stage": Stage.REVIEW, "reason": "", "held": False}, reason=reason
+        )
+        return papers.make_receipt(actor, following.settle(actor, item.order), reason)

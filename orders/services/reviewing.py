@@ -18,7 +18,7 @@ from lims.instruments.models.procedures import procedure_title
 from orders.models import DROPPED, UNFINISHED, UNSTARTED, Item, Order, Progress, Review
 from orders.selectors import capability
 from orders.selectors.agreement import TERMS, terms_in
-from orders.services import following, work
+from orders.services import following, papers, work
 from orders.services.receiving import is_being_amended, require_customers_own
 from standards import InvalidInput
 from standards.evaluation.customer_limits import options_for_procedure
@@ -70,7 +70,7 @@ def review(
         for pk, given in terms.items():
             if "assignee" in given and given["assignee"] != items[pk].technician:
                 work.assign(actor, [items[pk]], given["assignee"])
-        return following.settle(actor, order)
+        return papers.make_receipt(actor, following.settle(actor, order))
 
 
 def _require_capable(checks: list[capability.Check], remarks: str) -> None:

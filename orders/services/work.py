@@ -1,4 +1,4 @@
-"""Assigning items, starting their records, and handing them back."""
+"""Assigning items, and starting their records."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,23 +6,33 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from lims.accounts.models import Duty, User
+from lims.accounts.services import require_authorisation
 from lims.audit import services as audit
 from lims.calibrations.forms import DetailsForm
 from lims.calibrations.models import Run, Session
+from lims.calibrations.selectors.items import require_usable
 from lims.calibrations.services import drafts, runs, workflow
 from lims.core.batching import batches
-from lims.core.errors import Forbidden, Invalid, OutOfOrder
-from lims.core.locking import writing
+from lims.core.errors import Forbidden, Invalid, OutOfOrder, Stale
+from lims.core.locking import giving_way, writing
 from lims.core.rights import Right, require
-from orders.models import UNSTARTED, Handover, Item, Order, Stage
+from lims.procedures.selectors import version_for_new_work
+from orders.models import UNSTARTED, Item, Stage
 from orders.selectors.agreement import agreed_details
 from orders.selectors.orders import authorised
 from orders.services import following
+from orders.services.handing_back import hand_back
 from orders.services.receiving import require_customers_own
+
+__all__ = ["assign", "hand_back", "start", "start_together"]
 
 
 def _reread(items: Sequence[Item]) -> list[Item]:
-    fresh = list(Item.objects.filter(pk__in=[item.pk for item in items]).select_related("order"))
+    fresh = list(
+        Item.objects.filter(pk__in=[item.pk for item in items]).select_related(
+            "order", "instrument", "sample"
+        )
+    )
     if len({item.order_id for item in fresh}) != 1:
         raise Invalid.field("items", "required", _("Choose among this order's items."))
     return fresh
@@ -30,8 +40,7 @@ def _reread(items: Sequence[Item]) -> list[Item]:
 
 def _require_stage(item: Item, *stages: Stage) -> None:
     if item.stage not in stages:
-        message = _("This cannot be done to %(item)s at the stage “%(stage)s”.")
-        raise OutOfOrder(message % {"item": item, "stage": item.get_stage_display()})
+        raise following.wrong_stage(item)
 
 
 def assign(actor: User, items: Sequence[Item], technician: User | None) -> None:
@@ -51,37 +60,51 @@ def assign(actor: User, items: Sequence[Item], technician: User | None) -> None:
 
 
 def start(actor: User, items: Sequence[Item]) -> list[Session]:
-    """A draft for each, with all that is known. Samples share a report where their procedure and terms allow."""
-    require(actor, Right.RECORD)
-    with writing():
-        items, groups = _reread(items), list[list[Item]]()
-        for item in items:
-            _require_startable(actor, item)
-            shared = (
-                group
-                for group in groups
-                if (group[0].standard, group[0].terms) == (item.standard, item.terms)
-            )
-            if item.procedure.sample_cell and (group := next(shared, None)):
-                group.append(item)
-            else:
-                groups.append([item])
-        sessions = [_open(actor, group) for group in groups]
-        following.settle(actor, items[0].order)
-        return sessions
+    """A draft for each, with all that is known. Samples share a report where their procedure and terms allow.
+
+    All are checked first. Then each draft takes the lock by itself, so that a hundred hold up no one.
+    """
+    return [_start_group(actor, group) for group in giving_way(_groups(actor, items))]
 
 
 def start_together(actor: User, items: Sequence[Item]) -> list[Run | Session]:
     """As `start`, and the instruments of one procedure become a run."""
+    alike: dict[object, list[Session]] = {}
+    for session in start(actor, items):
+        alike.setdefault(session.standard if session.instrument_id else session.pk, []).append(session)
+    together = [batch for sessions in alike.values() for batch in batches(sessions, runs.MOST_INSTRUMENTS)]
+    return [runs.join(actor, batch) if len(batch) > 1 else batch[0] for batch in giving_way(together)]
+
+
+def _groups(actor: User, items: Sequence[Item]) -> list[list[Item]]:
+    require(actor, Right.RECORD)
+    items, groups = _reread(items), list[list[Item]]()
+    for item in items:
+        _require_startable(actor, item)
+        require_usable(Session(standard=item.standard), {item.procedure.subject.value: item.subject})
+        shared = (
+            group for group in groups if (group[0].standard, group[0].terms) == (item.standard, item.terms)
+        )
+        if item.procedure.sample_cell and (group := next(shared, None)):
+            group.append(item)
+        else:
+            groups.append([item])
+    for standard in {item.standard for item in items}:
+        version_for_new_work(standard)
+        require_authorisation(actor, standard, Duty.PERFORM)
+    return groups
+
+
+def _start_group(actor: User, items: list[Item]) -> Session:
     with writing():
-        alike: dict[object, list[Session]] = {}
-        for session in start(actor, items):
-            alike.setdefault(session.standard if session.instrument_id else session.pk, []).append(session)
-        return [
-            runs.join(actor, batch) if len(batch) > 1 else batch[0]
-            for sessions in alike.values()
-            for batch in batches(sessions, runs.MOST_INSTRUMENTS)
-        ]
+        seen, items = items[0].order.revision, _reread(items)
+        for item in items:
+            _require_startable(actor, item)
+        if items[0].order.revision != seen:
+            raise Stale(_("The order has changed since you read it. Look at it again."))
+        session = _open(actor, items)
+        following.settle(actor, items[0].order)
+        return session
 
 
 def _require_startable(actor: User, item: Item) -> None:
@@ -121,27 +144,3 @@ def _references(item: Item, last_time: list[Any]) -> list[Any]:
     groups = DetailsForm(None, None, procedure=item.procedure, initial={}).reference_groups()
     ticked = [choice["reference"] for group in groups for choice in group["items"] if choice["chosen"]]
     return list(dict.fromkeys([*last_time, *ticked]))
-
-
-def hand_back(
-    actor: User, order: Order, items: Sequence[Item], *, taken_by: str = "", waybill: str = ""
-) -> Handover:
-    require(actor, Right.EDIT_REGISTERS)
-    with writing():
-        items = _reread(items)
-        if items[0].order_id != order.pk:
-            raise Invalid.field("items", "invalid_choice", _("Choose among this order's items."))
-        for item in items:
-            _require_stage(item, Stage.READY)
-        if not (taken_by.strip() or waybill.strip()):
-            raise Invalid.field("taken_by", "required", _("Say who took them, or give the waybill."))
-        values = {
-            "taken_by": taken_by.strip(),
-            "waybill": waybill.strip(),
-            "certificates": {str(item.position): str(item.certificate) for item in items},
-        }
-        handover = audit.save(actor, Handover(order=order, user=actor, name=actor.full_name), values)
-        for item in items:
-            following.move(actor, item, {"handover": handover, "stage": Stage.RETURNED}, action="handed_back")
-        following.settle(actor, order)
-        return handover

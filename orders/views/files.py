@@ -4,14 +4,15 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django_htmx.http import HttpResponseClientRedirect
 
-from lims.core.rights import Right, requires
+from lims.core.rights import Right, actor_of, requires
 from orders import documents
 from orders.views.orders import order_or_404
 
 
 @requires(Right.VIEW_ISSUED)
 def receipt(request: HttpRequest, pk: int) -> HttpResponse:
-    return documents.receipt(order_or_404(request, pk))
+    edition = documents.edition_in(request.GET.get("edition"))
+    return documents.receipt(order_or_404(request, pk), edition, actor_of(request))
 
 
 @requires(Right.VIEW)

@@ -1,6 +1,5 @@
 """The lists, an order's page, and where a tag's QR code leads."""
 
-from collections import Counter
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -16,6 +15,7 @@ from lims.core.rights import Right, actor_of, requires
 from orders.filters import ItemFilters, OrderFilters
 from orders.models import UNFINISHED, UNSTARTED, Item, Order, Stage
 from orders.selectors.agreement import terms_in_words
+from orders.selectors.capability import lost_without
 from orders.selectors.orders import (
     authorised,
     progress,
@@ -25,6 +25,7 @@ from orders.selectors.orders import (
     with_stages,
 )
 from orders.selectors.overview import startable
+from orders.selectors.papers import is_outdated, receipt_today, receipts
 
 ORDERS = (
     field_column(Order, "number", link=True),
@@ -41,7 +42,7 @@ ORDERS = (
 ITEMS = (
     Column(_("Item"), str, link=True),
     Column(_("Customer"), "order.customer"),
-    Column(_("Instrument or sample"), "subject"),
+    Column(_("Instrument or sample"), "subject_name"),
     field_column(Item, "standard"),
     field_column(Item, "condition", on_page=False),
     field_column(Item, "accessories", on_page=False),
@@ -99,7 +100,7 @@ def order(request: HttpRequest, pk: int) -> HttpResponse:
     amendments = Session.objects.filter(
         amends__in=[item.session_id for item in listed], state__in=OPEN_STATES
     )
-    context = {
+    context: dict[str, Any] = {
         "order": found,
         "facts": [
             (
@@ -118,12 +119,19 @@ def order(request: HttpRequest, pk: int) -> HttpResponse:
         "items": [
             (item, terms_in_words(item) if item.options or item.next_due_agreed else "") for item in listed
         ],
-        "stages": Counter(item.stage for item in listed).keys(),
         "unfinished": UNFINISHED,
         "being_amended": set(amendments.values_list("amends", flat=True)),
         "has_certificates": any(item.session and item.session.in_force for item in listed),
-        "handovers": found.handovers.order_by("pk"),
+        "handovers": found.handovers.select_related("slip", "correction").order_by("pk"),
+        "receipts": list(receipts(found, actor)),
+        "awaiting_return": any(item.awaits_return for item in listed),
+        "reviewable": found.needs_review
+        or bool(amendments)
+        or any(item.stage in UNFINISHED for item in listed),
+        "can_leave": any(item.can_leave for item in listed),
     }
+    if Right.EDIT_REGISTERS in actor.rights and (editions := context["receipts"]):
+        context["receipt_outdated"] = is_outdated(editions[0], receipt_today(found, listed))
     return render(
         request,
         "orders/order.html",
@@ -142,6 +150,7 @@ def _for_staff(actor: User, found: Order, listed: list[Item]) -> dict[str, Any]:
     starting = [item for group in groups for item in group]
     return {
         "groups": groups,
+        "needed_to_sign": [group[0] for group in groups if lost_without(actor, group[0].standard)],
         "startable": starting,
         "tickable": starting + movable,
         "technicians": sorted(

@@ -12,28 +12,30 @@ from lims.accounts.models import User
 from lims.calibrations.models import Session
 from lims.calibrations.views.start import ids_in
 from lims.core.errors import Refusal
-from lims.core.forms import errors_on, form_page, sent
+from lims.core.forms import ReasonForm, errors_on, form_page, sent
 from lims.core.locking import writing
 from lims.core.rights import Right, actor_of, requires
 from orders import forms
-from orders.models import UNFINISHED, Item, Order, Stage
+from orders.models import DROPPED, UNFINISHED, Item, Order, Stage
 from orders.rows import procedure_names
 from orders.selectors.capability import checks_of
 from orders.selectors.orders import listed_items
-from orders.services import receiving, reviewing, work
+from orders.services import handing_back, papers, receiving, reviewing, work
 from orders.views.orders import order_or_404
 
 
 @requires(Right.EDIT_REGISTERS)
 def change(request: HttpRequest, pk: int) -> HttpResponse:
     order = get_object_or_404(Order, pk=pk)
-    form = forms.OrderForm(*sent(request), instance=order)
+    form = forms.ChangeOrderForm(*sent(request), instance=order)
     return form_page(
         request,
         form,
         order,
         lambda: receiving.change(actor_of(request), order, form.values, form.reason).get_absolute_url(),
-        intro=_("After a change, a manager reviews the order again."),
+        intro=_(
+            "A manager reviews the order again, unless only the contact, telephone or external ID changes."
+        ),
     )
 
 
@@ -53,9 +55,12 @@ def change_item(request: HttpRequest, pk: int) -> HttpResponse:
         form,
         f"{item} {item.subject}",
         save,
-        intro=_("After a change, a manager reviews the order again."),
+        intro=_("A manager reviews the order again, unless only the accessories or photos change."),
         template="orders/item.html",
         item=item,
+        unfinished=item.stage in UNFINISHED,
+        obstacle=receiving.obstacle_to_dropping(actor, item),
+        about=item.order,
         procedure_names=procedure_names().values(),
     )
 
@@ -73,10 +78,38 @@ def drop_item(request: HttpRequest, pk: int) -> HttpResponse:
             form.cleaned_data["reason"],
             refused=form.cleaned_data["how"] == Stage.REFUSED,
         ).get_absolute_url(),
-        intro=_("It leaves the order, and its open record is cancelled. The customer sees the reason."),
+        intro=_(
+            "It leaves the order, and its open record is cancelled. The customer sees the reason. A refused item stays in the lab until it is handed back."
+        ),
         button=_("Take it off the order"),
         about=item.order,
     )
+
+
+@requires(Right.EDIT_REGISTERS)
+def restore_item(request: HttpRequest, pk: int) -> HttpResponse:
+    item, form = get_object_or_404(Item, pk=pk), ReasonForm(*sent(request))
+    return form_page(
+        request,
+        form,
+        f"{item} {item.subject}",
+        lambda: receiving.restore(actor_of(request), item, form.cleaned_data["reason"]).get_absolute_url(),
+        intro=_("After a change, a manager reviews the order again."),
+        button=_("Put it back on the order"),
+        about=item.order,
+    )
+
+
+@requires(Right.EDIT_REGISTERS)
+def correct_receipt(request: HttpRequest, pk: int) -> HttpResponse:
+    order, form = get_object_or_404(Order, pk=pk), ReasonForm(*sent(request))
+
+    def save() -> str:
+        papers.correct_receipt(actor_of(request), order, form.cleaned_data["reason"])
+        return order.get_absolute_url()
+
+    intro = _("The new edition shows the order and the register as they are. The earlier ones are kept.")
+    return form_page(request, form, order, save, intro=intro, button=_("Correct the receipt"))
 
 
 @requires(Right.APPROVE)
@@ -138,22 +171,36 @@ def assign(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Right.EDIT_REGISTERS)
 def hand_back(request: HttpRequest, pk: int) -> HttpResponse:
     order = get_object_or_404(Order, pk=pk)
-    ready = listed_items().filter(order=order, stage=Stage.READY)
+    ready = listed_items().filter(order=order, stage__in=(Stage.READY, *DROPPED), handover=None)
     form = forms.HandBackForm(sent(request)[0], ready)
 
     def save() -> str:
-        given = form.cleaned_data
-        work.hand_back(
-            actor_of(request),
-            order,
-            list(given["items"]),
-            taken_by=given["taken_by"],
-            waybill=given["waybill"],
-        )
+        handing_back.hand_back(actor_of(request), order, **form.cleaned_data)
         return order.get_absolute_url()
 
     amended = [item for item in ready if receiving.is_being_amended(item)]
     title = _("Hand back items of %(order)s") % {"order": order}
     return form_page(
         request, form, title, save, button=_("Hand back"), template="orders/hand_back.html", amended=amended
+    )
+
+
+@requires(Right.EDIT_REGISTERS)
+def correct_hand_back(request: HttpRequest, pk: int, handover_id: int) -> HttpResponse:
+    order = get_object_or_404(Order, pk=pk)
+    handover = get_object_or_404(order.handovers, pk=handover_id)
+    form = forms.CorrectHandBackForm(sent(request)[0], handover, listed_items().filter(handover=handover))
+
+    def save() -> str:
+        handing_back.correct(actor_of(request), handover, **form.cleaned_data)
+        return order.get_absolute_url()
+
+    return form_page(
+        request,
+        form,
+        order,
+        save,
+        intro=_("Untick what did not leave. A new slip is made, and the earlier one is kept."),
+        button=_("Correct the hand-back"),
+        template="orders/hand_back.html",
     )

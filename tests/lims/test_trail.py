@@ -33,6 +33,7 @@ GUARDED = [
     "orders_review",
     "orders_handover",
     "orders_photo",
+    "orders_paper",
 ]
 
 

@@ -7,10 +7,15 @@ from django.utils import timezone
 from lims.audit.services import current
 from operations.demo.records import fill_from_example
 from orders.services import receiving, reviewing, work
+from tests.support import pdf_text, squeezed
 
 
 def in_days(days):
     return timezone.localdate() + timedelta(days=days)
+
+
+def printed(response):
+    return squeezed(pdf_text(response.content))
 
 
 @dataclass

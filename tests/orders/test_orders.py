@@ -167,7 +167,7 @@ def test_an_amendment_left_open_cannot_stand_for_work_that_began_afresh(lab, des
     amendment = certificates.amend(lab.manager, certificate, "A slip")
     certificates.withdraw(lab.manager, certificate, "Worse than thought")
     desk.start(item)
-    assert "order_item" in obstacles(amendment)
+    assert (current(amendment).state, current(item).state) == ("cancelled", "in_progress")
 
 
 def test_an_order_follows_its_customer_and_instrument_through_a_merge(lab, desk):

@@ -227,8 +227,8 @@ def test_the_overview_counts_and_queues(lab, desk):
 
 def test_more_items_cost_no_more_queries(desk, browser):
     manager, counts = browser("manager"), []
-    for more in (0, 0, 6):
-        url = desk.reviewed(more=more).get_absolute_url()
+    for code, more in (("toc", 0), ("chloride", 0), ("anemometer", 6)):
+        url = desk.reviewed(code, more=more).get_absolute_url()
         with CaptureQueriesContext(connection) as queries:
             for path in (url, "/orders/", "/orders/items/"):
                 assert manager.get(path).status_code == 200

@@ -21,7 +21,7 @@ class OrderFilters(Filters):
     external_id = exactly("external_id")
 
     def find(self, queryset: Any, name: str, value: str) -> Any:
-        return matching(queryset, Found(value), self.request and self.request.user)
+        return matching(queryset, Found.by(self.request, value))
 
     def are_late(self, queryset: Any, name: str, value: bool) -> Any:
         late = {"state__in": OWED, "promised_on__lt": timezone.localdate()}

@@ -71,7 +71,7 @@ def progress(order: Order) -> str:
     return " · ".join(f"{stage.label} {counts[stage]}" for stage in Stage if counts[stage])
 
 
-def matching(orders: QuerySet[Order], found: Found, reader: User | None = None) -> QuerySet[Order]:
+def matching(orders: QuerySet[Order], found: Found) -> QuerySet[Order]:
     """Each word in the order's number, customer or contact, or in one of its items, certificates or waybills."""
     every, items = Q(), Item.objects.order_by()
     # A customer's account must not learn what an instrument is called now that it is another's.
@@ -82,7 +82,7 @@ def matching(orders: QuerySet[Order], found: Found, reader: User | None = None) 
         subjects = among("instrument", found.keys(Instrument, term)) | among(
             "sample", found.keys(Sample, term)
         )
-        holding = (own if reader and reader.customer_id else items).filter(subjects)
+        holding = (own if found.customer else items).filter(subjects)
         every &= (
             _numbered(term)
             | among("customer", found.keys(Customer, term))

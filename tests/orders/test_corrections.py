@@ -5,6 +5,7 @@ import pytest
 from certificates import services as certificates
 from lims.accounts.models import Authorisation, User
 from lims.audit.services import current
+from lims.calibrations.selectors.authors import authors
 from lims.calibrations.services import drafts, runs, workflow
 from lims.core.errors import Forbidden, Invalid, OutOfOrder
 from lims.core.locking import at_each_write
@@ -22,6 +23,21 @@ def twin_of(lab, instrument):
     return registers.save(
         lab.technician, Instrument(), {"customer": instrument.customer, "name": "x", "serial_number": "T123"}
     )
+
+
+def test_the_manager_who_merges_a_drafts_instrument_can_approve_it(lab, desk):
+    item, draft = desk.started()
+    kept = merge(lab.manager, item.instrument, into=twin_of(lab, item.instrument), reason="The same")
+    assert lab.approve(current(draft)).session.instrument == kept
+
+
+def test_choosing_another_instrument_still_makes_an_author(lab):
+    draft = lab.draft()
+    first, second = draft.instrument, twin_of(lab, draft.instrument)
+    workflow.reassign(lab.manager, draft, None, lab.everything)
+    drafts.change_details(lab.everything, draft, None, {"instrument": second})
+    merge(lab.manager, first, into=second, reason="The same")
+    assert authors(draft) == {lab.technician.pk, lab.everything.pk}
 
 
 def test_twins_on_one_order_are_not_merged_until_one_has_left_it(lab, desk):

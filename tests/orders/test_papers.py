@@ -134,7 +134,8 @@ def test_a_condition_is_on_the_certificate_and_the_raw_record(lab, desk, code):
     reviewing.review(lab.manager, item.order)
     certificate = lab.approve(desk.start(item))
     assert "cup {cracked}" in certificate_html(certificate.snapshot)
-    assert "cup{cracked}" in squeezed(pdf_text(raw_record_pdf(certificate.session)))
+    raw_record = squeezed(pdf_text(raw_record_pdf(certificate.session)))
+    assert ("cup{cracked}" in raw_record, item.order.number in raw_record) == (True, True)
 
 
 def test_a_condition_noted_after_submission_is_not_sealed_unseen(lab, desk):

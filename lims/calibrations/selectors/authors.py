@@ -3,6 +3,7 @@
 from lims.audit.models import Entry
 from lims.audit.services import CHANGED, CREATED
 from lims.calibrations.models import Session, State
+from lims.instruments.models import Instrument
 
 # What a technician states besides readings. The customer follows from the item.
 DETAILS = {
@@ -30,9 +31,21 @@ def authors(session: Session) -> set[int]:
             object_type=record._meta.label_lower, object_id=record.pk, action__in=actions
         )
         people.update(
-            actor
-            for actor, action, changes in entries.values_list("actor_id", "action", "changes")
-            if actor is not None and (action != CHANGED or not DETAILS.isdisjoint(changes))
+            entry.actor_id
+            for entry in entries.only("actor", "action", "changes")
+            if entry.actor_id is not None and (entry.action != CHANGED or _changes_a_detail(entry))
         )
         record = record.amends
     return people
+
+
+def _changes_a_detail(entry: Entry) -> bool:
+    """Following a merge does not: the record is about the same instrument as before."""
+    changed = DETAILS.intersection(entry.changes)
+    if changed != {"instrument"}:
+        return bool(changed)
+    twin, kept = entry.changes["instrument"]
+    merges = Entry.objects.filter(
+        object_type=Instrument._meta.label_lower, object_id=twin, action="merged", id__lt=entry.id
+    )
+    return not any(one.changes.get("merged_into") == [None, kept] for one in merges)

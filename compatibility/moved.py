@@ -29,6 +29,8 @@ MOVED: dict[str, tuple[str, ...]] = {
     "lims.core.api.idempotency": ("lims.core.api.idempotency", "lims.core.repeats.keys"),
     "lims.imports.columns": ("lims.imports.columns", "lims.imports.cells"),
     "lims.imports.planning": ("lims.imports.planning", "lims.imports.plan"),
+    "operations.editor.captions": ("lims.procedures.captions",),
+    "operations.editor.forms": ("operations.editor.forms", "lims.procedures.wording"),
     "standards.anemometer.services": (
         "standards.anemometer.calculation",
         "standards.anemometer.usual_values",

@@ -20,6 +20,7 @@ from lims.core.language import say
 from lims.instruments.models import Instrument, Reference
 from lims.instruments.services import references
 from lims.mail.selectors import mail_state
+from lims.procedures.selectors import waiting_for
 from operations.backup_state import backup_state
 from operations.first_day.checklist import checklist_for
 from orders.selectors.overview import order_overview
@@ -59,6 +60,7 @@ def overview(actor: User) -> dict[str, Any]:
         "unattended": unattended_drafts().order_by("pk"),
         "to_check": sessions.filter(state=State.SUBMITTED).order_by("pk"),
         "to_approve": sessions.filter(state=State.CHECKED).order_by("pk"),
+        "to_release": waiting_for(actor),
     }
     due = Instrument.objects.filter(archived=False, out_of_use=False, due_on__lte=today + NOTICE)
     return {

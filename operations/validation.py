@@ -1,6 +1,7 @@
 """The validation report for an assessor (ISO/IEC 17025 7.11.2)."""
 
 import platform
+from collections.abc import Iterator
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -15,10 +16,14 @@ from certificates.pdf.engine import write_pdf
 from lims import __version__
 from lims.audit.models import digest
 from lims.calibrations.models import OPEN_STATES, Session
+from lims.procedures import kept
 from lims.procedures.catalogue import procedure_of
 from lims.procedures.models import ProcedureVersion, State
 from standards.evaluation.registry import installed
-from standards.evaluation.validation import run_worked_examples
+from standards.evaluation.validation import Comparison, ExampleRun, run_worked_examples
+
+# Of the values that one of the lab's own procedures compares. The rest are counted.
+_LISTED = 300
 
 
 def _releases() -> list[Any] | None:
@@ -39,12 +44,33 @@ def _releases() -> list[Any] | None:
         return None
 
 
+def _own_runs(release: ProcedureVersion) -> list[ExampleRun]:
+    procedure, worked = procedure_of(release.pk), kept.all_examples(release.definition, release.number)
+    return [
+        ExampleRun(procedure, example.name, example.origin, outcome.comparisons)
+        for example, outcome in zip(procedure.own_examples, worked, strict=True)
+    ]
+
+
+def _listed(runs: list[ExampleRun]) -> Iterator[tuple[ExampleRun, list[Comparison], int]]:
+    """Each run with the values to print, and how many are left out. Those that differ are the last to go."""
+    most = max(_LISTED // len(runs), 3)
+    for run in runs:
+        shown = run.comparisons
+        if len(shown) > most:
+            shown = sorted(shown, key=lambda item: item.agrees)[:most]
+        yield run, shown, len(run.comparisons) - len(shown)
+
+
 def validation_report() -> dict[str, Any]:
     releases, root = _releases(), Path(standards.__file__).parent
-    in_use = [procedure_of(item.pk) for item in releases or () if item.in_use]
-    runs = [run for procedure in (*installed(), *in_use) for run in run_worked_examples(procedure)]
+    built_in = [run for procedure in installed() for run in run_worked_examples(procedure)]
+    own = [_own_runs(item) for item in releases or () if item.in_use]
+    runs = [*built_in, *(run for of_one in own for run in of_one)]
     return {
         "runs": runs,
+        "listed": [(run, run.comparisons, 0) for run in built_in]
+        + [item for of_one in own for item in _listed(of_one)],
         "releases": releases,
         "passed": all(run.passed for run in runs),
         "values": sum(len(run.comparisons) for run in runs),

@@ -60,6 +60,7 @@ ACTIONS = {
     "superseded": _("Superseded"),
     "retired": _("Retired"),
     "discarded": _("Discarded"),
+    "restored": _("Earlier state restored"),
     "reviewed": _("Reviewed"),
     "agreed": _("Brought into line with its order"),
     "assigned": _("Assigned"),

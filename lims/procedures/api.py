@@ -1,3 +1,4 @@
+from contextlib import suppress
 from dataclasses import asdict
 from http import HTTPStatus
 from typing import Any
@@ -14,13 +15,18 @@ from rest_framework.response import Response
 from lims.core.api.base import Reason, Resource
 from lims.core.api.etags import IF_MATCH, seen_tag
 from lims.core.api.fields import ModelSerializer
+from lims.core.api.idempotency import HEADER
+from lims.core.errors import Refusal
 from lims.core.forms import REASON_LENGTH
 from lims.core.language import say
 from lims.core.rights import Right
-from lims.procedures import selectors, services
+from lims.procedures import history, selectors, services
 from lims.procedures.forms import VersionFilters
-from lims.procedures.models import ProcedureVersion
+from lims.procedures.models import EarlierState, ProcedureVersion
 from lims.procedures.views import file_of
+from standards import InvalidInput
+from standards.formulas import starting_points
+from standards.formulas.files import text_of
 
 
 class ProcedureVersionSerializer(ModelSerializer):
@@ -76,6 +82,18 @@ class ReleaseSerializer(serializers.Serializer):
     review = serializers.CharField(max_length=REASON_LENGTH, allow_blank=True, default="")
 
 
+class EarlierStateSerializer(serializers.Serializer):
+    revision = serializers.IntegerField()
+    changes = serializers.SerializerMethodField(help_text="What the change after this state did.")
+
+    def get_changes(self, state: EarlierState) -> list[str]:
+        return history.words_of(state)
+
+
+class RestoreSerializer(serializers.Serializer):
+    revision = serializers.IntegerField(min_value=1, max_value=2**31 - 1, help_text="One of its `states`.")
+
+
 def _makes(request: Any) -> Any:
     return extend_schema(request=request, responses={201: WholeProcedureVersionSerializer})
 
@@ -98,6 +116,36 @@ class Procedures(mixins.ListModelMixin, Resource):
     serializer_class, filterset_class = ProcedureVersionSerializer, VersionFilters
     write_rights = (Right.WRITE_PROCEDURES,)
     action_rights = dict.fromkeys(("release", "retire"), (Right.RELEASE_PROCEDURES,))
+
+    def get_queryset(self) -> Any:
+        rows = super().get_queryset()
+        return rows.defer("definition") if self.action == "list" else rows
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        """A request with an idempotency key runs whole under the write lock, so its costly part is done here."""
+        super().initial(request, *args, **kwargs)
+        if request.method == "POST" and HEADER in request.headers:
+            with suppress(Refusal, InvalidInput, serializers.ValidationError):  # the action says so itself
+                if (definition := self._coming()) is not None:
+                    services.prepare(definition, self.get_object() if self.action == "restore" else None)
+
+    def _coming(self) -> services.Definition | None:
+        match self.action:
+            case "create":
+                return str(self.given(DefinitionSerializer)["definition"])
+            case "import_file":
+                file = self.given(ProcedureFileSerializer)["file"]
+                content = file.read()
+                file.seek(0)
+                return text_of(content)
+            case "library":
+                return starting_points().get(self.given(StartingPointSerializer)["name"])
+            case "copy":
+                return services.copied(self.get_object(), self.given(ProcedureCopySerializer).get("code"))
+            case "restore":
+                state = self.get_object().earlier_states.filter(**self.given(RestoreSerializer)).first()
+                return state.definition if state else None
+        return str(self.get_object().definition)
 
     def _seen(self) -> tuple[ProcedureVersion, str]:
         version: ProcedureVersion = self.get_object()
@@ -153,6 +201,19 @@ class Procedures(mixins.ListModelMixin, Resource):
     def retire(self, request: Request, pk: str) -> Response:
         version, seen = self._seen()
         return _answer(services.retire(self.actor, version, seen=seen, **self.given(Reason)))
+
+    @extend_schema(responses=EarlierStateSerializer(many=True))
+    @action(["get"], detail=True)
+    def states(self, request: Request, pk: str) -> Response:
+        """The states that its draft has been in."""
+        page = self.paginate_queryset(self.get_object().earlier_states.defer("packed"))
+        return self.get_paginated_response(EarlierStateSerializer(page, many=True).data)
+
+    @_changes(RestoreSerializer)
+    @action(["post"], detail=True)
+    def restore(self, request: Request, pk: str) -> Response:
+        version, seen = self._seen()
+        return _answer(services.restore(self.actor, version, seen=seen, **self.given(RestoreSerializer)))
 
     @_changes(None)
     @action(["post"], detail=True)

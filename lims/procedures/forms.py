@@ -20,6 +20,10 @@ class SeenForm(forms.Form):
     seen = forms.CharField(widget=forms.HiddenInput)
 
 
+class ConfirmForm(forms.Form):
+    seen = forms.CharField(widget=forms.HiddenInput, required=False, empty_value=None)
+
+
 class ReleaseForm(SeenForm):
     review = reason_field(_("How it was reviewed"), required=False)
     password = password_field()
@@ -48,6 +52,13 @@ class CopyForm(forms.Form):
         if selectors.free_code(code) != code:
             raise forms.ValidationError(_("Another procedure has this code."), "code_taken")
         return code
+
+
+class CodeQuestionForm(forms.Form):
+    """Carries a file past the question of whose code it has."""
+
+    text = forms.CharField(widget=forms.HiddenInput, strip=False)
+    answer = forms.ChoiceField(choices=[("follow", ""), ("own", "")])
 
 
 class ImportForm(forms.Form):

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import zlib
 from functools import cached_property
 from typing import Any
 
@@ -12,8 +13,9 @@ from django.utils.translation import gettext_lazy as _
 from lims.accounts.models import Means
 from lims.audit.models import Tracked, digest
 from lims.core.language import say
-from standards import InvalidInput
-from standards.formulas import Build, Document, Problem, build_cached, read_toml
+from lims.procedures import kept
+from lims.procedures.kept import build_text
+from standards.formulas import Build, Document
 from standards.sheets.values import fold
 from standards.text import Text
 
@@ -47,7 +49,7 @@ class ProcedureVersion(Tracked):
     """One version of a procedure that the lab wrote itself (ISO/IEC 17025 7.2, 8.3)."""
 
     State = State
-    untracked = ("revision", "changed_at", "turn", "search_text")
+    untracked = ("revision", "changed_at", "turn", "search_text", "ready")
     digested = ("definition", "outline")
     frozen_by = "released_at"
     never_frozen = ("state", "revision", "changed_at", "turn")
@@ -65,6 +67,7 @@ class ProcedureVersion(Tracked):
 
     written_by = _person(_("written by"))
     # Whoever changed it, or the draft that it was copied from. None of them may release it.
+    # Starting from the library or from a released version changes nothing.
     authors = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="+", verbose_name=_("authors"))
     released_by = _person(_("released by"), null=True, blank=True)
     released_at = models.DateTimeField(_("released at"), null=True, blank=True)
@@ -72,6 +75,8 @@ class ProcedureVersion(Tracked):
     review = models.CharField(_("how it was reviewed"), max_length=1000, blank=True)
     outline = models.JSONField(_("outline"), null=True, blank=True, editable=False)
 
+    # Whether a draft had no errors and passed its examples when it was saved. None where that is not known.
+    ready = models.BooleanField(null=True, blank=True, editable=False)
     revision = models.PositiveIntegerField(default=1)
     changed_at = models.DateTimeField(_("last change"), default=timezone.now)
     # The trail's length when it came into force or left it. The greatest tells a process what is new.
@@ -119,18 +124,39 @@ class ProcedureVersion(Tracked):
     @cached_property
     def document(self) -> Document:
         """Empty where the definition is not TOML."""
-        try:
-            return read_toml(self.definition)
-        except InvalidInput:
-            return {}
+        return kept.document(self.definition)
 
     def build(self) -> Build:
         return build_text(self.definition, self.number)
 
 
-def build_text(definition: str, number: int) -> Build:
-    """Never raises."""
-    try:
-        return build_cached(read_toml(definition), str(number))
-    except InvalidInput as invalid:
-        return Build(None, [Problem(item.field, item.code, item.message) for item in invalid.errors], [])
+class EarlierState(models.Model):
+    """A draft as it was until a change. That change's entry in the trail holds its hash."""
+
+    append_only = True
+
+    version = models.ForeignKey(ProcedureVersion, models.PROTECT, related_name="earlier_states")
+    revision = models.PositiveIntegerField()
+    entry_number = models.BigIntegerField()
+    packed = models.BinaryField()
+    # The first few things that the change did, in both languages, and how many there were.
+    changes = models.JSONField(default=list)
+    count = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["version", "revision"], name="one_state_a_revision")]
+
+    def __str__(self) -> str:
+        return f"{self.version_id} at {self.revision}"
+
+    @staticmethod
+    def pack(definition: str) -> bytes:
+        return zlib.compress(definition.encode())
+
+    @property
+    def definition(self) -> str:
+        """Empty where it is damaged."""
+        try:
+            return zlib.decompress(self.packed).decode()
+        except (zlib.error, UnicodeDecodeError):
+            return ""

@@ -7,14 +7,18 @@ from typing import Any
 from django.db.models import Max
 from django.utils.translation import gettext as _
 
+from lims.accounts.models import User
 from lims.core.errors import Fault, Invalid
 from lims.core.language import say
-from lims.procedures import catalogue
+from lims.core.rights import Right
+from lims.procedures import catalogue, kept
 from lims.procedures.models import ProcedureVersion, State
 from standards.evaluation.outline import Outline
 from standards.evaluation.procedure import Procedure, Subject
 from standards.evaluation.registry import get_procedure, installed, outline_of, reference_kinds
-from standards.formulas import Difference, Document, differences, starting_points
+from standards.evaluation.validation import leaves
+from standards.formulas import Difference, Document, limits, starting_points
+from standards.formulas.examples import Worked
 
 # Lists show these only when asked.
 OUT_OF_SIGHT = (State.SUPERSEDED, State.DISCARDED)
@@ -33,8 +37,8 @@ def version_for_new_work(code: str) -> ProcedureVersion | None:
     if any(item.code == code for item in installed()):
         return None
     catalogue.look_again()
-    title = get_procedure(code).title
     if (version := in_force(code)) is None:
+        title = get_procedure(code).title
         message = _("“%(procedure)s” is retired, so no new record can begin under it.")
         raise Invalid.field("standard", "retired", message % {"procedure": say(title)})
     return version
@@ -57,7 +61,26 @@ def predecessor(version: ProcedureVersion) -> ProcedureVersion | None:
 def changes(version: ProcedureVersion, earlier: ProcedureVersion | None) -> list[Difference]:
     if earlier is None or version.build().procedure is None:
         return []
-    return differences(earlier.document, version.document)
+    return kept.differences(earlier.document, version.document) or []
+
+
+def last_release(code: str) -> ProcedureVersion | None:
+    """The version that a draft with this code would follow."""
+    found: ProcedureVersion | None = (
+        listed_versions().ever_released().filter(code=code).order_by("number").last()
+    )
+    return found
+
+
+def releasers(draft: ProcedureVersion) -> list[User]:
+    staff = User.objects.filter(is_active=True, customer=None).exclude(pk__in=draft.authors.all())
+    return [person for person in staff.order_by("pk") if Right.RELEASE_PROCEDURES in person.rights]
+
+
+def waiting_for(actor: User) -> Any:
+    """The drafts that pass their examples, and that this person may release."""
+    drafts = listed_versions().filter(state=State.DRAFT).exclude(ready=False).exclude(authors=actor)
+    return drafts.order_by("-changed_at") if Right.RELEASE_PROCEDURES in actor.rights else drafts.none()
 
 
 def is_installed(code: str) -> bool:
@@ -92,27 +115,42 @@ def is_marked(document: Document) -> bool:
 
 def obstacles(version: ProcedureVersion) -> list[Fault]:
     """Empty where the draft is fit to be released."""
+    procedure = version.build().procedure
+    return [*own_faults(version), *(clashes(procedure) if procedure else ())]
+
+
+def own_faults(version: ProcedureVersion) -> list[Fault]:
+    """Those that follow from its text alone. They are costly, so find them before taking the write lock."""
     built = version.build()
     if built.procedure is None:
         return [Fault(item.path, item.code, say(item.message)) for item in built.errors]
-    return [*_example_faults(version), *_clashes(built.procedure), *_breaks(built.procedure)]
+    return list(example_faults(built.procedure, kept.examples(version.document, version.number)))
 
 
-def _example_faults(version: ProcedureVersion) -> Iterator[Fault]:
-    if not version.document.get("examples"):
+def example_faults(procedure: Procedure, worked: list[Worked]) -> Iterator[Fault]:
+    if not procedure.own_examples:
         yield Fault("examples", "no_examples", _("It needs at least one worked example."))
         return
-    runs = version.build().run_examples()
-    for index, run in enumerate(runs):
-        if wrong := next((item for item in run.comparisons if not item.agrees), None):
-            message = _(
-                "Worked example %(number)d fails: %(item)s should be %(expected)s, and is %(obtained)s."
-            )
-            yield Fault(f"examples.{index}", "example_fails", message % {"number": index + 1, **vars(wrong)})
-    if not any(
-        item.item not in ("conclusion", "findings") for run in runs for item in run.comparisons
-    ) and any(section.outputs for section in runs[0].procedure.sheet):
+    for index, example in enumerate(worked):
+        if not example.passed:
+            message = _("Worked example %(number)d fails. %(reason)s")
+            values = {"number": index + 1, "reason": " ".join(map(say, example.reasons[:1]))}
+            yield Fault(f"examples.{index}", "example_fails", message % values)
+    if len(worked) < len(procedure.own_examples):
+        message = _(
+            "The worked examples together take more than %(steps)d steps, so example %(number)d and those after it are not run. Keep fewer examples, or fewer rows in them."
+        )
+        values = {"steps": limits.DRAFT_STEPS, "number": len(worked) + 1}
+        yield Fault("examples", "too_much", message % values)
+    elif any(section.outputs for section in procedure.sheet) and not any(
+        next(leaves(example.expect.get("results", {})), None) for example in procedure.own_examples
+    ):
         yield Fault("examples", "no_results", _("At least one worked example must expect a result's value."))
+
+
+def clashes(procedure: Procedure) -> list[Fault]:
+    """With the lab's other procedures, and with its own earlier versions."""
+    return [*_clashes(procedure), *_breaks(procedure)]
 
 
 def _clashes(procedure: Procedure) -> Iterator[Fault]:

@@ -1,8 +1,10 @@
-"""Draft → released → superseded or retired. A draft that is not wanted is discarded."""
+"""Draft → released → superseded or retired. A draft that is not wanted is discarded.
+
+A definition is read, built and run before the write lock is taken, since its author decides what that costs.
+"""
 
 import re
 from collections.abc import Iterable, Mapping
-from copy import deepcopy
 from typing import Any
 
 from django.utils import timezone
@@ -11,11 +13,13 @@ from django.utils.translation import gettext as _
 from lims.accounts.models import User
 from lims.accounts.services import require_proof
 from lims.audit import services as audit
-from lims.core.errors import Forbidden, Invalid, OutOfOrder, Stale, require_reason
+from lims.audit.models import digest
+from lims.audit.timeline import entries_of
+from lims.core.errors import Fault, Forbidden, Invalid, OutOfOrder, Stale, require_reason
 from lims.core.locking import writing
 from lims.core.rights import Right, require
-from lims.procedures import catalogue, selectors
-from lims.procedures.models import ProcedureVersion, State
+from lims.procedures import catalogue, history, kept, selectors
+from lims.procedures.models import EarlierState, ProcedureVersion, State
 from standards.evaluation.outline import Outline
 from standards.formulas import limits, read_toml, starting_points, write_toml
 from standards.formulas.files import text_of
@@ -30,10 +34,7 @@ _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
 def new_draft(actor: User, definition: Definition, *, co_authors: Iterable[User] = ()) -> ProcedureVersion:
     """It may hold errors. With the code of a released procedure it is that one's next version."""
-    require(actor, Right.WRITE_PROCEDURES)
-    draft = ProcedureVersion(written_by=actor)
-    with writing():
-        return audit.save(actor, draft, _following(draft, definition) | {"authors": [actor, *co_authors]})
+    return _begin(actor, definition, [actor, *co_authors])
 
 
 def save_draft(
@@ -41,35 +42,67 @@ def save_draft(
 ) -> ProcedureVersion:
     """It may hold errors. `seen` is the `tag` that the actor last had; the version returned has the next."""
     require(actor, Right.WRITE_PROCEDURES)
-    with writing():
-        draft = _reread(version, seen, State.DRAFT)
-        values = _following(draft, definition)
-        if values["definition"] == draft.definition:
-            return draft
-        return _change(actor, draft, values | {"authors": [*draft.authors.all(), actor]})
+    draft = _reread(version, seen, State.DRAFT)
+    return _rewrite(actor, draft, definition, [*draft.authors.all(), actor])
+
+
+def restore(
+    actor: User, version: ProcedureVersion, revision: int, seen: str | None = None
+) -> ProcedureVersion:
+    """Back to an earlier state, as one more change. Back at its beginning, it has the authors that it began with."""
+    require(actor, Right.WRITE_PROCEDURES)
+    draft = _reread(version, seen, State.DRAFT)
+    state = draft.earlier_states.filter(revision=revision).first()
+    if state is None or not history.is_in_trail(state):
+        raise Invalid.field("revision", "unknown", _("The draft has no such earlier state."))
+    began, authors = entries_of(draft).last().changes, [*draft.authors.all(), actor]
+    if began["definition"][1] == f"sha256:{digest(state.definition)}":
+        authors = list(User.objects.filter(pk__in=began["authors"][1]))
+    return _rewrite(actor, draft, state.definition, authors, "restored")
 
 
 def copy(actor: User, version: ProcedureVersion, code: str | None = None) -> ProcedureVersion:
-    """A draft of its next version, or with another `code` of a new procedure."""
+    """A draft of its next version, or with another `code` of a new procedure. Copying makes no author."""
     version = audit.current(version)
-    definition: Definition = version.definition
-    if code and code != version.code:
-        definition = read_toml(version.definition) | {"code": code}
-    return new_draft(actor, definition, co_authors=() if version.released_at else version.authors.all())
+    return _begin(actor, copied(version, code), [] if version.released_at else version.authors.all())
+
+
+def copied(version: ProcedureVersion, code: str | None) -> Definition:
+    if not code or code == version.code:
+        return version.definition
+    return (version.document or read_toml(version.definition)) | {
+        "code": code
+    }  # the second says what is wrong
 
 
 def start_from_library(actor: User, name: str) -> ProcedureVersion:
     if (document := starting_points().get(name)) is None:
         raise Invalid.field("name", "unknown", _("The library has no such procedure."))
-    with writing():
-        return new_draft(actor, document | {"code": selectors.free_code(name)})
+    return _begin(actor, document | {"code": selectors.free_code(name)}, [])
+
+
+def start_empty(actor: User) -> ProcedureVersion:
+    return _begin(
+        actor, {"format": 1, "code": selectors.free_code("procedure"), "activity": "calibration"}, []
+    )
 
 
 def import_file(actor: User, content: bytes | str) -> ProcedureVersion:
     """What is not TOML is refused; errors in the procedure are left for the editor."""
-    if not read_toml(content):
+    text = text_of(content)
+    if not (kept.document(text) or read_toml(text)):
         raise Invalid.field("file", "empty", _("The file is empty."))
-    return new_draft(actor, text_of(content))
+    return new_draft(actor, text)
+
+
+def prepare(definition: Definition, replacing: ProcedureVersion | None = None) -> None:
+    """Does the costly work on it ahead, for a caller that will hold the write lock around a service."""
+    draft = ProcedureVersion(**_following(ProcedureVersion(), definition))
+    selectors.changes(draft, selectors.predecessor(draft))
+    if replacing:
+        kept.differences(replacing.document, draft.document)
+    if selectors.is_marked(draft.document):
+        prepare(_reviewed(draft))
 
 
 def discard(actor: User, version: ProcedureVersion, seen: str | None = None) -> ProcedureVersion:
@@ -91,25 +124,27 @@ def release(
 ) -> ProcedureVersion:
     """The actor's signature that it is fit for use. It takes the place of the version in force."""
     require(actor, Right.RELEASE_PROCEDURES)
+    draft = _reread(version, seen, State.DRAFT)
+    guard_release(actor, draft)
+    proof = require_proof(actor)
+    _refuse_unless_ready(selectors.obstacles(draft))
+    values = _following(draft, _reviewed(draft))
+    procedure = kept.build_text(values["definition"], values["number"]).checked()
+    values |= {
+        "state": State.RELEASED,
+        "released_by": actor,
+        "means": proof.means,
+        "review": review,
+        "outline": Outline.of(procedure).as_json(),
+    }
     with writing():
+        # Any change of its text, its authors or its number has moved its tag.
+        draft = _reread(version, draft.tag, State.DRAFT)
         catalogue.look_again()
-        draft = _reread(version, seen, State.DRAFT)
-        guard_release(actor, draft)
-        proof = require_proof(actor)
-        if faults := selectors.obstacles(draft):
-            raise OutOfOrder(_("The procedure is not ready to be released."), faults, code="not_ready")
+        _refuse_unless_ready(selectors.clashes(procedure))
         if earlier := selectors.in_force(draft.code):
             _turn(actor, earlier, {"state": State.SUPERSEDED}, "superseded")
-        values = _following(draft, _reviewed(draft))
-        procedure = ProcedureVersion(definition=values["definition"], number=values["number"]).build()
-        values |= {
-            "state": State.RELEASED,
-            "released_by": actor,
-            "released_at": timezone.now(),
-            "means": proof.means,
-            "review": review,
-            "outline": Outline.of(procedure.checked()).as_json(),
-        }
+        values["released_at"] = timezone.now()
         released = _turn(actor, draft, values, "released")
         # Whoever has another draft of it open was shown its differences from an older version.
         for rival in ProcedureVersion.objects.filter(code=released.code, state=State.DRAFT):
@@ -125,11 +160,48 @@ def retire(actor: User, version: ProcedureVersion, reason: str, seen: str | None
         return _turn(actor, version, {"state": State.RETIRED}, "retired", require_reason(reason))
 
 
+def _refuse_unless_ready(faults: list[Fault]) -> None:
+    if faults:
+        raise OutOfOrder(_("The procedure is not ready to be released."), faults, code="not_ready")
+
+
+def _begin(actor: User, definition: Definition, authors: Iterable[User]) -> ProcedureVersion:
+    require(actor, Right.WRITE_PROCEDURES)
+    draft = ProcedureVersion(written_by=actor)
+    values = _following(draft, definition) | {"authors": list(authors)}
+    with writing():
+        return audit.save(actor, draft, values | {"number": selectors.next_number(values["code"])})
+
+
+def _rewrite(
+    actor: User, draft: ProcedureVersion, definition: Definition, authors: list[User], action: str = ""
+) -> ProcedureVersion:
+    values = _following(draft, definition)
+    if values["definition"] == draft.definition:
+        return draft
+    document = kept.document(values["definition"])
+    changes = (document and draft.document and kept.differences(draft.document, document)) or []
+    earlier = EarlierState(
+        version=draft,
+        revision=draft.revision,
+        packed=EarlierState.pack(draft.definition),
+        changes=history.summary(changes),
+        count=len(changes),
+    )
+    with writing():
+        draft = _reread(draft, draft.tag, State.DRAFT)
+        values |= {"number": selectors.next_number(values["code"]), "authors": authors}
+        _change(actor, draft, values, action)
+        earlier.entry_number = audit.head()[0]
+        earlier.save()
+        return draft
+
+
 def _reviewed(draft: ProcedureVersion) -> Definition:
     """Release is the review that the library's mark asks for, and documents would print the mark."""
     if not selectors.is_marked(draft.document):
         return draft.definition
-    document = deepcopy(draft.document)
+    document = kept.document(draft.definition)
     del document["source"]["status"]
     return document
 
@@ -142,16 +214,18 @@ def _following(draft: ProcedureVersion, definition: Definition) -> dict[str, Any
         raise Invalid.field("definition", "too_large", message)
     if _UNSTORABLE.search(text):
         raise Invalid.field("definition", "invalid", _("The text holds a character that cannot be stored."))
-    document = ProcedureVersion(definition=text).document
+    document = kept.document(text)
     code = str(document.get("code", "")).strip()
     code = code if _CODE.fullmatch(code) else draft.code
     zh, en = _titles(document.get("title")) if document else (draft.title_zh, draft.title_en)
     source = document.get("source")
     number = storable(str(source.get("number", ""))[:300]) if isinstance(source, dict) else ""
+    coming = ProcedureVersion(definition=text, number=selectors.next_number(code))
     return {
         "definition": text,
         "code": code,
-        "number": selectors.next_number(code),
+        "number": coming.number,
+        "ready": not selectors.own_faults(coming),
         "title_zh": zh,
         "title_en": en,
         "search_text": "\n".join(map(fold, (code, zh, en, number))),

@@ -14,6 +14,8 @@ urlpatterns = [
     path("procedures/<int:pk>/revise/", views.revise, name="procedure-revise"),
     path("procedures/<int:pk>/release/", views.release, name="procedure-release"),
     path("procedures/<int:pk>/retire/", views.retire, name="procedure-retire"),
+    path("procedures/<int:pk>/history/", views.whole_history, name="procedure-history"),
+    path("procedures/<int:pk>/history/<int:revision>/", views.restore, name="procedure-restore"),
     path("procedures/<int:pk>/discard/", views.discard, name="procedure-discard"),
 ]
 api_urls = routes(procedures=Procedures)

@@ -8,19 +8,29 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from lims.accounts.services import confirm_password
-from lims.audit.timeline import timeline
 from lims.core import downloads
 from lims.core.errors import Forbidden
 from lims.core.forms import errors_on, form_page, sent
 from lims.core.listing import Column, facts, field_column, list_page
 from lims.core.rights import Right, actor_of, requires
-from lims.procedures import selectors, services
-from lims.procedures.forms import CopyForm, ImportForm, ReleaseForm, RetireForm, VersionFilters
+from lims.procedures import history, kept, review, selectors, services, wording
+from lims.procedures.forms import (
+    CodeQuestionForm,
+    ConfirmForm,
+    CopyForm,
+    ImportForm,
+    ReleaseForm,
+    RetireForm,
+    VersionFilters,
+)
 from lims.procedures.models import ProcedureVersion
 from standards.evaluation.registry import installed
-from standards.formulas import starting_points
+from standards.formulas import Difference, starting_points
+from standards.formulas.files import text_of
+from standards.sheets.values import storable
 
 TOML = "application/toml; charset=utf-8"
+_RECENT_STEPS, _STEPS, _EXAMPLE_CHANGES = 10, 50, 30
 _COLUMNS = (
     Column(_("Procedure"), "title", link=True),
     field_column(ProcedureVersion, "code"),
@@ -60,30 +70,55 @@ def version(request: HttpRequest, pk: int) -> HttpResponse:
     return _version_page(request, found, ReleaseForm(version=found))
 
 
+def _asked(request: HttpRequest, name: str) -> int | None:
+    text = request.GET.get(name, "")
+    return int(text) if text.isascii() and text.isdecimal() and len(text) < 16 else None
+
+
+def _changes(changes: list[Difference]) -> dict[str, Any]:
+    """Every change of the method, and the first of those in its examples."""
+    of_examples = [item for item in changes if item.path.startswith("examples")]
+    of_method = [item for item in changes if not item.path.startswith("examples")]
+    return {
+        "changes": of_method + of_examples[:_EXAMPLE_CHANGES],
+        "untold": len(of_examples[_EXAMPLE_CHANGES:]),
+    }
+
+
 def _version_page(request: HttpRequest, found: ProcedureVersion, form: ReleaseForm) -> HttpResponse:
     built, earlier = found.build(), selectors.predecessor(found)
+    worked, example = kept.examples(found.document, found.number), _asked(request, "example")
+    contents = review.review(built, worked, example - 1 if example else None)
     shown = facts(found, "code", "number")
-    shown.append((_("authors"), ", ".join(map(str, found.authors.order_by("pk")))))
+    authors = ", ".join(map(str, found.authors.order_by("pk")))
+    shown.append((_("authors"), authors or _("Unchanged since it was started")))
     if found.released_at:
         shown += facts(found, "released_by", "released_at", "means", "review", "starting_point")
+    remarks = (
+        wording.remarks(found.document, built, worked)
+        if found.is_draft
+        else wording.warnings(found.document, built)
+    )
     context: dict[str, Any] = {
         "title": found.title,
         "version": found,
         "facts": shown,
         "built": built,
         "earlier": earlier,
-        "changes": selectors.changes(found, earlier),
-        "runs": built.run_examples() if built.procedure and built.procedure.own_examples else [],
+        **_changes(selectors.changes(found, earlier)),
+        "review": contents,
+        "remarks": remarks,
         "marked": selectors.is_marked(found.document),
         "others": selectors.listed_versions()
         .filter(code=found.code)
         .exclude(pk=found.pk)
         .order_by("-pk")[:20],
-        "timeline": timeline(found),
+        "history": history.history(found, _RECENT_STEPS),
         "form": form,
     }
     if found.is_draft:
-        context["obstacles"] = selectors.obstacles(found)
+        context["obstacles"] = any(item.level is not wording.Level.WARNING for item in remarks)
+        context["releasers"] = selectors.releasers(found)
         try:
             services.guard_release(actor_of(request), found)
         except Forbidden as refusal:
@@ -122,11 +157,48 @@ def retire(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
-@require_POST
 @requires(Right.WRITE_PROCEDURES)
 def discard(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(ProcedureVersion, pk=pk)
-    return redirect(services.discard(actor_of(request), found, request.POST.get("seen")))
+    if request.method == "POST":
+        return redirect(services.discard(actor_of(request), found, request.POST.get("seen")))
+    if not found.is_draft:
+        return redirect(found)
+    context = {"title": found.title, "version": found, "authors": found.authors.order_by("pk")}
+    return render(request, "procedures/discard.html", context)
+
+
+@requires(Right.VIEW)
+def whole_history(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(selectors.listed_versions(), pk=pk)
+    steps = history.history(found, _STEPS, _asked(request, "below"))
+    return render(
+        request, "procedures/history.html", {"title": found.title, "version": found, "history": steps}
+    )
+
+
+@requires(Right.WRITE_PROCEDURES)
+def restore(request: HttpRequest, pk: int, revision: int) -> HttpResponse:
+    found = get_object_or_404(ProcedureVersion, pk=pk)
+    state = get_object_or_404(found.earlier_states, revision=revision)
+    form = ConfirmForm(*sent(request))
+    if form.is_valid():
+        with errors_on(form):
+            services.restore(actor_of(request), found, revision, form.cleaned_data["seen"])
+            messages.success(request, _("Restored. The state that it replaced is in the history."))
+            return redirect(found)
+    elif not found.is_draft:
+        return redirect(found)
+    document = kept.document(state.definition)
+    code = str(document.get("code", found.code))
+    context = {
+        "title": found.title,
+        "version": found,
+        "form": form,
+        "followed": code != found.code and selectors.last_release(code),
+        **_changes(kept.differences(found.document, document) or []),
+    }
+    return render(request, "procedures/restore.html", context)
 
 
 @require_POST
@@ -156,20 +228,38 @@ def start(request: HttpRequest) -> HttpResponse:
         )
     if name := request.POST.get("name"):
         return redirect(services.start_from_library(actor_of(request), name))
-    blank = {"format": 1, "code": selectors.free_code("procedure"), "activity": "calibration"}
-    return redirect(services.new_draft(actor_of(request), blank))
+    return redirect("procedure-edit", services.start_empty(actor_of(request)).pk)
 
 
 @requires(Right.WRITE_PROCEDURES)
 def import_file(request: HttpRequest) -> HttpResponse:
+    actor, answered = actor_of(request), CodeQuestionForm(*sent(request))
+    if answered.is_valid():
+        text = text_of(answered.cleaned_data["text"])
+        if answered.cleaned_data["answer"] == "follow":
+            return redirect(services.import_file(actor, text))
+        document = kept.document(text)
+        return redirect(services.new_draft(actor, document | {"code": selectors.free_code(_code_in(text))}))
     form = ImportForm(*sent(request))
+    if form.is_valid():
+        with errors_on(form):
+            text = text_of(form.cleaned_data["file"].read())
+            if followed := selectors.last_release(_code_in(text)):
+                context = {"text": text, "followed": followed, "code": selectors.free_code(followed.code)}
+                return render(
+                    request, "procedures/whose_code.html", context | {"title": _("Import a procedure")}
+                )
     return form_page(
         request,
         form,
         _("Import a procedure"),
-        lambda: services.import_file(actor_of(request), form.cleaned_data["file"].read()).get_absolute_url(),
+        lambda: services.import_file(actor, text).get_absolute_url(),
         button=_("Import"),
     )
+
+
+def _code_in(text: str) -> str:
+    return storable(str(kept.document(text).get("code", "")).strip())
 
 
 def file_of(found: ProcedureVersion) -> HttpResponse:

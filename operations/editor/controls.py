@@ -4,11 +4,12 @@ The key's reader chooses the control. A draft may hold anything, so none of them
 """
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from operations.editor import captions
+from lims.procedures import captions
 from standards.formulas import limits
 from standards.formulas import reading as read
 from standards.formulas.definition import Bounds
@@ -17,6 +18,7 @@ from standards.sheets.values import NO, YES
 from standards.text import Text
 
 _TRUTH = {"true": True, "false": False}
+_COUNT = re.compile(r"([0-9]{1,6})(?:(?:[-–—~〜到至]|to|\.{2,3})([0-9]{1,6}))?(?:\(([0-9]{1,6})\))?")
 _YES_OR_NO: dict[str, Text | str] = {"": "—", "true": YES, "false": NO}
 
 
@@ -123,13 +125,18 @@ class Counts(Line):
     style = "counts"
 
     def boxes(self, value: Any) -> list[Box]:
-        counts = [*as_list(value), "", "", ""]
-        return [Box(str(n), spelt(counts[n]), caption=word) for n, word in enumerate(captions.COUNTS)]
+        is_count = isinstance(value, list) and len(value) in (2, 3)
+        return [Box("", captions.count(*value) if is_count else spelt(value), caption=captions.COUNT)]
 
     def written(self, old: Any, part: str, text: str) -> Any:
-        counts = [*as_list(old), "", "", ""][:3]
-        counts[int(part)] = _whole(text.strip())
-        return None if counts == ["", "", ""] else counts[:2] if counts[2] == "" else counts
+        if part:  # typed into the three boxes of an older page, and kept by its browser
+            counts = [*as_list(old), "", "", ""][:3]
+            counts[int(part)] = _whole(text.strip())
+            return None if counts == ["", "", ""] else counts[:2] if counts[2] == "" else counts
+        if found := _COUNT.fullmatch("".join(unicodedata.normalize("NFKC", text).split())):
+            least, most, usual = found.groups()
+            return [int(number) for number in (least, most or least, usual) if number]
+        return text.strip() or None
 
 
 class Range(Line):

@@ -8,18 +8,18 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from lims.core.errors import Invalid
+from lims.core.language import say
+from lims.procedures import kept as kept_results
+from lims.procedures.review import within_reach
 from operations.editor.controls import as_list, as_table, spelt
 from operations.editor.forms import Node, node_of
 from operations.editor.trial import Trial
-from standards.errors import InvalidInput
-from standards.evaluation.engine import evaluate_cells
 from standards.evaluation.findings import CONCLUSION_LABELS
-from standards.evaluation.procedure import Procedure
-from standards.evaluation.validation import ExampleRun, expectation, leaves
+from standards.evaluation.validation import expectation, leaves
 from standards.formulas import Build, Document
 from standards.formulas.definition import ExampleDefinition, Expectation
+from standards.formulas.examples import Worked, result_label
 from standards.formulas.reading import keys_of
-from standards.sheets.cells import flatten
 from standards.text import Text
 
 
@@ -39,8 +39,9 @@ class Shown:
     path: str
     source: Node
     passed: bool | None
-    # Why its readings cannot be evaluated.
+    # Why it fails.
     troubles: list[Text]
+    # Empty where the page has no room for them until they are asked for.
     lines: list[Line]
 
 
@@ -69,52 +70,47 @@ def first_trial(document: Document) -> dict[str, Any] | None:
     return as_trial(document, 0) if as_list(document.get("examples")) else None
 
 
-def shown(document: Document, built: Build) -> list[Shown]:
-    examples = as_list(document.get("examples"))
-    runs = built.run_examples() if built.procedure else [None] * len(examples)
+def shown(document: Document, built: Build, asked_for: int | None = None) -> list[Shown]:
+    examples = list(map(as_table, as_list(document.get("examples"))))
+    worked = kept_results.examples(document, int(built.procedure.version)) if built.procedure else []
+    outcomes = [*worked, *[None] * (len(examples) - len(worked))]
+    sizes = [
+        sum(
+            1 for _leaf in leaves(outcome.obtained if outcome and outcome.obtained else example.get("expect"))
+        )
+        for example, outcome in zip(examples, outcomes, strict=True)
+    ]
+    opened = within_reach(sizes, asked_for)
     return [
-        _shown(f"examples.{index}", as_table(example), run)
-        for index, (example, run) in enumerate(zip(examples, runs, strict=False))
+        _shown(f"examples.{index}", example, built, outcomes[index], index in opened)
+        for index, example in enumerate(examples)
     ]
 
 
-def _shown(path: str, example: dict[str, Any], run: ExampleRun | None) -> Shown:
-    obtained, troubles = {}, []
-    if run:
-        try:
-            cells = flatten(run.procedure.sheet, example["readings"])
-            obtained = expectation(evaluate_cells(run.procedure, cells, example.get("options")))
-        except InvalidInput as invalid:
-            troubles = [Text(f"{item.field}：", f"{item.field}: ") + item.message for item in invalid.errors]
+def _shown(path: str, example: dict[str, Any], built: Build, worked: Worked | None, is_open: bool) -> Shown:
     key = keys_of(ExampleDefinition)["source"]
     source = node_of(ExampleDefinition, key, example.get("source"), f"{path}.source")
-    lines = list(_lines(f"{path}.expect", as_table(example.get("expect")), obtained, run))
-    return Shown(path, source, run.passed if run else None, troubles, lines)
+    lines = _lines(f"{path}.expect", as_table(example.get("expect")), built, worked) if is_open else ()
+    return Shown(
+        path, source, worked.passed if worked else None, worked.reasons if worked else [], list(lines)
+    )
 
 
-def _lines(path: str, expect: dict[str, Any], now: dict[str, Any], run: ExampleRun | None) -> Iterator[Line]:
+def _lines(path: str, expect: dict[str, Any], built: Build, worked: Worked | None) -> Iterator[Line]:
     """Whether a value agrees is the run's word, on which the release depends too."""
-    compared = {item.item: item for item in run.comparisons} if run else {}
+    now = worked.obtained if worked else {}
+    compared = {item.item: item for item in worked.comparisons} if worked and now else {}
     agrees = {name: item.agrees for name, item in compared.items()}
     wanted, found = (dict(leaves(as_table(side.get("results")))) for side in (expect, now))
     for name in found | wanted:
-        label = _label(run.procedure, name) if run else name
+        label = result_label(built.procedure, name) if built.procedure else name
         value = compared[name].obtained if name in compared else spelt(found.get(name))
         yield Line(f"{path}.results.{name}", label, spelt(wanted.get(name)), value, agrees.get(name))
+    findings = worked.findings if worked else {}
     words: dict[str, Text | str] = {
         "conclusion": CONCLUSION_LABELS[now["conclusion"]] if now else "",
-        "findings": ", ".join(now.get("findings", ())),
+        "findings": " ".join(f"{say(message)} [{code}]" for code, message in sorted(findings.items())),
     }
     for name, obtained in words.items():
         control = node_of(Expectation, keys_of(Expectation)[name], expect.get(name), f"{path}.{name}")
         yield Line(control.path, control.caption, "", obtained, agrees.get(name), control)
-
-
-def _label(procedure: Procedure, path: str) -> Text | str:
-    key, *row, name = path.split(".") if "." in path else ("", path)
-    section = procedure.sheet.by_key.get(key)
-    output = next((item for item in section.outputs if item.key == name), None) if section else None
-    if section is None or output is None:
-        return path
-    number = f" {int(row[0]) + 1}" if row and row[0].isdecimal() else ""
-    return section.title + f"{number} · " + output.label + (f" ({output.unit})" if output.unit else "")

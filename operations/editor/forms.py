@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from operations.editor import captions
+from lims.procedures import captions
+from lims.procedures.wording import entry_kind
 from operations.editor.controls import Box, TwoLanguages, as_list, as_table, control_for, has_entries, spelt
 from standards.formulas import Document
 from standards.formulas import definition as d
@@ -113,11 +114,6 @@ def _entries(key: Key, value: Any, path: str, caption: Text) -> Iterator[Form]:
             yield Form(here, [text], [], {}, [])
 
 
-def entry_kind(key: Key) -> type | None:
-    """The table that a list's entries are; None where they are texts."""
-    return getattr(getattr(key.read, "read", None), "kind", None)
-
-
 def values_of(document: Document) -> dict[str, str]:
     """What each box of the forms shows, by its name."""
     return dict(_values(form_of(d.Definition, document)))
@@ -130,22 +126,3 @@ def _values(form: Form) -> Iterator[tuple[str, str]]:
         else:
             for inner in [node.form] if isinstance(node, Group) else node.forms:
                 yield from _values(inner)
-
-
-def place_of(document: Document, path: str) -> list[Text | str]:
-    """A path in the words that the forms show: the keys of its entries, and its own caption."""
-    words: list[Text | str] = []
-    kind: type | None = d.Definition
-    value: Any = document
-    for step in path.split("."):
-        if step.isdecimal() and int(step) < len(as_list(value)):
-            value = value[int(step)]
-            own = as_table(value).get("key") or as_table(value).get("kind")
-            words[-1] = spelt(own) if own else words[-1] + f" {int(step) + 1}"
-        elif kind and (key := keys_of(kind).get(step)):
-            words.append(captions.caption(kind, key))
-            value = as_table(value).get(step)
-            kind = key.read.kind if isinstance(key.read, TableOf) else entry_kind(key)
-        else:
-            break
-    return words

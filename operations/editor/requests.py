@@ -31,6 +31,8 @@ class Sent:
     view: str = "sheet"
     wide: bool = False
     save: bool = False
+    # The example whose figures were asked for, counted from 1.
+    example: int = 0
 
     @classmethod
     def read(cls, text: str) -> Sent:

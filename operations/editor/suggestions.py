@@ -3,7 +3,7 @@
 from typing import Any
 
 from lims.core.language import reference_kind_choices, say
-from operations.editor import captions
+from lims.procedures import captions
 from standards.formulas import Build, completions
 from standards.formulas.definition import Definition
 from standards.formulas.sheets import CERTIFICATE_COLUMNS, CERTIFICATE_VALUES

@@ -1,7 +1,7 @@
 """The editor's page and the answers to its changes. The browser shows what these say, and computes nothing."""
 
 import json
-import re
+from collections import Counter
 from typing import Any
 
 from django.contrib import messages
@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.template.loader import render_to_string
 from django.urls import reverse
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
@@ -21,21 +22,22 @@ from lims.audit.timeline import entries_of
 from lims.core.errors import Invalid, OutOfOrder, Stale
 from lims.core.language import say
 from lims.core.rights import Right, actor_of, requires
-from lims.procedures import services
+from lims.procedures import history, kept, selectors, services, wording
 from lims.procedures.models import ProcedureVersion
+from lims.procedures.wording import Level, Remark
 from operations.editor import examples, suggestions
-from operations.editor.forms import form_of, place_of
+from operations.editor.forms import form_of
 from operations.editor.requests import Sent
 from operations.editor.trial import OPTIONS, lab_options
-from operations.editor.work import Work
+from operations.editor.work import SHIFTING, Work
 from standards.errors import InvalidInput
-from standards.formulas import Build, Document, Problem, build, differences, write_toml
+from standards.formulas import Build, Document, write_toml
 from standards.formulas.definition import Definition
 
 Json = dict[str, Any]
 
-# Under its own box, a message need not name its formula.
-_NAMING = re.compile(r"^(Formula [^,]*, character \d+: |公式 .*? 第 \d+ 个字符：)")
+_FORMS: kept.Kept[str] = kept.Kept(4)
+_DIFFERENCES = 100
 
 
 @requires(Right.WRITE_PROCEDURES)
@@ -53,6 +55,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
         "start": examples.first_trial(version.document) or {"cells": {}, "options": lab_options()},
     }
     context = {"version": version, "title": version.title, "state": state, "options": OPTIONS}
+    context["only_releaser"] = selectors.releasers(version) == [actor_of(request)]
     return render(request, "editor/page.html", context)
 
 
@@ -60,13 +63,14 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Right.WRITE_PROCEDURES)
 def change(request: HttpRequest, pk: int) -> HttpResponse:
     version = get_object_or_404(ProcedureVersion, pk=pk)
-    work = Work(Sent.read(request.body.decode(errors="replace")), version.number)
+    work = Work(Sent.read(request.body.decode(errors="replace")), version.number, code=version.code)
     work.apply()
     if work.sent.action.get("do") == "branch":
         authors = () if version.released_at else version.authors.all()
         draft = services.new_draft(actor_of(request), work.document, co_authors=authors)
         return JsonResponse({"moved_to": reverse("procedure-edit", args=[draft.pk])})
-    stored, built = _store(actor_of(request), version, work), work.build()
+    stored = _store(actor_of(request), version, work)
+    built = work.build()
     return JsonResponse(_state(work, built) | _trial(work, built) | stored)
 
 
@@ -87,9 +91,13 @@ def trial_pdf(request: HttpRequest, pk: int) -> HttpResponse:
 def _store(actor: User, version: ProcedureVersion, work: Work) -> Json:
     """Merely looking changes nothing, so it makes no one an author."""
     seen = work.sent.seen
-    if write_toml(work.document) == write_toml(version.document):
+    mine = write_toml(work.document)
+    if mine == write_toml(version.document):
         return {"saved": True, "seen": version.tag, "title": version.title}
     if seen != version.tag or not version.is_draft:
+        base = history.document_at(version, seen)
+        if base is not None and version.document and mine == write_toml(base):
+            return {"seen": seen} if work.held else _take_theirs(version, work)
         return {"seen": seen, "conflict": _conflict(version, work.document)}
     if not work.sent.save:
         return {"seen": seen}
@@ -102,6 +110,20 @@ def _store(actor: User, version: ProcedureVersion, work: Work) -> Json:
     return {"saved": True, "seen": version.tag, "title": version.title}
 
 
+def _take_theirs(version: ProcedureVersion, work: Work) -> Json:
+    """Someone who has changed nothing has nothing to lose, and goes on with the draft as it is."""
+    work.document, work.sent.action, work.undo = version.document, {"do": "draw"}, None
+    work.values, work.renamed = {}, {}
+    entry = entries_of(version).first()
+    news = _("Meanwhile {person} changed this draft. You see it as it is now.")
+    return {
+        "saved": True,
+        "seen": version.tag,
+        "title": version.title,
+        "news": news.format(person=entry.actor_name if entry else ""),
+    }
+
+
 def _conflict(theirs: ProcedureVersion, mine: Document) -> Json:
     entry = entries_of(theirs).first()
     question = (
@@ -109,13 +131,13 @@ def _conflict(theirs: ProcedureVersion, mine: Document) -> Json:
         if theirs.is_draft
         else _("Meanwhile {person} closed this draft, so yours is not saved. It can become a new draft:")
     )
-    comparable = theirs.build().procedure and build(mine).procedure
+    changes = kept.differences(theirs.document, mine)
     return {
         "seen": theirs.tag,
         "closed": not theirs.is_draft,
         "question": question.format(person=entry.actor_name if entry else ""),
-        "differences": [say(item.message) for item in differences(theirs.document, mine)]
-        if comparable
+        "differences": [say(item.message) for item in changes[:_DIFFERENCES]]
+        if changes is not None
         else [_("They cannot be compared while one has errors.")],
     }
 
@@ -123,16 +145,17 @@ def _conflict(theirs: ProcedureVersion, mine: Document) -> Json:
 def _state(work: Work, built: Build) -> Json:
     """The forms' side of the page. The forms themselves are drawn again only where their entries change."""
     document, do = work.document, work.sent.action.get("do")
-    shown = examples.shown(document, built)
-    explained = {item.path for item in built.errors if item.code != "required"}
-    errors = [item for item in built.errors if item.code != "required" or item.path not in explained]
+    shown = examples.shown(document, built, work.sent.example - 1)
+    remarks = [*work.held.values(), *wording.remarks(document, built, kept.examples(document, work.number))]
     passing = sum(bool(example.passed) for example in shown)
     return {
         "document": json.dumps(document),
-        "forms": do and render_to_string("editor/forms.html", {"form": form_of(Definition, document)}),
-        "moved": do in ("up", "down", "remove"),
+        "forms": do and _forms(document),
+        "moved": do in SHIFTING,
         "values": work.values,
         "renamed": work.renamed,
+        "held": list(work.held),
+        "undo": work.undo and work.undo.as_json(),
         "focus": work.focus,
         "start": work.start,
         "examples": render_to_string("editor/examples.html", {"examples": shown}),
@@ -140,38 +163,55 @@ def _state(work: Work, built: Build) -> Json:
             "text": f"{passing}/{len(shown)}" if shown and built.procedure else "",
             "code": "pass" if passing == len(shown) else "fail",
         },
-        "problems": [_problem(document, item, "error") for item in errors]
-        + [_problem(document, item, "warning") for item in built.warnings],
-        "standing": _standing(len(errors), len(built.warnings)),
+        "problems": [_problem(item) | {"offers": _offers(work, item)} for item in remarks],
+        "standing": _standing(remarks),
         "completions": suggestions.names_and_functions(built),
         "suggestions": suggestions.values(built),
     }
 
 
-def _standing(errors: int, warnings: int) -> str:
-    if errors:
-        return _("Errors: %(count)d") % {"count": errors}
-    return _("Warnings: %(count)d") % {"count": warnings} if warnings else _("No errors")
+def _forms(document: Document) -> str:
+    return _FORMS.get(
+        (digest(document), get_language()),
+        lambda: render_to_string("editor/forms.html", {"form": form_of(Definition, document)}),
+    )
 
 
-def _problem(document: Document, problem: Problem, level: str) -> Json:
-    message = _("Not filled in yet.") if problem.code == "required" else _NAMING.sub("", say(problem.message))
-    place = [say(words) for words in place_of(document, problem.path)]
-
-    def told(steps: list[str]) -> str:
-        return (
-            _("%(place)s: %(message)s") % {"place": " › ".join(steps), "message": message}
-            if steps
-            else message
-        )
-
-    return {
-        "path": problem.path,
-        "offset": problem.offset,
-        "level": level,
-        "long": told(place if "." in problem.path or problem.code != "doubtful" else []),
-        "short": told([] if problem.code == "doubtful" or problem.path.endswith(".is") else place[-1:]),
+def _standing(remarks: list[Remark]) -> str:
+    words = {
+        Level.ERROR: _("Errors: %(count)d"),
+        Level.FAILING: _("Failing examples: %(count)d"),
+        Level.WARNING: _("Warnings: %(count)d"),
+        Level.TODO: _("To do: %(count)d"),
     }
+    counts = Counter(item.level for item in remarks)
+    return " · ".join(words[level] % {"count": n} for level, n in counts.items()) or _("No errors")
+
+
+def _problem(remark: Remark) -> Json:
+    names_its_box = remark.level is not Level.WARNING and not remark.path.endswith(".is")
+    return {
+        "path": remark.path,
+        "offset": remark.offset,
+        "level": remark.level,
+        "code": remark.code,
+        "long": remark.sentence,
+        "short": remark.told(remark.place[-1:] if names_its_box else ()),
+    }
+
+
+def _offers(work: Work, remark: Remark) -> list[dict[str, str]]:
+    """The buttons beside it, each with the action that it sends."""
+    if remark.repair:
+        path, text = remark.repair
+        return [{"label": _("Apply this repair"), "do": "write", "at": path, "text": text}]
+    if work.held.get(remark.path) is not remark:
+        return []
+    back = {"label": _("Leave it as it was"), "do": "revert", "at": remark.path}
+    if remark.path != "code":
+        return [back]
+    code = work.sent.edits["code"]
+    return [{"label": _("Make it the next version"), "do": "write", "at": "code", "text": code}, back]
 
 
 def _trial(work: Work, built: Build) -> Json:

@@ -1,15 +1,32 @@
 """One request's changes, made to the document that it brought."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
+from django.utils.translation import gettext as _
+
+from lims.core.language import say
+from lims.procedures import kept, selectors
+from lims.procedures.wording import Level, Remark, place_of
 from operations.editor import changes, examples
+from operations.editor.controls import as_table
 from operations.editor.forms import values_of
 from operations.editor.requests import Sent, malformed
 from operations.editor.trial import Trial
-from standards.formulas import Build, Document, build
+from operations.editor.undoing import Undo
+from standards.errors import BadValue
+from standards.evaluation.validation import leaves
+from standards.formulas import Build, Document, reading
 from standards.formulas.definition import FORMAT
-from standards.formulas.renaming import following
+from standards.formulas.names import used_twice
+from standards.formulas.problems import Problems
+from standards.formulas.renaming import at, following
+from standards.text import Text
+
+# After these, a box's name may mean another box.
+SHIFTING = ("up", "down", "remove", "undo")
+_NAMED = re.compile(r"sections\.\d+(\.(fields|formulas)\.\d+)?\.key")
 
 
 @dataclass
@@ -22,13 +39,18 @@ class Work:
     # Where the cursor goes, and an example's readings for the trial.
     focus: str = ""
     start: dict[str, Any] | None = None
+    # What is typed and stays out of the document: a name that nothing could follow, or a code in question.
+    held: dict[str, Remark] = field(default_factory=dict)
+    undo: Undo | None = None
+    # The draft's code as it is stored.
+    code: str = ""
 
     def __post_init__(self) -> None:
         self.document: Document = self.sent.document
         self.cells = dict(self.sent.cells)
 
     def build(self) -> Build:
-        return build(self.document, str(self.number))
+        return kept.build(self.document, self.number)
 
     def trial(self, built: Build) -> Trial | None:
         return (
@@ -39,13 +61,48 @@ class Work:
         try:
             # Keys last, so that a formula that was typed with the old one follows too.
             for name, text in sorted(self.sent.edits.items(), key=lambda edit: edit[0].endswith(".key")):
-                if name.endswith(".key"):
-                    self._follow(name.removesuffix(".key"), text.strip())
-                self.document = {"format": FORMAT} | changes.typed(self.document, name, text)
+                self._type(name, text)
+            for name in list(self.held):  # a later edit may have freed its name
+                del self.held[name]
+                self._type(name, self.sent.edits[name])
             if action := self.sent.action:
                 self._act(action["do"], action.get("at", ""), action.get("text", ""))
         except (LookupError, TypeError, ValueError, AttributeError):  # a path that the document lacks
             raise malformed() from None
+
+    def _type(self, name: str, text: str) -> None:
+        if _NAMED.fullmatch(name):
+            if objection := self._against_name(name, text.strip()):
+                self.held[name] = objection
+                return
+            self._follow(name.removesuffix(".key"), text.strip())
+        elif name == "code" and (question := self._about_code(text.strip())):
+            self.held[name] = question
+            return
+        self.document = {"format": FORMAT} | changes.typed(self.document, name, text)
+
+    def _against_name(self, path: str, new: str) -> Remark | None:
+        """Formulas and examples could not follow it, and would not find the way back either."""
+        old = as_table(at(self.document, path.removesuffix(".key"))).get("key")
+        is_section = path.count(".") == 2
+        taken = [
+            value
+            for other, value in leaves({"sections": self.document["sections"]})
+            if other != path and _NAMED.fullmatch(other) and (other.count(".") == 2) == is_section
+        ]
+        if _unfit(old, taken) or not (fault := _unfit(new, taken)):
+            return None
+        message = _("%(fault)s Until that is put right, it is still named %(old)s.")
+        place = tuple(map(say, place_of(self.document, path)))
+        return Remark(path, Level.ERROR, message % {"fault": say(fault), "old": old}, place)
+
+    def _about_code(self, code: str) -> Remark | None:
+        if code in (self.code, self.document.get("code")) or not (other := selectors.last_release(code)):
+            return None
+        message = _(
+            "The code “%(code)s” belongs to “%(name)s”. With it, this draft becomes that procedure's next version, and replaces it on release."
+        )
+        return Remark("code", Level.ERROR, message % {"code": code, "name": other.title})
 
     def _follow(self, path: str, key: str) -> None:
         before = values_of(self.document)
@@ -64,12 +121,23 @@ class Work:
             case "up" | "down":
                 self.document, self.focus = changes.moved(document, path, 1 if do == "down" else -1)
             case "remove":
+                self.undo = Undo.of_values(document, path, text) if text else Undo.of_entry(document, path)
                 self.document = changes.removed(document, path, text)
+            case "undo":
+                self.document, self.focus = Undo.read(text).applied(document)
+            case "write":  # a repair, or the answer to a question
+                parent, _dot, name = path.rpartition(".")
+                self.undo = Undo.of_values(document, parent, name)
+                self.document, self.focus = changes.typed(document, path, text), path
+                self.held.pop(path, None)
+            case "revert":
+                self.held.pop(path, None)
             case "keep":
                 example = examples.kept(self.trial(self.build()), text)
                 self.document, self.focus = changes.added(document, "examples", example)
             case "take":
                 readings = examples.readings_of(self.trial(self.build()))
+                self.undo = Undo.of_values(document, path, *readings)
                 self.document, self.focus = changes.replaced(document, path, readings), path
             case "try":
                 self.start = examples.as_trial(document, int(path.removeprefix("examples.")))
@@ -77,3 +145,13 @@ class Work:
                 pass
             case _:
                 raise malformed()
+        if do in SHIFTING:
+            self.held.clear()
+
+
+def _unfit(key: object, taken: list[object]) -> Text | None:
+    try:
+        reading.key(key, reading.Where("", "", Problems()))
+    except BadValue as problem:
+        return problem.message
+    return used_twice(str(key)) if key in taken else None

@@ -33,6 +33,9 @@ class ExampleRun:
     name: str
     origin: str
     comparisons: list[Comparison]
+    # What its readings gave, or else what they raised.
+    evaluation: Mapping[str, Any] | None = None
+    error: Exception | None = None
 
     @property
     def passed(self) -> bool:
@@ -56,11 +59,11 @@ def run_worked_examples(procedure: Procedure) -> list[ExampleRun]:
     lacking = ExampleRun(
         procedure, procedure.code, "", [Comparison("worked examples", "at least one", "none")]
     )
-    return [_run(procedure, example) for example in examples] or [lacking]
+    return [run_one(procedure, example) for example in examples] or [lacking]
 
 
 def run_example(procedure: Procedure, path: Path) -> ExampleRun:
-    return _run(procedure, _read_example(path))
+    return run_one(procedure, _read_example(path))
 
 
 def _read_example(path: Path) -> Example:
@@ -70,7 +73,7 @@ def _read_example(path: Path) -> Example:
     )
 
 
-def _run(procedure: Procedure, example: Example) -> ExampleRun:
+def run_one(procedure: Procedure, example: Example) -> ExampleRun:
     try:
         options_for_procedure(procedure, example.options)
         obtained = assess(procedure, flatten(procedure.sheet, example.readings), example.options)
@@ -79,11 +82,11 @@ def _run(procedure: Procedure, example: Example) -> ExampleRun:
         evaluation = obtained.as_json()
     except Exception as error:  # a formula that raises is a failure to report, like a wrong digit
         expected = str(example.expect.get("conclusion", "—"))
-        comparisons = [Comparison("conclusion", expected, f"{type(error).__name__}: {error}")]
-    else:
-        comparisons = list(_compare(example.expect, evaluation, obtained.work.spellings))
+        failure = Comparison("conclusion", expected, f"{type(error).__name__}: {error}")
+        return ExampleRun(procedure, example.name, example.origin, [failure], error=error)
+    comparisons = list(_compare(example.expect, evaluation, obtained.work.spellings))
     nothing = Comparison("expected values", "at least one", "none")
-    return ExampleRun(procedure, example.name, example.origin, comparisons or [nothing])
+    return ExampleRun(procedure, example.name, example.origin, comparisons or [nothing], evaluation)
 
 
 def _compare(

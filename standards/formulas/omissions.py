@@ -159,9 +159,12 @@ class _Review:
             "不确定度来源“{label}”未计入任何结果的不确定度。",
             "The source “{label}” is in no result's uncertainty budget.",
         ).format(label=source.name)
-        self.problems.tell(Flaw.UNUSED_SOURCE, f"{source.path}.is", source.key, fault, self._using(source))
+        repair, rewritten = self._using(source)
+        self.problems.tell(
+            Flaw.UNUSED_SOURCE, f"{source.path}.is", source.key, fault, repair, rewritten=rewritten
+        )
 
-    def _using(self, source: FormulaDefinition) -> Text:
+    def _using(self, source: FormulaDefinition) -> tuple[Text, tuple[str, str] | None]:
         """The formula that takes the source's bare value, rewritten to take the source."""
         if bare := _bare_value(source):
             reaching = self.names.behind(*(Name(0, item.key) for item in self.with_u or self.results))
@@ -176,11 +179,11 @@ class _Review:
                 if found:
                     return Text(
                         "请把 {key} 的算式改为：{text}", "Change the formula of {key} to: {text}"
-                    ).format(key=item.key, text=text)
+                    ).format(key=item.key, text=text), (f"{item.path}.is", text)
         return Text(
             "请在某个列入证书的结果的算式中使用 {key}（值为 0 的来源直接加上），或删除它。",
             "Use {key} in the formula of a reported result, or remove it. A source whose value is 0 is simply added.",
-        ).format(key=source.key)
+        ).format(key=source.key), None
 
     def _review_bare(self, results: list[FormulaDefinition]) -> None:
         """Results with no U, and nothing lost that would explain it."""

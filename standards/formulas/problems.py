@@ -43,6 +43,8 @@ class Problem:
     # For a problem within a formula: the key that it belongs to, and the place in its text.
     formula: str = ""
     offset: int | None = None
+    # Where the message proposes a formula: the path that it belongs at, and its text.
+    rewritten: tuple[str, str] | None = None
 
     def as_error(self) -> FieldError:
         return FieldError(self.path, self.code, self.message)
@@ -91,10 +93,12 @@ class Problems:
         offset: int | None = None,
         *,
         unless_negligible: bool = False,
+        rewritten: tuple[str, str] | None = None,
     ) -> None:
         """A warning with the repair, and a deviation on each record that uses `key`."""
         message = fault + Text("", " ") + repair
-        self._add(self.warnings, Problem(path, str(flaw), message, "" if offset is None else key, offset))
+        formula = "" if offset is None else key
+        self._add(self.warnings, Problem(path, str(flaw), message, formula, offset, rewritten))
         # Each kind has a limit of its own, so that many of one cannot hide another.
         if sum(item.flaw is flaw for item in self.told) < limits.PROBLEMS:
             self.told.append(Told(flaw, key, fault, unless_negligible))

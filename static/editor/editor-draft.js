@@ -6,11 +6,11 @@ const SAVE_MS = 2000;
 const RETRY_MS = 3000;
 const TIMEOUT_MS = 30000;
 
-export function stored(key, value) {
+export function stored(key, value, where = "localStorage") {
   try {
-    if (value === undefined) return JSON.parse(localStorage.getItem(key));
-    if (value === null) localStorage.removeItem(key);
-    else localStorage.setItem(key, JSON.stringify(value));
+    if (value === undefined) return JSON.parse(window[where].getItem(key));
+    if (value === null) window[where].removeItem(key);
+    else window[where].setItem(key, JSON.stringify(value));
   } catch {
     // Storage is off or full; the page still holds the draft, and warns before it closes.
   }
@@ -24,7 +24,6 @@ export class Draft {
   // The server's own text, which the browser never reads.
   #document;
   #seen;
-  #before;
   #unfinished;
   #conflict;
   #queue = Promise.resolve();
@@ -113,7 +112,6 @@ export class Draft {
 
   async #post(extra) {
     const request = { ...this.request(), ...extra };
-    if (extra.action?.do === "undo") Object.assign(request, this.#before, { action: { do: "draw" } });
     const { answer, trouble } = await this.#fetch(request);
     clearTimeout(this.#timers.retry);
     this.#timers.retry = undefined;
@@ -127,8 +125,11 @@ export class Draft {
       this.abandon();
       return location.assign(answer.moved_to);
     }
-    if (extra.action) this.#before = { document: request.document, edits: request.edits };
-    for (const [name, text] of Object.entries(request.edits)) if (this.edits[name] === text) delete this.edits[name];
+    // What was typed meanwhile belongs to the forms on the page, and not to a colleague's newer draft.
+    if (answer.news && Object.entries(this.edits).some(([name, text]) => request.edits[name] !== text)) return;
+    for (const [name, text] of Object.entries(request.edits)) {
+      if (this.edits[name] === text && !answer.held.includes(name)) delete this.edits[name];
+    }
     ({ document: this.#document, seen: this.#seen, conflict: this.#conflict } = answer);
     if (answer.saved && !Object.keys(this.edits).length) this.abandon();
     else this.#changed({});

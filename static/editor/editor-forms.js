@@ -63,9 +63,11 @@ export function show(answer, edits) {
 
 function drawForms({ forms, moved }) {
   const open = moved ? [] : [...side.querySelectorAll("[data-fold][open]")].map((fold) => fold.dataset.fold);
+  const { name } = byId("forms").contains(document.activeElement) ? document.activeElement : {};
   byId("forms").innerHTML = forms;
   for (const fold of side.querySelectorAll("[data-fold]")) fold.open = open.includes(fold.dataset.fold);
   openTab(tab);
+  if (name) boxNamed(name)?.focus({ preventScroll: true });
 }
 
 /** While a person works in them, only their verdicts are replaced. */
@@ -81,7 +83,8 @@ function drawExamples(html, whole) {
 
 function showProblems({ problems, standing }, edits) {
   const wanted = new Map([...side.querySelectorAll(".problems")].map((list) => [list.parentElement, []]));
-  for (const problem of problems) {
+  // A failing example gives its reasons itself.
+  for (const problem of problems.filter(({ level }) => level !== "failing")) {
     const holder = holderOf(problem.path);
     const under = holder.closest(".control") ? holder.closest(".own, .example") : (holder.querySelector(":scope > .own") ?? holder);
     wanted.set(under, [...(wanted.get(under) ?? []), problem]);
@@ -89,19 +92,30 @@ function showProblems({ problems, standing }, edits) {
   for (const [holder, own] of wanted) {
     const list = holder.querySelector(":scope > .problems") ?? element("div", "", { className: "problems" });
     if (!list.parentElement) (holder.querySelector(":scope > .folded, :scope > table") ?? holder.appendChild(list)).before(list);
-    if (isNew(list, JSON.stringify(own))) list.replaceChildren(...own.map((problem) => link(problem, problem.short)));
+    if (isNew(list, JSON.stringify(own))) list.replaceChildren(...own.flatMap((problem) => told(problem, problem.short)));
   }
   const holders = problems.map((problem) => holderOf(problem.path));
   for (const control of side.querySelectorAll(".control")) {
     const own = problems.filter((_, n) => holders[n] === control);
     control.dataset.problem = own[0]?.level ?? "";
+    control.dataset.codes = own.map(({ code }) => code).join(" ");
     for (const box of control.querySelectorAll("[name]")) box.ariaInvalid = String(own[0]?.level === "error");
     const formula = control.querySelector(".formula-box textarea");
     if (formula) markFormula(formula, formula.name in edits ? [] : own);
   }
   const menu = byId("problems");
   Object.assign(menu.firstElementChild, { textContent: standing, className: `button ${problems[0]?.level ?? "clean"}` });
-  if (isNew(menu, JSON.stringify(problems))) menu.lastElementChild.replaceChildren(...problems.map((problem) => link(problem, problem.long)));
+  if (isNew(menu, JSON.stringify(problems))) menu.lastElementChild.replaceChildren(...problems.flatMap((problem) => told(problem, problem.long)));
+}
+
+/** With the buttons that repair or answer it. */
+function told(problem, text) {
+  const offers = problem.offers.map(({ label, ...action }) => {
+    const button = element("button", label, { type: "button", className: "small offer" });
+    Object.assign(button.dataset, action);
+    return button;
+  });
+  return [link(problem, text), ...offers];
 }
 
 function link(problem, text) {

@@ -1,6 +1,6 @@
 // The editor's page: sends what is typed, and shows what the server answers. It computes no result.
 import { enableCompletion } from "./editor-formulas.js";
-import { Draft } from "./editor-draft.js";
+import { Draft, stored } from "./editor-draft.js";
 import * as forms from "./editor-forms.js";
 import { Trial } from "./editor-trial.js";
 
@@ -8,9 +8,14 @@ const byId = (id) => document.getElementById(id);
 const page = byId("editor");
 const first = JSON.parse(byId("state").textContent);
 let completions = first.completions;
+let example = 0;
+// What can be put back, the latest last. It is this tab's own, and outlasts a reload.
+const UNDOS = 30;
+const undoKey = `${page.dataset.store}|undo`;
+let undos = stored(undoKey, undefined, "sessionStorage") ?? [];
 
 const trial = new Trial(`${page.dataset.store}|trial`, first.start, () => draft.refresh());
-const draft = new Draft({ ...page.dataset, state: first, trial: () => trial.request(), onAnswer: show, onStatus: showStatus });
+const draft = new Draft({ ...page.dataset, state: first, trial: () => ({ ...trial.request(), example }), onAnswer: show, onStatus: showStatus });
 
 function showStatus(name, detail) {
   const status = byId("saving");
@@ -19,12 +24,21 @@ function showStatus(name, detail) {
   byId("sign-in-again").hidden = name !== "expired";
 }
 
+function offerUndo(offered) {
+  undos = offered.slice(-UNDOS);
+  stored(undoKey, undos, "sessionStorage");
+  const button = byId("undo");
+  button.hidden = !undos.length;
+  if (undos.length) button.textContent = button.dataset.words.replace("{what}", () => undos.at(-1).label);
+}
+
 function show(answer) {
   completions = answer.completions;
   if (answer.forms) byId("definition").inert = false;
   forms.show(answer, draft.edits);
   trial.show(answer);
   if (answer.title) document.querySelector("h1").textContent = answer.title;
+  if (answer.news) Object.assign(byId("news"), { textContent: answer.news, hidden: false });
   byId("conflict").hidden = !answer.conflict;
   if (!answer.conflict) return;
   byId("use-mine").hidden = answer.conflict.closed;
@@ -39,17 +53,19 @@ async function act(action) {
   // Left-over typing belongs to other forms than those on the page, until they are drawn.
   byId("definition").inert = !answer && action.do === "draw";
   if (!answer) return;
-  byId("undo").hidden = !["remove", "take"].includes(action.do);
+  if (answer.undo) offerUndo([...undos, answer.undo]);
   forms.goTo(answer.focus, ["up", "down"].includes(action.do) ? action.do : undefined);
   if (action.do === "keep") byId("source").value = "";
-  if (action.do === "remove") byId("undo").focus();
+  // Not the button itself, which the next space or Enter would press.
+  if (action.do === "remove") byId("definition").focus({ preventScroll: true });
   if (action.do === "try") trial.load(answer.start);
+  return answer;
 }
 
 byId("definition").addEventListener("input", ({ target }) => {
-  // Formulas follow a key that changes, so half a key is not sent.
-  draft.type(target.name, forms.valueOf(target), { unfinished: target.name.endsWith(".key") });
-  byId("undo").hidden = true;
+  // Formulas follow a key that changes, and a code may be another procedure's, so half of one is not sent.
+  draft.type(target.name, forms.valueOf(target), { unfinished: target.name.endsWith(".key") || target.name === "code" });
+  byId("news").hidden = true;
 });
 for (const type of ["change", "focusout"]) byId("definition").addEventListener(type, () => draft.finish());
 byId("keep").addEventListener("submit", (event) => {
@@ -59,7 +75,11 @@ byId("keep").addEventListener("submit", (event) => {
 byId("as-pdf").addEventListener("submit", ({ target }) => {
   target.elements.request.value = JSON.stringify(draft.request());
 });
-byId("undo").addEventListener("click", () => act({ do: "undo" }));
+byId("undo").addEventListener("click", async ({ detail }) => {
+  if (detail > 1 || byId("definition").inert) return;
+  const answer = await act({ do: "undo", text: undos.at(-1).text });
+  if (answer || byId("saving").dataset.state === "refused") offerUndo(undos.slice(0, -1));
+});
 byId("use-mine").addEventListener("click", () => draft.overwrite());
 byId("branch").addEventListener("click", () => draft.act({ do: "branch" }));
 byId("keep-theirs").addEventListener("click", () => {
@@ -68,13 +88,23 @@ byId("keep-theirs").addEventListener("click", () => {
 });
 document.addEventListener("click", async (event) => {
   const button = event.target.closest("[data-do]");
-  if (button) return act({ ...button.dataset });
+  // By the second click of two, another entry may lie under the pointer.
+  if (button && event.detail > 1) return;
+  if (button) {
+    byId("problems").open = false;
+    return act({ ...button.dataset });
+  }
+  if (event.target.dataset.example) {
+    example = Number(event.target.dataset.example);
+    return act({ do: "draw" });
+  }
   const link = event.target.closest("a[href]:not([target])");
   if (!link || !draft.unsaved) return;
   event.preventDefault();
   await draft.save();
   // A review would show the old version, and offer to release it.
   if (link.id !== "review" || !draft.unsaved) location.assign(link.href);
+  else byId("problems").open = true;
 });
 addEventListener("beforeunload", (event) => {
   if (draft.unsaved) event.preventDefault();
@@ -83,5 +113,6 @@ addEventListener("beforeunload", (event) => {
 enableCompletion(byId("definition"), (box) => [...(completions[box.name.split(".", 2).join(".")] ?? []), ...completions[""]]);
 forms.show(first, draft.edits);
 forms.openTab(first.tab);
+offerUndo(undos);
 if (draft.unsaved) act({ do: "draw" });
 else draft.refresh(0);

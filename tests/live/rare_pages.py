@@ -62,6 +62,7 @@ def prepare(receiver):
     save_setting(manager, OwnComponent(), measurand | {"source": "温度", "u": "0.1"})
     job = imports.start(manager, "customers", SimpleUploadedFile("客户.csv", LEDGER.encode()))
     draft = procedures.start_from_library(people["technician"], "calliper")
+    draft = procedures.save_draft(people["technician"], draft, draft.document | {"interval_months": 6}, None)
     Mail.objects.create(
         key="example",
         kind=Kind.values[0],
@@ -83,6 +84,7 @@ def prepare(receiver):
         "manager": [
             job.get_absolute_url(),
             reverse("procedure-release", args=[draft.pk]),
+            reverse("procedure-restore", args=[draft.pk, 1]),
             reverse("first-reference", args=["wind_tunnel"]),
             failure.get_absolute_url(),
             reverse("move-change", args=[move.pk]),

@@ -41,7 +41,6 @@ def add(page, path, key, zh, en, **values):
 def start(page):
     page.goto("/procedures/new/")
     page.get_by_role("button", name="Start an empty procedure").click()
-    page.get_by_role("link", name="Edit").click()
     expect(page.locator("#editor")).to_be_visible()
 
 
@@ -63,10 +62,9 @@ def write_the_calliper(page):
     add(page, "sections", "setup", "条件", "Set-up")
     add(page, "sections.0.fields", "step", "分度值", "Scale interval", unit="mm")
     add(page, "sections.0.fields", "swing", "卡尺与量块的温差 ±", "Difference in temperature ±", unit="°C")
-    add(page, "sections", "points", "示值误差", "Error of indication", rows__0="1", rows__1="12")
+    add(page, "sections", "points", "示值误差", "Error of indication", rows="1-12")
     add(page, "sections.1.fields", "nominal", "量块", "Gauge block", unit="mm")
-    counts = {"count__0": "1", "count__1": "5", "count__2": "2"}
-    add(page, "sections.1.fields", "readings", "示值", "Indication", unit="mm", **counts)
+    add(page, "sections.1.fields", "readings", "示值", "Indication", unit="mm", count="1-5 (2)")
     for key, zh, en, unit, formula in (
         ("gauge", "量块长度", "Length of the block", "mm", "rectangular(nominal, 0.0008)"),
         ("warmth", "温差", "Difference in temperature", "°C", "rectangular(0, swing)"),
@@ -193,3 +191,47 @@ def test_nothing_typed_is_lost_to_a_dropped_connection_or_a_colleague(demo, visi
     saved(rule)
     colleague.reload()
     expect(cell(colleague, FORMULA)).to_have_value("nominal - shown")
+
+
+def test_a_removed_section_comes_back_after_typing_and_a_reload(rule):
+    rule.locator('[data-do="remove"][data-at="sections.0"]').dblclick()
+    expect(cell(rule, FORMULA)).to_have_count(0)
+    rule.keyboard.press("Space")
+    rule.get_by_role("button", name="General").click()
+    fill(rule, "", title__en="Rule")
+    saved(rule)
+    rule.reload()
+    rule.get_by_role("button", name="Undo: points").click()
+    expect(cell(rule, FORMULA)).to_have_value("shown - nominal")
+    expect(cell(rule, "title.en")).to_have_value("Rule")
+    rule.get_by_role("link", name="History").click()
+    rule.get_by_role("link", name="Go back to before this").last.click()
+    rule.get_by_role("button", name="Restore").click()
+    expect(rule.locator("h1")).to_contain_text("Steel rule")
+
+
+def test_an_unfit_name_and_anothers_code_wait_for_an_answer(rule):
+    for name in ("1x", "length"):
+        fill(rule, "sections.0.fields.0", key=name)
+        rule.keyboard.press("Tab")
+        expect(rule.locator("#definition .problem.error")).to_have_count(int(name == "1x"))
+    expect(cell(rule, FORMULA)).to_have_value("shown - length")
+    rule.get_by_role("button", name="General").click()
+    fill(rule, "", code="balance")
+    rule.keyboard.press("Tab")
+    expect(rule.locator("#definition")).to_contain_text("becomes that procedure's next version")
+    rule.get_by_role("button", name="Leave it as it was").click()
+    expect(cell(rule, "code")).to_have_value("rule")
+    saved(rule)
+
+
+def test_a_colleague_who_only_tries_readings_gets_the_new_limit(demo, visitor, rule):
+    colleague = visitor(demo, "checker")
+    colleague.goto(rule.url)
+    expect(cell(colleague, "points.0.nominal")).to_be_visible()
+    fill(rule, "sections.0.formulas.1", limit="0.1")
+    saved(rule)
+    type_from(colleague, "points.0.nominal", "100", "100.2")
+    expect(cell(colleague, "sections.0.formulas.1.limit")).to_have_value("0.1")
+    expect(result(colleague, "points.0.error")).to_have_text("0.20")
+    expect(colleague.locator("#conflict")).to_be_hidden()

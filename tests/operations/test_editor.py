@@ -19,6 +19,7 @@ from standards.formulas import build, starting_points
 from standards.formulas.definition import Definition
 from standards.formulas.reading import TableOf, keys_of
 from standards.formulas.renaming import at, following
+from tests.procedures.helpers import RULER, released
 from tests.support import pdf_text
 
 RULE = {
@@ -253,3 +254,103 @@ def test_what_was_typed_into_a_closed_draft_can_become_a_new_one(lab, editor):
 def test_a_malformed_request_is_refused_and_changes_nothing(editor, wrong):
     assert editor.post(**wrong).status_code == 400
     assert editor.stored == RULE
+
+
+NAME = "sections.0.fields.0.key"
+
+
+@pytest.mark.parametrize("unfit", ["1x", "", "长度", "seen", "error", "and"])
+def test_formulas_and_examples_follow_a_name_through_an_unfit_one(editor, unfit):
+    editor.send(action={"do": "keep", "text": "By hand"})
+    state = editor.send(edits={NAME: unfit})
+    assert (state["held"], state["problems"][0]["path"]) == ([NAME], NAME)
+    assert "still named nominal" in state["problems"][0]["long"]
+    state = editor.send(edits={NAME: "length"})
+    assert (at(editor.stored, FORMULA), state["passing"]["code"]) == ("shown - length", "pass")
+
+
+def test_undo_lasts_through_typing_and_moves(editor):
+    editor.send(action={"do": "add", "at": "sections"})
+    field = editor.send(action={"do": "remove", "at": "sections.0.fields.0"})["undo"]
+    editor.send(action={"do": "down", "at": "sections.0"})
+    section = editor.send(action={"do": "remove", "at": "sections.1"})["undo"]
+    editor.send(edits={"title.en": "Rule"})
+    assert (section["label"], field["label"]) == ("points", "nominal")
+    for undo in (section, field):
+        editor.send(action={"do": "undo", "text": undo["text"]})
+    assert editor.stored == RULE | {
+        "title": {"en": "Rule"},
+        "sections": [{"key": "section_1"}, *RULE["sections"]],
+    }
+
+
+def test_trial_readings_alone_are_no_conflict(lab, editor):
+    Editor(lab, editor.version, "checker").send(edits={"sections.0.formulas.1.limit": "0.1"})
+    state = editor.send(save=False)
+    assert "conflict" not in state
+    assert lab.checker.full_name in state["news"]
+    assert state["trial"]["results"]["points.0.error_permitted"] == "±0.1"
+    assert editor.send(edits={"title.en": "Rule"})["saved"]
+    assert at(editor.stored, "sections.0.formulas.1.limit") == "0.1"
+
+
+def test_another_procedures_code_is_a_question(lab, editor):
+    released(lab)
+    question = editor.send(edits={"code": "ruler"})["problems"][0]
+    assert "belongs to “Steel rule”" in question["long"]
+    assert str(current(editor.version)) == "rule v1"
+    yes, no = ({key: offer[key] for key in offer if key != "label"} for offer in question["offers"])
+    assert editor.send(edits={"code": "ruler"}, action=no)["held"] == []
+    assert str(current(editor.version)) == "rule v1"
+    assert editor.send(edits={"code": "ruler"}, action=yes)["held"] == []
+    assert str(current(editor.version)) == "ruler v2"
+
+
+def test_a_failing_example_is_counted_and_told_in_sentences(editor):
+    assert editor.state["standing"] == "Warnings: 1 · To do: 1"
+    editor.send(edits={"source.number": "LAB-L-02"})
+    assert editor.send(action={"do": "keep", "text": "By hand"})["standing"] == "No errors"
+    state = editor.send(edits={"sections.0.formulas.1.limit": "0.1"})
+    assert state["standing"] == "Failing examples: 1"
+    assert (
+        "It gives a finding that it does not expect: error (100 mm) is 0.20 mm"
+        in state["problems"][0]["long"]
+    )
+    state = editor.send(
+        edits={"sections.0.formulas.1.limit": "", "examples.0.expect.findings": "error_limit"}
+    )
+    assert "It expects the finding “error is outside its limit”, which does not come." in state["examples"]
+
+
+def test_an_empty_draft_opens_on_its_first_steps(lab):
+    state = Editor(lab, services.start_empty(lab.technician)).state
+    assert [(item["level"], item["long"]) for item in state["problems"]] == [
+        ("todo", "Give it a title."),
+        ("todo", "Add a section for its readings."),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [("3", [3, 3]), ("3-10", [3, 10]), ("３～１０", [3, 10]), ("3 到 10", [3, 10]), ("1-5 (2)", [1, 5, 2])],
+)
+def test_a_count_takes_one_box(text, count):
+    assert at(changes.typed(RULE, "sections.0.rows", text), "sections.0.rows") == count
+
+
+def test_a_wrong_count_is_explained_as_its_box_takes_it(editor):
+    assert "such as 3-10" in editor.send(edits={"sections.0.rows": "5-3"})["problems"][0]["short"]
+
+
+def test_a_warnings_repair_is_one_click_and_can_be_undone(lab):
+    editor = Editor(
+        lab, services.new_draft(lab.technician, RULER.replace("shown - scale", "mean(readings) - scale"))
+    )
+    assert editor.state["standing"] == "Warnings: 1"
+    (offer,) = editor.state["problems"][0]["offers"]
+    state = editor.send(action={key: offer[key] for key in ("do", "at", "text")})
+    assert (at(editor.stored, "sections.0.formulas.2.is"), state["standing"]) == (
+        "shown - scale",
+        "No errors",
+    )
+    assert editor.send(action={"do": "undo", "text": state["undo"]["text"]})["standing"] == "Warnings: 1"

@@ -6,6 +6,7 @@ from standards.formulas.reading import Key
 from standards.text import Text
 
 COUNTS = (Text("最少", "least"), Text("最多", "most"), Text("通常", "usual"))
+COUNT = Text("如 3 或 3-10", "e.g. 3-10")
 ANSWER = Text("是否项应为", "the answer")
 
 # In this order. Any other key is folded; a table that is not listed folds none.
@@ -13,7 +14,17 @@ IN_VIEW: dict[type, tuple[str, ...]] = {
     d.Definition: ("title", "code", "activity", "interval_months", "source", "remarks"),
     d.SectionDefinition: ("key", "title", "rows"),
     d.FieldDefinition: ("key", "label", "unit", "kind", "count", "choices"),
-    d.FormulaDefinition: ("key", "label", "unit", "report", "is", "limit", "coverage", "places"),
+    d.FormulaDefinition: (
+        "key",
+        "label",
+        "unit",
+        "report",
+        "is",
+        "limit",
+        "coverage",
+        "places",
+        "no_uncertainty",
+    ),
     d.Check: ("key", "message", "severity", "test"),
     d.ReferenceDefinition: ("kind", "label", "unit", "least"),
 }
@@ -27,6 +38,7 @@ _CAPTIONS: dict[tuple[type | None, str], Text] = {
     (d.ReferenceDefinition, "usual"): Text("预先勾选", "Ticked in advance"),
     (None, "rows"): Text("行数（如为表格）", "Rows, if it is a table"),
     (None, "count"): Text("读数个数（如有多个）", "Readings, if several"),
+    (None, "least"): Text("至少几件", "At least"),
     (None, "show"): Text("在记录中显示", "Shown on the sheet"),
     (None, "needed"): Text("是否必填", "Needed"),
     (None, "condition"): Text("作为环境条件打印", "Printed as a condition"),
@@ -73,6 +85,9 @@ HINTS: dict[tuple[type, str], Text] = {
     ),
     (d.FormulaDefinition, "point"): Text(
         "据此选取 CMC、认可范围和趋势。", "Selects the CMC, the accredited scope and the trend."
+    ),
+    (d.FormulaDefinition, "no_uncertainty"): Text(
+        "只用于确实不需要 U 的结果。", "Only for a result that rightly has no U."
     ),
     (d.ReferenceDefinition, "checks"): Text(
         "内部核查程序的代码，以逗号分隔。", "Codes of internal procedures, with commas between."
@@ -148,9 +163,23 @@ _OPTIONS: dict[str, dict[str, Text]] = {
 }
 
 
+# Beside a value, where a form's caption would explain too much.
+_SHORT = {"rows": Text("行数", "Rows"), "count": Text("读数个数", "Readings")}
+
+
+def short_caption(kind: type, key: Key) -> Text:
+    return _SHORT.get(key.name) or caption(kind, key)
+
+
 def caption(kind: type, key: Key) -> Text:
     own = _CAPTIONS.get((kind, key.name)) or _CAPTIONS.get((None, key.name))
     return own or Text(key.label.zh, key.label.en[:1].upper() + key.label.en[1:])
+
+
+def count(least: object, most: object, usual: object = None) -> str:
+    """As its one box shows it: 3, 3-10, or with the number that a blank sheet offers, 3-10 (5)."""
+    ends = str(least) if least == most else f"{least}-{most}"
+    return ends if usual is None else f"{ends} ({usual})"
 
 
 def option(name: str, word: str) -> Text | str:

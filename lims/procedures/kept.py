@@ -1,0 +1,116 @@
+"""All that a definition costs to read, build, run and compare. A process does each once for a hash."""
+
+import json
+import math
+import threading
+import time
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from functools import lru_cache
+from http import HTTPStatus
+from typing import Any, Generic, TypeVar
+
+from django.utils.translation import gettext as _
+
+from lims.audit.models import digest
+from lims.core.errors import Refusal
+from standards import InvalidInput, formulas
+from standards.formulas import Build, Difference, Document, Problem
+from standards.formulas.examples import Worked, work_examples
+
+T = TypeVar("T")
+
+# No example's outcome depends on these, so typing in them runs none again.
+_ONLY_WORDS = ("code", "title", "remarks")
+
+
+@dataclass
+class _Slot:
+    lock: threading.Lock = field(default_factory=threading.Lock)
+    began: float = field(default_factory=time.monotonic)
+    made: list[Any] = field(default_factory=list)
+
+
+class Kept(Generic[T]):
+    """The last `most` results. Threads that ask at once share one making, which must not use the database.
+
+    Once that has taken `patience` seconds the others are refused, so that it holds one thread and not all.
+    """
+
+    def __init__(self, most: int, patience: float | None = None) -> None:
+        self._slot, self._patience = lru_cache(most)(lambda key: _Slot()), patience
+
+    def get(self, key: Hashable, make: Callable[[], T]) -> T:
+        slot = self._slot(key)
+        if not slot.made:
+            left = -1 if self._patience is None else max(slot.began + self._patience - time.monotonic(), 0)
+            if not slot.lock.acquire(timeout=left):
+                message = _("The worked examples are still being run. Try again in a minute.")
+                raise Refusal(message, code="busy", status=HTTPStatus.SERVICE_UNAVAILABLE)
+            try:
+                if not slot.made:
+                    slot.made.append(make())
+            finally:
+                slot.lock.release()
+        result: T = slot.made[0]
+        return result
+
+
+_READ: Kept[str | list[Problem]] = Kept(32)
+_BUILT: Kept[Build] = Kept(32)
+_WORKED: Kept[list[Worked]] = Kept(32)
+_COMPARED: Kept[list[Difference] | None] = Kept(16)
+_VALIDATED: Kept[list[Worked]] = Kept(2048, patience=5)
+
+
+def _read(text: str) -> str | list[Problem]:
+    def read() -> str | list[Problem]:
+        try:
+            return json.dumps(formulas.read_toml(text))
+        except InvalidInput as invalid:
+            return [Problem(item.field, item.code, item.message) for item in invalid.errors]
+
+    return _READ.get(digest(text), read)
+
+
+def document(text: str) -> Document:
+    """The caller's own, and empty where the text is not TOML."""
+    return json.loads(read) if isinstance(read := _read(text), str) else {}
+
+
+def build(document: Document, number: int) -> Build:
+    """Callers share it, and must not change it."""
+    return _BUILT.get(
+        (digest(document), number), lambda: formulas.build(json.loads(json.dumps(document)), str(number))
+    )
+
+
+def build_text(definition: str, number: int) -> Build:
+    """Never raises."""
+    read = _read(definition)
+    return build(json.loads(read), number) if isinstance(read, str) else Build(None, read, [])
+
+
+def examples(document: Document, number: int) -> list[Worked]:
+    """As many of them as a draft's steps reach; none while it has errors."""
+    if (built := build(document, number)).procedure is None:
+        return []
+    bearing = {key: value for key, value in document.items() if key not in (*_ONLY_WORDS, "source")}
+    return _WORKED.get(digest(bearing), lambda: work_examples(built))
+
+
+def all_examples(text: str, number: int) -> list[Worked]:
+    """Of a released version, which may be older than the limit on a draft's steps."""
+    return _VALIDATED.get(digest(text), lambda: work_examples(build_text(text, number), math.inf))
+
+
+def differences(old: Document, new: Document) -> list[Difference] | None:
+    """None where one of them is too far from the format to be compared."""
+
+    def compare() -> list[Difference] | None:
+        try:
+            return formulas.differences(old, new)
+        except (AttributeError, LookupError, TypeError):
+            return None
+
+    return _COMPARED.get(digest([old, new]), compare)

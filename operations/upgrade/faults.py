@@ -6,15 +6,25 @@ from dataclasses import dataclass
 from certificates.models import Certificate
 from lims.calibrations.selectors.assessment import Standing, message_of
 from lims.calibrations.selectors.measurers import measurers
+from lims.calibrations.selectors.unit_faults import unit_faults
 from lims.procedures.models import ProcedureVersion
+from orders.selectors.agreement import items_of
+from orders.selectors.conditions import stated_condition
 from standards.evaluation.findings import Severity
-from standards.evaluation.flaws import SUSPECT_CODES
+from standards.evaluation.flaws import SUSPECT_CODES, Flaw
 from standards.sheets.declaration import Kind
 from standards.sheets.record import Record
 from standards.text import Text
 
 # Findings that those versions did not give, or not in every case.
-_FINDINGS = SUSPECT_CODES | {"uncertainty_above_limit", "reference_accuracy", "reference_missing"}
+# `unit_faults` tells where the lack of a check point did harm.
+_FINDINGS = SUSPECT_CODES - {Flaw.NO_POINT} | {
+    "uncertainty_above_limit",
+    "reference_accuracy",
+    "reference_missing",
+}
+# The reasons that lie in the procedure, and so may touch its later records too.
+OF_THE_PROCEDURE = SUSPECT_CODES | {"unit_lost"}
 # A procedure of 200 rows may give the same finding on each.
 _MOST_OF_A_KIND = 3
 
@@ -41,6 +51,8 @@ def of_certificate(certificate: Certificate) -> list[Reason]:
     return _few(
         [
             *_new_findings(signed, today),
+            *(Reason("unit_lost", words) for words in unit_faults(session)),
+            *_on_its_order(certificate),
             *_other_item(certificate, record),
             *_after_a_withdrawal(certificate),
             *_unnamed_measurers(certificate),
@@ -75,6 +87,24 @@ def _other_item(certificate: Certificate, record: Record) -> Iterator[Reason]:
             "封面写的是“{printed}”，实为“{measured}”。", "The cover says “{printed}” for “{measured}”."
         )
         yield Reason("other_item", words.format(printed=printed, measured=measured))
+
+
+def _on_its_order(certificate: Certificate) -> Iterator[Reason]:
+    session = certificate.session
+    for item in items_of(session):
+        if stated_condition(item.condition):
+            words = Text(
+                "未写明接收时的状态：{condition}。", "It omits the condition on receipt: {condition}."
+            )
+            yield Reason("condition_unstated", words.format(condition=item.condition), may_be_false=False)
+        if session.performed_on < item.order.received_on:
+            words = Text(
+                "测量日期 {day} 早于委托单的接收日期 {received}。",
+                "It was measured on {day}, before its order was received on {received}.",
+            )
+            yield Reason(
+                "before_order", words.format(day=session.performed_on, received=item.order.received_on)
+            )
 
 
 def _after_a_withdrawal(certificate: Certificate) -> Iterator[Reason]:

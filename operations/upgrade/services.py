@@ -1,6 +1,7 @@
 import logging
 import time
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from typing import TypeVar
 
 from django.db import Error as DatabaseError
@@ -54,13 +55,24 @@ def _step(survey: Survey) -> None:
         if Survey.objects.filter(pk=survey.pk).values_list("versions", "next_certificate").first() != at:
             return  # another sweep took this step
         for entry, reasons in found:
-            if reasons:
-                entry.reasons = [{"code": item.code, **item.words.as_json()} for item in reasons]
-                audit.save(None, entry, {"may_be_false": any(item.may_be_false for item in reasons)})
+            _list(entry, reasons)
         if survey.versions or survey.next_certificate:
             survey.save()
         else:
             survey.delete()
+
+
+def _list(entry: Affected, reasons: list[faults.Reason]) -> None:
+    if not reasons:
+        return
+    entry.reasons = [{"code": item.code, **item.words.as_json()} for item in reasons]
+    audit.save(None, entry, {"may_be_false": any(item.may_be_false for item in reasons)})
+    # Some faults of a procedure show only with readings or references.
+    version = entry.certificate and entry.certificate.session.procedure_version
+    if version and not Affected.objects.filter(version=version).exists():
+        where = Text("{number}：", "{number}: ").format(number=entry)
+        own = [item for item in reasons if item.code in faults.OF_THE_PROCEDURE]
+        _list(Affected(version=version), [replace(item, words=where + item.words) for item in own])
 
 
 def _asked(question: Callable[[T], list[faults.Reason]], document: T) -> list[faults.Reason]:

@@ -213,7 +213,7 @@ class Orders(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
     @action(["get"], detail=True, url_path=r"certificates/(?P<form>zip|pdf)")
     def certificates(self, request: Request, pk: str, form: str) -> HttpResponse:
         """Those in force: the sealed files, or their pages as one PDF to print. 202 with `Retry-After` until all are rendered."""
-        if (bundle := documents.Bundle.of(self.get_object())).complete:
+        if (bundle := documents.Bundle.of(self.get_object(), self.actor)).complete:
             return bundle.download(form)
         response = self._answer(pk, HTTPStatus.ACCEPTED)
         response["Retry-After"] = "1"

@@ -11,13 +11,15 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
-from certificates.downloads import stored_pdf
+from certificates.downloads import require_in_force, stored_pdf
 from certificates.models import Certificate, Rendering, Status
 from certificates.pdf.documents import LABELS_ON_A_SHEET, print_html, refusing_failures
 from certificates.pdf.engine import write_pdf
+from certificates.standing import standings
 from lims.accounts.models import User
 from lims.core import downloads
 from lims.core.errors import Invalid, OutOfOrder
+from lims.core.standing import is_staff
 from orders.models import DROPPED, Handover, Order, Paper
 from orders.selectors.papers import receipt_today, receipts
 
@@ -75,9 +77,10 @@ class Bundle:
 
     order: Order
     certificates: dict[Certificate, str]
+    viewer: User | None = None
 
     @classmethod
-    def of(cls, order: Order) -> "Bundle":
+    def of(cls, order: Order, viewer: User | None = None) -> "Bundle":
         certificates: dict[Certificate, str] = {}
         for item in order.items.all():
             if (certificate := item.certificate) and certificate.status == Status.VALID:
@@ -87,7 +90,7 @@ class Bundle:
         waiting = (one for one in certificates if not hasattr(one, "document"))
         if failed := [one.number for one in waiting if one.rendering.state == Rendering.State.FAILED]:
             raise OutOfOrder(f"{', '.join(failed)}: {_('The PDF could not be made.')}", code="render_failed")
-        return cls(order, certificates)
+        return cls(order, certificates, viewer)
 
     @property
     def rendered(self) -> int:
@@ -100,14 +103,17 @@ class Bundle:
     def download(self, extension: str) -> HttpResponse:
         if extension == "zip":
             return downloads.download(self._zip(), "application/zip", f"{self.order}.zip")
+        message = _("These cannot be printed with the others: %(numbers)s. Download the ZIP instead.")
+        require_in_force(self.viewer, list(self.certificates), message)
         return downloads.download(self._to_print(), downloads.PDF, f"{self.order}.pdf")
 
     def _zip(self) -> bytes:
-        file = io.BytesIO()
+        file, found = io.BytesIO(), standings(self.certificates, staff=is_staff(self.viewer))
         with zipfile.ZipFile(file, "w") as archive:
             for certificate, number in self.certificates.items():
                 archive.writestr(
-                    _UNFIT.sub("_", f"{certificate.number}_{number}.pdf"), stored_pdf(certificate)
+                    _UNFIT.sub("_", f"{certificate.number}_{number}{found[certificate.pk].mark}.pdf"),
+                    stored_pdf(certificate),
                 )
         return file.getvalue()
 

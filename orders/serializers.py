@@ -4,7 +4,7 @@ from rest_framework import serializers
 
 from lims.accounts.models import User
 from lims.core.api.base import Reason, optional_reason
-from lims.core.api.fields import Key, ModelSerializer
+from lims.core.api.fields import Key, ModelSerializer, StandingField
 from lims.core.rights import Right
 from orders.models import MOST_ITEMS, Handover, Item, Order, Paper, Progress, Review
 
@@ -41,6 +41,9 @@ class OrderItemSerializer(ForStaff):
     awaits_return = serializers.BooleanField(help_text="It is ready or was refused, and is still in the lab.")
     assignee = serializers.IntegerField(source="technician.pk", allow_null=True)
     certificate = serializers.IntegerField(source="certificate.pk", allow_null=True)
+    certificate_standing = StandingField(
+        "session_id", "session_id", lambda row: row.items.all() if isinstance(row, Order) else [row]
+    )
     photos = serializers.SerializerMethodField(help_text="Keys of `files/`.")
 
     class Meta:
@@ -59,6 +62,7 @@ class OrderItemSerializer(ForStaff):
             "assignee",
             "session",
             "certificate",
+            "certificate_standing",
             "handover",
             "reason",
             "photos",

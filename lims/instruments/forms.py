@@ -14,6 +14,7 @@ from lims.instruments.models import (
     Customer,
     Instrument,
     Move,
+    Outage,
     OwnField,
     Reference,
     ReferenceCertificate,
@@ -271,6 +272,12 @@ class SuspendForm(ReasonForm):
 
 class ResumeForm(ReasonForm):
     back_on = forms.DateField(label=_("Back in service on"), initial=timezone.localdate, widget=DateInput())
+
+
+class OutageCorrectionForm(EditForm):
+    class Meta:
+        model = Outage
+        fields = ("since", "back_on")
 
 
 class MoveForm(ReasonForm):

@@ -32,7 +32,8 @@ def slip(request: HttpRequest, pk: int, handover_id: int) -> HttpResponse:
 @requires(Right.VIEW_ISSUED)
 def certificates(request: HttpRequest, pk: int, form: str) -> HttpResponse:
     """The file, or until every PDF is made a page that shows how far that is and then fetches it."""
-    bundle, polled = documents.Bundle.of(order_or_404(request, pk)), "HX-Request" in request.headers
+    bundle = documents.Bundle.of(order_or_404(request, pk), actor_of(request))
+    polled = "HX-Request" in request.headers
     if bundle.complete and not polled:
         return bundle.download(form)
     if bundle.complete and "fetch" in request.GET:

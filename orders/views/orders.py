@@ -12,6 +12,7 @@ from lims.audit.timeline import timeline
 from lims.calibrations.models import OPEN_STATES, Session
 from lims.core.listing import Column, facts, field_column, list_page
 from lims.core.rights import Right, actor_of, requires
+from lims.core.standing import is_staff, standing_label, with_standing
 from orders.filters import ItemFilters, OrderFilters
 from orders.models import UNFINISHED, UNSTARTED, Item, Order, Stage
 from orders.selectors.agreement import terms_in_words
@@ -54,6 +55,7 @@ ITEMS = (
     Column(_("Certificate"), "certificate", on_page=False),
     field_column(Item, "handover", on_page=False),
     field_column(Item, "reason", on_page=False),
+    Column(_("Standing of the certificate"), standing_label, on_page=False),
 )
 
 
@@ -85,6 +87,7 @@ def items(request: HttpRequest) -> HttpResponse:
         rows,
         ITEMS,
         filters=ItemFilters,
+        prepare=lambda listed: with_standing(listed, "session_id", "session_id", staff=True),
         when_empty=_("No items yet. They appear here when an order is received."),
     )
 
@@ -96,7 +99,7 @@ def order_or_404(request: HttpRequest, pk: int) -> Order:
 @requires(Right.VIEW_ISSUED)
 def order(request: HttpRequest, pk: int) -> HttpResponse:
     actor, found = actor_of(request), order_or_404(request, pk)
-    listed = list(found.items.all())
+    listed = with_standing(found.items.all(), "session_id", "session_id", staff=is_staff(actor))
     amendments = Session.objects.filter(
         amends__in=[item.session_id for item in listed], state__in=OPEN_STATES
     )

@@ -15,6 +15,7 @@ from lims.core.errors import Refusal
 from lims.core.forms import ReasonForm, errors_on, form_page, sent
 from lims.core.locking import writing
 from lims.core.rights import Right, actor_of, requires
+from lims.core.standing import Stands, with_standing
 from orders import forms
 from orders.models import DROPPED, UNFINISHED, Item, Order, Stage
 from orders.rows import procedure_names
@@ -179,9 +180,21 @@ def hand_back(request: HttpRequest, pk: int) -> HttpResponse:
         return order.get_absolute_url()
 
     amended = [item for item in ready if receiving.is_being_amended(item)]
+    doubted = [
+        item
+        for item in with_standing(ready, "session_id", "session_id", staff=True)
+        if item.certificate_standing in (Stands.IN_DOUBT, Stands.DECIDED_AGAINST)
+    ]
     title = _("Hand back items of %(order)s") % {"order": order}
     return form_page(
-        request, form, title, save, button=_("Hand back"), template="orders/hand_back.html", amended=amended
+        request,
+        form,
+        title,
+        save,
+        button=_("Hand back"),
+        template="orders/hand_back.html",
+        amended=amended,
+        doubted=doubted,
     )
 
 

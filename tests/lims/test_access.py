@@ -12,7 +12,7 @@ from lims.attachments.models import Attachment
 from lims.calibrations.services.runs import open_run
 from lims.checks.models import Failure, Plan
 from lims.imports.models import Import
-from lims.instruments.models import Move, OwnField, Reference
+from lims.instruments.models import Move, Outage, OwnField, Reference
 from lims.lab.models import Capability, OwnComponent, Scope
 from lims.lab.services import save_setting
 from lims.mail.models import Mail
@@ -53,7 +53,7 @@ PAGES = {
     "ma": """first-people first-reference customer-merge instrument-merge mails mail mail-trial mail-retry own-fields own-field-add own-field-change
         certificate-retry series seal-key timestamp-server reference-add reference-change reference-certificate-add reference-certificate-change reference-suspend
         reference-plan-add check-plan-change check-plan-baseline measurement-standard-add measurement-standard-change measurement-standard-assess assessment-change
-        reference-resume reference-move move-change lab-set-up citation scope-add scope-change cmc-add cmc-change component-add component-change person-authorise authorisation-change""",
+        reference-resume outage-change reference-move move-change lab-set-up citation scope-add scope-change cmc-add cmc-change component-add component-change person-authorise authorisation-change""",
     "a": "mail-resume webhooks webhook webhook-add webhook-change webhook-resume webhook-secret webhook-remove webhook-resend person-add person-change person-reset person-reset-second-factor sign-in-rule",
     "atm": "order-new order-register order-change order-add order-return order-item-change order-item-cancel",
     "ta": "tokens token-revoke person-mail",  # the technician's own
@@ -83,7 +83,8 @@ API = {
         GET:mails-list GET:mails-detail POST:mails-retry POST:references-list PUT:references-detail PATCH:references-detail POST:references-add-certificate PATCH:references-correct-certificate
         POST:check-plans-list PATCH:check-plans-detail POST:check-plans-baseline POST:measurement-standards-list PATCH:measurement-standards-detail
         POST:assessments-list PATCH:assessments-detail
-        POST:references-scan POST:references-suspend POST:references-resume POST:references-move PATCH:references-correct-move POST:certificates-retry""",
+        POST:references-scan POST:references-suspend POST:references-resume POST:references-move PATCH:references-correct-move
+        PATCH:references-correct-outage POST:certificates-retry""",
 }
 
 
@@ -105,6 +106,7 @@ def address(lab):
     lab.api("technician")
     file = Attachment.objects.first()
     move = Move.objects.create(reference=reference, cause="x")
+    outage = Outage.objects.create(reference=reference, since="2020-01-01", back_on="2020-01-02", cause="x")
     webhook, _ = webhooks.add(lab.admin, {"url": "http://127.0.0.1/never-called"})
     standard = add_measurement_standard({"manager": lab.manager, "technician": lab.technician})
     item, _certificate = Desk(lab).ready()
@@ -129,6 +131,7 @@ def address(lab):
         "reference-certificate-change": reference.latest_certificate.pk,
         "reference": reference.pk,
         "move": move.pk,
+        "outage": outage.pk,
         "own-field": OwnField.objects.create(register="samples", name="x").pk,
         "person": lab.reader.pk,
         "signed": lab.technician.pk,
@@ -155,6 +158,7 @@ def address(lab):
         "index": 0,
         "revision": 1,
         "move_id": move.pk,
+        "outage_id": outage.pk,
         "kind": "test",
         "reference_kind": "toc_crm",
         "register": "customers",

@@ -55,7 +55,7 @@ def prepare(receiver):
     people = {person.username: person for person in User.objects.all()}
     manager, admin, today = people["manager"], people["admin"], timezone.localdate()
     spare = registers.save(manager, Reference(), {"code": "EQ-99", "kind": "wind_tunnel", "name": "备用风洞"})
-    registers.suspend(manager, spare, since=today - timedelta(1), reason="送修")
+    outage = registers.suspend(manager, spare, since=today - timedelta(1), reason="送修")
     move = registers.record_move(manager, spare, moved_on=today, reason="搬迁")
     measurand = {"measurand": "chloride.potential"}
     save_setting(manager, Capability(), measurand | {"expanded": "1"})
@@ -88,6 +88,7 @@ def prepare(receiver):
             reverse("first-reference", args=["wind_tunnel"]),
             failure.get_absolute_url(),
             reverse("move-change", args=[move.pk]),
+            reverse("outage-change", args=[outage.pk]),
             reverse("reference-resume", args=[spare.pk]),
             reverse("reference-opening", args=[spare.pk]),
             reverse("session-let-stand", args=[certificate.session_id]),

@@ -11,6 +11,7 @@ from lims.calibrations.models import Session
 from lims.calibrations.selectors.certified_values import cells_from, suppliers, value_findings
 from lims.calibrations.selectors.reference_ranges import range_findings
 from lims.calibrations.selectors.tolerances import stand_in, stand_in_findings
+from lims.checks.selectors.failures import cleared_of
 from lims.checks.selectors.measurement_standards import as_printed
 from lims.checks.selectors.plans import result_units
 from lims.core.dates import last_valid_day
@@ -40,8 +41,9 @@ _UNFIT: dict[str, Text] = {
 
 def used_references(session: Session) -> list[Used]:
     """Plain data, so that it can be copied into the record."""
+    cleared = cleared_of(session)
     used = {
-        item.pk: _as_used(item, session.procedure, session.performed_on)
+        item.pk: _as_used(item, session.procedure, session.performed_on, cleared)
         for item in references().filter(sessions=session).order_by("pk")
     }
     for main, standard in as_printed(session, used).items():
@@ -49,10 +51,13 @@ def used_references(session: Session) -> list[Used]:
     return list(used.values())
 
 
-def _as_used(reference: Reference, procedure: Procedure, day: date) -> Used:
+def _as_used(reference: Reference, procedure: Procedure, day: date, cleared: Sequence[Session]) -> Used:
+    """A failed check among `cleared` counts for nothing, and nor does the time out of service that it began."""
+    failed = [check for check in cleared if check.equipment_id == reference.pk]
+    excused = {record.performed_on for check in failed for record in (check, check.original)}
     certificate = reference.certificate_on(day)
     standards = {code for need in procedure.needs if need.takes(reference.kind) for code in need.checks}
-    checks = {code: latest_check(reference, code, day) for code in sorted(standards)}
+    checks = {code: latest_check(reference, code, day, failed) for code in sorted(standards)}
     move = reference.last_move(day)
     besides = {
         "stand_in": certificate and stand_in(certificate, procedure),
@@ -73,7 +78,7 @@ def _as_used(reference: Reference, procedure: Procedure, day: date) -> Used:
             name: getattr(reference, name)
             for name in ("code", "kind", "name", "model", "serial_number", "measuring_range", "unit")
         },
-        "fitness": reference.fitness_on(day).value,
+        "fitness": reference.fitness_on(day, excused).value,
         "certificate": certificate
         and {
             "id": certificate.pk,
@@ -121,9 +126,11 @@ def _came_after(check: Session, move: Move) -> bool:
     return not check.readings.filter(recorded_at__lt=move.recorded_at).exists()
 
 
-def latest_check(reference: Reference, standard: str, day: date) -> dict[str, Any] | None:
+def latest_check(
+    reference: Reference, standard: str, day: date, besides: Sequence[Session] = ()
+) -> dict[str, Any] | None:
     """The last approved internal check of this equipment, up to that day, unless a move has voided it."""
-    checks = _approved_checks(reference, standard, day)
+    checks = _approved_checks(reference, standard, day).exclude(pk__in=[item.pk for item in besides])
     if get_procedure(standard).voided_by_move and (move := reference.last_move(day)):
         since = checks.filter(performed_on__gte=move.moved_on)
         check = next((item for item in since if _came_after(item, move)), None)

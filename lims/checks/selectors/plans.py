@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import TYPE_CHECKING
 
 from django.db.models import QuerySet
@@ -11,7 +11,6 @@ from django.utils import timezone
 
 from lims.checks.models import Plan
 from lims.checks.models.plans import CRITERION, cell_of
-from lims.core.dates import last_valid_day
 from lims.instruments.models import Reference
 from standards.errors import BadValue
 from standards.evaluation.findings import Conclusion
@@ -19,6 +18,10 @@ from standards.metrology.units import conversion
 
 if TYPE_CHECKING:
     from lims.calibrations.models import Session
+
+_YEAR = timedelta(days=365)
+# A yearly test may come early, but the drift of a shorter time than this is not a year's.
+_LEAST_SPAN = timedelta(days=274)
 
 
 def approved_checks(reference: Reference, standard: str) -> QuerySet[Session]:
@@ -61,13 +64,26 @@ class Progress:
     @property
     def due_on(self) -> date:
         """The last day on which the next check is in time."""
-        if self.last is None:
-            return self.plan.first_due_on
-        return last_valid_day(self.last.performed_on, self.plan.interval_months)
+        return self.plan.due_after(self.last and self.last.performed_on)
 
     @property
     def overdue(self) -> bool:
         return self.due_on < self.day
+
+
+def _mean_of(check: Session) -> tuple[str, str]:
+    """With its unit."""
+    mean = check.evaluation["results"]["summary"].get("mean_reading", "")
+    return mean, result_units(check).get("mean_reading", "")
+
+
+def _last_years_mean(earlier: QuerySet[Session], day: date) -> tuple[str, str]:
+    """Of the test nearest to a year ago. Where all are recent, the mean that the first of them was held to."""
+    if old_enough := list(earlier.filter(performed_on__lte=day - _LEAST_SPAN)):
+        return _mean_of(min(old_enough, key=lambda test: abs(day - _YEAR - test.performed_on)))
+    first = earlier.earliest("performed_on", "pk")
+    written = first.readings.filter(path=cell_of(first.procedure, "previous")).order_by("pk").last()
+    return written.text if written else "", _mean_of(first)[1]
 
 
 def planned_cells(check: Session) -> dict[str, str]:
@@ -88,9 +104,10 @@ def planned_cells(check: Session) -> dict[str, str]:
         earlier = approved_checks(reference, check.standard).filter(
             performed_on__lt=day, conclusion=Conclusion.PASS
         )
-        if last := earlier.exclude(pk=check.amends_id or 0).first():
-            mean = last.evaluation["results"]["summary"].get("mean_reading", "")
-            unit = result_units(last).get("mean_reading", "")
+        earlier = earlier.exclude(pk=check.amends_id or 0)
+        if last := earlier.first():
+            yearly = (plan or Plan(standard=check.standard)).serves == Plan.Purpose.STABILITY
+            mean, unit = _last_years_mean(earlier, day) if yearly else _mean_of(last)
             values["previous"] = mean and _in_unit_of(check, paths["previous"], mean, unit, difference=False)
     return {path: values[key] for key, path in paths.items() if values.get(key)}
 

@@ -3,25 +3,20 @@ from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext_lazy as _
 
 from lims.audit.timeline import timeline
-from lims.core.forms import EditForm, form_page, sent
+from lims.core.forms import form_page, sent
 from lims.core.rights import Right, actor_of, requires
 from lims.instruments import services
 from lims.instruments.columns import entry_facts
 from lims.instruments.forms import (
     MoveCorrectionForm,
     MoveForm,
+    OutageCorrectionForm,
     ReferenceCertificateForm,
     ReferenceForm,
     ResumeForm,
     SuspendForm,
 )
 from lims.instruments.models import Move, Outage, Reference, ReferenceCertificate
-
-
-class OutageCorrectionForm(EditForm):
-    class Meta:
-        model = Outage
-        fields = ("since", "back_on")
 
 
 @requires(Right.VIEW)

@@ -11,13 +11,16 @@ from certificates.standing import questioned, standing_of
 from lims.audit.services import current
 from lims.audit.verification import row_damage
 from lims.calibrations.selectors.etags import tag
-from lims.calibrations.services import workflow
+from lims.calibrations.services import readings, workflow
+from lims.calibrations.services.readings import Edit
 from lims.checks.models import Answer, Failure
 from lims.checks.selectors.failures import waiting
 from lims.core.errors import Invalid, OutOfOrder
 from standards.text import Text
 from tests.lims.checks.conftest import days_ago
 from tests.lims.checks.test_failures import decide
+from tests.lims.test_reviewing import CELL
+from tests.lims.test_runs import MANOMETER, filled
 from tests.support import PASSWORD
 
 
@@ -115,3 +118,23 @@ def test_another_sources_doubt_passes_to_amendments_until_one_answers_it(lab, mo
     assert states(second) == ("decided_against", "decided_against")
     assert lab.api("manager").write(amendment, "approve/", {"answers": ["complaint:1"]}).status_code == 200
     assert states(current(amendment).certificate) == ("in_force", "in_force")
+
+
+def test_a_correction_to_its_run_puts_a_certificate_in_doubt_until_it_is_let_stand(lab):
+    _run, (first, second) = filled(lab, count=2)
+    issued = lab.approve(first)
+    readings.save_cells(lab.technician, current(second), [Edit(MANOMETER, "35.1", "35.0")], reason="Misread")
+    assert states(issued) == ("in_doubt", "in_force")
+    assert lab.api("manager").write(first, "let-stand/", {"reason": "0.01 m/s"}).status_code == 200
+    assert states(issued) == ("in_force", "in_force")
+
+
+@pytest.mark.parametrize(("reading", "state"), [("20.24", "decided_against"), ("20.42", "in_force")])
+def test_an_amendment_of_version_1_1_0_counts_only_if_it_changed_a_result(
+    lab, doubted, monkeypatch, reading, state
+):
+    monkeypatch.setattr("certificates.services.to_answer", lambda amendment: [])  # as it approved
+    decide(lab, doubted.session, "amend")
+    draft = amend(lab.manager, doubted, "After the failed check")
+    readings.save_cells(lab.technician, draft, [Edit(CELL, reading, "20.24")], reason="Worked out again")
+    assert states(lab.approve(current(draft)))[0] == state

@@ -8,10 +8,12 @@ import pytest
 from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
 
 from certificates.services import amend, withdraw
 from tests.lims.checks.conftest import days_ago
 from tests.lims.checks.test_failures import decide
+from tests.orders.conftest import Desk
 from tests.support import pdf_text, squeezed
 
 
@@ -93,6 +95,27 @@ def test_the_api_and_the_downloads_say_how_it_stands_and_no_label_prints(lab, do
     assert staff.get(labels).status_code == 409
     decide(lab, doubted.session, "stands")
     assert staff.get(labels).status_code == 200
+
+
+def test_an_order_shows_the_doubt_on_its_certificate(lab, checking):
+    item, certificate = Desk(lab).ready()
+    lab.render(certificate)
+    checking.done(1006)
+    page, path = item.order.get_absolute_url(), f"orders/{item.order_id}/"
+    for address in (page, reverse("order-items"), reverse("order-return", args=[item.order_id])):
+        assert marks(lab.browser("manager").get(address)) == {"in_doubt"}, address
+    assert marks(lab.browser("customer").get(page)) == set()
+    for name, state, mark, printing in (
+        ("reader", "in_doubt", True, 409),
+        ("customer", "in_force", False, 200),
+    ):
+        api = lab.api(name)
+        assert api.get("orders/").json()["results"][0]["items"][0]["certificate_standing"] == state
+        (file,) = zipfile.ZipFile(io.BytesIO(api.get(f"{path}certificates/zip/").content)).namelist()
+        assert file.endswith("-IN_DOUBT.pdf") == mark
+        assert api.get(f"{path}certificates/pdf/").status_code == printing
+    decide(lab, certificate.session, "withdraw")
+    assert marks(lab.browser("customer").get(page)) == {"decided_against"}
 
 
 def test_a_raw_record_names_the_doubt_and_the_decision(lab, doubted):

@@ -4,9 +4,11 @@ import json
 
 import pytest
 
+from certificates.services import amend, approve
 from lims.audit.services import current
 from lims.audit.verification import row_damage
-from lims.calibrations.services import drafts, readings
+from lims.calibrations.models.contents import Written
+from lims.calibrations.services import drafts, readings, workflow
 from lims.checks import services
 from lims.checks.models import Failure, Plan
 from lims.checks.selectors.failures import cases
@@ -15,7 +17,30 @@ from lims.instruments import services as registers
 from lims.instruments.models import Reference
 from operations.demo.checks import add_measurement_standard, draft_check, release_checks
 from tests.lims.checks.conftest import days_ago, findings, people, reference
+from tests.lims.checks.test_failures import decide
 from tests.support import ROOT
+
+
+def test_a_decision_holds_for_work_on_the_day_of_the_failure(lab, checking):
+    checking.plan()
+    issued, checked, other = lab.issued(), lab.checked(), lab.draft()
+    checking.done(1006)
+    decide(lab, checked, "stands")
+    decide(lab, issued.session, "amend")
+    assert approve(lab.manager, checked, None).number
+    amendment = workflow.submit(lab.technician, amend(lab.manager, issued, "The material had decayed"), None)
+    assert approve(
+        lab.manager, workflow.check(lab.checker, amendment, None), None, [Failure.objects.get().key]
+    )
+    assert findings(other)["reference_out_of_service"] == "blocking"
+
+
+def test_a_decision_does_not_excuse_another_time_out_of_service(lab, checking):
+    registers.suspend(lab.manager, reference(), since=days_ago(3), reason="Left open")
+    draft = lab.draft()
+    checking.done(1006)
+    decide(lab, draft, "stands")
+    assert findings(draft) == {"reference_out_of_service": "blocking"}
 
 
 def test_a_draft_relies_only_on_the_coefficients_that_its_method_takes(lab, checking):
@@ -79,6 +104,16 @@ def test_a_plans_purpose_follows_its_method(lab, checking, tested):
     assert (plan.purpose, checking.plan(purpose="repeatability").purpose) == ("repeatability", "intermediate")
     assert tested("repeatability_test", 1, criterion="0.1").session.conclusion == "fail"
     assert (Failure.objects.count(), reference("manometer").fitness) == (0, "fit")
+
+
+@pytest.mark.parametrize(
+    ("days", "previous"), [((365, 180), "60.10"), ((180, 90), "60"), ((330, 90), "60.10")]
+)
+def test_stability_is_judged_over_a_year_however_often_it_is_tested(lab, tested, days, previous):
+    for ago, shown in zip(days, ("60.1", "60.5"), strict=True):
+        tested("stability_test", ago, (shown, shown))
+    draft = drafts.open_session(lab.technician, "stability_test", {"equipment": reference("manometer")})
+    assert Written.of(draft).cells()["setup.previous"] == previous
 
 
 def test_a_return_to_service_is_not_dated_ahead_and_an_outage_can_be_corrected(lab):

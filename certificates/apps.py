@@ -7,10 +7,13 @@ class CertificatesConfig(AppConfig):
 
     def ready(self) -> None:
         from certificates import checks, doubt_sources, doubts, standing
+        from certificates.pdf.printable import missing_characters
+        from lims.core import printing
         from lims.core.standing import provide
 
         register(checks.libraries)
         register(checks.fonts)
+        printing.finders.append(missing_characters)
         provide(standing.states_by)
         doubts.register(doubt_sources.failed_checks)
         doubts.register(doubt_sources.failed_checks_in_review)

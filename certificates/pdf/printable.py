@@ -13,7 +13,6 @@ from certificates.pdf.fonts import (
 )
 from lims.core.errors import Fault, OutOfOrder
 from lims.core.jobs import JobFailure
-from lims.core.printing import finders
 from lims.core.typesetting import SCRIPTS
 from standards.evaluation.validation import leaves
 
@@ -77,6 +76,3 @@ def require_printable(content: object) -> None:
             for char in missing[:10]
         ]
         raise OutOfOrder(faults[0].message, faults, code="no_font")
-
-
-finders.append(missing_characters)

@@ -111,6 +111,23 @@ def errors_on(form: forms.BaseForm, *others: forms.BaseForm) -> Iterator[None]:
                 form.add_error(None, fault.message)
 
 
+def warned(request: HttpRequest, guard: Callable[[], object]) -> bool:
+    """Asks a service's guard before its form is offered, and tells the person if it would refuse."""
+    if request.method != "GET":  # what was typed is shown again, beside the service's own refusal
+        return False
+    try:
+        guard()
+    except Refusal as refusal:
+        messages.warning(request, refusal.detail)
+        return True
+    return False
+
+
+def turned_back(request: HttpRequest, guard: Callable[[], object], to: Model) -> HttpResponse | None:
+    """As `warned`, and then the way back in place of the form."""
+    return redirect(to) if warned(request, guard) else None
+
+
 def form_page(
     request: HttpRequest,
     form: forms.BaseForm,

@@ -71,3 +71,20 @@ def test_so_is_an_unprintable_cell_adjustment_or_name(lab):
 def test_a_raw_record_prints_though_its_history_holds_such_a_character(lab):
     draft = drafts.change_details(lab.technician, lab.draft(remarks=NO_FONT), None, {"remarks": "无"})
     assert "[U+10FFFD]" in pdf_text(raw_record_pdf(draft))
+
+
+@pytest.mark.parametrize("page", ["entry", "details", "adjust", "import"])
+def test_a_draft_is_closed_before_its_forms_to_someone_without_the_authorisation(lab, page):
+    draft = lab.draft()
+    accounts.change_person(lab.admin, lab.reader, {"roles": ["technician"]})
+    answer = lab.browser("reader").get(reverse(f"session-{page}", args=[draft.pk]), follow=True)
+    assert answer.redirect_chain == [(draft.get_absolute_url(), 302)]
+    assert "A manager can grant it" in answer.text
+
+
+def test_a_step_that_is_not_this_persons_says_whose_it_is_before_it_asks_for_a_reason(lab):
+    address = reverse("session-cancel", args=[lab.submitted().pk])
+    page = lab.browser("technician").get(address, follow=True).text
+    assert "one of these roles: Manager." in page
+    assert 'name="reason"' not in page
+    assert 'name="reason"' in lab.browser("manager").get(address).text

@@ -1,4 +1,7 @@
-"""Eight anemometers and four chloride testers from receipt to return, and what that costs the lab."""
+"""Eight anemometers and four chloride testers from receipt to return, and what that costs the lab.
+
+Every button is double-clicked.
+"""
 
 import zipfile
 from collections import Counter
@@ -18,6 +21,10 @@ pytestmark = [pytest.mark.live, pytest.mark.slow]
 ITEMS = [("轻便三杯风向风速表", "DEM6", f"JOB-A{n}", "anemometer") for n in range(8)] + [
     ("氯离子含量测试仪", "CL-1", f"JOB-C{n}", "chloride") for n in range(4)
 ]
+
+
+def press(button):
+    button.dblclick(delay=40)
 
 
 class Desk:
@@ -42,7 +49,7 @@ class Desk:
         for box in boxes.all():
             box.check()
         page.get_by_label("Your password").fill(self.demo.password(user))
-        page.get_by_role("button", name=button).click()
+        press(page.get_by_role("button", name=button))
         expect(page.locator(".notice.success")).to_have_count(len(ITEMS), timeout=120_000)
 
 
@@ -68,7 +75,7 @@ def measure(page, standard, count):
         expect(boxes).to_have_count(count)
         if field.setup or field.kind is not Kind.NUMBER:
             enter(boxes.first, field, text)
-            page.locator("tr", has=boxes).get_by_role("button", name="All alike").click()
+            press(page.locator("tr", has=boxes).get_by_role("button", name="All alike"))
             entered += 1
         else:
             boxes.first.focus()
@@ -82,6 +89,8 @@ def measure(page, standard, count):
 
 def test_twelve_instruments_take_at_most_35_pages_and_6_passwords(demo, visitor):
     desk = Desk(demo, visitor)
+    made = {"orders": 1, "runs": 2, "sessions": len(ITEMS), "certificates": len(ITEMS), "customers": 1}
+    before = {kind: len(demo.every(f"{kind}/")) for kind in made}
     technician = desk.sign_in("technician")
     technician.get_by_role("link", name="Orders", exact=True).click()
     technician.get_by_role("link", name="Receive an order").first.click()
@@ -89,23 +98,23 @@ def test_twelve_instruments_take_at_most_35_pages_and_6_passwords(demo, visitor)
     technician.fill("[name=customer_address]", "虚构港 1 号")
     technician.fill("[name=promised_on]", str(timezone.localdate() + timedelta(days=7)))
     technician.fill("[name=paste]", "\n".join("\t".join((*item, "完好")) for item in ITEMS))
-    technician.get_by_role("button", name="Receive the order").click()
+    press(technician.get_by_role("button", name="Receive the order"))
     technician.wait_for_url(lambda url: "new" not in url)
     order = technician.url
 
     manager = desk.sign_in("manager")
     manager.locator(f'a[href$="{order.removeprefix(demo.url)}review/"]').first.click()
-    manager.get_by_role("button", name="Accept the order").click()
+    press(manager.get_by_role("button", name="Accept the order"))
     manager.wait_for_url(order)
 
     for standard, count in (("anemometer", 8), ("chloride", 4)):
         technician.goto(order)
-        technician.get_by_role("button", name=f"Start {count} together").click()
+        press(technician.get_by_role("button", name=f"Start {count} together"))
         technician.get_by_role("link", name="References and details").click()
         if standard == "anemometer":
             for code in ("EQ-06", "EQ-10"):  # the lab has several manometers and thermometers
                 technician.get_by_label(code).check()
-        technician.get_by_role("button", name="Save").click()
+        press(technician.get_by_role("button", name="Save"))
         desk.spent.update(cells=measure(technician, standard, count))
     technician.get_by_role("link", name="Overview").click()
     technician.get_by_role("link", name="Submit several").click()
@@ -121,14 +130,45 @@ def test_twelve_instruments_take_at_most_35_pages_and_6_passwords(demo, visitor)
     technician.goto(order)
     technician.get_by_role("link", name="Hand back", exact=True).click()
     technician.fill("[name=taken_by]", "虚构取件人")
-    technician.locator("form.order-return button.primary").click()
+    press(technician.locator("form.order-return button.primary"))
     with technician.expect_download(timeout=300_000) as started:
         technician.get_by_role("link", name="Download the certificates (ZIP)").click()
     names = zipfile.ZipFile(started.value.path()).namelist()
     assert all(any(serial in name for name in names) for _name, _model, serial, _standard in ITEMS)
     items = demo.get(order.removeprefix(f"{demo.url}/")).json()["items"]
     assert [item["state"] for item in items] == ["returned"] * len(ITEMS)
+    assert {kind: len(demo.every(f"{kind}/")) - count for kind, count in before.items()} == made
     print(dict(desk.spent))
     assert desk.spent["pages"] <= 35
     assert desk.spent["passwords"] <= 6
     demo.manage("verify_records")
+
+
+def test_a_second_click_that_reaches_the_server_shows_the_first_ones_password(demo, visitor):
+    page, sent = visitor(demo, "admin"), []
+    page.on("request", lambda request: request.method == "POST" and sent.append(request))
+    page.goto("/people/add/")
+    page.fill("[name=username]", "twice")
+    page.fill("[name=full_name]", "虚构新人")
+    page.get_by_label("Checker").check()
+    page.evaluate("""() => {
+      const button = document.querySelector("main form button.primary");
+      for (const pause of [0, 40]) setTimeout(() => button.click(), pause);
+    }""")
+    password = page.locator(".secret").inner_text()
+    assert len(sent) == 2
+    page.reload()
+    expect(page.locator(".secret")).to_have_text(password)
+    assert "/password/" in visitor(demo, "twice", password).url
+
+
+def test_the_same_form_after_the_back_button_is_a_second_action(demo, visitor):
+    page, made = visitor(demo, "technician"), set()
+    instrument = demo.every("sessions/?standard=toc")[0]["instrument"]
+    page.goto(f"/sessions/new/toc/details/?subject={instrument}")
+    for _time in range(2):
+        press(page.get_by_role("button", name="Open the record"))
+        page.wait_for_url("**/entry/")
+        made.add(page.url)
+        page.go_back()
+    assert len(made) == 2

@@ -9,11 +9,12 @@ from django.utils.translation import gettext as _
 
 from lims.accounts import second_factor
 from lims.accounts.forms import ChangeSecondFactorForm, EnrolForm, SignInRuleForm
+from lims.accounts.history import PASSWORD_RESET
 from lims.accounts.models import SecondFactor, SignInRule, User
 from lims.accounts.selectors import needs_second_factor
-from lims.accounts.services import confirm_password
+from lims.accounts.services import confirm_password, require_other_hand
 from lims.audit.services import current
-from lims.core.forms import ReasonForm, errors_on, form_page, sent
+from lims.core.forms import ReasonForm, errors_on, form_page, sent, turned_back
 from lims.core.rights import Right, actor_of, requires
 
 
@@ -85,6 +86,10 @@ def rule(request: HttpRequest) -> HttpResponse:
 @requires(Right.MANAGE_PEOPLE)
 def reset(request: HttpRequest, pk: int) -> HttpResponse:
     found, form = get_object_or_404(User, pk=pk), ReasonForm(*sent(request))
+    if back := turned_back(
+        request, lambda: require_other_hand(actor_of(request), found, PASSWORD_RESET), found
+    ):
+        return back
 
     def act() -> str:
         second_factor.reset(actor_of(request), found, form.cleaned_data["reason"])

@@ -9,12 +9,12 @@ from django.views.decorators.http import require_POST
 
 from lims.accounts import services, tokens
 from lims.accounts.forms import AuthorisationForm, AuthoriseForm, PersonForm, TokenForm
-from lims.accounts.history import History
+from lims.accounts.history import SECOND_FACTOR_RESET, History
 from lims.accounts.models import Authorisation, Token, User
 from lims.accounts.sign_ins import signed_in_just_now
 from lims.audit.timeline import timeline
 from lims.core.errors import Forbidden
-from lims.core.forms import errors_on, form_page, sent
+from lims.core.forms import errors_on, form_page, sent, turned_back
 from lims.core.listing import Column, facts, field_column, list_page
 from lims.core.rights import Right, actor_of, require, requires
 
@@ -110,6 +110,10 @@ def reset_password(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(User, pk=pk)
     if request.method == "POST":
         return _show_password(request, found, services.reset_password(actor_of(request), found))
+    if back := turned_back(
+        request, lambda: services.require_other_hand(actor_of(request), found, SECOND_FACTOR_RESET), found
+    ):
+        return back
     intro = _(
         "The present password stops working, and the person's sign-ins, API tokens and any lockout end. The reset is shown beside what they sign afterwards."
     )

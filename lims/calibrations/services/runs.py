@@ -143,7 +143,7 @@ def _require_agreement(label: object, texts: Mapping[Session, str]) -> None:
         raise _refuse("disagree", message % {"label": label, "values": listed})
 
 
-def _open_drafts(actor: User, run: Run) -> list[Membership]:
+def open_drafts(actor: User, run: Run) -> list[Membership]:
     """The first step of every write to a run, under the lock."""
     require(actor, Right.RECORD)
     found = [item for item in runs.members(audit.current(run)) if item.session.state == State.DRAFT]
@@ -161,7 +161,7 @@ def save_cells(
     Returns the conflicts and the rejections, as `readings.Saved` has them.
     """
     with writing():
-        open_ones = {str(item.session_id): item.session for item in _open_drafts(actor, run)}
+        open_ones = {str(item.session_id): item.session for item in open_drafts(actor, run)}
         own: dict[str, list[Edit]] = defaultdict(list)
         names: dict[tuple[str, str], str] = {}
         shared, conflicts, rejected = [], dict[str, str](), dict[str, str]()
@@ -224,7 +224,7 @@ def _shared_text(draft: Session, edit: Edit) -> str:
 def replace_shared(actor: User, run: Run, seen: str | None, given: object, *, reason: str = "") -> Run:
     """Make the shared readings that were entered exactly these, or refuse them all."""
     with writing():
-        membership = _open_drafts(actor, _reread(run, seen))[0]
+        membership = open_drafts(actor, _reread(run, seen))[0]
         run, procedure = membership.run, membership.session.procedure
         cells = flatten(procedure.sheet, given)
         if own := [path for path in cells if not is_shared_cell(procedure, path)]:
@@ -240,7 +240,7 @@ def change_details(
 ) -> Run:
     """The day, place and references of all its records."""
     with writing():
-        membership = _open_drafts(actor, _reread(run, seen))[0]
+        membership = open_drafts(actor, _reread(run, seen))[0]
         sharing.catch_up(actor, membership)
         shared = {name: details[name] for name in SHARED_DETAILS if name in details}
         drafts.change_details(actor, membership.session, None, shared, reason)
@@ -274,15 +274,25 @@ def leave(actor: User, session: Session, seen: str | None, reason: str) -> Sessi
         return draft
 
 
+def guard_letting_stand(actor: User, session: Session, seen: str | None) -> Session:
+    require(actor, Right.APPROVE)
+    issued = reread(session, seen, State.APPROVED)
+    if not _membership(issued).missed:
+        raise OutOfOrder(_("No correction awaits a decision for this record."))
+    return issued
+
+
 def let_stand(actor: User, session: Session, seen: str | None, reason: str) -> Session:
     """A manager decides that an issued certificate needs no amendment for its run's corrections (7.10.1)."""
-    require(actor, Right.APPROVE)
     with writing():
-        issued = reread(session, seen, State.APPROVED)
-        membership = _membership(issued)
-        if not membership.missed:
-            raise OutOfOrder(_("No correction awaits a decision for this record."))
-        audit.save(actor, membership, {"missed": None}, action="run_let_stand", reason=require_reason(reason))
+        issued = guard_letting_stand(actor, session, seen)
+        audit.save(
+            actor,
+            _membership(issued),
+            {"missed": None},
+            action="run_let_stand",
+            reason=require_reason(reason),
+        )
         return issued
 
 

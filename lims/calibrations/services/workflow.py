@@ -182,10 +182,14 @@ def _grounds(standing: Standing) -> list[Any]:
     ]
 
 
-def send_back(actor: User, session: Session, seen: str | None, reason: str) -> Session:
+def guard_returning(actor: User, session: Session, seen: str | None) -> Session:
     require(actor, Right.CHECK, Right.APPROVE)
+    return reread(session, seen, State.SUBMITTED, State.CHECKED)
+
+
+def send_back(actor: User, session: Session, seen: str | None, reason: str) -> Session:
     with writing():
-        session = reread(session, seen, State.SUBMITTED, State.CHECKED)
+        session = guard_returning(actor, session, seen)
         return _move(
             actor,
             session,
@@ -196,13 +200,18 @@ def send_back(actor: User, session: Session, seen: str | None, reason: str) -> S
         )
 
 
+def guard_cancelling(actor: User, session: Session, seen: str | None) -> Session:
+    require(actor, Right.RECORD, Right.APPROVE)
+    session = reread(session, seen, *OPEN_STATES)
+    if session.state != State.DRAFT:
+        require(actor, Right.APPROVE)
+    return session
+
+
 def cancel(actor: User, session: Session, seen: str | None, reason: str = "") -> Session:
     """A technician cancels drafts, and a manager any open record. It stays on file, readings and all."""
-    require(actor, Right.RECORD, Right.APPROVE)
     with writing():
-        session = reread(session, seen, *OPEN_STATES)
-        if session.state != State.DRAFT:
-            require(actor, Right.APPROVE)
+        session = guard_cancelling(actor, session, seen)
         return _move(
             actor,
             session,

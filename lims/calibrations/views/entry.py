@@ -24,7 +24,7 @@ from lims.calibrations.selectors.usual_values import outdated_values
 from lims.calibrations.services import drafts, readings
 from lims.calibrations.sheet_files.writer import sheet_download
 from lims.core.errors import Invalid
-from lims.core.forms import form_page, sent
+from lims.core.forms import form_page, sent, turned_back
 from lims.core.json_input import read_json
 from lims.core.language import say
 from lims.core.printing import require_printable_text, unprintable
@@ -42,6 +42,11 @@ def phase_of(request: HttpRequest, session: Session) -> str:
 
 def _entry_url(session: Session, phase: str = "") -> str:
     return reverse("session-entry", args=[session.pk]) + ("?phase=before" if phase else "")
+
+
+def closed_to(request: HttpRequest, session: Session) -> HttpResponse | None:
+    """The way back for someone who cannot write in this record, before they type in vain."""
+    return turned_back(request, lambda: readings.open_draft(actor_of(request), session, None), session)
 
 
 def _state(session: Session, standing: Standing, phase: str) -> dict[str, Any]:
@@ -96,6 +101,8 @@ def entry(request: HttpRequest, pk: int) -> HttpResponse:
     session = get_object_or_404(Session, pk=pk)
     if session.state != State.DRAFT:
         return redirect(session)
+    if back := closed_to(request, session):
+        return back
     standing, phase = Standing.computed(session), phase_of(request, session)
     evaluation = standing.live[phase]
     outdated = outdated_values(session, standing.written, surroundings(session)[0])
@@ -155,6 +162,8 @@ def save_cells(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Right.RECORD)
 def details(request: HttpRequest, pk: int) -> HttpResponse:
     session = get_object_or_404(Session, pk=pk)
+    if back := closed_to(request, session):
+        return back
     initial = {
         name: getattr(session, name)
         for name in ("performed_on", "received_on", "place", "next_due_agreed", "options", "instrument")
@@ -191,6 +200,8 @@ def details(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Right.RECORD)
 def adjust(request: HttpRequest, pk: int) -> HttpResponse:
     session = get_object_or_404(Session, pk=pk)
+    if back := closed_to(request, session):
+        return back
     form = AdjustmentForm(*sent(request), initial={"seen": tag(session)})
     intro = _(
         "The present readings are kept as found, and the sheet is cleared for the readings after the adjustment. The certificate shows both."
@@ -222,6 +233,8 @@ def sheet(request: HttpRequest, pk: int, extension: str) -> HttpResponse:
 @requires(Right.RECORD)
 def import_sheet(request: HttpRequest, pk: int) -> HttpResponse:
     session = get_object_or_404(Session, pk=pk)
+    if back := closed_to(request, session):
+        return back
     form, phase = SheetUploadForm(*sent(request), initial={"seen": tag(session)}), phase_of(request, session)
     if not session.needs_reasons:
         del form.fields["reason"]

@@ -4,17 +4,19 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
-from lims.calibrations.models import Session
+from lims.calibrations.models import Session, State
 from lims.calibrations.run_forms import ReassignForm
-from lims.calibrations.selectors.etags import tag
+from lims.calibrations.selectors.etags import reread, tag
 from lims.calibrations.services import workflow
-from lims.core.forms import form_page, sent
+from lims.core.forms import form_page, sent, turned_back
 from lims.core.rights import Right, actor_of, requires
 
 
 @requires(Right.RECORD, Right.APPROVE)
 def reassign(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(Session, pk=pk)
+    if back := turned_back(request, lambda: reread(found, None, State.DRAFT), found):
+        return back
     form = ReassignForm(*sent(request), session=found, initial={"seen": tag(found)})
 
     def act() -> str:

@@ -31,7 +31,7 @@ from lims.calibrations.services.signing import hindrances
 from lims.calibrations.views.entry import phase_of
 from lims.calibrations.views.signing import sign as sign
 from lims.core.errors import OutOfOrder
-from lims.core.forms import form_page, sent
+from lims.core.forms import form_page, sent, turned_back
 from lims.core.listing import Column, field_column, list_page
 from lims.core.rights import Right, actor_of, requires
 from lims.core.standing import standing_label, with_standing
@@ -148,9 +148,16 @@ def check(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def with_reason(
-    request: HttpRequest, pk: int, step: Callable[[User, Session, str, str], Session], button: Any, intro: Any
+    request: HttpRequest,
+    pk: int,
+    step: Callable[[User, Session, str, str], Session],
+    button: Any,
+    intro: Any,
+    guard: Callable[[User, Session, None], object] | None = None,
 ) -> HttpResponse:
     found = get_object_or_404(Session, pk=pk)
+    if guard and (back := turned_back(request, lambda: guard(actor_of(request), found, None), found)):
+        return back
     form = StepReasonForm(*sent(request), initial={"seen": tag(found)})
     return form_page(
         request,
@@ -173,6 +180,7 @@ def send_back(request: HttpRequest, pk: int) -> HttpResponse:
         workflow.send_back,
         _("Return to the technician"),
         _("It becomes a draft again, and its signatures no longer count."),
+        workflow.guard_returning,
     )
 
 
@@ -184,4 +192,5 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponse:
         workflow.cancel,
         _("Cancel the record"),
         _("It stays on file with its readings, and cannot be reopened."),
+        workflow.guard_cancelling,
     )

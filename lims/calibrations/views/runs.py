@@ -17,12 +17,12 @@ from lims.calibrations.selectors import runs as selectors
 from lims.calibrations.selectors.items import open_records
 from lims.calibrations.selectors.records import procedure_or_404
 from lims.calibrations.selectors.run_layout import run_parts
-from lims.calibrations.services import runs
+from lims.calibrations.services import readings, runs
 from lims.calibrations.views.entry import edits_in
 from lims.calibrations.views.review import with_reason
 from lims.calibrations.views.run_state import columns_of, in_grid, run_state
-from lims.calibrations.views.start import ids_in
-from lims.core.forms import form_page, sent
+from lims.calibrations.views.start import ids_in, warn_unless_authorised
+from lims.core.forms import form_page, sent, turned_back, warned
 from lims.core.rights import Right, actor_of, requires
 from lims.instruments.models import Instrument
 from lims.lab.services import cited
@@ -50,6 +50,7 @@ def open_run(request: HttpRequest, standard: str) -> HttpResponse:
         return redirect("session-subject", standard)
     if len(chosen) == 1:
         return redirect(f"{reverse('session-open', args=[standard])}?subject={chosen[0].pk}")
+    warn_unless_authorised(request, standard)
     form = RunDetailsForm(*sent(request), procedure=procedure, initial={})
     return _details_page(
         request,
@@ -71,6 +72,8 @@ def entry(request: HttpRequest, pk: int) -> HttpResponse:
     grid, state = in_grid(columns), run_state(run, columns)
     drafts = [column for column in columns if column.is_draft]
     writable = bool(drafts) and Right.RECORD in actor_of(request).rights
+    if writable:
+        writable = not warned(request, lambda: runs.open_drafts(actor_of(request), run))
     if not writable:
         state["closed"] = [""]
     context = {
@@ -102,6 +105,8 @@ def save_cells(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Right.RECORD)
 def details(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
+    if back := turned_back(request, lambda: runs.open_drafts(actor_of(request), run), run):
+        return back
     sessions, procedure = [item.session for item in selectors.members(run)], run.procedure
     initial = {"performed_on": run.performed_on, "place": run.place, "seen": selectors.run_tag(run)}
     if chosen := list(run.references.all()):  # otherwise the obvious ones are ticked
@@ -137,7 +142,7 @@ def leave(request: HttpRequest, pk: int) -> HttpResponse:
     intro = _(
         "It keeps the readings that it has. The run's later readings and corrections no longer reach it."
     )
-    return with_reason(request, pk, runs.leave, _("Take out of the run"), intro)
+    return with_reason(request, pk, runs.leave, _("Take out of the run"), intro, readings.open_draft)
 
 
 @requires(Right.APPROVE)
@@ -145,4 +150,6 @@ def let_stand(request: HttpRequest, pk: int) -> HttpResponse:
     intro = _(
         "Say why the corrections to its run do not affect this certificate. Otherwise amend or withdraw it."
     )
-    return with_reason(request, pk, runs.let_stand, _("Let the certificate stand"), intro)
+    return with_reason(
+        request, pk, runs.let_stand, _("Let the certificate stand"), intro, runs.guard_letting_stand
+    )

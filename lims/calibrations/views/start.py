@@ -11,6 +11,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from lims.accounts.models import Duty
+from lims.accounts.services import require_authorisation
 from lims.calibrations.forms import DetailsForm
 from lims.calibrations.models import Session
 from lims.calibrations.selectors.items import open_records, require_usable
@@ -19,7 +20,7 @@ from lims.calibrations.selectors.usual_values import blank_cells
 from lims.calibrations.services import drafts
 from lims.calibrations.sheet_files.writer import sheet_download
 from lims.core.errors import Invalid
-from lims.core.forms import errors_on, sent
+from lims.core.forms import errors_on, sent, warned
 from lims.core.rights import Right, actor_of, requires
 from lims.core.sorting import best_first
 from lims.instruments import services as registers
@@ -56,6 +57,12 @@ _CARDS, _SHOWN, _LOOKED_AT = 15, 20, 200
 
 def ids_in(values: list[str]) -> list[int]:
     return [int(value) for value in values if value.isdecimal() and len(value) < 19]
+
+
+def warn_unless_authorised(request: HttpRequest, standard: str) -> None:
+    """Only a warning, since the work may be of an earlier day on which they were."""
+    if "HX-Request" not in request.headers:
+        warned(request, lambda: require_authorisation(actor_of(request), standard, Duty.PERFORM))
 
 
 @requires(Right.RECORD)
@@ -98,6 +105,7 @@ def blank_sheet(request: HttpRequest, standard: str, extension: str) -> HttpResp
 def choose_subject(request: HttpRequest, standard: str) -> HttpResponse:
     procedure = procedure_or_404(standard)
     version_for_new_work(standard)  # refuses a retired one before anything is typed
+    warn_unless_authorised(request, standard)
     subject, words = procedure.subject, request.GET.get("search", "")[:200]
     chosen = ids_in(request.GET.getlist("subject"))
     form: Any = None
@@ -171,6 +179,7 @@ def open_session(request: HttpRequest, standard: str) -> HttpResponse:
     except Invalid as refusal:  # before anything is typed in vain
         messages.error(request, refusal.detail)
         return redirect("session-subject", standard)
+    warn_unless_authorised(request, standard)
     if form.is_valid():
         with errors_on(form):
             return redirect(

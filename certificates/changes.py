@@ -63,6 +63,7 @@ _WORDS = {
     "k": Text("包含因子 k", "Coverage factor k"),
     "outside_scope": Text("超出认可范围", "Outside the accredited scope"),
     "outside_limit": Text("超出限值", "Outside its limit"),
+    "fails": Text("不符合要求", "Does not meet its requirement"),
     "requirement": Text("技术要求", "Requirement"),
     "source": Text("限值来源", "Source of the limit"),
     "title": Text("文件类型", "Kind of document"),
@@ -265,6 +266,8 @@ def _read_part(values: dict[str, Any], path: str) -> _Part:
         name = _CODED_ENTRIES[path] + f" {values['code']}"
     if isinstance(values.get("about"), dict) and not values.get("expanded"):  # k is printed beside a U
         values["about"] = values["about"] | {"k": None}
+    if values.get("fails") is False:  # as in a snapshot that has no such mark
+        del values["fails"]
     if "low" in values and "high" in values:
         low, high = values.pop("low"), values.pop("high")
         values["limit"] = None if low is high is None else limits_text(low, high)

@@ -93,17 +93,26 @@ def _is_measured(
 def _note_empty_rows(
     sections: Sequence[SectionDefinition], criteria: Sequence[Criterion], values: Values, work: Worksheet
 ) -> None:
-    """A row that stands on the document must not look as if it had passed."""
+    """A row or an empty sum that stands on the document must not look as if it had passed."""
     judged = values.names.behind(
         *(Name(0, item.key) for _, item in criteria if isinstance(item, FormulaDefinition))
     )
     for section in sections:
         own = [item for home, item in criteria if home is section]
         own = own or [item for item in section.formulas if item.report and item.key in judged]
-        for row in values.rows[section.key] if section.rows and own else ():
-            if not any(_is_measured(section, item, row, values) for item in own):
-                message = Text(
-                    "{title} 第 {n} 行没有实测读数，结论不包括该行。",
-                    "{title}, row {n} has no reading, so the verdict does not cover it.",
-                ).format(title=section.name, n=row.number)
-                work.deviation(str(Flaw.NOT_JUDGED), _CLAUSE, row.prefix, message)
+        for row in values.rows[section.key] if own else ():
+            empty = [item for item in own if not _is_measured(section, item, row, values)]
+            if section.rows and empty == own:
+                _not_judged(section.name + f" {row.number}", row, work)
+                continue
+            for item in empty:
+                if isinstance(item, FormulaDefinition) and values.basis(item.key, row).empty_sum:
+                    _not_judged(item.name + ("" if row.index is None else f" ({row.number})"), row, work)
+
+
+def _not_judged(what: Text, row: Row, work: Worksheet) -> None:
+    message = Text(
+        "“{what}”没有实测读数，结论不包括该项。",
+        "“{what}” rests on no reading, so the verdict does not cover it.",
+    )
+    work.deviation(str(Flaw.NOT_JUDGED), _CLAUSE, row.prefix, message.format(what=what))

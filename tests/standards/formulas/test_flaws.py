@@ -322,3 +322,14 @@ def test_no_function_is_suggested_that_computes_something_else(name):
 )
 def test_a_slip_or_a_spreadsheets_habit_gets_a_hint(formula, hint):
     assert hint in error_of(formula)
+
+
+def test_the_repair_of_a_table_gives_its_uncertainty():
+    table = section("table", ["at", "c", "us"], rows=[3, 3])
+    formulas = {"own": "normal(0, interpolate(10, at, us))", "y": "interpolate(10, at, c) + own"}
+    written, readings = (
+        document(table, section("s", [], formulas)),
+        {"table": [item | {"us": "0.05"} for item in ROWS]},
+    )
+    assert told(written, readings) == set()
+    assert combined(written, readings) == pytest.approx(0.05)

@@ -135,3 +135,11 @@ def test_a_row_without_readings_among_others_is_a_deviation():
 def test_a_verification_without_any_limit_says_so_on_its_records():
     written = document(section("s", ["x"], {"y": "x"}), activity="verification")
     assert codes(run(written, {"s": {"x": "1"}})) == ["no_limit"]
+
+
+def test_an_empty_sum_beside_a_measured_result_is_a_deviation():
+    total = {"is": "sum(xs)", "limit": "1", "report": True}
+    written = document(
+        section("s", FIELDS, {"y": {"is": "x", "limit": "1"}, "total": total}), activity="verification"
+    )
+    assert codes(run(written, {"s": row(x="0.5")})) == ["not_judged"]

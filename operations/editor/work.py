@@ -10,7 +10,7 @@ from lims.core.language import say
 from lims.procedures import kept, selectors
 from lims.procedures.wording import Level, Remark, place_of
 from operations.editor import changes, examples
-from operations.editor.controls import as_table
+from operations.editor.controls import as_list, as_table
 from operations.editor.forms import values_of
 from operations.editor.requests import Sent, malformed
 from operations.editor.trial import Trial
@@ -134,7 +134,8 @@ class Work:
                 self.held.pop(path, None)
             case "keep":
                 example = examples.kept(self.trial(self.build()), text)
-                self.document, self.focus = changes.added(document, "examples", example)
+                if example not in as_list(document.get("examples")):  # a second click keeps no twin
+                    self.document, self.focus = changes.added(document, "examples", example)
             case "take":
                 readings = examples.readings_of(self.trial(self.build()))
                 self.undo = Undo.of_values(document, path, *readings)

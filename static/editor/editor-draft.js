@@ -141,10 +141,12 @@ export class Draft {
   async #fetch(request) {
     let response, answer;
     try {
+      // Any other request gives the same draft however often it is sent.
+      const once = request.action?.do === "branch" ? { "Idempotency-Key": document.querySelector("[name=form_key]").value } : {};
       response = await fetch(this.options.url, {
         method: "POST",
         // Read each time, since signing in again changes it.
-        headers: { "Content-Type": "application/json", "X-CSRFToken": document.cookie.match(`(?:^|; )${this.options.csrfCookie}=([^;]*)`)?.[1] ?? "" },
+        headers: { ...once, "Content-Type": "application/json", "X-CSRFToken": document.cookie.match(`(?:^|; )${this.options.csrfCookie}=([^;]*)`)?.[1] ?? "" },
         body: JSON.stringify(request),
         signal: AbortSignal.timeout(TIMEOUT_MS),
       });

@@ -1,5 +1,6 @@
 """A form that is sent again gives its first outcome. tests/live/test_every_form.py tries them all, also at once."""
 
+import json
 import re
 from copy import deepcopy
 from datetime import timedelta
@@ -20,8 +21,11 @@ from lims.core.models import IdempotencyKey
 from lims.core.repeats.middleware import Sending
 from lims.instruments import services as registers
 from lims.instruments.models import Customer
+from lims.procedures.models import ProcedureVersion
+from lims.procedures.services import new_draft
 from tests.forms import shown
 from tests.lims.test_sign_in import code_of
+from tests.operations.test_editor import RULE, Editor
 from tests.support import PASSWORD
 
 ADD = "/customers/add/"
@@ -175,3 +179,18 @@ def test_a_write_that_waited_too_long_names_the_lock(lab):
         page = browser.get("/customers/")
     assert page.status_code == 503
     assert "kept the database busy" in page.content.decode()
+
+
+def test_the_editor_keeps_one_example_and_branches_once(lab):
+    editor = Editor(lab, new_draft(lab.technician, RULE))
+    for _time in range(2):
+        editor.send(action={"do": "keep", "text": "By hand"})
+    assert len(editor.stored["examples"]) == 1
+    address, browser = reverse("procedure-change", args=[editor.version.pk]), lab.browser("technician")
+    body = {"document": json.dumps(RULE | {"code": "other-ruler"}), "action": {"do": "branch"}}
+    first, second = (
+        browser.post(address, body, "application/json", headers={"Idempotency-Key": "k"})
+        for _time in range(2)
+    )
+    assert second.json() == first.json()
+    assert ProcedureVersion.objects.filter(code="other-ruler").count() == 1

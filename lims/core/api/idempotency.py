@@ -15,7 +15,7 @@ from lims.core.locking import writing
 from lims.core.repeats import keys
 from lims.core.rights import actor_of
 
-HEADER = "Idempotency-Key"
+HEADER = keys.HEADER
 
 
 def once(handler: Callable[..., Response], secret_fields: tuple[str, ...] = ()) -> Callable[..., Response]:

@@ -12,6 +12,7 @@ from django.utils import timezone
 from lims.core.locking import writing
 from lims.core.models import IdempotencyKey
 
+HEADER = "Idempotency-Key"
 KEPT_FOR = timedelta(days=7)
 
 

@@ -22,7 +22,7 @@ from django.utils.translation import gettext as _
 from lims.core.errors import OutOfOrder, as_refusal
 from lims.core.locking import at_each_write, writing
 from lims.core.models import IdempotencyKey
-from lims.core.refusals import respond, wants_json
+from lims.core.refusals import respond
 from lims.core.repeats import keys
 from lims.core.repeats.answers import Answer
 
@@ -48,7 +48,14 @@ class Sending:
         """The earlier answer, or None if this request is to do the work."""
         request = self.request
         typed = {name: values for name, values in request.POST.lists() if name != "csrfmiddlewaretoken"}
-        content = {"typed": typed, "files": dict(request.FILES), "in_page": "HX-Request" in request.headers}
+        content: dict[str, object] = {
+            "typed": typed,
+            "files": dict(request.FILES),
+            "in_page": "HX-Request" in request.headers,
+        }
+        content["key"] = _key_of(request)
+        if request.content_type == "application/json":
+            content["json"] = request.body.hex()
         self.digest = keys.digest_of(request.get_full_path(), content)
         # Signing in or changing a password replaces the cookie, and the repetition may still carry the old one.
         self.browser = self._derived("browser", self.session or request.META.get("CSRF_COOKIE", "")).hex()
@@ -99,6 +106,13 @@ class Sending:
                 keys.keep(row, response.status_code, body)
 
 
+def _key_of(request: HttpRequest) -> str:
+    """A page's script that posts JSON gives its key as a program does. The API itself looks after its own."""
+    if request.method != "POST" or request.path.startswith("/api/"):
+        return ""
+    return request.POST.get(FIELD) or request.headers.get(keys.HEADER, "")
+
+
 def _awaited(row: IdempotencyKey) -> IdempotencyKey | None:
     """The row once its request has ended. None if that changed nothing."""
     while row.status is None:
@@ -125,7 +139,7 @@ class SendOnceMiddleware:
         self.get_response = get_response
 
     def __call__(self, request: Any) -> HttpResponse:
-        if request.method != "POST" or wants_json(request) or not request.POST.get(FIELD):
+        if not _key_of(request):
             return self.get_response(request)
         request.sending = Sending(request)
         with at_each_write(request.sending.note_effect):

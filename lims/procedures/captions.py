@@ -86,6 +86,13 @@ HINTS: dict[tuple[type, str], Text] = {
     (d.FormulaDefinition, "point"): Text(
         "据此选取 CMC、认可范围和趋势。", "Selects the CMC, the accredited scope and the trend."
     ),
+    (d.FormulaDefinition, "point_unit"): Text(
+        "校准点是算式而非栏目时填写。", "Where the check point is a formula and not a field."
+    ),
+    (d.ReferenceDefinition, "covers"): Text(
+        "变量名，以逗号分隔。留空则自动推定；填 - 表示没有。",
+        "Names, with commas between. Left empty, they are presumed; a dash says that there are none.",
+    ),
     (d.FormulaDefinition, "no_uncertainty"): Text(
         "只用于确实不需要 U 的结果。", "Only for a result that rightly has no U."
     ),

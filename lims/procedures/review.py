@@ -128,7 +128,7 @@ def _spelt(name: str, value: Any) -> str:
         case Count():
             return captions.count(value.least, value.most, value.usual)
         case tuple():
-            return "; ".join(_spelt(name, member) for member in value)
+            return "; ".join(_spelt(name, member) for member in value) or "—"
         case d.Switch():
             return f"{value.field} = {value.is_}"
         case d.Part():

@@ -90,6 +90,16 @@ class Findings(Words):
         return super().written(old, part, text) or []  # an empty box expects that there is none
 
 
+class WordsOrNone(Words):
+    """Where a list of nothing is not the same as no list, a dash stands for it."""
+
+    def boxes(self, value: Any) -> list[Box]:
+        return [Box("", "-")] if value == [] else super().boxes(value)
+
+    def written(self, old: Any, part: str, text: str) -> Any:
+        return [] if text.strip() in ("-", "－", "—") else super().written(old, part, text)
+
+
 class UsualValues(Line):
     style = "lines"
 
@@ -214,7 +224,13 @@ _BY_READER: dict[Any, Line] = {
     read.mapping: ExpectedResults(),
 }
 _BY_KIND_OF_READER: dict[type, Line] = {read.Counted: Counts(), read.Whole: Whole(), read.ListOf: Words()}
-_BY_NAME = {"possible": Range(), "required": Requirement(), "usual": UsualValues(), "findings": Findings()}
+_BY_NAME = {
+    "possible": Range(),
+    "required": Requirement(),
+    "usual": UsualValues(),
+    "findings": Findings(),
+    "covers": WordsOrNone(),
+}
 
 
 def control_for(kind: type, key: Key) -> Line:

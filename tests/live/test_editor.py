@@ -235,3 +235,15 @@ def test_a_colleague_who_only_tries_readings_gets_the_new_limit(demo, visitor, r
     expect(cell(colleague, "sections.0.formulas.1.limit")).to_have_value("0.1")
     expect(result(colleague, "points.0.error")).to_have_text("0.20")
     expect(colleague.locator("#conflict")).to_be_hidden()
+
+
+def test_a_warning_is_repaired_in_one_click_or_answered_in_its_box(rule):
+    cell(rule, FORMULA).fill("seen - nominal")
+    rule.locator("#definition").get_by_role("button", name="Apply this repair").click()
+    expect(cell(rule, FORMULA)).to_have_value("shown - nominal")
+    reason = cell(rule, "sections.0.formulas.1.no_uncertainty.en")
+    expect(reason).to_be_hidden()
+    cell(rule, "sections.0.formulas.0.is").fill("seen")
+    expect(rule.locator("#definition")).to_contain_text("no_uncertainty")
+    reason.fill("For information only")
+    expect(rule.locator("#definition")).not_to_contain_text("no_uncertainty")

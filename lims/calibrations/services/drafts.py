@@ -23,6 +23,7 @@ from lims.procedures.selectors import version_for_new_work
 from standards.errors import BadValue
 from standards.evaluation.customer_limits import options_for_procedure
 from standards.evaluation.procedure import Procedure, Subject
+from standards.evaluation.registry import get_procedure, outline_of
 from standards.sheets.values import check_text
 
 MOST_SAMPLES = 200
@@ -38,6 +39,8 @@ def open_session(
 ) -> Session:
     """`like` is an earlier record whose set-up, and none of whose readings, carries over."""
     require(actor, Right.RECORD)
+    if outline_of(standard):
+        get_procedure(standard)  # a process builds it at its first use, which must hold no lock
     with writing():
         version = version_for_new_work(standard)
         draft, written = (

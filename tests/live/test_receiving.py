@@ -60,12 +60,12 @@ def test_a_reload_keeps_the_rows_and_the_wrong_box_comes_into_view(demo, visitor
 
 
 def test_the_papers_of_1_1_0_are_frozen_as_they_were_printed(tmp_path):
-    (tmp_path / "data").mkdir()
-    (tmp_path / "data" / "lims.sqlite3").write_bytes(
+    (data := tmp_path / "data" / "demo").mkdir(parents=True)
+    (data / "lims.sqlite3").write_bytes(
         lzma.decompress((RELEASE / "orders.sqlite3.xz").read_bytes())
     )
     then = json.loads((RELEASE / "orders.json").read_text(encoding="utf-8"))
-    with LiveLab(tmp_path) as lab:
+    with LiveLab(tmp_path, LIMS_DEMO=1) as lab:
         lab.serve("--web-only", "--demo")
 
         def text(path):

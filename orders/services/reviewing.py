@@ -41,7 +41,10 @@ def review(
             raise Stale(_("The order has changed since you read it. Look at it again."))
         if order.state == Progress.CANCELLED:
             raise OutOfOrder(_("This order is closed. Receive a new one."))
-        items = {item.pk: item for item in order.items.exclude(stage__in=DROPPED)}
+        items = {
+            item.pk: item
+            for item in order.items.exclude(stage__in=DROPPED).select_related("instrument", "sample")
+        }
         if not terms.keys() <= items.keys():
             raise Invalid.field("items", "invalid_choice", _("Choose among this order's items."))
         unfinished = [item for item in items.values() if item.stage in UNFINISHED]
@@ -67,9 +70,12 @@ def review(
                 own = Q(pk=item.session_id) | Q(amends=item.session_id)
                 for draft in Session.objects.filter(own, state=State.DRAFT):
                     following.pass_on_terms(actor, draft, item)
+        moving: dict[User | None, list[Item]] = {}
         for pk, given in terms.items():
             if "assignee" in given and given["assignee"] != items[pk].technician:
-                work.assign(actor, [items[pk]], given["assignee"])
+                moving.setdefault(given["assignee"], []).append(items[pk])
+        for technician, assigned in moving.items():
+            work.assign(actor, assigned, technician)
         return papers.make_receipt(actor, following.settle(actor, order))
 
 
@@ -111,4 +117,5 @@ def _agree(actor: User, item: Item, given: Mapping[str, Any], path: str) -> None
     if terms != item.terms and item.stage not in UNFINISHED and not is_being_amended(item):
         message = _("The certificate of %(item)s states this already. Open its amendment first.")
         raise OutOfOrder(message % {"item": item}, code="certified")
-    audit.save(actor, item, terms)
+    if terms != item.terms:
+        audit.save(actor, item, terms)

@@ -47,9 +47,13 @@ def assign(actor: User, items: Sequence[Item], technician: User | None) -> None:
     """A draft goes with its item. With None, any authorised technician may start them."""
     require(actor, Right.APPROVE)
     with writing():
-        for item in _reread(items):
+        items = _reread(items)
+        able = {
+            code for code in {item.standard for item in items} if technician in authorised(code, Duty.PERFORM)
+        }
+        for item in items:
             _require_stage(item, *UNSTARTED, *([Stage.DRAFT] if technician else []))
-            if technician and technician not in authorised(item.standard, Duty.PERFORM):
+            if technician and item.standard not in able:
                 message = _("%(person)s is not authorised to perform “%(procedure)s”.")
                 names = {"person": technician, "procedure": item.get_standard_display()}
                 raise Invalid.field("assignee", "not_authorised", message % names)
@@ -73,7 +77,7 @@ def start_together(actor: User, items: Sequence[Item]) -> list[Run | Session]:
     for session in start(actor, items):
         alike.setdefault(session.standard if session.instrument_id else session.pk, []).append(session)
     together = [batch for sessions in alike.values() for batch in batches(sessions, runs.MOST_INSTRUMENTS)]
-    return [runs.join(actor, batch) if len(batch) > 1 else batch[0] for batch in giving_way(together)]
+    return [runs.join_in_turn(actor, batch) if len(batch) > 1 else batch[0] for batch in giving_way(together)]
 
 
 def _groups(actor: User, items: Sequence[Item]) -> list[list[Item]]:

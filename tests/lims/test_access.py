@@ -55,7 +55,7 @@ PAGES = {
         reference-plan-add check-plan-change check-plan-baseline measurement-standard-add measurement-standard-change measurement-standard-assess assessment-change
         reference-resume outage-change reference-move move-change lab-set-up citation scope-add scope-change cmc-add cmc-change component-add component-change person-authorise authorisation-change""",
     "a": "mail-resume webhooks webhook webhook-add webhook-change webhook-resume webhook-secret webhook-remove webhook-resend person-add person-change person-reset person-reset-second-factor sign-in-rule",
-    "atm": "order-new order-register order-change order-add order-return order-item-change order-item-cancel",
+    "atm": "order-new order-register order-change order-add order-return order-item-change order-item-cancel order-item-restore order-receipt-correct order-return-correct",
     "ta": "tokens token-revoke person-mail",  # the technician's own
 }
 API = {
@@ -76,6 +76,7 @@ API = {
     "cm": "POST:sessions-send-back",
     "tm": "POST:sessions-reassign POST:sessions-cancel",
     "tma": """POST:orders-list PATCH:orders-detail POST:orders-add-items PATCH:orders-change-item POST:orders-add-photo POST:orders-cancel-item POST:orders-hand-back
+        POST:orders-restore-item POST:orders-correct-receipt POST:orders-correct-hand-back
         PATCH:customers-mail POST:customers-list PUT:customers-detail PATCH:customers-detail POST:instruments-list PUT:instruments-detail PATCH:instruments-detail
         POST:samples-list PUT:samples-detail PATCH:samples-detail POST:imports-list GET:imports-detail POST:imports-apply
         POST:imports-choose GET:imports-rows GET:imports-refused""",

@@ -25,6 +25,7 @@ from lims.webhooks import services as webhooks
 from operations.demo.checks import draft_check
 from operations.demo.records import issue
 from operations.upgrade.models import Affected
+from orders.models import Item, Order, Stage
 from tests.lims.test_sign_in import code_of
 from tests.support import PASSWORD
 
@@ -87,6 +88,8 @@ def prepare(receiver):
             reverse("procedure-restore", args=[draft.pk, 1]),
             reverse("first-reference", args=["wind_tunnel"]),
             failure.get_absolute_url(),
+            reverse("order-receipt-correct", args=[Order.objects.earliest("pk").pk]),
+            reverse("order-item-restore", args=[Item.objects.filter(stage=Stage.REFUSED).earliest("pk").pk]),
             reverse("move-change", args=[move.pk]),
             reverse("outage-change", args=[outage.pk]),
             reverse("reference-resume", args=[spare.pk]),

@@ -61,9 +61,7 @@ def test_a_reload_keeps_the_rows_and_the_wrong_box_comes_into_view(demo, visitor
 
 def test_the_papers_of_1_1_0_are_frozen_as_they_were_printed(tmp_path):
     (data := tmp_path / "data" / "demo").mkdir(parents=True)
-    (data / "lims.sqlite3").write_bytes(
-        lzma.decompress((RELEASE / "orders.sqlite3.xz").read_bytes())
-    )
+    (data / "lims.sqlite3").write_bytes(lzma.decompress((RELEASE / "orders.sqlite3.xz").read_bytes()))
     then = json.loads((RELEASE / "orders.json").read_text(encoding="utf-8"))
     with LiveLab(tmp_path, LIMS_DEMO=1) as lab:
         lab.serve("--web-only", "--demo")
@@ -75,7 +73,7 @@ def test_the_papers_of_1_1_0_are_frozen_as_they_were_printed(tmp_path):
         assert (order["state"], [one["reprint"] for one in order["receipts"]]) == ("returned", [False] * 3)
         papers = [*(text(f"1/receipt/?edition={n}") for n in (1, 2, 3)), text("1/slips/1/")]
         for old, new in zip([*then["receipts"], then["slip"]], papers, strict=True):
-            assert [word for word in old.split() if word not in squeezed(new)] == []
+            assert [word for word in old.replace("：", " ").split() if word not in squeezed(new)] == []
             assert not any(word in new for word in ("CHANGED", "OTHER", "010-999", "迁址", "更名", "Reprint"))
         assert "Reprint" in text("2/receipt/")
         lab.manage("migrate")  # which finds nothing left to do

@@ -5,6 +5,7 @@ import pytest
 from certificates import services as certificates
 from lims.accounts.models import Authorisation, User
 from lims.audit.services import current
+from lims.calibrations.models import Membership
 from lims.calibrations.selectors.authors import authors
 from lims.calibrations.services import drafts, runs, workflow
 from lims.core.errors import Forbidden, Invalid, OutOfOrder
@@ -238,11 +239,27 @@ def test_the_only_approver_is_warned_before_starting(lab, desk):
     assert len(lab.browser("everything").get(url).context["needed_to_sign"]) == 1
 
 
-def test_starting_takes_the_lock_once_for_each_record(lab, desk):
-    order, drafts_at_each_write = desk.reviewed(more=3), []
-    with at_each_write(lambda: drafts_at_each_write.append(order.items.filter(stage="draft").count())):
+def test_starting_takes_the_lock_once_for_each_record_and_each_place_in_the_run(lab, desk):
+    order, steps = desk.reviewed(more=2), []
+    with at_each_write(
+        lambda: steps.append((order.items.filter(stage="draft").count(), Membership.objects.count()))
+    ):
         [run] = work.start_together(lab.technician, list(order.items.all()))
-    assert (drafts_at_each_write[:5], run.memberships.count()) == ([0, 1, 2, 3, 4], 4)
+    assert (steps, run.memberships.count()) == ([(0, 0), (1, 0), (2, 0), (3, 0), (3, 1), (3, 2)], 3)
+    assert list(damage()) == []
+
+
+def test_a_draft_that_is_changed_while_its_run_forms_stays_out_of_it(lab, desk):
+    first, second, third = work.start(lab.technician, list(desk.reviewed(more=2).items.all()))
+
+    def meddle():
+        if Membership.objects.count() == 2:
+            with at_each_write(None):
+                workflow.cancel(lab.technician, third, None)
+
+    with at_each_write(meddle):
+        run = runs.join_in_turn(lab.technician, [first, second, third])
+    assert [place.session for place in run.memberships.order_by("pk")] == [first, second]
 
 
 def test_one_item_that_cannot_start_starts_none(lab, desk):

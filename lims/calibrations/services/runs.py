@@ -20,7 +20,7 @@ from lims.calibrations.services import drafts, readings, sharing
 from lims.calibrations.services.readings import Edit
 from lims.core.errors import Invalid, OutOfOrder, Stale, require_reason
 from lims.core.language import say
-from lims.core.locking import writing
+from lims.core.locking import giving_way, writing
 from lims.core.rights import Right, require
 from lims.instruments.models import Instrument
 from standards import InvalidInput
@@ -52,28 +52,49 @@ def join(actor: User, sessions: Iterable[Session]) -> Run:
     Those without readings take the others' day, place and references. Nothing that a person wrote is replaced:
     drafts that disagree in something shared are refused.
     """
-    given = list(sessions)
-    _require_count(len(given))
     with writing():
-        joining = {
-            draft: Written.of(draft) for draft in (readings.open_draft(actor, one, None) for one in given)
-        }
-        _require_joinable(list(joining), len(given))
-        lead = _lead(joining)
-        run = audit.save(
-            actor,
-            Run(standard=lead.standard, performed_on=lead.performed_on, place=lead.place),
-            {"references": lead.references.all()},
-        )
-        cells = _agreed_cells(joining)
+        run, joining, cells = _begin(actor, list(sessions))
         for draft, written in joining.items():
-            audit.save(actor, Membership(run=run, session=draft), action="run_joined")
-            # Last time's set-up gives way to the usual one, unless all had the same.
-            carried = sharing.shared_among(draft, _cells_from(written, Source.COPIED))
-            written.write(actor, draft, dict.fromkeys(carried.keys() - cells.keys(), ""), Source.USUAL)
-            readings.settle(actor, draft, written)
+            _enrol(actor, run, draft, written, cells)
         sharing.share(actor, run, cells, "")
         return run
+
+
+def join_in_turn(actor: User, sessions: Iterable[Session]) -> Run:
+    """As `join`, taking the lock once for each draft. One that someone changes meanwhile stays out of the run."""
+    with writing():
+        run, joining, cells = _begin(actor, list(sessions))
+        first, *others = joining
+        _enrol(actor, run, first, joining[first], cells)
+        sharing.share(actor, run, cells, "")
+    for draft in giving_way(others):
+        with writing():
+            if audit.current(draft).version == draft.version and not runs.membership_of(draft):
+                sharing.catch_up(actor, _enrol(actor, audit.current(run), draft, joining[draft], cells))
+    return run
+
+
+def _begin(actor: User, given: list[Session]) -> tuple[Run, dict[Session, Written], dict[str, str]]:
+    """The new run, the drafts that are to join it, and the cells that they agree in."""
+    _require_count(len(given))
+    joining = {draft: Written.of(draft) for draft in (readings.open_draft(actor, one, None) for one in given)}
+    _require_joinable(list(joining), len(given))
+    lead = _lead(joining)
+    run = audit.save(
+        actor,
+        Run(standard=lead.standard, performed_on=lead.performed_on, place=lead.place),
+        {"references": lead.references.all()},
+    )
+    return run, joining, _agreed_cells(joining)
+
+
+def _enrol(actor: User, run: Run, draft: Session, written: Written, cells: Mapping[str, str]) -> Membership:
+    membership = audit.save(actor, Membership(run=run, session=draft), action="run_joined")
+    # Last time's set-up gives way to the usual one, unless all had the same.
+    carried = sharing.shared_among(draft, _cells_from(written, Source.COPIED))
+    written.write(actor, draft, dict.fromkeys(carried.keys() - cells.keys(), ""), Source.USUAL)
+    readings.settle(actor, draft, written)
+    return membership
 
 
 def _refuse(code: str, message: str) -> Invalid:

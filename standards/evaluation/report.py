@@ -180,11 +180,13 @@ class Results:
             outside |= any(
                 item["severity"] == Severity.LIMIT and under(item["field"]) for item in evaluation["findings"]
             )
-        limits = (judged[0]["low"], judged[0]["high"]) if len(judged) == 1 else (None, None)
+        low, high = (judged[0]["low"], judged[0]["high"]) if len(judged) == 1 else (None, None)
         outside_scope = any(map(under, evaluation.get("outside_scope", ())))
         # A finding in a row is that row's. One in a section need not concern each of its figures.
         fails = evaluation.get("conclusion") == Conclusion.FAIL and (outside if "." in path else beyond)
-        return About(path, budget.get("k"), budget.get("probability"), outside_scope, outside, *limits, fails)
+        return About(
+            path, budget.get("k"), budget.get("probability"), outside_scope, outside, low, high, fails
+        )
 
     def figure(self, path: str, *, expanded: str = "", role: str = "", requirement: Shown = None) -> Figure:
         """`summary.KEY`, or a field or result of a section that is not repeated. `expanded` is its U's path."""

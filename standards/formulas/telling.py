@@ -19,7 +19,7 @@ def state_flaws(definition: Definition, values: Values, work: Worksheet) -> None
         if told.unless_negligible and told.key not in values.understated:
             continue
         symbol = values.names.symbols.get(told.key)
-        if (section := checks.get(told.key) or (symbol and symbol.section)) is None:
+        if (section := checks.get(told.key, symbol.section if symbol else None)) is None:
             work.deviation(str(told.flaw), _CLAUSE, "", told.message)
             continue
         rows = values.rows[section.key]

@@ -18,6 +18,7 @@ from lims.imports.views import page_number, refused_download
 
 class ImportSerializer(serializers.ModelSerializer):
     preview = serializers.DictField(
+        source="shown_preview",
         allow_null=True,
         help_text="Counts, the columns' meanings, and the first 200 additions, changes, errors, warnings and skipped rows.",
     )
@@ -56,6 +57,9 @@ class ImportChoicesSerializer(serializers.Serializer):
         required=False, allow_blank=True, max_length=200, help_text="For sheets with no such column."
     )
     hidden_rows = serializers.BooleanField(required=False, help_text="Import them too.")
+    overwrite = serializers.BooleanField(
+        required=False, help_text="Take the file's values even where the register's are newer."
+    )
 
 
 class Imports(mixins.RetrieveModelMixin, Resource):

@@ -29,6 +29,9 @@ class ChoicesForm(forms.Form):
         label=_("Customer, for sheets with no such column"), max_length=200, required=False
     )
     hidden_rows = forms.BooleanField(label=_("Import the hidden rows too"), required=False)
+    overwrite = forms.BooleanField(
+        label=_("Take the file's values even where the register's are newer"), required=False
+    )
 
     def __init__(self, job: Import, data: Any, *, may_add_fields: bool) -> None:
         super().__init__(data, initial=job.choices)
@@ -44,6 +47,8 @@ class ChoicesForm(forms.Form):
             del self.fields["customer"]
         if not job.choices.get("hidden_rows") and not preview.get("hidden_rows"):
             del self.fields["hidden_rows"]
+        if not job.choices.get("overwrite") and not preview.get("staying"):
+            del self.fields["overwrite"]
 
     def rows(self) -> list[tuple[Any, dict[str, Any]]]:
         return [(self[name], column) for name, column in self.columns.items()]

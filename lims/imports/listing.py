@@ -20,6 +20,10 @@ _IN_WORDS = {"kind", "value", "expanded", "mpe", "resolution", "procedures"}
 
 
 def packed(plan: Plan, layout: Layout) -> bytes:
+    return zlib.compress(spelt(plan, layout).encode(), 1)
+
+
+def spelt(plan: Plan, layout: Layout) -> str:
     listing = {
         "additions": [table for model in plan.filled if (table := _additions(plan, model))["rows"]],
         "changes": [plan.describe(step) for step in plan.steps if step.changes is not None],
@@ -28,7 +32,7 @@ def packed(plan: Plan, layout: Layout) -> bytes:
         "skipped": plan.ledger.skipped,
         "refused": _refused(plan, layout),
     }
-    return zlib.compress(json.dumps(listing, default=str).encode(), 1)
+    return json.dumps(listing, default=str)
 
 
 def _additions(plan: Plan, model: Any) -> dict[str, Any]:
@@ -78,6 +82,8 @@ def _refused(plan: Plan, layout: Layout) -> dict[str, tuple[list[str], list[list
 
 
 def _unpacked(job: Import) -> dict[str, Any]:
+    if retold := job.as_read("listing"):
+        return dict(json.loads(retold))
     if job.listing is None:  # a preview that version 1.0.0 made
         preview = job.preview or {}
         return {"additions": [], "warnings": [], "skipped": [], "refused": {}} | {

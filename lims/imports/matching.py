@@ -8,6 +8,7 @@ from django.db.models.base import ModelState
 from django.utils.translation import gettext as _
 
 from lims.core.batching import batches
+from lims.imports.history import History, moved_away
 from lims.imports.rows import Row, RowRefused
 from lims.instruments.models import Customer, Instrument
 from lims.instruments.search_text import bare, bare_number, customer_likeness, folded
@@ -27,11 +28,25 @@ class Entries:
         self.blank = vars(model())
         self.by_identity: dict[Any, Any] = {}
         self.alike: dict[Any, list[Any]] = defaultdict(list)
+        # Entries by what they were called before someone corrected that.
+        self.formerly: dict[Any, Any] = {}
         # The entry in use comes last, and so has an identity that a merged one shares.
         for item in sorted(self.by_pk.values(), key=lambda item: not getattr(item, "merged_into_id", None)):
             self.by_identity[self.identity(vars(item))] = item
             if not getattr(item, "merged_into_id", None):
                 self.alike[self.likeness(item)].append(item)
+
+    def recall(self, history: History, rows: Sequence[Row] = ()) -> None:
+        """An older file still names them so. What one of the rows names as it is now is that row's."""
+        renamed = [(self.by_pk[pk], before) for pk, before in history.former_names()]
+        named = {id(self.by_identity.get(self.identity(row.values))) for row in rows} if renamed else set()
+        for item, before in renamed:
+            identity = self.identity(self._as_it_was(item, before))
+            if identity is not None and identity not in self.by_identity and id(item) not in named:
+                self.formerly.setdefault(identity, item)
+
+    def _as_it_was(self, item: Any, before: dict[str, Any]) -> dict[str, Any]:
+        return vars(item) | before
 
     def new(self, values: dict[str, Any]) -> Any:
         """As `model(**values)`, which would look up every field's default again for each row."""
@@ -63,7 +78,7 @@ class Entries:
         if by_id and described and self.kept(by_id) is not self.kept(described):
             message = _("This ID belongs to %(one)s, but the row describes %(other)s.")
             raise RowRefused(("external_id", "duplicate", message % {"one": by_id, "other": described}))
-        return described or by_id
+        return described or by_id or self.formerly.get(identity)
 
     def twin_of(self, new: Any) -> Any:
         """Also notes the new entry, for those after it."""
@@ -81,7 +96,8 @@ class Instruments(Entries):
     """Rows and entries have their customer as `owner`: the folded name of the one in use."""
 
     def __init__(self, customers: Entries, rows: Sequence[Row]) -> None:
-        super().__init__(Instrument, _stored(customers, rows))
+        self.owners = {pk: folded(customers.kept(item).name) for pk, item in customers.by_pk.items()}
+        super().__init__(Instrument, _stored(self.owners, rows))
         self.by_number: dict[Any, list[Instrument]] = defaultdict(list)
         self.by_lab_number = {
             folded(item.lab_number): item for item in self.by_pk.values() if item.lab_number
@@ -104,6 +120,9 @@ class Instruments(Entries):
             if values.get(name):
                 return values["owner"], "", name, folded(values[name])
         return None
+
+    def _as_it_was(self, item: Any, before: dict[str, Any]) -> dict[str, Any]:
+        return vars(item) | before | {"owner": self.owners.get(before.get("customer", 0), item.owner)}
 
     def likeness(self, item: Any) -> Any:
         number = item.serial_number or item.asset_number
@@ -196,15 +215,18 @@ class Instruments(Entries):
         return next((other for other in others[:_COMPARED] if _agree(other, vars(new), ("model",))), None)
 
 
-def _stored(customers: Entries, rows: Sequence[Row]) -> Iterator[Any]:
-    """Those of the file's customers; all, where a row may name one whoever's it is."""
-    owners = {pk: folded(customers.kept(item).name) for pk, item in customers.by_pk.items()}
+def _stored(owners: dict[int, str], rows: Sequence[Row]) -> Iterator[Any]:
+    """Those that are or were the file's customers'; all, where a row may name one whoever's it is."""
     named = {row.values["owner"] for row in rows}
     anyones = any("external_id" in row.values or "lab_number" in row.values for row in rows)
-    for keys in batches((pk for pk, owner in owners.items() if anyones or owner in named), 500):
-        for item in Instrument.objects.filter(customer_id__in=keys).order_by("pk").iterator(2000):
-            vars(item)["owner"] = owners[item.customer_id]
-            yield item
+    theirs = {pk for pk, owner in owners.items() if anyones or owner in named}
+    sold = moved_away(Instrument, theirs) if theirs and not anyones else set()
+    for name, wanted in (("customer_id__in", theirs), ("pk__in", sold)):
+        for keys in batches(sorted(wanted), 500):
+            for item in Instrument.objects.filter(**{name: keys}).order_by("pk").iterator(2000):
+                if (name == "pk__in") != (item.customer_id in theirs) and item.customer_id in owners:
+                    vars(item)["owner"] = owners[item.customer_id]
+                    yield item
 
 
 def _number(stored: str) -> str:

@@ -1,6 +1,9 @@
+from typing import Any
+
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
+from django.utils.translation import get_language, gettext
 from django.utils.translation import gettext_lazy as _
 
 from lims.attachments.models import Attachment
@@ -26,17 +29,38 @@ class Import(Job):
     applied_at = models.DateTimeField(null=True)
     rows_read = models.PositiveIntegerField(default=0)
     rows_total = models.PositiveIntegerField(default=0)
+    # Of a file that is written in parts, how many objects are stored.
+    written = models.PositiveIntegerField(default=0)
     preview = models.JSONField(null=True)
-    # What the person chose in the preview: `columns`, `customer` and `hidden_rows`.
+    # What the person chose in the preview: `columns`, `customer`, `hidden_rows` and `overwrite`.
     choices = models.JSONField(default=dict)
     # Every row of the preview, packed by `listing.py`.
     listing = models.BinaryField(null=True)
+    # By each other language: the `preview`, the `listing` and the `error_detail`. A large file has none.
+    retold = models.JSONField(default=dict)
 
     def __str__(self) -> str:
         return f"{self.register} {self.pk}"
 
     def get_absolute_url(self) -> str:
         return reverse("import", args=[self.pk])
+
+    def as_read(self, name: str) -> Any:
+        """That part in the reader's language, or None where there is only the one that it was made in."""
+        return self.retold.get(get_language(), {}).get(name)
+
+    @property
+    def shown_preview(self) -> Any:
+        return self.as_read("preview") or self.preview
+
+    @property
+    def error_message(self) -> str:
+        detail = self.as_read("error_detail")
+        return f"{gettext(self.error)} {detail}" if self.error and detail else super().error_message
+
+    @property
+    def in_another_language(self) -> bool:
+        return self.language != get_language() and not self.as_read("preview")
 
     @property
     def can_apply(self) -> bool:

@@ -1,6 +1,7 @@
 """What an import would do, and how the preview tells it."""
 
 import hashlib
+from collections import Counter
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
@@ -10,7 +11,9 @@ from django.utils.text import capfirst
 from lims.audit.services import Changes
 from lims.imports.columns import OWN
 from lims.imports.ledger import Ledger
+from lims.imports.newer import STAYS
 from lims.imports.rows import Row
+from lims.instruments.models import Customer, ReferenceCertificate
 from lims.instruments.models.procedures import procedure_title
 
 ROWS_SHOWN = 200
@@ -23,6 +26,11 @@ class Step:
     where: str
     item: Any
     changes: Changes | None = None
+
+    @property
+    def key(self) -> tuple[str, int]:
+        """As the trail names its object."""
+        return self.item._meta.label_lower, self.item.pk
 
 
 @dataclass
@@ -41,9 +49,15 @@ class Plan:
     # The folded names of the customers whose instruments the file is about; None if it may be about anything.
     owners: set[str] | None = None
     gives_numbers: bool = False
+    # The model of the file's register.
+    model: Any = None
+    # The stored objects that it has yet to change.
+    changing: set[tuple[str, int]] = field(default_factory=set)
 
     def add(self, step: Step) -> None:
         self.steps.append(step)
+        if step.changes is not None:
+            self.changing.add(step.key)
         self.fingerprint.update(
             f"{step.where} {type(step.item).__name__} {step.item.id} {step.changes}\n".encode()
         )
@@ -52,8 +66,13 @@ class Plan:
         added = [step for step in self.steps if step.changes is None]
         changed = [step for step in self.steps if step.changes is not None]
         warnings = self.ledger.warnings + self.warnings
+        kinds = Counter(type(step.item) for step in added)
         return {
             "added": len(added),
+            "added_to_register": kinds[self.model],
+            "added_customers": 0 if self.model is Customer else kinds[Customer],
+            "added_certificates": kinds[ReferenceCertificate],
+            "staying": sum(note["code"] == STAYS for note in warnings),
             "changed": len(changed),
             "unchanged": self.unchanged,
             "refused": self.refused_rows,

@@ -1,6 +1,6 @@
 """What a file would add, change or have refused. Nothing is written here."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -13,8 +13,10 @@ from lims.audit.services import differences
 from lims.core.errors import faults_of
 from lims.core.language import say
 from lims.imports.columns import OWN, Layout
+from lims.imports.history import History
 from lims.imports.ledger import read_ledger
 from lims.imports.matching import Entries, Instruments
+from lims.imports.newer import STAYS, Newer
 from lims.imports.plan import Plan, Step
 from lims.imports.rows import Note, Row, RowReader, RowRefused
 from lims.instruments.due_dates import moved_due_date
@@ -47,10 +49,11 @@ def read_tables(layout: Layout, content: bytes) -> list[Table]:
 
 
 class Planner:
-    """An empty cell leaves the stored value as it is."""
+    """An empty cell leaves the stored value as it is, and so does an older value, unless `overwrite` is set."""
 
-    def __init__(self, layout: Layout) -> None:
-        self.layout, self.plan, self.today = layout, Plan(), timezone.localdate()
+    def __init__(self, layout: Layout, *, overwrite: bool = False) -> None:
+        self.overwrite, self.newer = overwrite, Newer({})
+        self.layout, self.plan, self.today = layout, Plan(model=layout.model), timezone.localdate()
         self.own = [name for name in layout.fields if name.startswith(OWN)]
         # For each entry that the file names: the row that named it first, and the entry.
         self.named: dict[Any, tuple[Row, Any]] = {}
@@ -61,6 +64,7 @@ class Planner:
         rows = self._read(tables, progress)
         self.rows = [row for row in rows if not row.faults]
         self.entries = self._entries()
+        self._recall(self.entries, self.rows)
         # Rows that name a merged entry come last, and give way to the kept entry's own row.
         for row in [row for row in self.rows if not self._try(row, merged_too=False)]:
             self._try(row, merged_too=True)
@@ -103,15 +107,28 @@ class Planner:
         if self.layout.model is not Instrument:
             return Entries(self.layout.model, self.layout.model.objects.iterator(2000))
         self.customers = Entries(Customer, Customer.objects.iterator(2000))
+        self._recall(self.customers, ())
+        renamed = self.customers.formerly
         kept = {
-            name: folded(self.customers.kept(item).name) for name, item in self.customers.by_identity.items()
+            name: folded(self.customers.kept(item).name)
+            for name, item in (renamed | self.customers.by_identity).items()
         }
         for row in self.rows:
             name = folded(row.values["customer"])
             row.values["owner"] = kept.get(name, name)
+            if renamed and (customer := renamed.pop(name, None)):
+                message = _(
+                    "“%(given)s” was renamed “%(stored)s”, which stays. Its rows are taken to be that customer's."
+                )
+                row.doubt("customer", STAYS, message % {"given": row.values["customer"], "stored": customer})
         if not any("external_id" in row.values or "lab_number" in row.values for row in self.rows):
             self.plan.owners = {row.values["owner"] for row in self.rows}
         return Instruments(self.customers, self.rows)
+
+    def _recall(self, entries: Entries, rows: Sequence[Row]) -> None:
+        if not self.overwrite:
+            history = self.newer.histories[entries.model] = History(entries.model, entries.by_pk)
+            entries.recall(history, rows)
 
     def _try(self, row: Row, *, merged_too: bool) -> bool:
         steps = len(self.plan.steps)
@@ -228,16 +245,13 @@ class Planner:
         return (number for number in lab_numbers() if folded(number) not in in_file)
 
     def _change(self, row: Row, entry: Any, values: dict[str, Any]) -> None:
-        if "own" in values:
-            values["own"] = entry.own | values["own"]
-        customer = values.pop("customer", None)
-        values = {name: value for name, value in values.items() if getattr(entry, name) != value}
-        if customer and customer.pk != entry.customer_id:
-            values |= {
-                "former_customer": str(entry.customer),
-                "customer": customer,
-                "owner": row.values["owner"],
-            }
+        values = self._differing(entry, values)
+        for name in self.newer.staying(row, entry, values) if values and not self.overwrite else ():
+            del values[name]
+        if own := {name.removeprefix(OWN): values.pop(name) for name in self.own if name in values}:
+            values["own"] = entry.own | own
+        if "customer" in values:
+            values |= {"former_customer": str(entry.customer), "owner": row.values["owner"]}
         if not values:
             return
         if not _NAMING.isdisjoint(values) and not isinstance(entry, ReferenceCertificate):
@@ -252,6 +266,17 @@ class Planner:
         ):
             entry.due_on = moved_due_date(entry, before["interval_months"])
         self.plan.add(Step(row.where, entry, differences(before, entry.tracked_state())))
+
+    @staticmethod
+    def _differing(entry: Any, values: dict[str, Any]) -> dict[str, Any]:
+        """With each of the lab's own fields by itself."""
+        found = {OWN + key: text for key, text in values.get("own", {}).items() if entry.own.get(key) != text}
+        for name, value in values.items():
+            if name == "customer":
+                found |= {name: value} if value.pk != entry.customer_id else {}
+            elif name != "own" and getattr(entry, name) != value:
+                found[name] = value
+        return found
 
     def _require_free(self, row: Row, entry: Any, after: dict[str, Any]) -> None:
         if "owner" not in after and isinstance(entry, Instrument):
@@ -268,7 +293,12 @@ class Planner:
 
     @cached_property
     def _certificates(self) -> dict[tuple[int, str], ReferenceCertificate]:
-        return {(item.reference_id, folded(item.number)): item for item in ReferenceCertificate.objects.all()}
+        stored = ReferenceCertificate.objects.in_bulk()
+        found = {(item.reference_id, folded(item.number)): item for item in stored.values()}
+        history = self.newer.histories[ReferenceCertificate] = History(ReferenceCertificate, stored)
+        for pk, before in () if self.overwrite else history.former_names():
+            found.setdefault((stored[pk].reference_id, folded(before["number"])), stored[pk])
+        return found
 
     def _certificate(self, row: Row, reference: Reference) -> None:
         if not (values := {name: row.values[name] for name in CERTIFICATE_FIELDS if name in row.values}):

@@ -1,9 +1,9 @@
-"""Writing a plan: all of it or none, and each row in the trail."""
+"""Writing a plan, with each row in the trail."""
 
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from lims.accounts.models import User
@@ -11,6 +11,7 @@ from lims.audit import services as audit
 from lims.audit.models import Entry, Tracked
 from lims.core import bulk
 from lims.core.batching import batches
+from lims.imports.history import IDENTIFYING
 from lims.imports.plan import Plan, Step
 from lims.instruments.models import Customer, Instrument, Reference, ReferenceCertificate, Registered
 from lims.instruments.search_text import folded
@@ -18,6 +19,27 @@ from lims.instruments.search_text import folded
 # Each after those that it points at.
 _MODELS = (Customer, Instrument, Reference, ReferenceCertificate)
 _DERIVED = ("identity", "search_text", "likeness", "indexed")
+# So many new rows of the usual size hold the lock for about a quarter of a second.
+_PART = 10_000
+_USUAL_CHARACTERS = 150
+_CHANGE_WEIGHS = 3
+# A change to any of these may make a row name another entry.
+_MATCHED_BY = {*IDENTIFYING, "external_id", "merged_into"}
+
+
+def parts(plan: Plan) -> deque[Plan]:
+    """One or more, each small enough for one turn at the lock, in the order of writing. Empties the plan."""
+    found, weight = deque([replace(plan, steps=[])]), 0
+    for step in plan.steps:
+        if weight >= _PART:
+            found.append(replace(plan, steps=[]))
+            weight = 0
+        found[-1].steps.append(step)
+        characters = sum(len(value) for value in vars(step.item).values() if type(value) is str)
+        characters += sum(map(len, getattr(step.item, "own", {}).values()))
+        weight += (1 + characters // _USUAL_CHARACTERS) * (1 if step.changes is None else _CHANGE_WEIGHS)
+    plan.steps.clear()
+    return found
 
 
 def _by_model(plan: Plan) -> Iterator[tuple[Any, list[Step]]]:
@@ -119,13 +141,17 @@ def _event(step: Step) -> tuple[str, Any, audit.Changes]:
 
 
 def is_overtaken(plan: Plan, register: Any, planned_at: int) -> bool:
-    """Whether a change since that entry of the trail bears on the plan. A certificate for another customer does not."""
+    """Whether a change since that entry of the trail bears on the plan. Another instrument's certificate does not."""
     since = Entry.objects.filter(id__gt=planned_at)
     models = (Reference, ReferenceCertificate) if register is Reference else (Customer, register)
     entries = since.filter(object_type__in=[model._meta.label_lower for model in models])
-    if plan.owners is None:
-        return entries.exists()
     for kind, pk, changes in entries.values_list("object_type", "object_id", "changes").iterator():
+        if (kind, pk) in plan.changing:
+            return True
+        if _MATCHED_BY.isdisjoint(changes):
+            continue
+        if plan.owners is None:
+            return True
         moved = any(changes.get(name, [None])[0] for name in ("customer", "name"))
         if (
             moved

@@ -49,6 +49,7 @@ def status(request: HttpRequest, pk: int) -> HttpResponse:
             return redirect(services.choose(actor, job, **form.choices))
     asks = (
         choosing
+        or job.in_another_language
         or job.state == Import.State.FAILED
         or any(column["unsure"] for column in form.columns.values())
     )

@@ -13,6 +13,7 @@ NAMES = (
     "scale",
     "ordering",
     "importing",
+    "waiting",
     "backing_up",
 )
 

@@ -21,7 +21,7 @@ from tests.live.harness import ROOT, LiveLab, PostgreSQL, eventually
 
 HEADER = ("委托单位", "仪器名称", "规格型号", "出厂编号", "制造厂商", "有效期至")
 COUNT, ROUNDS = 50_000, 2
-PAUSE, LONGEST_SAVE = 0.25, 2
+PAUSE, LONGEST_SAVE = 0.25, 1
 
 
 class Run(NamedTuple):
@@ -43,7 +43,7 @@ def ledger() -> Iterator[tuple[str, ...]]:
 
 
 @contextmanager
-def _typing(technician: Technician) -> Iterator[list[float]]:
+def typing_meanwhile(technician: Technician) -> Iterator[list[float]]:
     times, ended = [seconds(technician.save)], threading.Event()
 
     def work() -> None:
@@ -59,7 +59,7 @@ def _typing(technician: Technician) -> Iterator[list[float]]:
         shift.result()
 
 
-def _import(lab: LiveLab, content: bytes) -> float:
+def import_file(lab: LiveLab, content: bytes, count: int = COUNT) -> float:
     """Returns the worker's peak memory."""
     peak = 0.0
 
@@ -81,7 +81,7 @@ def _import(lab: LiveLab, content: bytes) -> float:
     eventually(done, 900, 0.25)
     lab.call("manager", "POST", f"{url}apply/").raise_for_status()
     job = eventually(done, 900, 0.25)
-    if not job["applied_at"] or job["preview"]["added"] < COUNT:
+    if not job["applied_at"] or job["preview"]["added"] + job["preview"]["changed"] < count:
         raise SystemExit(f"The import failed: {job['error']}")
     return peak
 
@@ -95,9 +95,9 @@ def run(tree: Path, content: bytes, cluster: PostgreSQL | None) -> Run:
     ):
         lab.serve("--demo").settle()
         technician = Technician(lab)
-        with _typing(technician) as saves:
+        with typing_meanwhile(technician) as saves:
             start = time.perf_counter()
-            peak = _import(lab, content)
+            peak = import_file(lab, content)
             taken = time.perf_counter() - start
         if technician.lost_readings():
             raise SystemExit("A reading was lost.")

@@ -9,9 +9,9 @@ from lims.audit.verification import chain_damage, row_damage
 from lims.calibrations.services import drafts, workflow
 from lims.calibrations.verification import signature_damage
 from lims.core.errors import OutOfOrder
-from lims.instruments import services
+from lims.instruments import merging, services, tasks
 from lims.instruments.merging import merge
-from lims.instruments.models import Customer, Instrument
+from lims.instruments.models import Customer, Instrument, Merging
 from lims.instruments.twins import likely_twins
 from tests.lims.test_finding import add, listed
 from tests.support import PASSWORD
@@ -138,3 +138,44 @@ def test_the_one_kept_takes_what_it_lacks(lab):
     kept = merge(lab.manager, twin, into=kept, reason="Twin")
     assert (kept.model, kept.asset_number, kept.location) == ("T1", "Z-1", "Hall")
     assert not damage()
+
+
+@pytest.fixture
+def large(lab, monkeypatch):
+    """A twin whose instruments and samples take several turns, with two instruments that both have."""
+    for name in ("_INSTRUMENTS", "_PAIRS", "_ROWS"):
+        monkeypatch.setattr(merging, name, 2 if name == "_INSTRUMENTS" else 1)
+    twin, *_ = (add(lab, f"T{n}", "虚构甲").customer for n in range(7))
+    kept, *_ = (add(lab, f"T{n}", "虚构乙").customer for n in (4, 5))
+    for name in ("one", "two", "three"):
+        account(lab, name, twin)
+    return twin, kept
+
+
+def in_use(customer):
+    return sorted(customer.instruments.filter(merged_into=None).values_list("serial_number", flat=True))
+
+
+def test_a_large_merge_is_finished_in_turns(lab, large, django_capture_on_commit_callbacks):
+    twin, kept = large
+    with django_capture_on_commit_callbacks(execute=True):
+        merge(lab.manager, twin, into=kept, reason="One firm")
+    assert (in_use(twin), in_use(kept)) == ([], [f"T{n}" for n in range(7)])
+    assert (lab.three.customer, Merging.objects.get().state, damage()) == (kept, "done", [])
+
+
+def test_a_worker_finishes_a_merge_whose_process_stopped(lab, large):
+    twin, kept = large
+    merge(lab.manager, twin, into=kept, reason="One firm")
+    assert "from a merged customer: 5" in lab.browser("manager").get(kept.get_absolute_url()).text
+    add(lab, "T6", "虚构乙", name="另一种仪器")
+    tasks.finish_merge(Merging.objects.get().pk)
+    assert (in_use(twin), len(in_use(kept)), damage()) == (["T6"], 7, [])
+
+
+def test_a_clash_beyond_the_first_turn_stops_a_large_merge_before_it_begins(lab, large):
+    twin, kept = large
+    add(lab, "T6", "虚构乙", name="另一种仪器")
+    with pytest.raises(OutOfOrder, match="the same number"):
+        merge(lab.manager, twin, into=kept, reason="One firm")
+    assert (current(twin).merged_into, len(in_use(twin))) == (None, 7)

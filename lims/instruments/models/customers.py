@@ -35,6 +35,11 @@ class Customer(Mergeable):
         self.likeness = customer_likeness(self)
 
     @property
+    def instruments_to_come(self) -> int:
+        """Those that are still under a twin that was merged into this customer."""
+        return int(Instrument.objects.filter(customer__merged_into=self, merged_into=None).count())
+
+    @property
     def as_printed(self) -> dict[str, str]:
         return {"name": self.name, "address": self.address}
 

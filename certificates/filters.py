@@ -68,7 +68,7 @@ class CertificateFilters(Filters):
     reference = id_filter("session__references")
 
     def find(self, queryset: Any, name: str, value: str) -> Any:
-        return matching(queryset, Found(value))
+        return matching(queryset, Found.by(self.request, value))
 
     def with_status(self, queryset: Any, name: str, value: str) -> Any:
         return queryset.filter(_STATUS[value])

@@ -37,4 +37,6 @@ class ItemFilters(Filters):
     assignee = id_filter("assignee")
 
     def find(self, queryset: Any, name: str, value: str) -> Any:
-        return queryset.filter(order__in=matching(Order.objects.all(), Found(value)).values("pk"))
+        return queryset.filter(
+            order__in=matching(Order.objects.all(), Found.by(self.request, value)).values("pk")
+        )

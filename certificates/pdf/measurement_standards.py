@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from django.utils import timezone
+from django.utils import timezone, translation
 
 from certificates.pdf.documents import print_html, refusing_failures
 from certificates.pdf.engine import write_pdf
@@ -11,6 +11,7 @@ from lims.checks.models import MeasurementStandard, Plan
 from lims.checks.selectors.charts import certificate_series, control_series
 from lims.checks.selectors.plans import Progress, approved_checks, stated_units
 from lims.core.language import in_both
+from lims.core.own_reasons import retold
 from lims.instruments.models import Reference
 from lims.lab.models import Laboratory
 from lims.lab.services import cited
@@ -82,6 +83,8 @@ def _history(plan: Plan) -> tuple[Any, ...]:
 
 def _events(reference: Reference) -> Iterator[tuple[str, str, str]]:
     for outage in reference.outages.all():
-        yield f"{outage.since} ~ {outage.back_on or '…'}", str(reference), outage.cause
+        with translation.override("zh-hans"):  # the document's language
+            cause = retold(outage.cause)
+        yield f"{outage.since} ~ {outage.back_on or '…'}", str(reference), cause
     for move in reference.moves.filter(in_error=False):
         yield str(move.moved_on), str(reference), move.cause

@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.audit.models import Entry, Tracked
 from lims.core.language import procedure_choices, procedure_title
+from lims.core.own_reasons import retold
 
 _Key = tuple[Any, int]
 
@@ -181,6 +182,8 @@ def _value(field: Any, value: Any, objects: dict[_Key, Any]) -> Any:
         value and getattr(field.choices, "func", None) is procedure_choices
     ):  # of which a lab may have hundreds
         return procedure_title(value)
+    if value and field.name == "cause":
+        return retold(value)
     labels = dict(field.flatchoices) or getattr(field.model, "value_labels", {}).get(field.name, {})
     return labels.get(value, value)
 

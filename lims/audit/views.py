@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from lims.audit.models import Entry
 from lims.audit.timeline import Event, describe
 from lims.core.listing import Column, date_filter, list_page
+from lims.core.own_reasons import retold
 from lims.core.rights import Right, requires
 from lims.core.templatetags.common import shown
 
@@ -39,7 +40,9 @@ _COLUMNS = (
     Column(_("Object"), lambda event: f"{event.kind} {event.entry.object_label}", sort="object_label"),
     Column(_("Changes"), _in_brief, exported=False),
     Column(_("Changes"), _changes, on_page=False),
-    Column(_("Reason"), "entry.reason", sort="reason"),
+    Column(_("Reason"), lambda event: retold(event.entry.reason), sort="reason", exported=False),
+    # As it was hashed.
+    Column(_("Reason"), "entry.reason", on_page=False),
     Column(_("Hash"), "entry.hash", on_page=False),
 )
 

@@ -54,12 +54,16 @@ class ChartPointSerializer(serializers.Serializer):
     day = serializers.DateField()
     value = serializers.CharField()
     signals = serializers.ListField(child=serializers.CharField(), help_text="Of outside, run and trend.")
+    failed = serializers.BooleanField()
+    low = serializers.CharField(allow_null=True, help_text="With `high`, what its criterion permitted.")
+    high = serializers.CharField(allow_null=True)
 
 
 class ChartSerializer(serializers.Serializer):
     title = serializers.SerializerMethodField()
     unit = serializers.CharField()
     limits = serializers.SerializerMethodField(help_text="low, centre and high, once a baseline is chosen.")
+    provisional = serializers.BooleanField(help_text="Whether the limits come from fewer than 20 checks.")
     points = ChartPointSerializer(many=True)
 
     def get_title(self, series: Series) -> str:

@@ -20,6 +20,7 @@ from lims.checks.selectors.plans import approved_checks
 from lims.core.errors import Invalid, OutOfOrder, require_reason
 from lims.core.language import say
 from lims.core.locking import writing
+from lims.core.own_reasons import FAILED_CHECK
 from lims.core.rights import Right, require
 from lims.instruments.models import Outage, Reference
 from standards import procedures
@@ -88,7 +89,7 @@ def act_on_check(actor: User, check: Session) -> None:
         conclusion=Conclusion.PASS, performed_on__gt=check.performed_on
     )
     if not passed_since.exists() and not reference.outages.filter(back_on=None).exists():
-        cause = _("It failed the check %(record)s.") % {"record": check.number}
+        cause = _(FAILED_CHECK) % {"record": check.number}
         audit.save(actor, Outage(reference=reference, since=check.performed_on, cause=cause), reason=cause)
 
 

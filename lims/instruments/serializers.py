@@ -7,6 +7,7 @@ from rest_framework import serializers
 from lims.core.api.base import Reason, optional_reason
 from lims.core.api.fields import ModelSerializer, StandingField
 from lims.core.language import say
+from lims.core.own_reasons import retold
 from lims.instruments.models import (
     Customer,
     Instrument,
@@ -126,6 +127,9 @@ class OutageSerializer(ModelSerializer):
         model = Outage
         fields = ("id", "since", "back_on", "cause", "reason")
         read_only_fields = ("cause",)
+
+    def to_representation(self, outage: Outage) -> Any:
+        return super().to_representation(outage) | {"cause": retold(outage.cause)}
 
 
 class MoveSerializer(ModelSerializer):

@@ -80,11 +80,15 @@ function showForemost(finding) {
   if (finding) list.appendChild(finding.cloneNode(true)).prepend(finding.closest("section").querySelector("h2 a")?.textContent ?? "");
 }
 
-/** An optional part opens once a person has written in it, or something in it is wrong. */
+/** An optional part opens once a person has written in it, or something in it is wrong or asked for. */
 function showFold(fold) {
   const inside = cells(fold);
   const count = inside.filter((cell) => cell.value).length;
-  fold.querySelector("[data-filled]").textContent = count ? fill(words.filled, { count }) : words.optional;
+  const asked = inside.some((cell) => state.asked.includes(cell.name));
+  const empty = asked ? "" : words.optional;
+  fold.querySelector("[data-filled]").textContent = count ? fill(words.filled, { count }) : empty;
+  if (asked && !fold.classList.contains("asked")) fold.open = true;
+  fold.classList.toggle("asked", asked);
   const needed = inside.some((cell) => isMeasured(cell) || cell.dataset.mark || cell.ariaInvalid === "true");
   if (needed && !fold.classList.contains("needed")) fold.open = true;
   fold.classList.toggle("needed", needed);

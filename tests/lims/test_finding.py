@@ -183,3 +183,33 @@ def test_the_upgrade_finds_stored_rows_in_the_new_ways(lab):
     migration = import_module("lims.instruments.migrations.0009_makers_and_readings_in_search")
     migration.derive(apps, SimpleNamespace(connection=connection))
     assert found("chaoyang elsewhere") == {"X-1"}
+
+
+def hits(lab, user, words):
+    api = lab.api(user)
+    return [
+        len(lab.browser(user).get("/search/", {"search": words}).context["sections"]) > 0,
+        *(
+            bool(api.get(f"{name}/?search={words}").json()["results"])
+            for name in ("instruments", "certificates")
+        ),
+    ]
+
+
+def test_a_customer_finds_nothing_by_the_labs_own_fields(lab):
+    instrument = lab.issued().instrument
+    for register in ("instruments", "customers"):
+        services.save_own_field(lab.manager, OwnField(), {"register": register, "name": "Note"})
+    services.save(lab.manager, instrument, {"own": {"Note": "junk cellar"}, "location": "cellar"})
+    services.save(lab.manager, instrument.customer, {"own": {"Note": "debtor"}})
+    for words in ("junk", "debtor"):
+        assert (hits(lab, "technician", words), hits(lab, "customer", words)) == ([True] * 3, [False] * 3)
+    assert hits(lab, "customer", "cellar") == [True] * 3
+
+
+def test_a_former_owner_finds_its_certificate_by_nothing_of_the_new_owners(lab):
+    instrument = lab.issued().instrument
+    sale = {"customer": "虚构买家", "customer_address": "虚构路", "location": "cellar"}
+    services.save(lab.manager, instrument, sale)
+    assert hits(lab, "customer", "cellar") == [False] * 3
+    assert hits(lab, "customer", instrument.serial_number) == [True, False, True]

@@ -14,7 +14,7 @@ from lims.calibrations.forms import AdjustmentForm, DetailsForm, SheetUploadForm
 from lims.calibrations.models import Session, State
 from lims.calibrations.models.cell_paths import BEFORE, JUSTIFICATION, cell_label
 from lims.calibrations.models.contents import Written
-from lims.calibrations.selectors.alerts import cell_marks, conclusion_badge
+from lims.calibrations.selectors.alerts import asked_for, cell_marks, conclusion_badge
 from lims.calibrations.selectors.assessment import Standing, message_of, surroundings
 from lims.calibrations.selectors.corrections import recorders
 from lims.calibrations.selectors.etags import tag
@@ -77,6 +77,7 @@ def _state(session: Session, standing: Standing, phase: str) -> dict[str, Any]:
             for error in live.errors
         },
         "marks": {phase + path: mark for path, mark in cell_marks(findings).items()},
+        "asked": [phase + path for path in asked_for(evaluation)],
         "hidden": layout.hidden,
         "units": {
             field.unit_from: record.unit(field)

@@ -14,6 +14,7 @@ from lucide.templatetags.lucide import lucide
 
 from lims.core import typesetting
 from lims.core.language import as_text, say
+from lims.core.own_reasons import retold
 from standards.text import Text
 
 register = template.Library()
@@ -102,6 +103,9 @@ def icon(name: str) -> SafeString:
 def is_long(value: object) -> bool:
     """Whether a list's cell holds words that need room to wrap in."""
     return not isinstance(value, date) and len(str(value)) > 16
+
+
+register.filter(retold)
 
 
 @register.filter

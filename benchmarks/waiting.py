@@ -1,7 +1,6 @@
 """The longest wait of a technician's save behind each of the largest things that someone else can do."""
 
 from collections.abc import Callable, Iterator
-from datetime import date, timedelta
 from typing import Any
 
 from benchmarks.entering import Technician
@@ -9,7 +8,7 @@ from benchmarks.importing import HEADER, LONGEST_SAVE, import_file, typing_meanw
 from benchmarks.measuring import demo_lab, report, seconds, signed_in
 from lims import limits
 from lims.tables.writing import csv_bytes
-from standards.formulas import build
+from standards.formulas import build, write_toml
 from standards.formulas import limits as formula_limits
 from standards.formulas.examples import work_examples
 from tests.live.harness import LiveLab
@@ -48,7 +47,7 @@ def costliest_draft() -> dict[str, Any]:
 
 def releasing(lab: LiveLab) -> Work:
     """With the saving of the draft, which is when its examples first run."""
-    definition = costliest_draft()
+    definition = write_toml(costliest_draft())
 
     def work() -> None:
         draft = _call(lab, "technician", "procedures/", {"definition": definition})
@@ -66,7 +65,7 @@ def starting(lab: LiveLab) -> Work:
         for n in range(ITEMS)
     ]
     items = [{"instrument": key, "standard": "toc", "condition": "完好"} for key in keys]
-    wanted = {"customer": customer, "promised_on": str(date.today() + timedelta(30)), "items": items}
+    wanted = {"customer": customer, "promised_on": "2099-01-01", "items": items}
     order = _call(lab, "technician", "orders/", wanted).json()
     _call(lab, "manager", f"orders/{order['id']}/review/", {"remarks": "Reviewed."})
     browser = signed_in(lab, "technician")

@@ -123,8 +123,8 @@ def warned(request: HttpRequest, guard: Callable[[], object]) -> bool:
     return False
 
 
-def turned_back(request: HttpRequest, guard: Callable[[], object], to: Model) -> HttpResponse | None:
-    """As `warned`, and then the way back in place of the form."""
+def turned_back(request: HttpRequest, guard: Callable[[], object], to: Any) -> HttpResponse | None:
+    """As `warned`, and then a redirect to the object's page in place of the form."""
     return redirect(to) if warned(request, guard) else None
 
 

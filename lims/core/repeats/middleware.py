@@ -87,8 +87,8 @@ class Sending:
             raise _sent_already()
 
     def end(self, response: HttpResponse) -> None:
-        for cookie in self.cookies:
-            response.cookies.load(cookie)
+        for text in self.cookies:
+            response.cookies.load(text)
         if (row := self.claimed) is None:
             return
         cookie = response.cookies.get(settings.SESSION_COOKIE_NAME)

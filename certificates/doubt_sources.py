@@ -24,7 +24,9 @@ def failed_checks(records: QuerySet[Session]) -> Iterator[Doubt]:
                 failure.key,
                 reason,
                 failure.get_absolute_url(),
-                made and Ruling(Outcome(made.outcome), made.grounds, str(made.decided_by), made.decided_at),
+                Ruling(Outcome(made.outcome), made.grounds, str(made.decided_by), made.decided_at)
+                if made
+                else None,
                 case.answered,
                 OnAmendment.NEEDS_ANSWER,
             )

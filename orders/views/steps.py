@@ -180,10 +180,9 @@ def hand_back(request: HttpRequest, pk: int) -> HttpResponse:
         return order.get_absolute_url()
 
     amended = [item for item in ready if receiving.is_being_amended(item)]
+    listed: list[Any] = with_standing(ready, "session_id", "session_id", staff=True)
     doubted = [
-        item
-        for item in with_standing(ready, "session_id", "session_id", staff=True)
-        if item.certificate_standing in (Stands.IN_DOUBT, Stands.DECIDED_AGAINST)
+        item for item in listed if item.certificate_standing in (Stands.IN_DOUBT, Stands.DECIDED_AGAINST)
     ]
     title = _("Hand back items of %(order)s") % {"order": order}
     return form_page(

@@ -34,6 +34,7 @@ GUARDED = [
     "orders_handover",
     "orders_photo",
     "orders_paper",
+    "checks_answer",
 ]
 
 
@@ -82,6 +83,7 @@ def test_every_append_only_table_is_tested():
 
 
 def test_triggers_refuse_to_update_or_delete(lab, history):
+    Answer.objects.create(session=lab.draft(), doubt="failed_check:1", stated_by=lab.manager)
     add_orders({name: getattr(lab, name) for name in ("technician", "checker", "manager")})
     receiving.add_photos(lab.technician, Item.objects.latest("pk"), [pictures.logo()])
     other = (

@@ -106,7 +106,7 @@ class MeasurementStandard(Tracked):
             return self.Fitness.TEST_FAILED
         if any(member.fitness != Reference.Fitness.FIT for member in self.members):
             return self.Fitness.REFERENCE_UNFIT
-        if any(plan.due_after(check and check.performed_on) < today for plan, check in tests):
+        if any(plan.due_after(check.performed_on if check else None) < today for plan, check in tests):
             return self.Fitness.TEST_OVERDUE
         return self.Fitness.FIT
 

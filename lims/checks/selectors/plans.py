@@ -64,7 +64,7 @@ class Progress:
     @property
     def due_on(self) -> date:
         """The last day on which the next check is in time."""
-        return self.plan.due_after(self.last and self.last.performed_on)
+        return self.plan.due_after(self.last.performed_on if self.last else None)
 
     @property
     def overdue(self) -> bool:

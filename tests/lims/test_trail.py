@@ -11,6 +11,7 @@ from lims.audit import guards
 from lims.audit.models import Entry, Tracked, digest
 from lims.audit.services import head
 from lims.calibrations.services import readings
+from lims.checks.models import Answer
 from lims.instruments import services as registers
 from lims.instruments.models import Instrument
 from lims.lab.services import set_up

@@ -68,7 +68,8 @@ def _syllables(run: str) -> tuple[str, ...]:
     """By whole runs, since the 重 of 重庆 is not that of 重量. Registers repeat their names, hence the cache."""
     from pypinyin import lazy_pinyin  # its dictionaries are large, and many processes never ask
 
-    return tuple(lazy_pinyin(run, errors=list))
+    # It takes a list too, which keeps one syllable for each character that it does not know.
+    return tuple(lazy_pinyin(run, errors=list))  # type: ignore[arg-type]
 
 
 def pinyin(text: str) -> str:

@@ -43,7 +43,7 @@ class Newer:
             values = {"stored": _in_words(_stored(entry, name)), "given": _in_words(differing[name])}
             if name in edits:
                 last = edits[name][0]
-                values |= {"person": last.person or _("the system"), "day": timezone.localdate(last.at)}
+                values |= {"person": last.person or _("the system"), "day": str(timezone.localdate(last.at))}
             if name in stay:
                 row.doubt(name, STAYS, _staying(edited=name in edits) % values)
             elif name in edits:

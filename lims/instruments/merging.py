@@ -37,7 +37,7 @@ M = TypeVar("M", Customer, Instrument)
 # It cannot be undone, and a customer's accounts gain the other's documents.
 RIGHT = Right.SET_UP_LAB
 # What one turn at the lock moves: instruments, instruments that both have, and rows of each other kind.
-_INSTRUMENTS, _PAIRS, _ROWS = 500, 5, 100
+_INSTRUMENTS, _PAIRS, _ROWS = 250, 3, 50
 # What the one kept takes from its twin, where it has none.
 _FILLED = {
     Customer: ("address", "contact", "phone", "email", "remarks"),

@@ -20,6 +20,7 @@ from standards.sheets.values import fold, storable
 
 _NUMBER = re.compile(r"(wt[0-9]{4}-[0-9]{5,})(?:/[0-9]+)?")
 _YEARS_SEARCHED = 12
+_LONG_NUMBER = 6
 
 
 def number_of(year: int, serial: int) -> str:
@@ -78,6 +79,8 @@ def matching(orders: QuerySet[Order], found: Found) -> QuerySet[Order]:
     own = items.filter(
         Q(instrument__customer=F("order__customer")) | Q(sample__customer=F("order__customer"))
     )
+    # An instrument's whole number, as a scanner gives it, is no waybill, and spares reading every order.
+    scanned = len(found.terms) == 1 and len(found.terms[0]) >= _LONG_NUMBER and found.exact(Instrument)
     for term in found.terms:
         subjects = among("instrument", found.keys(Instrument, term)) | among(
             "sample", found.keys(Sample, term)
@@ -88,12 +91,17 @@ def matching(orders: QuerySet[Order], found: Found) -> QuerySet[Order]:
             | among("customer", found.keys(Customer, term))
             | among("pk", few_keys(holding.values_list("order", flat=True)) if subjects else [])
             | among("pk", _certified_as(term))
-            | among("pk", _holding(Order.objects, "pk", ("contact", "phone"), term))
-            | among("pk", _holding(Handover.objects, "order", ("waybill", "taken_by"), term))
+            | (Q() if scanned else _written_on(term))
         )
     named = _numbered(fold(found.words)) | Q(external_id=storable(found.words.strip()))
     matches: QuerySet[Order] = ranked(orders.filter(every | named), named)
     return matches
+
+
+def _written_on(term: str) -> Q:
+    return among("pk", _holding(Order.objects, "pk", ("contact", "phone"), term)) | among(
+        "pk", _holding(Handover.objects, "order", ("waybill", "taken_by"), term)
+    )
 
 
 def _holding(rows: Any, key: str, names: tuple[str, str], term: str) -> Any:

@@ -16,7 +16,7 @@ from lims.instruments.models import Instrument
 from operations.integrity import damage
 from orders.models import Item
 from orders.selectors.overview import order_overview
-from orders.services import handing_back, receiving, work
+from orders.services import handing_back, receiving, reviewing, work
 from tests.orders.conftest import in_days, printed
 
 
@@ -230,6 +230,24 @@ def test_what_would_be_refused_says_who_may_do_it(lab, desk):
     ]
     with pytest.raises(Forbidden, match="only a manager"):
         receiving.drop(lab.technician, item, "Broken", refused=True)
+
+
+def test_a_lab_of_three_finishes_a_job_in_which_its_one_manager_corrects_everything(lab, desk):
+    User.objects.filter(username="everything").update(is_active=False)
+    manager, known = lab.manager, lab.subject("toc")["instrument"]
+    head = {"customer": known.customer, "promised_on": in_days(5)}
+    order = receiving.receive(manager, head, [{"instrument": known, "standard": "toc"}])
+    item = order.items.get()
+    reviewing.review(manager, order, {item.pk: {"assignee": lab.technician}})
+    draft = desk.start(item)
+    receiving.change(manager, order, {"received_on": in_days(-1)}, "Mistyped")
+    receiving.change_item(manager, item, {"condition": "外壳划伤"}, "Overlooked")
+    merge(manager, known, into=twin_of(lab, known), reason="The same")
+    reviewing.review(manager, order, {item.pk: {"next_due_agreed": True}})
+    lab.approve(current(draft))
+    wrong = work.hand_back(manager, order, [item], taken_by="甲")
+    handing_back.correct(manager, wrong, [item], "Mistyped", taken_by="乙")
+    assert (current(order).state, current(item).handover.taken_by, list(damage())) == ("returned", "乙", [])
 
 
 def test_the_only_approver_is_warned_before_starting(lab, desk):

@@ -4,7 +4,7 @@ import pytest
 
 from certificates import services as certificates
 from lims.accounts.models import Authorisation, User
-from lims.audit.services import current
+from lims.audit.services import current, save
 from lims.calibrations.models import Membership
 from lims.calibrations.selectors.authors import authors
 from lims.calibrations.services import drafts, runs, workflow
@@ -233,7 +233,7 @@ def test_what_would_be_refused_says_who_may_do_it(lab, desk):
 
 
 def test_a_lab_of_three_finishes_a_job_in_which_its_one_manager_corrects_everything(lab, desk):
-    User.objects.filter(username="everything").update(is_active=False)
+    save(lab.admin, lab.everything, {"is_active": False})
     manager, known = lab.manager, lab.subject("toc")["instrument"]
     head = {"customer": known.customer, "promised_on": in_days(5)}
     order = receiving.receive(manager, head, [{"instrument": known, "standard": "toc"}])

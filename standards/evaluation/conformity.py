@@ -41,6 +41,8 @@ class Characteristic:
     source: Text = METHOD
     # The value without a bias that is known, and that the method leaves in.
     unbiased: Fraction | None = None
+    # Where the check point is in another unit than the value.
+    point_unit: str = ""
 
     @property
     def one_sided(self) -> bool:
@@ -86,6 +88,7 @@ class Characteristic:
             "low": low,
             "high": high,
             "point": None if self.point is None else brief(self.point),
+            **({"point_unit": self.point_unit} if self.point_unit else {}),
             "key": self.key,
             "field": self.field,
             "source": self.source.as_json(),

@@ -7,10 +7,17 @@ from typing import Any
 from standards.errors import FieldError, InvalidInput
 from standards.evaluation.customer_limits import apply_customer_limits, ignored_limits, options_for_procedure
 from standards.evaluation.findings import Conclusion, Finding, Severity
-from standards.evaluation.options import Options, read_options
-from standards.evaluation.procedure import Procedure
+from standards.evaluation.option_units import read_options_for
+from standards.evaluation.options import Options
+from standards.evaluation.procedure import Activity, Procedure
 from standards.evaluation.registry import get_procedure
-from standards.evaluation.statements import apply_decision_rule, mark_scope, question_verdict, scope_of
+from standards.evaluation.statements import (
+    apply_decision_rule,
+    mark_scope,
+    question_verdict,
+    scope_of,
+    state_missing_points,
+)
 from standards.evaluation.uncertainty import Uncertainty
 from standards.evaluation.worksheet import Worksheet
 from standards.sheets.cells import Cells, flatten
@@ -68,7 +75,7 @@ def evaluate_cells(procedure: Procedure, cells: Cells, options: object = None) -
 
 def assess(procedure: Procedure, cells: Cells, options: object = None) -> Evaluation:
     """Evaluate work in progress: a bad cell becomes a blocking finding, and the rest is computed."""
-    chosen = read_options(options, [measurand.key for measurand in procedure.measurands])
+    chosen = read_options_for(procedure, options)
     work = Worksheet(Record(procedure.sheet, cells), chosen)
     work.errors.extend(ignored_limits(procedure, chosen))
     procedure.calculate(work)
@@ -76,6 +83,8 @@ def assess(procedure: Procedure, cells: Cells, options: object = None) -> Evalua
     if procedure.verdict:
         question_verdict(work)
     mark_scope(work)
+    if procedure.activity in (Activity.CALIBRATION, Activity.TEST):
+        state_missing_points(work)
     if chosen.monte_carlo and len(work.uncertainties) > MAX_SIMULATIONS:
         message = Text("一次最多验证 {n} 个不确定度评定。", "At most {n} budgets are checked at a time.")
         raise InvalidInput([FieldError("options.monte_carlo", "too_many", message.format(n=MAX_SIMULATIONS))])

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from fractions import Fraction
 
-from standards.metrology.units import conversion, is_ratio
+from standards.metrology.units import conversion, convertible, is_ratio
 from standards.text import Text
 
 
@@ -38,7 +38,8 @@ class Measurand:
     @property
     def is_relative(self) -> bool:
         """Whether it is a share of the value measured already."""
-        return is_ratio(self.unit) and not (self.has_point and is_ratio(self.range_unit))
+        like_its_points = is_ratio(self.range_unit) or convertible(self.range_unit, "%RH")
+        return is_ratio(self.unit) and not (self.has_point and like_its_points)
 
     def one_per_cent(self, point: Fraction) -> Fraction:
         """1 % of the value measured, in its own unit. Raises `BadValue` where the point is of another kind."""

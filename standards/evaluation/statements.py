@@ -1,10 +1,19 @@
 """What an evaluation states beyond its results: conformity, and how it stands to the accredited scope."""
 
+from collections.abc import Sequence
+from fractions import Fraction
+
 from standards.evaluation.conformity import limits_text, state_conformity
+from standards.evaluation.flaws import Flaw
+from standards.evaluation.measurands import Measurand
+from standards.evaluation.options import Options
 from standards.evaluation.procedure import Procedure
+from standards.evaluation.uncertainty import holds
 from standards.evaluation.worksheet import Worksheet
 from standards.metrology.decision import Rule
-from standards.metrology.rounding import brief, within
+from standards.metrology.numbers import MAX_DIGITS
+from standards.metrology.rounding import brief
+from standards.sheets.record import Row
 from standards.text import Text
 
 _CLAUSE, _FIELD = "ISO/IEC 17025 7.8.6", "options.decision_rule"
@@ -78,13 +87,68 @@ def mark_scope(work: Worksheet) -> None:
     options = work.options
     for (quantity, field), (measurand, label, point) in work.points.items():
         ranges = [row for row in options.scope or options.cmc if row["quantity"] == quantity]
-        if (options.scope or ranges) and not any(within(point, row["low"], row["high"]) for row in ranges):
+        if not measurand.has_point and _rests_on_a_range(measurand, options):
             work.outside_scope.append(field)
             message = Text(
-                "{label}：{point} {unit} 不在本实验室的认可范围内。",
-                "{label}: {point} {unit} is outside the lab's accredited scope.",
-            ).format(label=label, point=brief(point, 4), unit=measurand.unit)
+                "{label}：程序未给出其校准点，故不声明该结果获认可。",
+                "{label}: the procedure names no check point for it, so no accreditation is claimed.",
+            )
+            work.note(str(Flaw.NO_POINT), "ILAC P8", field, message.format(label=label), printed=True)
+        elif (options.scope or ranges) and not any(holds(row, measurand, point) for row in ranges):
+            work.outside_scope.append(field)
+            message = Text(
+                "{label}{at}不在本实验室的认可范围内。", "{label}{at} is outside the lab's accredited scope."
+            ).format(label=label, at=_at(measurand, point, ranges))
             work.note("outside_scope", "ILAC P8", field, message, printed=True)
+
+
+def _at(measurand: Measurand, point: Fraction, ranges: Sequence[Row]) -> Text | str:
+    """The point, with as many figures as it takes to look outside."""
+    if not measurand.has_point:
+        return ""
+    shown = (brief(point, figures) for figures in range(4, MAX_DIGITS))
+    number = next(
+        (text for text in shown if not any(holds(row, measurand, Fraction(text)) for row in ranges)), ""
+    )
+    value = f"{number or brief(point, MAX_DIGITS)} {measurand.range_unit}"
+    return Text(f"：{value} ", f": {value}")
+
+
+def _rests_on_a_range(measurand: Measurand, options: Options) -> bool:
+    """Whether it takes the point to know that it is accredited, or what its CMC is."""
+    scope, cmc = (
+        [row for row in rows if row["quantity"] == measurand.key] for rows in (options.scope, options.cmc)
+    )
+    if options.scope and not scope:
+        return False
+    whole = [row for row in (*scope, *cmc) if holds(row, measurand, Fraction(0))]
+    return bool(scope and not any(row in whole for row in scope)) or any(
+        row not in whole or (row["relative"] and not measurand.is_relative) for row in cmc
+    )
+
+
+def state_missing_points(work: Worksheet) -> None:
+    """Once for each result that has no check point, unless the document says so already."""
+    seen = set()
+    for (key, field), (measurand, _label, _point) in work.points.items():
+        if measurand.has_point or key in seen:
+            continue
+        seen.add(key)
+        shares = [row for row in work.options.components if row["quantity"] == key and row["relative"]]
+        if shares and not measurand.is_relative:
+            message = Text(
+                "{label}没有校准点，以百分数给出的不确定度分量按结果本身计算，U 可能偏小。",
+                "{label} has no check point. A component in per cent was taken of the result itself, so U may be too small.",
+            )
+            work.deviation(
+                str(Flaw.NO_POINT), "ISO/IEC 17025 7.6", field, message.format(label=measurand.label)
+            )
+        elif not _rests_on_a_range(measurand, work.options):
+            message = Text(
+                "程序未给出{label}的校准点，因而不能按量程声明认可。",
+                "The procedure names no check point for “{label}”, so it cannot be accredited for a range.",
+            )
+            work.note(str(Flaw.NO_POINT), "ILAC P8", field, message.format(label=measurand.label))
 
 
 def scope_of(work: Worksheet) -> str | None:

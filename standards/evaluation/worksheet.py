@@ -5,7 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from standards.errors import FieldError
+from standards.errors import BadValue, FieldError
 from standards.evaluation.conformity import Characteristic, limits_text, method_clause
 from standards.evaluation.findings import Finding, Severity
 from standards.evaluation.measurands import Measurand
@@ -185,6 +185,13 @@ class Worksheet:
         try:
             uncertainty = evaluate_uncertainty(measurand, field, label, point, model, inputs, self.options)
             usable = 0 < uncertainty.budget.combined < float("inf")
+        except BadValue as problem:
+            message = Text(
+                "{label}：CMC 或实验室自定分量以测量点的百分数给出，但 {problem}",
+                "{label}: a CMC or a component of the lab's is in per cent of the point, but {problem}",
+            )
+            self.refuse(field, message.format(label=label, problem=problem.message), problem.code)
+            return None
         except (ArithmeticError, ValueError):
             usable = False
         if not usable:

@@ -17,6 +17,7 @@ from standards.formulas.definition import Definition, ExampleDefinition, Formula
 from standards.formulas.files import read_toml
 from standards.formulas.functions import FUNCTIONS, Shape
 from standards.formulas.names import Names
+from standards.formulas.points import check_points, has_point, point_unit
 from standards.formulas.problems import Problem, Problems
 from standards.formulas.reading import TableOf, Where, attempt
 from standards.formulas.reporting import report
@@ -64,6 +65,7 @@ def build(document: object, version: str = "1") -> Build:
     names = Names(definition, problems)
     check_formulas(definition, names, problems)
     check_rules(definition, names, problems)
+    check_points(definition, names, problems)
     layout = Layout(definition, names, problems)
     procedure = None if problems.errors else _procedure(definition, names, layout, version)
     for example in definition.examples if procedure else ():
@@ -108,7 +110,14 @@ def _procedure(definition: Definition, names: Names, layout: Layout, version: st
     ]
     measurands = {
         item.key: Measurand(
-            item.key, item.name, item.unit, _model(item, names), coverage=item.coverage, omits=item.omits
+            item.key,
+            item.name,
+            item.unit,
+            _model(item, names),
+            coverage=item.coverage,
+            omits=item.omits,
+            point_unit=point_unit(names[item.key].section, item, names),
+            has_point=has_point(definition, names[item.key].section, item),
         )
         for item in results
         if names[item.key].uncertain
@@ -145,8 +154,16 @@ def _procedure(definition: Definition, names: Names, layout: Layout, version: st
         ),
         limitable=()
         if definition.gives_verdict
-        else tuple(Limitable(item.key, item.name, item.unit) for item in results),
+        else tuple(
+            Limitable(item.key, item.name, item.unit, difference=_is_difference(item)) for item in results
+        ),
     )
+
+
+def _is_difference(result: FormulaDefinition) -> bool | None:
+    if result.role:
+        return result.role == "error"
+    return True if result.limit else None
 
 
 def _model(result: FormulaDefinition, names: Names) -> Text:

@@ -21,6 +21,7 @@ from standards.formulas.evaluator import Pending
 from standards.formulas.lists import Blank
 from standards.formulas.model import TracedModel
 from standards.formulas.names import Names
+from standards.formulas.points import point_key, point_unit
 from standards.formulas.problems import FormulaError
 from standards.formulas.quantities import Quantity
 from standards.formulas.reading import Expression
@@ -30,7 +31,6 @@ from standards.formulas.values import Values
 from standards.formulas.verdicts import require_measurement
 from standards.metrology.budget import Input
 from standards.metrology.rounding import brief, places_of, plain, round_like
-from standards.sheets.declaration import Kind
 from standards.sheets.record import Record, Row
 from standards.sheets.values import cell_text
 from standards.text import Text
@@ -94,14 +94,6 @@ def suggest(definition: Definition, names: Names, record: Record) -> dict[str, s
             elif usual:
                 cells[row.path(field.key)] = usual
     return cells
-
-
-def point_key(section: SectionDefinition, formula: FormulaDefinition) -> str:
-    """The name that holds a result's check point. Unless stated, it is a row's first number, in the result's unit."""
-    if formula.point:
-        return formula.point.tree.key if isinstance(formula.point.tree, Name) else ""
-    first = next((item for item in section.fields if item.kind is Kind.NUMBER), None)
-    return first.key if section.rows and first and not first.count and first.unit == formula.unit else ""
 
 
 class _RowWriter:
@@ -209,6 +201,7 @@ class _RowWriter:
                     key=formula.key,
                     field=self.row.prefix,
                     source=method_clause(clause),
+                    point_unit=point_unit(self.section, formula, self.values.names),
                 )
             )
 
@@ -239,6 +232,7 @@ class _RowWriter:
             return formula.name + f" ({self.row.index + 1})"
         key = point_key(self.section, formula)
         unit = self.values.names[key].item.unit if key else ""
+        unit = point_unit(self.section, formula, self.values.names) or unit
         return formula.name + f" ({f'{brief(point, _FIGURES)} {unit}'.strip()})"
 
     def _limits(self, formula: FormulaDefinition) -> tuple[Fraction | None, Fraction | None]:

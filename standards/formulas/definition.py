@@ -145,6 +145,7 @@ class FormulaDefinition(Labelled):
     clause: str = entry(read.short, "条款", "clause", "")
     coverage: str = entry(_coverage, "包含因子", "coverage", USUAL)
     point: Expression | None = entry(read.expression, "校准点", "check point")
+    point_unit: str = entry(read.short, "校准点的单位", "unit of the check point", "")
     type: str = entry(one_of("AB"), "评定类别", "type of evaluation", "")
     omits: Text | None = entry(read.text, "U 不包含的影响", "what U leaves out")
     no_uncertainty: Text | None = entry(read.text, "不给出不确定度的理由", "reason for no uncertainty")
@@ -220,6 +221,9 @@ class ReferenceDefinition(KindDefinition):
     any_kind: bool = entry(read.flag, "任何类别的标准器均可充当", "service by a reference of any kind", False)
     when: Switch | None = entry(TableOf(Switch), "适用条件", "condition of use")
     checks: tuple[str, ...] = entry(ListOf(read.code), "须通过的核查", "internal checks", ())
+    covers: tuple[str, ...] | None = entry(
+        ListOf(read.key), "须在其测量范围内的栏目", "fields within its range"
+    )
 
 
 @dataclass(frozen=True, eq=False)

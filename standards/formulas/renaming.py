@@ -75,6 +75,8 @@ def _plain_uses(definition: Definition) -> Iterator[tuple[str, str]]:
             yield from ((f"{item.path}.places_from.{n}", key) for n, key in enumerate(item.places_from))
         if graph := section.graph:
             yield from ((f"{graph.path}.x", graph.x), (f"{graph.path}.y", graph.y))
+    for reference in definition.references:
+        yield from ((f"{reference.path}.covers.{n}", key) for n, key in enumerate(reference.covers or ()))
     yield from ((f"{switch.path}.field", switch.field) for switch in switches if switch)
 
 

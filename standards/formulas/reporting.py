@@ -15,11 +15,11 @@ from standards.evaluation.report import (
     Table,
     with_content,
 )
-from standards.formulas.calculation import point_key
 from standards.formulas.definition import Definition, FormulaDefinition, GraphDefinition, SectionDefinition
 from standards.formulas.functions import Shape
 from standards.formulas.handwritten import looks_like_uncertainty
 from standards.formulas.names import Names
+from standards.formulas.points import point_key
 from standards.metrology.rounding import brief
 from standards.metrology.statistics import Line, fit_line
 from standards.sheets.values import NO, YES

@@ -1,10 +1,12 @@
 """A definition's sheet, and where the values of its cells come from."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from standards.errors import BadValue
+from standards.evaluation.filling import certificate_unit, fill_conversion
+from standards.evaluation.flaws import Flaw
 from standards.evaluation.procedure import Subject
 from standards.evaluation.references import Fill, Need, ReferenceKind, always
 from standards.formulas.definition import (
@@ -12,11 +14,13 @@ from standards.formulas.definition import (
     FieldDefinition,
     FormulaDefinition,
     KindDefinition,
+    ReferenceDefinition,
     SectionDefinition,
     Switch,
 )
 from standards.formulas.names import Names
 from standards.formulas.problems import Problems, quoted
+from standards.formulas.sources import multiplied, presumed
 from standards.metrology.coverage import USUAL
 from standards.sheets.declaration import Field, Kind, Output, Requirement, Section, Sheet, When
 from standards.sheets.values import cell_text, read_value
@@ -37,6 +41,10 @@ CERTIFICATE_VALUES = (
 CERTIFICATE_COLUMNS = ("points", "corrections", "point_expanded")
 _INSTRUMENT = ("instrument.measuring_range", "instrument.resolution")
 _SAMPLE, _IN_PLACE = "sample.code", "sample.in_place"
+_UNIT_REPAIR = Text(
+    "这样的记录都不能提交。请更正单位；同类单位会自动换算，不需要换算系数或公式中的倍数。",
+    " No such record can be submitted. Correct the unit. Units of one kind are converted without a scale, and without a factor in a formula.",
+)
 _PERMITTED = Text("方法规定的限值", "The method's limit")
 
 
@@ -70,9 +78,34 @@ class Layout:
                 item.checks,
                 expected=always if item.expected else None,
                 any_kind=item.any_kind,
+                covers=tuple(self._covered(item)),
+                presumed=presumed(self.definition) if item.covers is None else None,
             )
             for item in self.definition.references
         )
+
+    def _covered(self, reference: ReferenceDefinition) -> Iterator[str]:
+        for index, key in enumerate(reference.covers or ()):
+            if (item := self.names.field(key)) and item.kind is Kind.NUMBER:
+                yield f"{self.names[key].section.key}.{key}"
+            else:
+                message = Text("应为数值栏目的键。", "It must be the key of a number field.")
+                self.problems.error(f"{reference.path}.covers.{index}", "invalid", message)
+
+    def _fill(self, reference: ReferenceDefinition, item: FieldDefinition, path: str, source: str) -> None:
+        """A file that was released must still build, so units that do not fit stop its records instead."""
+        fill = Fill(path, source, Fraction(item.scale), multiplied(self.definition, item))
+        cells = range(item.count.most) if item.count else ()
+        self._fills[reference.kind] += [
+            replace(fill, path=f"{path}.{n}", source=f"{source}.{n}") for n in cells
+        ] or [fill]
+        try:
+            fill_conversion(fill, certificate_unit(source, reference.unit) or "", item.unit)
+        except BadValue as problem:
+            message = item.name + Text("：", ": ") + problem.message + _UNIT_REPAIR
+            self.problems.warn(
+                f"{item.path}.{'unit' if fill.scale == 1 else 'scale'}", str(Flaw.UNITS), message
+            )
 
     def _section(self, section: SectionDefinition) -> Section:
         return Section(
@@ -173,16 +206,13 @@ class Layout:
             self.in_place_cell = path
         elif item.from_ in _INSTRUMENT and subject is Subject.INSTRUMENT and number and not item.count:
             self.from_subject[path] = source
-        elif reference and number and item.count and source in CERTIFICATE_COLUMNS:
-            scale = Fraction(item.scale)
-            self._fills[kind] += [Fill(f"{path}.{n}", f"{source}.{n}", scale) for n in range(item.count.most)]
-        elif (
+        elif (reference and number and item.count and source in CERTIFICATE_COLUMNS) or (
             reference
             and number
             and not item.count
             and (source in CERTIFICATE_VALUES or (source and reference.checks))
         ):
-            self._fills[kind].append(Fill(path, source, Fraction(item.scale)))
+            self._fill(reference, item, path, source)
         else:
             message = Text(
                 "此栏不能取自“{given}”。不重复部分中的数值可取自 {instrument} 或“标准器类别.{values}”，一列数可取自“标准器类别.{columns}”。",

@@ -8,12 +8,17 @@ from lims.lab.models import Laboratory
 from lims.lab.scope import accreditation_for, scope_of, scope_option
 from standards.evaluation.engine import Evaluation, assess
 from standards.evaluation.findings import Finding, Severity
+from standards.evaluation.flaws import Flaw
 from standards.evaluation.procedure import Procedure
 from standards.text import Text
 
 
 def _marks(evaluation: Evaluation) -> list[Finding]:
-    return [finding for finding in evaluation.work.findings if finding.code == "outside_scope"]
+    return [
+        finding
+        for finding in evaluation.work.findings
+        if finding.code in ("outside_scope", Flaw.NO_POINT) and finding.printed
+    ]
 
 
 def _as_of_today(lab: Laboratory, signed: Evaluation) -> Evaluation:
@@ -40,7 +45,10 @@ def printed_accreditation(
     """The accreditation number for a record's document, or nothing."""
     lab = Laboratory.load()
     option = scope_option(lab, procedure)
-    if option and option["scope"] != evaluation["options"].get("scope"):  # stated since submission
+    unplaced = not all(item.has_point for item in procedure.measurands)  # an earlier release judged these
+    if option and (
+        unplaced or option["scope"] != evaluation["options"].get("scope")
+    ):  # or stated since submission
         evaluation = assess(procedure, cells, evaluation["options"] | option).as_json()
     return accreditation_for(lab, procedure, evaluation["scope"] if option else None)
 

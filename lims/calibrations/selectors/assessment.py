@@ -31,6 +31,7 @@ from lims.calibrations.selectors.references import (
     used_references,
 )
 from lims.calibrations.selectors.samples import sample_findings
+from lims.calibrations.selectors.usual_values import instrument_unit_findings
 from lims.checks.selectors.findings import control_findings, planned_value_findings
 from lims.core.errors import Fault
 from lims.lab.services import evaluation_options
@@ -187,7 +188,11 @@ def _hints_at(session: Session, state_of_the_lab: str) -> list[Json]:
     session = current(session)
     return [
         finding.as_json()
-        for finding in (*other_open_findings(session), *unaccredited_findings(session.procedure))
+        for finding in (
+            *other_open_findings(session),
+            *unaccredited_findings(session.procedure),
+            *instrument_unit_findings(session),
+        )
     ]
 
 

@@ -11,7 +11,7 @@ from lims.instruments.ranges import Span, spans
 from standards.errors import BadValue
 from standards.evaluation.findings import Finding, Severity
 from standards.evaluation.procedure import Procedure
-from standards.evaluation.references import BAROMETER, HYGROMETER, THERMOMETER, Need
+from standards.evaluation.references import Need
 from standards.metrology.rounding import within
 from standards.metrology.units import convertible, is_temperature
 from standards.sheets.record import Record
@@ -24,7 +24,6 @@ _CLAUSE = "ISO/IEC 17025 6.4.5"
 _UNSIGNED = ("V", "A", "N", "N·m")
 # The pieces of a set are put together, up to about so many times the largest.
 _SETS, _MOST_TOGETHER = re.compile("weight|block|砝码|量块"), 5
-_OF_THE_ROOM = (THERMOMETER.code, HYGROMETER.code, BAROMETER.code)
 _OUTSIDE = Text(
     "{label}为 {value}，超出 {name} 的测量范围 {range}。",
     "{label} is {value}, outside the range of {name}, {range}.",
@@ -59,7 +58,7 @@ def range_findings(
             "reference_range_unread", Severity.NOTE, _CLAUSE, "references", _UNREAD.format(unit=unit, **names)
         )
     beyond = [cell for cell in cells if not _reached(cell, ranges)]
-    certain = [cell for cell in beyond if not _in_doubt(procedure, need, cell, ranges)]
+    certain = [cell for cell in beyond if not _in_doubt(procedure, need, record, cell, ranges)]
     for cell in (certain or beyond)[:1]:
         place = record.sheet.locate(cell.path)
         value = f"{cell.value} {cell.unit}"
@@ -114,7 +113,10 @@ def _covered(need: Need, record: Record, ranges: Sequence[Span]) -> list[_Cell]:
     firsts: dict[str, list[_Cell]] = {}
     for field, cells in comparable(presumed.readings).items():
         firsts.setdefault(field.partition(".")[0], cells)
-    return [cell for cells in (firsts or comparable(presumed.conditions)).values() for cell in cells]
+    if firsts:
+        return [cell for cells in firsts.values() for cell in cells]
+    room = [cell for cells in comparable(presumed.conditions).values() for cell in cells]
+    return [cell for cell in room if convertible(need.kind.unit, cell.unit)]
 
 
 def _unit_to_compare(need: Need, record: Record) -> str:
@@ -137,15 +139,21 @@ def _reached(cell: _Cell, ranges: Sequence[Span]) -> bool:
     )
 
 
-def _in_doubt(procedure: Procedure, need: Need, cell: _Cell, ranges: Sequence[Span]) -> bool:
+def _in_doubt(procedure: Procedure, need: Need, record: Record, cell: _Cell, ranges: Sequence[Span]) -> bool:
     """Whether the work may be sound all the same. Then a person must say why."""
-    top = max(high for _, high in _ends(ranges, cell.unit))
+    ends = _ends(ranges, cell.unit)
+    top = max(high for _, high in ends)
     if _SETS.search(f"{need.kind.code} {need.kind.label.zh}") and top < cell.value <= _MOST_TOGETHER * top:
         return True
     if need.presumed is None or need.fills:
         return False
-    # It may be the room's thermometer, beside the one that measures.
-    return need.kind.code in _OF_THE_ROOM and any(
+    if not any(
         other.kind.code != need.kind.code and convertible(other.kind.unit, cell.unit)
         for other in procedure.needs
+    ):
+        return False
+    # Beside another of its dimension, it may watch the room, or compare and see only differences.
+    room = [item for field in need.presumed.conditions for item in _cells(record, field)]
+    return any(low == -high for low, high in ends) or any(
+        convertible(item.unit, cell.unit) and _reached(item, ranges) for item in room
     )

@@ -13,13 +13,15 @@ from django.utils.translation import gettext_lazy as _
 from lims.attachments.models import attachment_field
 from lims.audit.models import Tracked
 from lims.core.fields import NumberText, SignedNumberText
-from lims.core.language import reference_kind_choices
+from lims.core.language import reference_kind_choices, say
 from lims.core.rights import Right
 from lims.instruments.models.base import Registered
 from lims.instruments.models.points import checked_points
 from lims.instruments.ranges import upper_end
+from standards.errors import BadValue
 from standards.evaluation.reference_limits import doubts
 from standards.evaluation.registry import outlines, reference_kinds
+from standards.metrology.numbers import parse_quantity, unit_in
 from standards.metrology.rounding import brief
 from standards.text import Text
 
@@ -164,6 +166,7 @@ class ReferenceCertificate(Tracked):
         return self.number
 
     def clean_fields(self, exclude: object = None) -> None:
+        self._restate()
         super().clean_fields(exclude)
         if self.valid_until < self.valid_from:
             raise ValidationError({"valid_until": _("The end is before the beginning.")})
@@ -175,6 +178,21 @@ class ReferenceCertificate(Tracked):
             raise ValidationError(
                 {"k": _("An expanded uncertainty needs its coverage factor, of 1 or more.")}
             )
+
+    def _restate(self) -> None:
+        """A figure may carry any unit of its kind."""
+        errors = {}
+        for name in ("value", "correction", "expanded", "mpe", "resolution"):
+            if isinstance(text := getattr(self, name), str) and unit_in(text):
+                unit = "%" if name == "expanded" and self.relative else self.reference.unit
+                try:
+                    setattr(self, name, str(parse_quantity(text, unit, difference=name != "value")))
+                except BadValue as problem:
+                    errors[name] = ValidationError(
+                        "%(message)s", problem.code, {"message": say(problem.message)}
+                    )
+        if errors:
+            raise ValidationError(errors)
 
     @property
     def _point_uncertainties(self) -> list[str]:

@@ -19,6 +19,7 @@ from standards.evaluation.registry import get_procedure, installed, outline_of, 
 from standards.evaluation.validation import leaves
 from standards.formulas import Difference, Document, limits, starting_points
 from standards.formulas.examples import Worked
+from standards.metrology.symbols import spelled
 
 # Lists show these only when asked.
 OUT_OF_SIGHT = (State.SUPERSEDED, State.DISCARDED)
@@ -190,3 +191,20 @@ def _breaks(procedure: Procedure) -> Iterator[Fault]:
                 "Earlier versions give “%(key)s” in “%(unit)s”, as do its CMCs and scope. A result in another unit needs another key."
             )
             yield Fault("sections", "other_unit", message % {"key": item.key, "unit": units[item.key]})
+    yield from _moved_points(
+        procedure, [catalogue.procedure_of(pk) for pk in stored.values_list("pk", flat=True)]
+    )
+
+
+def _moved_points(procedure: Procedure, earlier: list[Procedure]) -> Iterator[Fault]:
+    """The ranges of CMCs and of the scope are stored in the unit of the check points."""
+    units = {
+        item.key: item.range_unit for version in earlier for item in version.measurands if item.has_point
+    }
+    for item in procedure.measurands:
+        if item.has_point and spelled(units.get(item.key, item.range_unit)) != spelled(item.range_unit):
+            message = _(
+                "Earlier versions have the check points of “%(key)s” in “%(unit)s”, as do its CMCs and scope. Points in “%(other)s” need another key."
+            )
+            names = {"key": item.key, "unit": units[item.key], "other": item.range_unit}
+            yield Fault("sections", "other_point_unit", message % names)

@@ -477,3 +477,13 @@ def test_a_relative_results_point_needs_its_unit():
     written = document("torque_point")
     del part(written, "setv")["unit"]
     assert any("has no unit" in item.message.en for item in build(written).warnings if item.code == "units")
+
+
+def test_a_new_version_keeps_the_unit_of_its_points(lab):
+    released(lab, document("torque"))
+    written = document("torque_point") | {"code": "torque"}
+    released(lab, written)
+    part(written, "e")["point_unit"] = "kN·m"
+    with pytest.raises(Refusal) as refused:
+        released(lab, written)
+    assert "other_point_unit" in {fault.code for fault in refused.value.faults}

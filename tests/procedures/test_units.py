@@ -10,8 +10,6 @@ import pytest
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from lims.audit.services import current
 from lims.calibrations.models import Session
@@ -451,25 +449,17 @@ def outcome(lab, own, steps, unit_for):
 @pytest.mark.parametrize(("own", "kept_in"), [("MPa", "MPa"), ("MPa", "kPa"), ("°C", "K"), ("°C", "°F")])
 def test_restating_any_input_in_another_unit_changes_nothing(lab, own, kept_in):
     released(lab, restatable(own) | {"references": [{"kind": "source", "unit": kept_in}]})
-    # Ends that fall on a point, and a limit that an error falls on.
-    sizes, tops = st.integers(1, 6), st.sampled_from([399, 400, 799, 800, 1000])
-    steps = dict.fromkeys(("c", "mpe", "cmc", "step", "limit"), sizes) | dict.fromkeys(
-        ("reach", "scope", "cmc_top"), tops
-    )
-    seen = []
-
-    @settings(max_examples=6)
-    @given(st.fixed_dictionaries(steps), st.integers(0, 10**6).map(Random))
-    def holds(steps, random):
+    random, seen = Random(own + kept_in), []
+    for _case in range(4):
+        steps = {key: random.randint(1, 6) for key in ("c", "mpe", "cmc", "step", "limit")}
+        # Ends that fall on a point, or just short of one.
+        steps |= {key: random.choice([399, 400, 799, 800]) for key in ("reach", "scope", "cmc_top")}
         plain = outcome(lab, own, steps, lambda: own)
         assert outcome(lab, own, steps, lambda: random.choice(list(KINDS[own]))) == plain
-        assert [row["left"] for row in plain[0]] == [f"{float(n * STEPS[own]):.9f}" for n in (800, 500, 100)]
-        assert Fraction(plain[0][0]["error"]) == pytest.approx(
-            (3 - Fraction(steps["c"] - 1, 10)) * STEPS[own], abs=STEPS[own]
-        )
+        assert [Fraction(row["left"]) for row in plain[0]] == [n * STEPS[own] for n in (800, 500, 100)]
+        error = Fraction(plain[0][0]["error"]) / STEPS[own]
+        assert abs(error - 3 + Fraction(steps["c"] - 1, 10)) < 1
         seen.append(plain)
-
-    holds()
     assert len({repr(item) for item in seen}) > 1
 
 

@@ -10,7 +10,7 @@ from standards.errors import BadValue
 from standards.metrology.numbers import parse_number, parse_quantity, unit_in
 
 _BETWEEN_RANGES = re.compile(r"[;；，、\n]|,(?!\d{3})|/(?=\s*[(（±\d-])")
-_BETWEEN_ENDS = re.compile(r"[~～〜至到…]|\.{2,3}|\bto\b|(?<=[^\s(eE^~～〜至到.±])(?<!to)\s*[-–—－]")
+_BETWEEN_ENDS = re.compile(r"[~～〜至到…]|\.{2,3}|\bto\b|(?<=[^\s(eE^~～〜至到.±–—－-])(?<!to)\s*[-–—－]")
 # "DCV: ", "≤" and the like.
 _LEAD = re.compile(r"^(?:.*[:：])?[^\d.±+−–－-]*")
 _REMARK = re.compile(r"[(（][^\d()（）]*[)）]\s*$")

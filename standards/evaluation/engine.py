@@ -9,14 +9,14 @@ from standards.evaluation.customer_limits import apply_customer_limits, ignored_
 from standards.evaluation.findings import Conclusion, Finding, Severity
 from standards.evaluation.option_units import read_options_for
 from standards.evaluation.options import Options
-from standards.evaluation.procedure import Activity, Procedure
+from standards.evaluation.procedure import Procedure
 from standards.evaluation.registry import get_procedure
 from standards.evaluation.statements import (
     apply_decision_rule,
     mark_scope,
+    question_shares,
     question_verdict,
     scope_of,
-    state_missing_points,
 )
 from standards.evaluation.uncertainty import Uncertainty
 from standards.evaluation.worksheet import Worksheet
@@ -83,8 +83,7 @@ def assess(procedure: Procedure, cells: Cells, options: object = None) -> Evalua
     if procedure.verdict:
         question_verdict(work)
     mark_scope(work)
-    if procedure.activity in (Activity.CALIBRATION, Activity.TEST):
-        state_missing_points(work)
+    question_shares(work)
     if chosen.monte_carlo and len(work.uncertainties) > MAX_SIMULATIONS:
         message = Text("一次最多验证 {n} 个不确定度评定。", "At most {n} budgets are checked at a time.")
         raise InvalidInput([FieldError("options.monte_carlo", "too_many", message.format(n=MAX_SIMULATIONS))])

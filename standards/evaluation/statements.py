@@ -1,9 +1,10 @@
 """What an evaluation states beyond its results: conformity, and how it stands to the accredited scope."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from standards.evaluation.conformity import limits_text, state_conformity
+from standards.evaluation.findings import Finding, Severity
 from standards.evaluation.flaws import Flaw
 from standards.evaluation.measurands import Measurand
 from standards.evaluation.options import Options
@@ -127,28 +128,37 @@ def _rests_on_a_range(measurand: Measurand, options: Options) -> bool:
     )
 
 
-def state_missing_points(work: Worksheet) -> None:
-    """Once for each result that has no check point, unless the document says so already."""
-    seen = set()
-    for (key, field), (measurand, _label, _point) in work.points.items():
-        if measurand.has_point or key in seen:
-            continue
-        seen.add(key)
-        shares = [row for row in work.options.components if row["quantity"] == key and row["relative"]]
-        if shares and not measurand.is_relative:
-            message = Text(
-                "{label}没有校准点，以百分数给出的不确定度分量按结果本身计算，U 可能偏小。",
-                "{label} has no check point. A component in per cent was taken of the result itself, so U may be too small.",
-            )
+def _without_point(work: Worksheet) -> dict[Measurand, str]:
+    """Each with the first field that has its result."""
+    found = reversed(work.points.items())
+    return {measurand: field for (_key, field), (measurand, *_) in found if not measurand.has_point}
+
+
+def question_shares(work: Worksheet) -> None:
+    """A component in per cent needs the value that it is a share of."""
+    message = Text(
+        "{label}没有校准点，以百分数给出的不确定度分量按结果本身计算，U 可能偏小。",
+        "{label} has no check point. A component in per cent was taken of the result itself, so U may be too small.",
+    )
+    relative = {row["quantity"] for row in work.options.components if row["relative"]}
+    for measurand, field in _without_point(work).items():
+        if measurand.key in relative and not measurand.is_relative:
             work.deviation(
                 str(Flaw.NO_POINT), "ISO/IEC 17025 7.6", field, message.format(label=measurand.label)
             )
-        elif not _rests_on_a_range(measurand, work.options):
-            message = Text(
-                "程序未给出{label}的校准点，因而不能按量程声明认可。",
-                "The procedure names no check point for “{label}”, so it cannot be accredited for a range.",
+
+
+def missing_point_findings(work: Worksheet) -> Iterator[Finding]:
+    """For the lab alone, where nothing rests on the point yet."""
+    message = Text(
+        "程序未给出{label}的校准点，因而不能按量程声明认可。",
+        "The procedure names no check point for “{label}”, so it cannot be accredited for a range.",
+    )
+    for measurand, field in _without_point(work).items():
+        if not _rests_on_a_range(measurand, work.options):
+            yield Finding(
+                str(Flaw.NO_POINT), Severity.NOTE, "ILAC P8", field, message.format(label=measurand.label)
             )
-            work.note(str(Flaw.NO_POINT), "ILAC P8", field, message.format(label=measurand.label))
 
 
 def scope_of(work: Worksheet) -> str | None:

@@ -215,14 +215,24 @@ def test_without_a_point_no_accreditation_rests_on_a_range(lab, name, kind, keys
     assert found(draft)["no_point"]["printed"]
     reasons = dict.fromkeys(Standing.of(draft).deviations, "Known")
     certificate = lab.approve(drafts.change_details(lab.technician, draft, None, {"justifications": reasons}))
-    assert "DEMOL00000" not in squeezed(pdf_text(lab.render(certificate).pdf))
+    printed = squeezed(pdf_text(lab.render(certificate).document.pdf))
+    assert "不声明该结果获认可" in printed
+    assert "DEMOL00000" not in printed
     assert "has no check point" in unit_faults(certificate.session)[0].en
 
 
-def test_without_a_point_a_whole_scope_holds_and_the_record_is_told():
-    evaluation = evaluated(document("torque"), record("torque"), scope=[{"quantity": "e"}])
-    (finding,) = (item for item in evaluation["findings"] if item["code"] == "no_point")
-    assert (evaluation["scope"], finding["severity"], finding["printed"]) == ("within", "note", False)
+def test_without_a_point_a_whole_scope_holds_and_the_record_is_told(lab):
+    released(lab, document("torque"))
+    save_setting(lab.manager, Scope(), {"standard": "torque"})
+    draft = measured(lab, "torque", record("torque"), [reference(lab, "torque_tester")])
+    finding = found(draft)["no_point"]
+    assert (draft.evaluation["scope"], finding["severity"], finding["printed"]) == ("within", "note", False)
+
+
+def test_without_a_point_a_component_in_per_cent_is_a_deviation():
+    components = [{"quantity": "err", "source": "Drift", "u": "1", "relative": True}]
+    (finding,) = evaluated(document("kpa"), record("kpa"), components=components)["findings"]
+    assert (finding["code"], finding["severity"]) == ("no_point", "deviation")
 
 
 def test_without_a_point_no_cmc_is_picked_by_the_error():
@@ -313,7 +323,7 @@ def test_weights_may_be_put_together(lab):
         ("anemometer", "barometer", "(80~106) kPa", "(500~800) hPa"),
         ("chloride", "potential_source", "(0~2) V", "(0~100) mV"),
         ("dissolved_oxygen", "thermometer", "(0~50) ℃", "(50~100) ℃"),
-        ("sf6_density", "density_meter", "(0~3) g/cm³", "(500~2000) kg/m³"),
+        ("sf6_density", "barometer", "(600~800) mmHg", "(50~80) kPa"),
     ],
 )
 def test_a_built_in_procedure_holds_its_references_to_their_ranges(lab, name, kind, wide, narrow):
@@ -453,7 +463,7 @@ def test_restating_any_input_in_another_unit_changes_nothing(lab, own, kept_in):
     for _case in range(4):
         steps = {key: random.randint(1, 6) for key in ("c", "mpe", "cmc", "step", "limit")}
         # Ends that fall on a point, or just short of one.
-        steps |= {key: random.choice([399, 400, 799, 800]) for key in ("reach", "scope", "cmc_top")}
+        steps |= {key: random.choice([399, 400, 799, 800, 1000]) for key in ("reach", "scope", "cmc_top")}
         plain = outcome(lab, own, steps, lambda: own)
         assert outcome(lab, own, steps, lambda: random.choice(list(KINDS[own]))) == plain
         assert [Fraction(row["left"]) for row in plain[0]] == [n * STEPS[own] for n in (800, 500, 100)]

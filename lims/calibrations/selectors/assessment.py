@@ -34,9 +34,11 @@ from lims.calibrations.selectors.samples import sample_findings
 from lims.calibrations.selectors.usual_values import instrument_unit_findings
 from lims.checks.selectors.findings import control_findings, planned_value_findings
 from lims.core.errors import Fault
+from lims.lab.scope import ACCREDITABLE
 from lims.lab.services import evaluation_options
 from standards.evaluation.engine import Evaluation, assess, missing_findings
 from standards.evaluation.findings import Finding, Severity
+from standards.evaluation.statements import missing_point_findings
 from standards.text import Text
 
 Json = dict[str, Any]
@@ -209,6 +211,8 @@ def _checks(session: Session, live: dict[str, Evaluation], used: Sequence[Used])
     if any(item.get("archived") for item in used):
         for reference in session.references.all():
             yield from archived_findings(session, "references", reference)
+    if procedure.activity in ACCREDITABLE:
+        yield from missing_point_findings(work)
     yield from subject_findings(session, work.record)
     needs_in_use = tuple(work.record.applies(need.when) for need in procedure.needs)
     yield from _control_at(session, _state_of_the_lab(), needs_in_use)

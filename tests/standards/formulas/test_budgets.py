@@ -30,7 +30,7 @@ def example(name, **options):
 @pytest.mark.parametrize("path", PUBLISHED, ids=lambda path: path.stem)
 def test_a_published_example_is_met(path):
     built = build(read_toml(path.read_bytes()))
-    assert built.warnings == []
+    assert {item.code for item in built.warnings} <= {"no_point"}  # a budget alone names no check point
     assert [item.passed for item in built.run_examples()] == [True]
 
 

@@ -12,7 +12,7 @@ from tests.standards.formulas.helpers import PUBLISHED, codes, document, listed,
 
 
 def warnings(written):
-    return [item for item in build(written).warnings if item.code != "doubtful"]
+    return [item for item in build(written).warnings if item.code not in ("doubtful", "no_point")]
 
 
 def mixed(formula, **more):

@@ -12,6 +12,7 @@ from lims.core.language import say
 from lims.procedures import kept
 from lims.procedures.models import EarlierState, ProcedureVersion
 from standards.formulas import Difference, Document
+from standards.sheets.values import storable
 
 # The trail holds these as hashes, or they only repeat the definition.
 _UNREADABLE = ("definition", "outline", "code", "title_zh", "title_en", "starting_point")
@@ -67,7 +68,7 @@ def summary(changes: list[Difference]) -> list[dict[str, str]]:
     """What an earlier state keeps of the change that followed it."""
     return [
         {
-            language: words if len(words) <= _LONGEST else words[:_LONGEST] + "…"
+            language: storable(words if len(words) <= _LONGEST else words[:_LONGEST] + "…")
             for language, words in item.message.as_json().items()
         }
         for item in changes[:_TOLD]

@@ -10,11 +10,9 @@ from django.db import DatabaseError, connection
 from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
-import standards
 from certificates.pdf.documents import print_html, refusing_failures
 from certificates.pdf.engine import write_pdf
 from lims import __version__
-from lims.audit.models import digest
 from lims.calibrations.models import OPEN_STATES, Session
 from lims.procedures import kept
 from lims.procedures.catalogue import procedure_of
@@ -63,7 +61,7 @@ def _listed(runs: list[ExampleRun]) -> Iterator[tuple[ExampleRun, list[Compariso
 
 
 def validation_report() -> dict[str, Any]:
-    releases, root = _releases(), Path(standards.__file__).parent
+    releases = _releases()
     built_in = [run for procedure in installed() for run in run_worked_examples(procedure)]
     own = [_own_runs(item) for item in releases or () if item.in_use]
     runs = [*built_in, *(run for of_one in own for run in of_one)]
@@ -77,8 +75,7 @@ def validation_report() -> dict[str, Any]:
         "disagreements": sum(not comparison.agrees for run in runs for comparison in run.comparisons),
         "run_at": timezone.localtime(),
         "version": __version__,
-        # Tells two installs apart whose version numbers are the same.
-        "fingerprint": digest([digest(path.read_bytes()) for path in sorted(root.rglob("*.py"))]),
+        "fingerprint": kept.fingerprint(),
         "platform": ", ".join(
             [
                 f"Python {platform.python_version()}",

@@ -4,24 +4,30 @@ import json
 import math
 import threading
 import time
+import zlib
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
-from functools import lru_cache
+from dataclasses import asdict, dataclass, field
+from functools import cache, lru_cache
 from http import HTTPStatus
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from django.utils.translation import gettext as _
 
+import standards
 from lims.audit.models import digest
 from lims.core.errors import Refusal
 from standards import InvalidInput, formulas
+from standards.evaluation.validation import Comparison
 from standards.formulas import Build, Difference, Document, Problem
 from standards.formulas.examples import Worked, work_examples
+from standards.text import Text
 
 T = TypeVar("T")
+Packed = bytes | memoryview
 
 # No example's outcome depends on these, so typing in them runs none again.
-_ONLY_WORDS = ("code", "title", "remarks")
+_ONLY_WORDS = ("code", "title", "source", "remarks")
 
 
 @dataclass
@@ -32,7 +38,7 @@ class _Slot:
 
 
 class Kept(Generic[T]):
-    """The last `most` results. Threads that ask at once share one making, which must not use the database.
+    """The last `most` results. Threads that ask at once share one making, which must not write.
 
     Once that has taken `patience` seconds the others are refused, so that it holds one thread and not all.
     """
@@ -91,12 +97,40 @@ def build_text(definition: str, number: int) -> Build:
     return build(json.loads(read), number) if isinstance(read, str) else Build(None, read, [])
 
 
-def examples(document: Document, number: int) -> list[Worked]:
-    """As many of them as a draft's steps reach; none while it has errors."""
+@cache
+def fingerprint() -> str:
+    """Of the formulas' source. It tells two installs apart whose version numbers are the same."""
+    files = sorted(Path(standards.__file__).parent.rglob("*.py"))
+    return digest([digest(path.read_bytes()) for path in files])
+
+
+def examples_key(document: Document) -> str:
+    """Names all that the outcome of its examples depends on."""
+    return digest([fingerprint(), {key: value for key, value in document.items() if key not in _ONLY_WORDS}])
+
+
+def examples(document: Document, number: int, stored: Callable[[str], Packed | None]) -> list[Worked]:
+    """As many of them as a draft's steps reach; none while it has errors. `stored` may have them by their key."""
     if (built := build(document, number)).procedure is None:
         return []
-    bearing = {key: value for key, value in document.items() if key not in (*_ONLY_WORDS, "source")}
-    return _WORKED.get(digest(bearing), lambda: work_examples(built))
+    key = examples_key(document)
+    return _WORKED.get(key, lambda: _unpack(packed) if (packed := stored(key)) else work_examples(built))
+
+
+def pack(worked: list[Worked]) -> bytes:
+    return zlib.compress(json.dumps([asdict(item) for item in worked]).encode())
+
+
+def _unpack(packed: Packed) -> list[Worked]:
+    return [
+        Worked(
+            [Comparison(**comparison) for comparison in item["comparisons"]],
+            item["obtained"],
+            {code: Text(**message) for code, message in item["findings"].items()},
+            [Text(**reason) for reason in item["reasons"]],
+        )
+        for item in json.loads(zlib.decompress(packed))
+    ]
 
 
 def all_examples(text: str, number: int) -> list[Worked]:

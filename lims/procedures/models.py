@@ -130,6 +130,17 @@ class ProcedureVersion(Tracked):
         return build_text(self.definition, self.number)
 
 
+class ExampleResults(models.Model):
+    """What a version's examples gave when it was saved, so that no other process runs them to show it."""
+
+    version = models.OneToOneField(ProcedureVersion, models.CASCADE, primary_key=True, related_name="+")
+    key = models.CharField(max_length=64, db_index=True)
+    packed = models.BinaryField()
+
+    def __str__(self) -> str:
+        return self.key
+
+
 class EarlierState(models.Model):
     """A draft as it was until a change. That change's entry in the trail holds its hash."""
 

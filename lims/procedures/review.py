@@ -110,7 +110,7 @@ def settings(
     item: d.Part, shown_elsewhere: Collection[str] = (), always: Collection[str] = ()
 ) -> list[Setting]:
     """From the format's declaration, so that no key acts unseen."""
-    kind = type(item)
+    kind: type = type(item)
     return [
         Setting(say(captions.short_caption(kind, key)), _spelt(name, getattr(item, key.attribute)))
         for name, key in keys_of(kind).items()

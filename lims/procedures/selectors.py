@@ -12,7 +12,7 @@ from lims.core.errors import Fault, Invalid
 from lims.core.language import say
 from lims.core.rights import Right
 from lims.procedures import catalogue, kept
-from lims.procedures.models import ProcedureVersion, State
+from lims.procedures.models import ExampleResults, ProcedureVersion, State
 from standards.evaluation.outline import Outline
 from standards.evaluation.procedure import Procedure, Subject
 from standards.evaluation.registry import get_procedure, installed, outline_of, reference_kinds
@@ -125,7 +125,12 @@ def own_faults(version: ProcedureVersion) -> list[Fault]:
     built = version.build()
     if built.procedure is None:
         return [Fault(item.path, item.code, say(item.message)) for item in built.errors]
-    return list(example_faults(built.procedure, kept.examples(version.document, version.number)))
+    return list(example_faults(built.procedure, worked_examples(version.document, version.number)))
+
+
+def worked_examples(document: Document, number: int) -> list[Worked]:
+    stored = ExampleResults.objects.values_list("packed", flat=True)
+    return kept.examples(document, number, lambda key: stored.filter(key=key).first())
 
 
 def example_faults(procedure: Procedure, worked: list[Worked]) -> Iterator[Fault]:

@@ -19,7 +19,7 @@ from lims.core.errors import Fault, Forbidden, Invalid, OutOfOrder, Stale, requi
 from lims.core.locking import writing
 from lims.core.rights import Right, require
 from lims.procedures import catalogue, history, kept, selectors
-from lims.procedures.models import EarlierState, ProcedureVersion, State
+from lims.procedures.models import EarlierState, ExampleResults, ProcedureVersion, State
 from standards.evaluation.outline import Outline
 from standards.formulas import limits, read_toml, starting_points, write_toml
 from standards.formulas.files import text_of
@@ -168,9 +168,19 @@ def _refuse_unless_ready(faults: list[Fault]) -> None:
 def _begin(actor: User, definition: Definition, authors: Iterable[User]) -> ProcedureVersion:
     require(actor, Right.WRITE_PROCEDURES)
     draft = ProcedureVersion(written_by=actor)
-    values = _following(draft, definition) | {"authors": list(authors)}
+    values: dict[str, Any] = _following(draft, definition) | {"authors": list(authors)}
+    results = _results(values)
     with writing():
-        return audit.save(actor, draft, values | {"number": selectors.next_number(values["code"])})
+        results.version = audit.save(actor, draft, values | {"number": selectors.next_number(values["code"])})
+        results.save()
+        return draft
+
+
+def _results(values: Mapping[str, Any]) -> ExampleResults:
+    document = kept.document(values["definition"])
+    worked = selectors.worked_examples(document, values["number"])
+    # A draft with errors runs none, and those may lie in words that the key leaves out.
+    return ExampleResults(key=kept.examples_key(document) if worked else "", packed=kept.pack(worked))
 
 
 def _rewrite(
@@ -188,12 +198,15 @@ def _rewrite(
         changes=history.summary(changes),
         count=len(changes),
     )
+    results = _results(values)
+    results.version = draft
     with writing():
         draft = _reread(draft, draft.tag, State.DRAFT)
         values |= {"number": selectors.next_number(values["code"]), "authors": authors}
         _change(actor, draft, values, action)
         earlier.entry_number = audit.head()[0]
         earlier.save()
+        results.save()
         return draft
 
 

@@ -87,7 +87,7 @@ def _changes(changes: list[Difference]) -> dict[str, Any]:
 
 def _version_page(request: HttpRequest, found: ProcedureVersion, form: ReleaseForm) -> HttpResponse:
     built, earlier = found.build(), selectors.predecessor(found)
-    worked, example = kept.examples(found.document, found.number), _asked(request, "example")
+    worked, example = selectors.worked_examples(found.document, found.number), _asked(request, "example")
     contents = review.review(built, worked, example - 1 if example else None)
     shown = facts(found, "code", "number")
     authors = ", ".join(map(str, found.authors.order_by("pk")))

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from lims.core.errors import Invalid
 from lims.core.language import say
-from lims.procedures import kept as kept_results
+from lims.procedures import selectors
 from lims.procedures.review import within_reach
 from operations.editor.controls import as_list, as_table, spelt
 from operations.editor.forms import Node, node_of
@@ -72,7 +72,7 @@ def first_trial(document: Document) -> dict[str, Any] | None:
 
 def shown(document: Document, built: Build, asked_for: int | None = None) -> list[Shown]:
     examples = list(map(as_table, as_list(document.get("examples"))))
-    worked = kept_results.examples(document, int(built.procedure.version)) if built.procedure else []
+    worked = selectors.worked_examples(document, int(built.procedure.version)) if built.procedure else []
     outcomes = [*worked, *[None] * (len(examples) - len(worked))]
     sizes = [
         sum(

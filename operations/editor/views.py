@@ -146,7 +146,10 @@ def _state(work: Work, built: Build) -> Json:
     """The forms' side of the page. The forms themselves are drawn again only where their entries change."""
     document, do = work.document, work.sent.action.get("do")
     shown = examples.shown(document, built, work.sent.example - 1)
-    remarks = [*work.held.values(), *wording.remarks(document, built, kept.examples(document, work.number))]
+    remarks = [
+        *work.held.values(),
+        *wording.remarks(document, built, selectors.worked_examples(document, work.number)),
+    ]
     passing = sum(bool(example.passed) for example in shown)
     return {
         "document": json.dumps(document),

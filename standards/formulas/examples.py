@@ -139,11 +139,11 @@ def _reasons(
                 "It expects the finding “{finding}”, which does not come.",
             ).format(finding=finding_label(definition, code))
     if item := wrong.pop("conclusion", None):
-        expected, obtained = (CONCLUSION_LABELS[Conclusion(word)] for word in (item.expected, item.obtained))
+        wanted, obtained = (CONCLUSION_LABELS[Conclusion(word)] for word in (item.expected, item.obtained))
         yield Text(
             "结论应为“{expected}”，得到“{obtained}”。",
             "The conclusion should be “{expected}”, and is “{obtained}”.",
-        ).format(expected=expected, obtained=obtained)
+        ).format(expected=wanted, obtained=obtained)
     for path, item in wrong.items():
         sentence = (
             Text("{what} 应为 {expected}，但没有结果。", "{what} should be {expected}, and has no value.")

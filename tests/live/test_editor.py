@@ -50,7 +50,7 @@ def enter_readings(page):
         if not cell(page, f"points.{row}.nominal").count():
             page.get_by_role("button", name="Add a row").click()
         type_from(page, f"points.{row}.nominal", *texts)
-    expect(result(page, "points.2.error")).to_have_text("0.100")
+    expect(result(page, "points.2.error")).to_have_text("0.100 ▲")
     expect(result(page, "points.2.error_expanded")).to_have_text("0.060")
     expect(result(page, "overall.variation")).to_have_text("0.12")
 
@@ -129,7 +129,7 @@ def test_the_calliper_from_nothing_to_a_sealed_pdf(demo, visitor):
         signer.goto(page.url)
         sign(signer, demo.password(user), button)
     pdf = download(signer)
-    assert re.search(r"150\s+0\.100\s+0\.060", pdf_text(pdf))
+    assert re.search(r"150\s+0\.100\s*▲?\s+0\.060", pdf_text(pdf))
     assert len(PdfFileReader(BytesIO(pdf)).embedded_signatures) == 1
 
 

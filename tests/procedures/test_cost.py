@@ -10,6 +10,7 @@ from django.db import connection
 
 from lims.core.errors import OutOfOrder, Refusal
 from lims.procedures import kept, selectors, services
+from lims.procedures.models import ExampleResults
 from operations.validation import validation_report
 from standards import formulas
 from standards.formulas import build, examples, write_toml
@@ -119,9 +120,21 @@ def test_a_second_read_does_nothing_afresh(lab, costly):
     assert costly == []
 
 
+def test_another_process_runs_no_example_to_show_a_draft(lab, costly, monkeypatch):
+    document = unseen()
+    document["examples"][0]["expect"]["results"]["points"][0]["error"] = "0.060"
+    draft = services.new_draft(lab.technician, document)
+    first = selectors.worked_examples(draft.document, 1)
+    monkeypatch.setattr(kept, "_WORKED", kept.Kept(1))
+    costly.clear()
+    assert selectors.worked_examples(draft.document, 1) == first
+    assert (costly, first[0].passed) == ([], False)
+
+
 def test_a_version_released_before_the_limit_still_validates_whole(lab, monkeypatch):
     document = heavy(4, rows=2) | {"interval_months": 7}
     version = services.release(lab.manager, services.new_draft(lab.technician, document))
+    ExampleResults.objects.all().delete()
     monkeypatch.setattr(kept, "_WORKED", kept.Kept(1))
     monkeypatch.setattr(work_examples, "__defaults__", (2000,))
     assert [fault.code for fault in selectors.obstacles(services.copy(lab.checker, version))] == ["too_much"]

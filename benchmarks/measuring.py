@@ -99,5 +99,5 @@ def queue_them(lab: LiveLab) -> None:
     lab.manage(
         "shell",
         "--command",
-        "from certificates.models import Rendering; from lims.core.jobs import enqueue; [enqueue(job) for job in Rendering.objects.filter(state='failed')]",
+        "from certificates.models import Rendering; from lims.jobs.services import enqueue; [enqueue(job) for job in Rendering.objects.filter(state='failed')]",
     )

@@ -16,11 +16,12 @@ ROUNDS = 40
 
 def render_on_request() -> None:
     """Runs in either version, on that version's own demo. Answers each line with the CPU time of one PDF."""
+    from operations.preparation import prepare
+
     from certificates import keys
     from certificates.models import Certificate
     from certificates.pdf.engine import without_collections
     from certificates.rendering import sealed_pdf
-    from operations.preparation import prepare
 
     list(prepare(demo=True))
     snapshot = Certificate.objects.filter(session__standard="toc").latest("pk").snapshot

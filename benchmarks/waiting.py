@@ -6,7 +6,7 @@ from typing import Any
 from benchmarks.entering import Technician
 from benchmarks.importing import HEADER, LONGEST_SAVE, import_file, typing_meanwhile
 from benchmarks.measuring import demo_lab, report, seconds, signed_in
-from lims import limits
+from lims.core import limits
 from lims.tables.writing import csv_bytes
 from standards.formulas import build, write_toml
 from standards.formulas import limits as formula_limits

@@ -6,7 +6,7 @@ from typing import Any
 from certificates import changes
 from certificates.models import Certificate
 from lims.calibrations.models import Session, State
-from lims.calibrations.models.contents import Written
+from lims.calibrations.models.contents import RecordContents
 
 # The step under which a snapshot's signatures hold the person who submitted an amendment.
 AMENDED = "amended"
@@ -15,7 +15,7 @@ AMENDED = "amended"
 def as_amendment(
     snapshot: dict[str, Any],
     session: Session,
-    written: Written,
+    written: RecordContents,
     results_today: Callable[[Session], dict[str, Any]],
 ) -> dict[str, Any]:
     """`results_today` gives a record's results as this version would print them."""
@@ -23,7 +23,7 @@ def as_amendment(
     snapshot = snapshot | {"signatures": _signatures(snapshot["signatures"], session)}
     if session.instrument_was_sold:
         snapshot |= _before_the_sale(earlier.snapshot, snapshot)
-    readings = changes.of_readings(session.procedure.sheet, Written.of(earlier.session), written)
+    readings = changes.of_readings(session.procedure.sheet, RecordContents.of(earlier.session), written)
     listed = changes.listed(earlier.snapshot, snapshot, readings)
     if earlier.snapshot["format"] != snapshot["format"]:
         restated = earlier.snapshot | results_today(earlier.session) | {"format": snapshot["format"]}

@@ -18,16 +18,16 @@ from certificates.filters import CertificateFilters
 from certificates.models import Certificate, Rendering, Status
 from certificates.pdf.documents import LABELS_ON_A_SHEET
 from certificates.standing import CertificateStanding, Stands, standings
-from lims import limits
 from lims.accounts.models import User
 from lims.calibrations.api.serializers import SessionSerializer
 from lims.calibrations.api.sessions import SessionResource, session_response, step
-from lims.core.api.base import Reason, Resource
-from lims.core.downloads import PDF
+from lims.core import limits
 from lims.core.errors import OutOfOrder
 from lims.core.language import say
 from lims.core.rights import Right
 from lims.core.standing import is_staff
+from lims.web.api.base import Reason, Resource
+from lims.web.downloads import PDF
 
 
 class RenderingSerializer(serializers.ModelSerializer):

@@ -12,7 +12,7 @@ from itertools import chain, repeat, zip_longest
 from typing import Any
 
 from lims.calibrations.models.cell_paths import BEFORE, cell_label
-from lims.calibrations.models.contents import Written
+from lims.calibrations.models.contents import RecordContents
 from lims.core.language import as_text
 from standards.evaluation.conformity import limits_text
 from standards.evaluation.findings import CONCLUSION_LABELS
@@ -202,8 +202,8 @@ def newly_printed(earlier: Mapping[str, Any], restated: Mapping[str, Any]) -> li
     return [item for item in added if item.new != YES and not item.label.en.endswith(_WORDS["expanded"].en)]
 
 
-def of_readings(sheet: Sheet, earlier: Written, now: Written) -> list[Change]:
-    def stated(written: Written) -> dict[str, _Stated]:
+def of_readings(sheet: Sheet, earlier: RecordContents, now: RecordContents) -> list[Change]:
+    def stated(written: RecordContents) -> dict[str, _Stated]:
         values: dict[str, _Stated] = {}
         for phase in ("", BEFORE):
             values |= {phase + path: _Stated(as_text(text)) for path, text in written.cells(phase).items()}

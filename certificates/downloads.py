@@ -11,13 +11,13 @@ from certificates.models import Certificate, Document, Kind
 from certificates.pdf.documents import LABELS_ON_A_SHEET, labels_pdf, preview_pdf, raw_record_pdf
 from certificates.services import visible_certificates
 from certificates.standing import standing_of, standings
-from lims import limits
 from lims.accounts.models import User
 from lims.audit.models import digest
 from lims.calibrations.models import Session
-from lims.core import downloads
+from lims.core import limits
 from lims.core.errors import Invalid, OutOfOrder
 from lims.core.standing import is_staff
+from lims.web import downloads
 
 
 def stored_pdf(certificate: Certificate) -> bytes:

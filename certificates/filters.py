@@ -11,14 +11,14 @@ from certificates.models import Kind, Status
 from certificates.standing import Stands, questioned
 from certificates.validity import Validity, in_force_with
 from lims.calibrations.models import Session, State
-from lims.calibrations.selectors.search import Found
+from lims.calibrations.selectors.search import SearchHits
 from lims.checks.selectors import failures
 from lims.core.language import procedure_choices
-from lims.core.listing import Filters, date_filter, id_filter
-from lims.core.pickers import SearchedSelect
 from lims.core.standing import is_staff
 from lims.instruments.filters import exactly, family_filter
 from lims.instruments.models import Customer, Instrument
+from lims.web.listing import Filters, date_filter, id_filter
+from lims.web.pickers import SearchedSelect
 from standards.sheets.values import fold, storable
 
 _STATUS: dict[str, Q] = {
@@ -29,7 +29,7 @@ _STATUS: dict[str, Q] = {
 STATUS_ORDER = Case(*(When(condition, then=n) for n, condition in enumerate(_STATUS.values())))
 
 
-def matching(certificates: Any, found: Found) -> Any:
+def matching(certificates: Any, found: SearchHits) -> Any:
     """By whole number or its running part, or by serial number, sample or customer."""
 
     def numbered(text: str) -> Q:
@@ -68,7 +68,7 @@ class CertificateFilters(Filters):
     reference = id_filter("session__references")
 
     def find(self, queryset: Any, name: str, value: str) -> Any:
-        return matching(queryset, Found.by(self.request, value))
+        return matching(queryset, SearchHits.by(self.request, value))
 
     def with_status(self, queryset: Any, name: str, value: str) -> Any:
         return queryset.filter(_STATUS[value])

@@ -3,7 +3,7 @@ from django.utils.translation import gettext_lazy as _
 
 from certificates.models import Series, TimestampServer
 from lims.accounts.forms import password_field
-from lims.core.forms import EditForm, ReasonForm, upload_field
+from lims.web.forms import EditForm, ReasonForm, upload_field
 
 
 class SeriesForm(EditForm):

@@ -23,9 +23,9 @@ from lims.accounts.models import User
 from lims.audit import services as audit
 from lims.core.encryption import cipher
 from lims.core.errors import Invalid
-from lims.core.jobs import JobFailure
 from lims.core.locking import writing
 from lims.core.rights import Right, require
+from lims.jobs.services import JobFailure
 from lims.lab.models import Laboratory
 
 _SELF_SIGNED_DAYS = 3653

@@ -9,8 +9,8 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.audit.models import Tracked
 from lims.calibrations.models import Session
-from lims.core.models import Job
 from lims.instruments.models import Customer, Instrument
+from lims.jobs.models import Job
 from lims.lab.models import LabSetting
 
 

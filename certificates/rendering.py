@@ -10,8 +10,8 @@ from certificates.pdf.sealing import seal
 from certificates.snapshots import Snapshot
 from lims.audit import services as audit
 from lims.audit.models import digest
-from lims.core import jobs
 from lims.core.locking import writing
+from lims.jobs import services as jobs
 
 NO_TIMESTAMP = gettext_noop("The timestamp server gave no timestamp. The PDF follows as soon as it does:")
 

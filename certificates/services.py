@@ -15,18 +15,18 @@ from certificates.standing import to_answer
 from lims.accounts.models import User
 from lims.audit import services as audit
 from lims.calibrations.models import OPEN_STATES, Session
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.services import workflow
 from lims.calibrations.services.amendments import open_amendment
 from lims.calibrations.services.signing import sign_each
 from lims.checks.models import Answer
-from lims.core import jobs
 from lims.core.errors import Fault, Invalid, OutOfOrder, Refusal, require_reason
 from lims.core.language import say
 from lims.core.locking import writing
 from lims.core.rights import Right, require
 from lims.instruments.due_dates import last_calibration
 from lims.instruments.models import Customer
+from lims.jobs import services as jobs
 from lims.lab.models import Laboratory
 
 
@@ -64,7 +64,9 @@ def approve(actor: User, session: Session, seen: str | None, answers: Collection
         now, token = timezone.now(), secrets.token_urlsafe(16)
         kind = snapshots.kind_of(session, session.conclusion)
         series, serial, number = numbering.take_number(actor, kind, timezone.localdate(now).year)
-        snapshot = snapshots.take(session, Standing.of(session), number=number, token=token, issued_at=now)
+        snapshot = snapshots.take(
+            session, EvaluatedRecord.of(session), number=number, token=token, issued_at=now
+        )
         require_printable(snapshot)
         certificate = Certificate(
             session=session,

@@ -16,7 +16,7 @@ from lims.calibrations.models import Session, State
 from lims.calibrations.models.cell_paths import BEFORE
 from lims.calibrations.selectors import signed_content
 from lims.calibrations.selectors.accreditation import printed_accreditation
-from lims.calibrations.selectors.assessment import Standing, message_of
+from lims.calibrations.selectors.assessment import EvaluatedRecord, message_of
 from lims.calibrations.selectors.measurers import measurers
 from lims.instruments.due_dates import due_after
 from lims.instruments.models import Sample
@@ -72,7 +72,7 @@ def due_date(session: Session) -> date | None:
 
 def take(
     session: Session,
-    standing: Standing,
+    standing: EvaluatedRecord,
     *,
     number: str = "",
     token: str = "",
@@ -215,7 +215,7 @@ def _method(source: Source) -> Snapshot:
     return {"number": source.number, "title": source.title, "edition": source.edition}
 
 
-def _results(session: Session, standing: Standing, results: Results) -> Snapshot:
+def _results(session: Session, standing: EvaluatedRecord, results: Results) -> Snapshot:
     procedure = session.procedure
     as_found = standing.before and Results(
         Record(procedure.sheet, standing.written.cells(BEFORE)), standing.before
@@ -229,13 +229,13 @@ def _results(session: Session, standing: Standing, results: Results) -> Snapshot
 
 
 def _results_today(session: Session) -> Snapshot:
-    standing = Standing.computed(session, options=session.evaluation["options"])
+    standing = EvaluatedRecord.computed(session, options=session.evaluation["options"])
     results = Results(Record(session.procedure.sheet, standing.written.cells()), standing.evaluation)
     plain: Snapshot = _plain(_results(session, standing, results))
     return plain
 
 
-def _statements(session: Session, standing: Standing) -> Snapshot:
+def _statements(session: Session, standing: EvaluatedRecord) -> Snapshot:
     """What the lab concludes from the results."""
     evaluation, has_verdict, due = standing.evaluation, session.procedure.verdict, due_date(session)
     return {
@@ -252,7 +252,7 @@ def _statements(session: Session, standing: Standing) -> Snapshot:
     }
 
 
-def _remarks(session: Session, standing: Standing) -> Snapshot:
+def _remarks(session: Session, standing: EvaluatedRecord) -> Snapshot:
     return {
         "deviations": [
             {

@@ -10,7 +10,7 @@ from certificates import rendering
 from certificates.models import Rendering
 from certificates.pdf.engine import without_collections, write_pdf
 from lims.celery import app
-from lims.core import jobs
+from lims.jobs import services as jobs
 
 
 @app.task(

@@ -2,7 +2,7 @@ from django.urls import path
 
 from certificates import api, downloads
 from certificates.views import approval, certificates, instruments, measurement_standards, public, settings
-from lims.core.api.base import routes
+from lims.web.api.base import routes
 
 urlpatterns = [
     path("sessions/approve/", approval.approve_several, name="approve-several"),

@@ -1,31 +1,40 @@
-"""Keeps released import paths working after their code has moved; `moved.MOVED` is the table.
+"""Keeps released import paths working after their code has moved; `moved` has the tables.
 
 A module that is gone stands for the modules that have its names. One that is still there finds its lost names in them.
 """
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 from typing import Any
 
-from compatibility.moved import MOVED
+from compatibility.moved import MOVED, RENAMED
 
+_FORWARDED = MOVED.keys() | RENAMED.keys()
 _PARENTS = {name.rpartition(".")[0] for name in MOVED}
 _REPLACED: dict[tuple[ModuleType, str], Any] = {}
 
 
-def _home(module: ModuleType, name: str) -> ModuleType | None:
-    if name.startswith("__"):
-        return None
-    homes = (import_module(new) for new in MOVED.get(module.__name__, ()) if new != module.__name__)
-    return next((home for home in homes if name in vars(home)), None)
+def _homes(module: ModuleType) -> Iterator[ModuleType]:
+    yield module
+    yield from map(import_module, MOVED.get(module.__name__, ()))
+
+
+def _home(module: ModuleType, name: str) -> tuple[ModuleType, str] | None:
+    """The module that has it today, and under what name."""
+    for home in () if name.startswith("__") else _homes(module):
+        if (today := RENAMED.get(home.__name__, {}).get(name, name)) in vars(home):
+            return home, today
+    return None
 
 
 class _Forwarding(ModuleType):
     def __getattr__(self, name: str) -> Any:
+        if name == "__all__" and self.__name__ in _FORWARDED:
+            return [name for name in dir(self) if not name.startswith("_")]
         child = f"{self.__name__}.{name}"
         if child in MOVED and child not in sys.modules:
             return import_module(child)
@@ -33,31 +42,31 @@ class _Forwarding(ModuleType):
         is_module = "__path__" in vars(self) and PathFinder.find_spec(child, self.__path__)
         if is_module or (home := _home(self, name)) is None:
             raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
-        return getattr(home, name)
+        return getattr(*home)
+
+    def __dir__(self) -> list[str]:
+        """Django finds its settings by this."""
+        return sorted(
+            {name for home in _homes(self) for name in (*vars(home), *RENAMED.get(home.__name__, ()))}
+        )
 
 
 class _Gone(_Forwarding):
     def __setattr__(self, name: str, value: Any) -> None:
         """A program that replaces a function means the one that runs."""
-        if home := _home(self, name):
-            _REPLACED.setdefault((home, name), getattr(home, name))
-            setattr(home, name, value)
+        is_child = isinstance(value, ModuleType) and value.__name__ == f"{self.__name__}.{name}"
+        if not is_child and name not in vars(self) and (home := _home(self, name)):
+            _REPLACED.setdefault(home, getattr(*home))
+            setattr(*home, value)
         else:
             super().__setattr__(name, value)
 
     def __delattr__(self, name: str) -> None:
         """This is how `mock.patch` undoes its work on a name that the module does not hold itself."""
-        if (home := _home(self, name)) and (home, name) in _REPLACED:
-            setattr(home, name, _REPLACED.pop((home, name)))
+        if (home := _home(self, name)) and home in _REPLACED:
+            setattr(*home, _REPLACED.pop(home))
         else:
             super().__delattr__(name)
-
-    def __dir__(self) -> list[str]:
-        return sorted({name for new in MOVED[self.__name__] for name in vars(import_module(new))})
-
-    @property
-    def __all__(self) -> list[str]:
-        return [name for name in dir(self) if not name.startswith("_")]
 
 
 class _GoneLoader(Loader):
@@ -76,11 +85,11 @@ class _ForwardingLoader(SourceFileLoader):
 
 class _Finder(MetaPathFinder):
     def find_spec(self, name: str, path: Sequence[str] | None, target: Any = None) -> ModuleSpec | None:
-        if name not in MOVED and name not in _PARENTS:
+        if name not in _FORWARDED and name not in _PARENTS:
             return None
         spec = PathFinder.find_spec(name, path)
         if spec is None or spec.origin is None:
-            return ModuleSpec(name, _GoneLoader()) if name in MOVED else None
+            return ModuleSpec(name, _GoneLoader(), is_package=name in _PARENTS) if name in MOVED else None
         spec.loader = _ForwardingLoader(name, spec.origin)
         return spec
 

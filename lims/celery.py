@@ -6,9 +6,9 @@ from typing import Any
 from celery import Celery, bootsteps
 from django.conf import settings
 
-from lims import broker
+from lims.jobs import broker
 
-os.environ.setdefault("DJANGO_SETTINGS_MODULE", "lims.settings")
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "lims.settings.base")
 
 
 def _configuration() -> dict[str, Any]:
@@ -27,7 +27,7 @@ def _configuration() -> dict[str, Any]:
         return shared
     folder = str(settings.BROKER_DIR)
     return shared | {
-        "broker_transport": "lims.broker:Transport",
+        "broker_transport": "lims.jobs.broker:Transport",
         "broker_transport_options": {
             "data_folder_in": folder,
             "data_folder_out": folder,

@@ -8,7 +8,7 @@ from io import TextIOWrapper
 from django.core.exceptions import ImproperlyConfigured
 from django.db import OperationalError
 
-from lims import environment
+from lims.settings import environment
 
 _STORE_NOTHING = {
     "evaluate",
@@ -47,7 +47,7 @@ def main() -> None:
 
 
 def _run() -> None:
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "lims.settings")
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "lims.settings.base")
     command = sys.argv[1] if len(sys.argv) > 1 else "help"
     if command == "serve":
         os.environ["LIMS_DEMO"] = "1" if "--demo" in sys.argv else "0"

@@ -1,6 +1,7 @@
 """Every app has `urls` for its pages and, where it has an API, `api_urls` beside them."""
 
 from importlib import import_module
+from importlib.util import find_spec
 
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
@@ -12,7 +13,7 @@ from drf_spectacular.views import SpectacularAPIView
 _modules = [
     import_module(f"{app}.urls")
     for app in settings.INSTALLED_APPS
-    if app.partition(".")[0] in ("lims", "certificates", "orders", "operations") and app != "lims.core"
+    if app.partition(".")[0] in ("lims", "certificates", "orders", "operations") and find_spec(f"{app}.urls")
 ]
 _api = [
     *(route for module in _modules for route in getattr(module, "api_urls", ())),
@@ -26,7 +27,7 @@ urlpatterns = [
     path("api/v1/", include((_api, "api"))),
 ]
 
-handler400 = "lims.core.refusals.bad_request"
-handler403 = "lims.core.refusals.forbidden"
-handler404 = "lims.core.refusals.not_found"
-handler500 = "lims.core.refusals.server_error"
+handler400 = "lims.web.refusals.bad_request"
+handler403 = "lims.web.refusals.forbidden"
+handler404 = "lims.web.refusals.not_found"
+handler500 = "lims.web.refusals.server_error"

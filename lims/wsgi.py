@@ -4,9 +4,9 @@ from importlib import import_module
 
 from django.core.wsgi import get_wsgi_application
 
-from lims import environment
+from lims.settings import environment
 
-os.environ.setdefault("DJANGO_SETTINGS_MODULE", "lims.settings")
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "lims.settings.base")
 environment.prepare()
 application = get_wsgi_application()
 

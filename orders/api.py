@@ -15,10 +15,10 @@ from rest_framework.response import Response
 
 from lims.calibrations.api.serializers import SessionSerializer
 from lims.calibrations.api.sessions import session_response
-from lims.core.api.base import Reason, Resource
-from lims.core.downloads import PDF
 from lims.core.errors import Fault, Invalid
 from lims.core.rights import Right
+from lims.web.api.base import Reason, Resource
+from lims.web.downloads import PDF
 from orders import documents, serializers
 from orders.filters import OrderFilters
 from orders.models import Item, Order, Paper

@@ -17,9 +17,9 @@ from certificates.pdf.documents import LABELS_ON_A_SHEET, print_html, refusing_f
 from certificates.pdf.engine import write_pdf
 from certificates.standing import standings
 from lims.accounts.models import User
-from lims.core import downloads
 from lims.core.errors import Invalid, OutOfOrder
 from lims.core.standing import is_staff
+from lims.web import downloads
 from orders.models import DROPPED, Handover, Order, Paper
 from orders.selectors.papers import receipt_today, receipts
 

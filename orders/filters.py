@@ -4,9 +4,9 @@ import django_filters
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from lims.calibrations.selectors.search import Found
-from lims.core.listing import Filters, date_filter, id_filter, yes_or_no
+from lims.calibrations.selectors.search import SearchHits
 from lims.instruments.filters import exactly
+from lims.web.listing import Filters, date_filter, id_filter, yes_or_no
 from orders.models import OWED, Order, Progress, Stage
 from orders.selectors.orders import matching
 
@@ -21,7 +21,7 @@ class OrderFilters(Filters):
     external_id = exactly("external_id")
 
     def find(self, queryset: Any, name: str, value: str) -> Any:
-        return matching(queryset, Found.by(self.request, value))
+        return matching(queryset, SearchHits.by(self.request, value))
 
     def are_late(self, queryset: Any, name: str, value: bool) -> Any:
         late = {"state__in": OWED, "promised_on__lt": timezone.localdate()}
@@ -38,5 +38,5 @@ class ItemFilters(Filters):
 
     def find(self, queryset: Any, name: str, value: str) -> Any:
         return queryset.filter(
-            order__in=matching(Order.objects.all(), Found.by(self.request, value)).values("pk")
+            order__in=matching(Order.objects.all(), SearchHits.by(self.request, value)).values("pk")
         )

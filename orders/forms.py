@@ -7,10 +7,10 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.models import Duty
 from lims.calibrations.forms import DetailsForm
-from lims.core.forms import DateInput, EditForm, ReasonForm, reason_field
 from lims.instruments.forms import CustomerName
 from lims.instruments.models import Customer, Instrument
 from lims.instruments.twins import likely_twins
+from lims.web.forms import DateInput, EditForm, ReasonForm, reason_field
 from orders import rows
 from orders.models import MOST_ITEMS, UNFINISHED, UNSTARTED, Handover, Item, Order, Review, Stage
 from orders.rows import Row

@@ -21,7 +21,7 @@ from lims.instruments.models import Customer, Instrument, Sample
 from lims.instruments.twins import are_alike, likely_twins
 from lims.tables.csv_reader import read_csv
 from lims.tables.dates import read_date
-from lims.tables.grid import Grid, Line, Unreadable
+from lims.tables.grid import Grid, GridRow, Unreadable
 from lims.tables.headers import find_tables
 from orders.models import MOST_ITEMS, Item
 from standards.errors import BadValue
@@ -241,7 +241,7 @@ def _with_commas(text: str) -> str:
     return "".join(map(divided, text.splitlines(keepends=True)))
 
 
-def _table(grid: Grid) -> tuple[Layout, dict[str, int], list[Line]]:
+def _table(grid: Grid) -> tuple[Layout, dict[str, int], list[GridRow]]:
     titled = (
         (_SAMPLES, _SAMPLES.required),
         *((layout, ("serial_number",)) for layout in (_INSTRUMENTS, _LOOSELY)),
@@ -256,7 +256,7 @@ def _table(grid: Grid) -> tuple[Layout, dict[str, int], list[Line]]:
     return _INSTRUMENTS, {name: column for column, name in enumerate(names)}, grid.lines
 
 
-def _row(layout: Layout, columns: dict[str, int], line: Line, customer: Customer | None) -> Row:
+def _row(layout: Layout, columns: dict[str, int], line: GridRow, customer: Customer | None) -> Row:
     typed = {name: line[columns[name]] for name in TYPED if name in columns and line[columns[name]]}
     values = dict(
         _cells(layout, {name: column for name, column in columns.items() if name not in TYPED}, line)
@@ -296,7 +296,7 @@ def find_twins(rows: list[Row], customer: Customer | None) -> None:
             earlier.append((number, new))
 
 
-def _cells(layout: Layout, columns: dict[str, int], line: Line) -> Iterator[tuple[str, str]]:
+def _cells(layout: Layout, columns: dict[str, int], line: GridRow) -> Iterator[tuple[str, str]]:
     for name, column in columns.items():
         if text := line[column]:
             try:

@@ -3,9 +3,9 @@ from typing import Any
 from rest_framework import serializers
 
 from lims.accounts.models import User
-from lims.core.api.base import Reason, optional_reason
-from lims.core.api.fields import Key, ModelSerializer, StandingField
 from lims.core.rights import Right
+from lims.web.api.base import Reason, optional_reason
+from lims.web.api.fields import Key, ModelSerializer, StandingField
 from orders.models import MOST_ITEMS, Handover, Item, Order, Paper, Progress, Review
 
 _ASKED = ("contact", "phone", "place", "received_on", "promised_on", "notes", "external_id")

@@ -34,7 +34,7 @@ class Issuer(TypedDict):
     is_demo: bool
 
 
-class Line(TypedDict):
+class PrintedItem(TypedDict):
     position: int
     subject: str
     number: str
@@ -60,7 +60,7 @@ class Snapshot(TypedDict):
     contact: str
     phone: str
     received_on: str
-    lines: list[Line]
+    lines: list[PrintedItem]
 
 
 class Receipt(Snapshot):
@@ -122,7 +122,7 @@ def slip_of(order: Order, handover: Handover, items: Sequence[Item], lab: Labora
     }
 
 
-def _heading(order: Order, lab: Laboratory, lines: list[Line]) -> Snapshot:
+def _heading(order: Order, lab: Laboratory, lines: list[PrintedItem]) -> Snapshot:
     return {
         "format": FORMAT,
         "order": order.number,
@@ -142,7 +142,7 @@ def _heading(order: Order, lab: Laboratory, lines: list[Line]) -> Snapshot:
     }
 
 
-def _line(item: Item) -> Line:
+def _line(item: Item) -> PrintedItem:
     return {
         "position": item.position,
         "subject": item.subject_name,

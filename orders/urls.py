@@ -1,6 +1,6 @@
 from django.urls import path, re_path
 
-from lims.core.api.base import routes
+from lims.web.api.base import routes
 from orders import api
 from orders.views import files, orders, receiving, steps
 

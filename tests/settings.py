@@ -11,7 +11,7 @@ os.environ["DATABASE_URL"] = os.environ.get("TEST_DATABASE_URL", "")
 os.environ["CELERY_BROKER_URL"] = "memory://localhost"
 atexit.register(shutil.rmtree, os.environ["LIMS_DATA_DIR"], ignore_errors=True)
 
-from lims.settings import *  # noqa: E402, F403
+from lims.settings.base import *  # noqa: E402, F403
 
 LANGUAGE_CODE = "en"
 ALLOWED_HOSTS = ["testserver"]

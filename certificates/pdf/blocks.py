@@ -9,9 +9,9 @@ from django.utils.html import format_html, strip_tags
 from django.utils.safestring import SafeString
 
 from certificates.marks import marks_of
-from lims.core import typesetting
 from lims.core.language import as_text
-from lims.core.templatetags.common import both, with_symbols
+from lims.web import typesetting
+from lims.web.templatetags.common import both, with_symbols
 from standards.text import Text
 
 Block = Mapping[str, Any]

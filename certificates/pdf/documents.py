@@ -16,16 +16,16 @@ from certificates.pdf import blocks
 from certificates.pdf.engine import write_pdf, write_pdf_naming_missing
 from certificates.pdf.printable import require_printable
 from certificates.snapshots import Snapshot
-from lims.addresses import is_local
 from lims.attachments.models import Attachment
 from lims.audit.models import digest
 from lims.calibrations.models import Session, State
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.selectors.records import record_context
 from lims.calibrations.selectors.runs import membership_of, missed_corrections
 from lims.calibrations.selectors.signature_marks import marked_signatures
+from lims.core.addresses import is_local
 from lims.core.errors import OutOfOrder
-from lims.core.jobs import JobFailure
+from lims.jobs.services import JobFailure
 from standards.evaluation.findings import CONCLUSION_LABELS, Conclusion
 from standards.evaluation.validation import leaves
 from standards.text import Text
@@ -133,14 +133,14 @@ def preview_pdf(session: Session) -> bytes:
     """Marked DRAFT, with no number, seal or QR code."""
     if session.state == State.APPROVED:
         raise OutOfOrder(gettext("This record is approved; see its certificate."))
-    snapshot = snapshots.take(session, Standing.of(session))
+    snapshot = snapshots.take(session, EvaluatedRecord.of(session))
     with refusing_failures():
         require_printable(snapshot)
         return certificate_pdf(snapshot)
 
 
 def raw_record_pdf(session: Session) -> bytes:
-    standing, certificate = Standing.of(session), Certificate.objects.filter(session=session).first()
+    standing, certificate = EvaluatedRecord.of(session), Certificate.objects.filter(session=session).first()
     budgets = standing.evaluation["budgets"]
     snapshot = certificate.snapshot if certificate else snapshots.take(session, standing)
     with translation.override("zh-hans"):

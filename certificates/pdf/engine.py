@@ -12,8 +12,8 @@ from django.utils.html import escape
 from django.utils.translation import gettext_noop
 
 from certificates.pdf import fonts
-from lims.core.jobs import JobFailure
-from lims.environment import ASSETS
+from lims.jobs.services import JobFailure
+from lims.settings.environment import ASSETS
 
 STYLESHEET = ASSETS / "static" / "certificates" / "print.css"
 _NO_FONT = gettext_noop("This machine has no font for these characters:")

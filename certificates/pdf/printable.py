@@ -12,8 +12,8 @@ from certificates.pdf.fonts import (
     package_for,
 )
 from lims.core.errors import Fault, OutOfOrder
-from lims.core.jobs import JobFailure
-from lims.core.typesetting import SCRIPTS
+from lims.jobs.services import JobFailure
+from lims.web.typesetting import SCRIPTS
 from standards.evaluation.validation import leaves
 
 # What the renderer has said of characters outside the bundled fonts. It reads the system's fonts only once.

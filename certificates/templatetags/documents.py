@@ -6,7 +6,7 @@ from django import template
 from django.utils.safestring import SafeString, mark_safe
 
 from certificates.pdf.blocks import width_of
-from lims.core import charts
+from lims.web import charts
 
 register = template.Library()
 

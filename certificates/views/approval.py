@@ -12,7 +12,7 @@ from certificates.pdf.documents import refusing_failures
 from certificates.pdf.printable import require_printable
 from certificates.standing import to_answer
 from lims.calibrations.models import Session, State
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.views.signing import Step, sign, sign_several
 from lims.core.errors import Fault, OutOfOrder
 from lims.core.rights import Right, requires
@@ -41,7 +41,7 @@ def approve_several(request: HttpRequest) -> HttpResponse:
     return sign_several(request, step)
 
 
-def _issuing_hindrances(session: Session, standing: Standing) -> list[str]:
+def _issuing_hindrances(session: Session, standing: EvaluatedRecord) -> list[str]:
     if not Laboratory.load().name:
         return [_("Set up the laboratory's name and address first.")]
     return [
@@ -50,7 +50,7 @@ def _issuing_hindrances(session: Session, standing: Standing) -> list[str]:
     ]
 
 
-def _unprintable(session: Session, standing: Standing) -> list[Fault]:
+def _unprintable(session: Session, standing: EvaluatedRecord) -> list[Fault]:
     try:
         with refusing_failures():
             require_printable(snapshots.take(session, standing))
@@ -63,7 +63,7 @@ def _unprintable(session: Session, standing: Standing) -> list[Fault]:
 def printable(request: HttpRequest, pk: int) -> HttpResponse:
     """Warns on the review page of a character that approval would refuse."""
     session = get_object_or_404(Session, pk=pk)
-    faults = _unprintable(session, Standing.of(session))
+    faults = _unprintable(session, EvaluatedRecord.of(session))
     return render(request, "certificates/printable.html", {"faults": faults})
 
 

@@ -21,10 +21,10 @@ from lims.audit.timeline import timeline
 from lims.calibrations.models import State
 from lims.calibrations.views.start import ids_in
 from lims.core.errors import OutOfOrder
-from lims.core.forms import ReasonForm, form_page, sent
-from lims.core.listing import Column, field_column, list_page
 from lims.core.rights import Right, actor_of, requires
 from lims.instruments.models import Reference
+from lims.web.forms import ReasonForm, form_page, sent
+from lims.web.listing import Column, field_column, list_page
 
 
 def _of_customer(name: str) -> Callable[[Certificate], str]:

@@ -3,8 +3,8 @@ from django.shortcuts import get_object_or_404
 
 from certificates.pdf.measurement_standards import file_pdf
 from lims.checks.selectors.measurement_standards import measurement_standards
-from lims.core import downloads
 from lims.core.rights import Right, requires
+from lims.web import downloads
 
 
 @requires(Right.VIEW)

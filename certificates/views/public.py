@@ -14,8 +14,8 @@ from certificates.forms import CheckPdfForm
 from certificates.models import Certificate
 from certificates.standing import latest_of, standing_of
 from lims.core.errors import Refusal
-from lims.core.forms import sent
-from lims.core.rates import stranger_must_wait
+from lims.web.forms import sent
+from lims.web.rates import stranger_must_wait
 from standards.evaluation.findings import Conclusion
 
 

@@ -10,8 +10,8 @@ from certificates import keys, numbering, timestamps
 from certificates.forms import SealKeyForm, SeriesForm, TimestampForm
 from certificates.models import Kind
 from lims.accounts.services import confirm_password
-from lims.core.forms import form_page, sent
 from lims.core.rights import Right, actor_of, requires
+from lims.web.forms import form_page, sent
 
 
 @requires(Right.VIEW)

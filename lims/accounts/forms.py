@@ -5,10 +5,10 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.models import Authorisation, Duty, SignInRule, Token, User
-from lims.core.forms import DateInput, EditForm, upload_field
 from lims.core.language import procedure_choices
-from lims.core.pickers import ProcedurePicker
 from lims.core.rights import Role
+from lims.web.forms import DateInput, EditForm, upload_field
+from lims.web.pickers import ProcedurePicker
 
 
 def password_field(

@@ -14,9 +14,9 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from lims.accounts.selectors import lacks_second_factor
 from lims.core.errors import Refusal
-from lims.core.refusals import problem_response, wants_json
 from lims.core.rights import actor_of
-from lims.core.unsent import note_unsent, page_above, referring_page
+from lims.web.refusals import problem_response, wants_json
+from lims.web.unsent import note_unsent, page_above, referring_page
 
 
 class SignInMiddleware(LoginRequiredMiddleware):

@@ -14,13 +14,13 @@ from django.utils import timezone
 from django.utils.crypto import get_random_string
 from django.utils.translation import gettext as _
 
-from lims import limits
 from lims.accounts import sign_ins, tokens
 from lims.accounts.history import PASSWORD_RESET, SECOND_FACTOR_RESET
 from lims.accounts.models import Authorisation, Duty, Means, Proof, User
 from lims.accounts.selectors import authorisation_of, has_unused_reset
 from lims.attachments.services import store_picture
 from lims.audit import services as audit
+from lims.core import limits
 from lims.core.errors import Forbidden, Invalid
 from lims.core.language import say
 from lims.core.locking import writing

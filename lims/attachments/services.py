@@ -15,13 +15,13 @@ from django.utils.translation import gettext as _
 from PIL import Image, ImageOps, ImageSequence
 from PIL.TiffImagePlugin import STRIPBYTECOUNTS, STRIPOFFSETS
 
-from lims import limits
 from lims.attachments.models import Attachment
 from lims.audit import services as audit
-from lims.core import downloads
+from lims.core import limits
 from lims.core.errors import Invalid
 from lims.tables import ods_reader
 from lims.tables.reading import XLS_SIGNATURE, is_ods
+from lims.web import downloads
 from standards.sheets.values import storable
 
 if TYPE_CHECKING:

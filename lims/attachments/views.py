@@ -5,9 +5,9 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 
 from lims.attachments.models import Attachment
-from lims.core import downloads
-from lims.core.api.base import Resource
 from lims.core.rights import Right, requires
+from lims.web import downloads
+from lims.web.api.base import Resource
 
 _SAFE_TO_SHOW = (downloads.PDF, "image/png", "image/jpeg")
 

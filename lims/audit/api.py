@@ -5,8 +5,8 @@ from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
 from lims.audit.models import Entry
-from lims.core.api.base import Resource
-from lims.core.api.pagination import PagedByTheView
+from lims.web.api.base import Resource
+from lims.web.api.pagination import PagedByTheView
 
 
 class EventSerializer(serializers.ModelSerializer):

@@ -14,8 +14,8 @@ from django.utils import timezone
 from lims.audit.models import GENESIS, Entry, Tracked, spell_json
 from lims.core import bulk
 from lims.core.errors import Invalid
-from lims.core.forms import REASON_LENGTH
 from lims.core.language import say
+from lims.web.forms import REASON_LENGTH
 from standards.errors import BadValue
 from standards.sheets.values import check_text
 

@@ -8,10 +8,10 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.audit.models import Entry
 from lims.audit.timeline import Event, describe
-from lims.core.listing import Column, date_filter, list_page
 from lims.core.own_reasons import retold
 from lims.core.rights import Right, requires
-from lims.core.templatetags.common import shown
+from lims.web.listing import Column, date_filter, list_page
+from lims.web.templatetags.common import shown
 
 
 class EntryFilters(django_filters.FilterSet):

@@ -4,12 +4,12 @@ import django_filters
 from django.utils.translation import gettext_lazy as _
 
 from lims.calibrations.models import State
-from lims.calibrations.selectors.search import Found
+from lims.calibrations.selectors.search import SearchHits
 from lims.core.language import procedure_choices
-from lims.core.listing import Filters, date_filter, id_filter
-from lims.core.pickers import SearchedSelect
 from lims.instruments.filters import exactly, family_filter
 from lims.instruments.models import Customer, Instrument
+from lims.web.listing import Filters, date_filter, id_filter
+from lims.web.pickers import SearchedSelect
 
 
 class SessionFilters(Filters):
@@ -28,4 +28,4 @@ class SessionFilters(Filters):
     reference = id_filter("references")
 
     def find(self, queryset: Any, name: str, value: str) -> Any:
-        return Found(value).sessions(queryset)
+        return SearchHits(value).sessions(queryset)

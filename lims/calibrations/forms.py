@@ -8,12 +8,12 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.forms import password_field
 from lims.calibrations.models import Session
-from lims.core.forms import DateInput, reason_field, upload_field
 from lims.core.language import say
 from lims.instruments.models import Instrument, Reference, Sample
 from lims.instruments.models.procedures import with_history
 from lims.instruments.services import references
 from lims.tables.reading import EXTENSIONS
+from lims.web.forms import DateInput, reason_field, upload_field
 from standards import InvalidInput
 from standards.evaluation.customer_limits import options_for_procedure
 from standards.evaluation.options import RULES

@@ -10,7 +10,7 @@ from lims.calibrations.forms import DetailsForm, VersionForm
 from lims.calibrations.models import Session
 from lims.calibrations.models.runs import SHARED_DETAILS
 from lims.calibrations.selectors.owners import possible_owners
-from lims.core.forms import reason_field
+from lims.web.forms import reason_field
 
 
 class RunDetailsForm(DetailsForm):

@@ -4,7 +4,7 @@ from lims.calibrations.api.runs import Runs, SessionsInRuns
 from lims.calibrations.api.sessions import Sessions
 from lims.calibrations.api.standards import Standards
 from lims.calibrations.views import entry, reassigning, review, runs, signed, signing, start
-from lims.core.api.base import routes
+from lims.web.api.base import routes
 
 urlpatterns = [
     path("sessions/", review.sessions, name="sessions"),

@@ -9,7 +9,7 @@ from typing import Any
 from lims.audit.models import Entry
 from lims.audit.verification import release
 from lims.calibrations.models import Reading, Session, Signature, State
-from lims.calibrations.models.contents import ENTRY_ACTION, Written
+from lims.calibrations.models.contents import ENTRY_ACTION, RecordContents
 from lims.calibrations.selectors import signed_content
 from lims.calibrations.selectors.signed_content import content_digest
 
@@ -70,7 +70,7 @@ def signature_damage() -> Iterator[str]:
     )
     for session in signed.order_by("pk").iterator(chunk_size=200):
         if {item.digest for item in signed_content.signatures(session).values()} != {
-            content_digest(session, Written.of(session))
+            content_digest(session, RecordContents.of(session))
         }:
             yield f"Record {session.number} is not what was signed."
         release(session)

@@ -14,9 +14,9 @@ from lims.checks.models import Assessment, Failure, Plan
 from lims.checks.selectors.charts import control_series
 from lims.checks.selectors.failures import cases
 from lims.checks.selectors.measurement_standards import with_fitness
-from lims.core.api.base import Resource
-from lims.core.listing import Filters, id_filter
 from lims.core.rights import Right
+from lims.web.api.base import Resource
+from lims.web.listing import Filters, id_filter
 
 
 class OfAReference(FilterSet):

@@ -9,9 +9,9 @@ from lims.accounts.models import User
 from lims.checks.models import Assessment, Decision, MeasurementStandard, Plan
 from lims.checks.models.plans import check_procedures
 from lims.checks.services import verification_choices
-from lims.core.forms import DateInput, EditForm, reason_field
 from lims.core.language import procedure_title, say
 from lims.instruments.models import Reference
+from lims.web.forms import DateInput, EditForm, reason_field
 
 
 class PlanForm(EditForm):

@@ -6,12 +6,12 @@ from rest_framework import serializers
 
 from lims.checks.models import Assessment, Decision, Failure, MeasurementStandard, Plan
 from lims.checks.selectors.charts import Series
-from lims.checks.selectors.failures import Doubt
+from lims.checks.selectors.failures import DaysInDoubt
 from lims.checks.selectors.plans import Progress
-from lims.core.api.base import optional_reason
-from lims.core.api.fields import ModelSerializer, StandingField
-from lims.core.forms import REASON_LENGTH
 from lims.core.language import say
+from lims.web.api.base import optional_reason
+from lims.web.api.fields import ModelSerializer, StandingField
+from lims.web.forms import REASON_LENGTH
 from standards.metrology.rounding import brief
 
 
@@ -85,10 +85,10 @@ class FailureSerializer(ModelSerializer):
         fields = ("id", "reference", "session", "stands", "since", "until")
 
     def get_since(self, failure: Failure) -> date | None:
-        return Doubt.of(failure).since
+        return DaysInDoubt.of(failure).since
 
     def get_until(self, failure: Failure) -> date | None:
-        return Doubt.of(failure).until
+        return DaysInDoubt.of(failure).until
 
 
 class DecisionSerializer(ModelSerializer):

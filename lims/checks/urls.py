@@ -2,7 +2,7 @@ from django.urls import path
 
 from lims.checks import api
 from lims.checks.views import failures, measurement_standards, plans
-from lims.core.api.base import routes
+from lims.web.api.base import routes
 
 urlpatterns = [
     path("references/<int:pk>/plans/add/", plans.add, name="reference-plan-add"),

@@ -1,0 +1,1 @@
+"""What every app stands on: errors, rights, limits and the write lock."""

@@ -1,12 +1,10 @@
 from importlib import import_module
 
-from django import forms
 from django.apps import AppConfig
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.db.backends.signals import connection_created
 from django.db.models.signals import post_migrate
-from django.utils.translation import gettext_lazy as _
 
 from lims.core import sorting
 from standards import register
@@ -18,11 +16,6 @@ class CoreConfig(AppConfig):
     def ready(self) -> None:
         connection_created.connect(sorting.teach_sqlite)
         post_migrate.connect(sorting.teach_postgresql, sender=self)
-        # Django's own words name the choice by its number in the database.
-        for field in (forms.ModelChoiceField, forms.ModelMultipleChoiceField):
-            field.default_error_messages["invalid_choice"] = _(
-                "Something that was chosen is not on offer. Someone may have changed it since this page was opened. Choose again."
-            )
         for module in settings.LIMS_PROCEDURES:
             try:
                 for procedure in import_module(module).PROCEDURES:

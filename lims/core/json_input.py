@@ -6,7 +6,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from lims import limits
+from lims.core import limits
 from lims.core.errors import Invalid
 from standards.sheets.values import storable
 

@@ -64,7 +64,7 @@ def giving_way(steps: Iterable[T]) -> Iterator[T]:
         yield step
 
 
-class InTheWay(Exception):
+class WritesCrossed(Exception):
     """This write and another cross. It is undone, and may be tried again."""
 
 
@@ -88,7 +88,7 @@ def writing_after(insert: Callable[[], None]) -> Iterator[None]:
                 if locked:
                     break
                 if blocking:
-                    raise InTheWay
+                    raise WritesCrossed
                 time.sleep(0.005)
         with _accompanied():
             yield

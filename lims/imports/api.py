@@ -9,11 +9,11 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from lims.core.api.base import Resource
 from lims.core.rights import Right
 from lims.imports import listing, services
 from lims.imports.models import Import
 from lims.imports.views import page_number, refused_download
+from lims.web.api.base import Resource
 
 
 class ImportSerializer(serializers.ModelSerializer):

@@ -4,11 +4,11 @@ from django import forms
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from lims.core.forms import upload_field
 from lims.imports.columns import layout_of
 from lims.imports.models import Import
 from lims.imports.services import NEW_FIELD
 from lims.tables.reading import EXTENSIONS
+from lims.web.forms import upload_field
 
 
 class UploadForm(forms.Form):

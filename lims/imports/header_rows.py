@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lims.imports.meanings import LONGEST_TITLE, Heading, Vocabulary
-from lims.tables.grid import BadCell, Grid, Line
+from lims.tables.grid import BadCell, Grid, GridRow
 from lims.tables.marks import is_dash
 from lims.tables.titles import only_a_unit, split_unit
 from standards.sheets.values import storable
@@ -18,7 +18,7 @@ _ROWS_SEARCHED, _MOST_ROWS = 30, 3
 class Header:
     # Of its first row, among the grid's lines.
     index: int
-    rows: Sequence[Line]
+    rows: Sequence[GridRow]
     headings: list[Heading]
 
 
@@ -54,11 +54,11 @@ def header_at(grid: Grid, index: int, vocabulary: Vocabulary) -> Header:
     return Header(index, rows, headings)
 
 
-def _filled(line: Line) -> list[str]:
+def _filled(line: GridRow) -> list[str]:
     return [cell for cell in line.cells if cell]
 
 
-def _continues(grid: Grid, rows: list[Line], line: Line, vocabulary: Vocabulary) -> bool:
+def _continues(grid: Grid, rows: list[GridRow], line: GridRow, vocabulary: Vocabulary) -> bool:
     top, cells = rows[0], _filled(line)
     if (units := [cell for cell in cells if not is_dash(cell)]) and all(map(only_a_unit, units)):
         return True
@@ -89,7 +89,7 @@ def _continues(grid: Grid, rows: list[Line], line: Line, vocabulary: Vocabulary)
     return known >= 2 and 2 * known >= len(cells)
 
 
-def _spread(grid: Grid, row: Line, lowest: Line) -> Line:
+def _spread(grid: Grid, row: GridRow, lowest: GridRow) -> GridRow:
     """A group's title over each of its columns. Without merges, as in CSV, it runs up to the next title."""
     cells = row.cells + [""] * (len(lowest.cells) - len(row.cells))
     spans = [range(merge.left + 1, merge.right + 1) for merge in grid.merges if merge.top == row.number]
@@ -97,7 +97,7 @@ def _spread(grid: Grid, row: Line, lowest: Line) -> Line:
         within = any(column in span for span in spans) if spans else lowest[column - 1]
         if not cells[column] and lowest[column] and within:
             cells[column] = cells[column - 1]
-    return Line(row.number, cells)
+    return GridRow(row.number, cells)
 
 
 def _heading(cells: list[str], vocabulary: Vocabulary) -> Heading:

@@ -16,7 +16,7 @@ from lims.imports.header_rows import Header, find_header, header_at
 from lims.imports.meanings import Vocabulary
 from lims.tables import marks
 from lims.tables.cells import as_shown
-from lims.tables.grid import Grid, Line, Unreadable
+from lims.tables.grid import Grid, GridRow, Unreadable
 from lims.tables.headers import Table
 from lims.tables.reading import every_sheet
 from lims.tables.script import simplified
@@ -68,7 +68,7 @@ def read_ledger(
     return ledger
 
 
-def _skipped(grid: Grid, code: str, reason: str, line: Line | None = None) -> dict[str, Any]:
+def _skipped(grid: Grid, code: str, reason: str, line: GridRow | None = None) -> dict[str, Any]:
     text = " · ".join(filter(None, line.cells))[:_LONGEST_NOTE] if line else ""
     row = line.number if line else None
     return {
@@ -107,7 +107,7 @@ class _Sheet:
         while header:
             header = self._table(header)
 
-    def _skip(self, line: Line, code: str) -> None:
+    def _skip(self, line: GridRow, code: str) -> None:
         """Runs of blank or hidden rows make one note."""
         last = self.ledger.skipped[-1] if self.ledger.skipped else {}
         run = (last.get("sheet"), last.get("code"), last.get("last_row")) == (
@@ -125,7 +125,7 @@ class _Sheet:
             {"field": storable(self.grid.name), "code": code, "message": storable(message)}
         )
 
-    def _take_owner(self, line: Line, *, title: bool = False) -> bool:
+    def _take_owner(self, line: GridRow, *, title: bool = False) -> bool:
         """From 单位名称：某某厂 in one cell or two, or from a title such as 某某厂计量器具台账."""
         cells = [_SEAL.sub("", cell[:300]).strip() for cell in line.cells if cell]
         for cell, following in zip(cells, [*cells[1:], ""], strict=True):
@@ -148,7 +148,7 @@ class _Sheet:
         """Reads up to the sheet's end, or up to another header, which it returns."""
         columns, rivals = self.vocabulary.assign(header.headings)
         start = header.index + len(header.rows)
-        titles = Line(header.rows[-1].number, [heading.title for heading in header.headings])
+        titles = GridRow(header.rows[-1].number, [heading.title for heading in header.headings])
         self._describe(header, columns, rivals, self.grid.lines[start:])
         for name, (first, second, *_more) in rivals.items():
             message = _(
@@ -166,7 +166,7 @@ class _Sheet:
             )
             self.ledger.skipped.append(_skipped(self.grid, "no_header", message % {"titles": lacking}))
             return None
-        lines: list[Line] = []
+        lines: list[GridRow] = []
         units = {column: header.headings[column].unit for column in columns.values()}
         for name, column in columns.items():
             if isinstance(self.layout.fields[name], NumberText) and "unit" not in columns:
@@ -203,7 +203,7 @@ class _Sheet:
         return ", ".join(f"“{self.layout.label(name)}”" for name in lacking)
 
     def _describe(
-        self, header: Header, columns: dict[str, int], rivals: dict[str, list[int]], body: list[Line]
+        self, header: Header, columns: dict[str, int], rivals: dict[str, list[int]], body: list[GridRow]
     ) -> None:
         meanings = {column: name for name, column in columns.items()}
         competing = {column for group in rivals.values() for column in group}
@@ -228,7 +228,7 @@ class _Sheet:
                     "untitled_column", message % {"column": get_column_letter(column + 1), "text": example}
                 )
 
-    def _body(self, header: Header, table: Table, lines: list[Line]) -> Header | None:
+    def _body(self, header: Header, table: Table, lines: list[GridRow]) -> Header | None:
         owned = "customer" in self.layout.fields and "customer" not in table.columns
         repeats, above = [row.cells for row in header.rows], None
         for index in range(header.index + len(header.rows), len(self.grid.lines)):
@@ -251,18 +251,18 @@ class _Sheet:
                     table.owners[line.number] = self.choices.get("customer") or self.owner
         return None
 
-    def _is_header(self, line: Line, table: Table) -> bool:
+    def _is_header(self, line: GridRow, table: Table) -> bool:
         return (
             not self.titles.isdisjoint(line.cells)
             and any(line[column] in self.titles for column in table.columns.values())
             and sum(cell in self.titles for cell in line.cells) >= max(2, len(table.columns) // 2)
         )
 
-    def _is_sparse(self, line: Line) -> bool:
+    def _is_sparse(self, line: GridRow) -> bool:
         first, *rest = filter(None, line.cells)
         return not rest or bool(re.search("[:：]", first)) or (len(rest) == 1 and first in self.titles)
 
-    def _no_data(self, line: Line, table: Table) -> str:
+    def _no_data(self, line: GridRow, table: Table) -> str:
         first = next((cell for cell in line.cells if cell and not cell.isdigit()), "")
         if self.is_footer(first) or self.is_footer(line[table.columns.get("name", 0)]):
             return "footer"
@@ -276,7 +276,7 @@ class _Sheet:
                 return "heading"
         return "blank" if all(line[column] in self.empties for column in table.columns.values()) else ""
 
-    def _spelt_out(self, line: Line, above: Line | None) -> Line:
+    def _spelt_out(self, line: GridRow, above: GridRow | None) -> GridRow:
         line = marks.with_cells(line, self.merged.get(line.number))
         if self.dittos.isdisjoint(line.cells):
             return line

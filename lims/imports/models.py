@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.attachments.models import Attachment
 from lims.audit.models import Tracked
-from lims.core.models import Job
+from lims.jobs.models import Job
 
 
 class Import(Job):

@@ -15,7 +15,7 @@ from lims.imports.columns import Layout
 from lims.imports.figures import read_figure
 from lims.tables.cells import DateCell, as_shown
 from lims.tables.dates import is_period_unit, read_months
-from lims.tables.grid import BadCell, Line
+from lims.tables.grid import BadCell, GridRow
 from lims.tables.headers import Table
 from lims.tables.marks import means_empty
 from lims.tables.numbers import has_decimal_commas, with_point
@@ -40,7 +40,7 @@ class RowRefused(Exception):
 @dataclass(slots=True)
 class Row:
     table: Table
-    line: Line
+    line: GridRow
     # The sheet's name with its "!", where the file has several.
     sheet: str
     values: dict[str, Any] = field(default_factory=dict)
@@ -74,7 +74,7 @@ class RowReader:
             line[table.columns[name]] for name in self.figures for line in table.lines
         )
 
-    def read(self, line: Line) -> Row:
+    def read(self, line: GridRow) -> Row:
         row = Row(self.table, line, self.sheet)
         if self.table.stray_cell(line) is not None:
             message = _(

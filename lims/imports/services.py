@@ -15,9 +15,8 @@ from django.utils.translation import gettext_noop
 from lims.accounts.models import User
 from lims.attachments.services import store_table
 from lims.audit import services as audit
-from lims.core import jobs
 from lims.core.errors import Forbidden, Invalid, OutOfOrder
-from lims.core.locking import InTheWay, giving_way, writing, writing_after
+from lims.core.locking import WritesCrossed, giving_way, writing, writing_after
 from lims.core.own_reasons import IMPORTED
 from lims.core.rights import require
 from lims.imports import listing, storing
@@ -28,6 +27,7 @@ from lims.imports.plan import Plan
 from lims.imports.planning import Planner
 from lims.instruments.models import OwnField
 from lims.instruments.services import save_own_field
+from lims.jobs import services as jobs
 from lims.tables.grid import Unreadable
 from lims.tables.script import plain
 from standards.sheets.values import storable
@@ -222,7 +222,7 @@ def _apply(job: Import, layout: Layout, ledger: Ledger) -> bool:
         writer.at_the_start = _previewed(job, plan, layout)
     try:
         writer.write()
-    except InTheWay:
+    except WritesCrossed:
         return False
     except IntegrityError:
         if writer.is_overtaken():
@@ -266,7 +266,7 @@ class _Writer:
     def _claimed(self, count: int, *, last: bool) -> Iterator[None]:
         job = Import.objects.filter(pk=self.job.pk, applied_at=None, written=self.job.written)
         if self.is_overtaken() or not job.update(written=self.job.written + count, **self.at_the_start):
-            raise InTheWay
+            raise WritesCrossed
         if last:
             jobs.finish(self.job, applied_at=timezone.now(), **self.at_the_end)
         yield

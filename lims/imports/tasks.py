@@ -3,9 +3,10 @@ from typing import Any
 from celery.signals import worker_init
 
 from lims.celery import app
-from lims.core import jobs, spelling
+from lims.core import spelling
 from lims.imports import services
 from lims.imports.models import Import
+from lims.jobs import services as jobs
 
 _SECONDS = 900
 

@@ -1,7 +1,7 @@
 from django.urls import path
 
-from lims.core.api.base import routes
 from lims.imports import api, views
+from lims.web.api.base import routes
 
 urlpatterns = [
     path("imports/<int:pk>/", views.status, name="import"),

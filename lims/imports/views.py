@@ -1,14 +1,14 @@
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from lims.core import downloads
-from lims.core.forms import errors_on, sent
 from lims.core.rights import Right, actor_of, require, requires
 from lims.imports import listing, services
 from lims.imports.columns import LAYOUTS, layout_of
 from lims.imports.forms import ChoicesForm, UploadForm
 from lims.imports.models import Import
 from lims.tables.writing import xlsx_bytes
+from lims.web import downloads
+from lims.web.forms import errors_on, sent
 
 
 def start(request: HttpRequest, register: str) -> HttpResponse:

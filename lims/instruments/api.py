@@ -10,13 +10,13 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from lims.core.api.base import Resource
 from lims.core.errors import Invalid
 from lims.core.rights import Right
 from lims.instruments import filters, merging, serializers, services
 from lims.instruments.models import Customer, Instrument, OwnField, Reference, ReferenceCertificate, Sample
 from lims.instruments.models.procedures import with_history
 from lims.instruments.serializers import ReferenceCertificateSerializer, ReferenceSerializer
+from lims.web.api.base import Resource
 
 _CERTIFICATE = r"certificates/(?P<certificate_id>[0-9]{1,18})"
 _CERTIFICATE_ID = OpenApiParameter("certificate_id", int, "path")

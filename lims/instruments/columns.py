@@ -7,11 +7,11 @@ from django.db.models.functions import Coalesce, NullIf
 from django.utils.translation import gettext_lazy as _
 
 from lims.core.fields import NumberText, as_decimal
-from lims.core.listing import Column, facts, field_column
 from lims.core.sorting import Natural
 from lims.instruments.models import Customer, Instrument, OwnField, Reference, ReferenceCertificate, Sample
 from lims.instruments.models.procedures import procedure_title
 from lims.instruments.models.references import CERTIFICATE_FIELDS
+from lims.web.listing import Column, facts, field_column
 
 _NUMBER = Coalesce(NullIf("serial_number", Value("")), NullIf("asset_number", Value("")), "lab_number")
 _SHOWN_IF_FILLED = (

@@ -5,12 +5,12 @@ import django_filters
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from lims.core.forms import DateInput
 from lims.core.language import reference_kind_choices
-from lims.core.listing import Filters, IdFilter, yes_or_no
 from lims.instruments.models import Customer
 from lims.instruments.search import Search
 from lims.instruments.twins import with_twins
+from lims.web.forms import DateInput
+from lims.web.listing import Filters, IdFilter, yes_or_no
 
 
 def exactly(field: str) -> django_filters.CharFilter:

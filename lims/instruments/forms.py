@@ -7,9 +7,7 @@ from django.urls import reverse_lazy
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from lims.core.forms import DateInput, EditForm, ReasonForm, upload_field
 from lims.core.language import procedure_title, say
-from lims.core.pickers import ProcedurePicker
 from lims.instruments.models import (
     Customer,
     Instrument,
@@ -24,6 +22,8 @@ from lims.instruments.models.own_fields import OWN_VALUE_LENGTH
 from lims.instruments.models.points import points_as_text, points_from_text
 from lims.instruments.models.procedures import instrument_procedure_choices
 from lims.instruments.models.references import CERTIFICATE_FIELDS
+from lims.web.forms import DateInput, EditForm, ReasonForm, upload_field
+from lims.web.pickers import ProcedurePicker
 from standards.errors import BadValue
 from standards.metrology.numbers import parse_quantity
 from standards.sheets.values import fold

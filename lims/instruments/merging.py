@@ -22,7 +22,7 @@ from django.utils.translation import gettext as _
 from lims.accounts.models import User
 from lims.audit import services as audit
 from lims.audit.models import Tracked
-from lims.core import bulk, jobs
+from lims.core import bulk
 from lims.core.batching import batches
 from lims.core.errors import Invalid, OutOfOrder, Refusal, require_reason
 from lims.core.locking import giving_way, writing
@@ -32,6 +32,7 @@ from lims.instruments.models import Customer, Instrument, Merging
 from lims.instruments.search_text import bare
 from lims.instruments.services import changed_copy, free_identity, require_unmerged
 from lims.instruments.signals import merging
+from lims.jobs import services as jobs
 
 M = TypeVar("M", Customer, Instrument)
 # It cannot be undone, and a customer's accounts gain the other's documents.

@@ -4,8 +4,6 @@ from django.utils import timezone
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from lims.core.api.base import Reason, optional_reason
-from lims.core.api.fields import ModelSerializer, StandingField
 from lims.core.language import say
 from lims.core.own_reasons import retold
 from lims.instruments.models import (
@@ -20,6 +18,8 @@ from lims.instruments.models import (
 )
 from lims.instruments.models.points import COLUMNS
 from lims.instruments.models.references import CERTIFICATE_FIELDS
+from lims.web.api.base import Reason, optional_reason
+from lims.web.api.fields import ModelSerializer, StandingField
 
 
 class OwnFieldSerializer(ModelSerializer):

@@ -1,7 +1,7 @@
 from lims.celery import app
-from lims.core import jobs
 from lims.instruments import merging
 from lims.instruments.models import Merging
+from lims.jobs import services as jobs
 
 _SECONDS = 3600
 

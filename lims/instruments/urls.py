@@ -1,9 +1,9 @@
 from django.urls import path
 
-from lims.core.api.base import routes
 from lims.instruments import api
 from lims.instruments.models import Customer, Instrument
 from lims.instruments.views import merging, own_fields, references, registers
+from lims.web.api.base import routes
 
 urlpatterns = [
     path("customers/names/", registers.customer_names, name="customer-names"),

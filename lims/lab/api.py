@@ -1,8 +1,8 @@
 from rest_framework import mixins
 
-from lims.core.api.base import Resource
-from lims.core.api.fields import ModelSerializer
 from lims.lab.models import Scope
+from lims.web.api.base import Resource
+from lims.web.api.fields import ModelSerializer
 
 
 class ScopeSerializer(ModelSerializer):

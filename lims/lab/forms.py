@@ -5,11 +5,11 @@ from django import forms
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
-from lims.core.forms import EditForm, upload_field
 from lims.core.language import say
-from lims.core.pickers import SearchedSelect
 from lims.lab.models import Capability, Citation, Laboratory, OwnComponent, Reach, Scope
 from lims.lab.scope import ACCREDITABLE
+from lims.web.forms import EditForm, upload_field
+from lims.web.pickers import SearchedSelect
 from standards.evaluation.registry import installed, outlines, shelf
 
 

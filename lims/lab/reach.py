@@ -6,9 +6,9 @@ from urllib.parse import urlsplit
 
 from django.conf import settings
 
-from lims import addresses
-from lims.environment import CHECKOUT
+from lims.core import addresses
 from lims.lab.models import Laboratory, Reach
+from lims.settings.environment import CHECKOUT
 
 
 def _address_suits(lab: Laboratory) -> bool:

@@ -1,8 +1,8 @@
 from django.urls import path
 
-from lims.core.api.base import routes
 from lims.lab import api, views
 from lims.lab.forms import CapabilityForm, OwnComponentForm, ScopeForm
+from lims.web.api.base import routes
 
 _CMC, _COMPONENT = {"form_class": CapabilityForm}, {"form_class": OwnComponentForm}
 _SCOPE = {"form_class": ScopeForm}

@@ -8,12 +8,12 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from lims.audit.timeline import timeline
-from lims.core.forms import EditForm, form_page, sent
-from lims.core.listing import facts
 from lims.core.rights import Right, actor_of, requires
 from lims.lab import reach, services
 from lims.lab.forms import CitationForm, LaboratoryForm
 from lims.lab.models import Capability, Citation, Laboratory, OwnComponent, Reach, Scope
+from lims.web.forms import EditForm, form_page, sent
+from lims.web.listing import facts
 from standards.evaluation.registry import installed
 
 

@@ -6,12 +6,12 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from lims.core.api.base import Resource
 from lims.core.rights import Right
 from lims.instruments.models import Customer
 from lims.mail import selectors, services
 from lims.mail.forms import MailFilters
 from lims.mail.models import Agreement, Mail
+from lims.web.api.base import Resource
 
 
 class MailSerializer(serializers.ModelSerializer):

@@ -3,10 +3,10 @@ from typing import Any
 import django_filters
 from django.db.models import Q
 
-from lims.core.forms import EditForm
-from lims.core.listing import Filters, id_filter
 from lims.core.rights import Right
 from lims.mail.models import Agreement, Kind, Mail, Subscription
+from lims.web.forms import EditForm
+from lims.web.listing import Filters, id_filter
 
 
 class SubscriptionForm(EditForm):

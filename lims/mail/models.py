@@ -9,9 +9,9 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from lims.audit.models import Tracked
-from lims.core.models import Job
 from lims.core.rights import Right
 from lims.instruments.models import Customer, Instrument
+from lims.jobs.models import Job
 
 _NO_ROWS = models.Q(pk__in=[])
 

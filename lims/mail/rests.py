@@ -7,7 +7,7 @@ from django.db.models import Min, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_noop
 
-from lims.core import jobs
+from lims.jobs import services as jobs
 from lims.mail.models import Mail
 from lims.mail.smtp import Cause
 from standards.sheets.values import storable

@@ -11,13 +11,13 @@ from django.db.models import Max
 from django.utils import timezone
 from django.utils.translation import gettext_noop
 
-from lims.core import jobs
+from lims.jobs import services as jobs
 from lims.lab.models import Laboratory
 from lims.mail import rests
 from lims.mail.models import Kind, Mail, Subscription
 from lims.mail.selectors import NEWS_FOR
 from lims.mail.smtp import Cause, Connection, NotSent
-from lims.mail_settings import Server
+from lims.settings.mail import Server
 
 _BATCH_SECONDS = 60
 # Kept for examples and tests by RFC 2606, so that nobody has an address there.

@@ -12,12 +12,12 @@ from django.utils.translation import gettext as _
 
 from lims.accounts.models import User
 from lims.audit import services as audit
-from lims.core import jobs
 from lims.core.errors import OutOfOrder
 from lims.core.locking import writing
 from lims.core.rights import Right, require
 from lims.instruments.models import Customer
 from lims.instruments.services import require_unmerged
+from lims.jobs import services as jobs
 from lims.lab.models import Laboratory
 from lims.mail import rests
 from lims.mail.models import Agreement, Kind, Mail, Mailroom, Reader, Subscription

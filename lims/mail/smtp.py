@@ -11,7 +11,7 @@ from enum import Enum, auto
 from django.core.mail import EmailMessage
 from django.core.mail.backends.smtp import EmailBackend
 
-from lims.mail_settings import Server
+from lims.settings.mail import Server
 
 _SILENCE_SECONDS = 30
 _GO_ON, _SIGNED_IN, _CLOSING, _SIGN_IN_FIRST = 334, (235, 503), 421, 530

@@ -6,13 +6,13 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from lims.accounts.models import User
-from lims.core.forms import form_page, sent
-from lims.core.listing import facts, field_column, list_page
 from lims.core.rights import Right, actor_of, require, requires
 from lims.instruments.models import Customer
 from lims.mail import selectors, services
 from lims.mail.forms import AgreementForm, MailFilters, SubscriptionForm
 from lims.mail.models import Mail
+from lims.web.forms import form_page, sent
+from lims.web.listing import facts, field_column, list_page
 
 _OFF = _("Mail is off, as LIMS_SMTP_URL is not set.")
 _COLUMNS = (

@@ -12,18 +12,18 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from lims.core.api.base import Reason, Resource
-from lims.core.api.etags import IF_MATCH, seen_tag
-from lims.core.api.fields import ModelSerializer
-from lims.core.api.idempotency import HEADER
 from lims.core.errors import Refusal
-from lims.core.forms import REASON_LENGTH
 from lims.core.language import say
 from lims.core.rights import Right
 from lims.procedures import history, selectors, services
 from lims.procedures.forms import VersionFilters
 from lims.procedures.models import EarlierState, ProcedureVersion
 from lims.procedures.views import file_of
+from lims.web.api.base import Reason, Resource
+from lims.web.api.etags import IF_MATCH, seen_tag
+from lims.web.api.fields import ModelSerializer
+from lims.web.api.idempotency import HEADER
+from lims.web.forms import REASON_LENGTH
 from standards import InvalidInput
 from standards.formulas import starting_points
 from standards.formulas.files import text_of

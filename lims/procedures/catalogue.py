@@ -15,13 +15,13 @@ from lims.procedures.kept import build_text
 from lims.procedures.models import ProcedureVersion, State
 from standards.evaluation.outline import Outline
 from standards.evaluation.procedure import Procedure
-from standards.evaluation.registry import EMPTY, Shelf
+from standards.evaluation.registry import EMPTY, OwnProcedures
 
 _SECONDS = 1
 
 
 class _Look(threading.local):
-    shelf: Shelf | None = None
+    shelf: OwnProcedures | None = None
     at = 0.0
     in_request = False
 
@@ -41,7 +41,7 @@ def end_request(**signal: Any) -> None:
     _look.shelf, _look.in_request = None, False
 
 
-def current() -> Shelf:
+def current() -> OwnProcedures:
     if _look.shelf is not None and (_look.in_request or time.monotonic() - _look.at < _SECONDS):
         return _look.shelf
     if _look.in_request or connection.in_atomic_block:
@@ -55,7 +55,7 @@ def current() -> Shelf:
         return EMPTY
 
 
-def _read() -> Shelf:
+def _read() -> OwnProcedures:
     last = ProcedureVersion.objects.filter(turn__gt=0).order_by("-turn").values_list("turn", "changed_at")
     stamp = last.first()
     _look.shelf, _look.at = _shelf_at(stamp) if stamp else EMPTY, time.monotonic()
@@ -63,7 +63,7 @@ def _read() -> Shelf:
 
 
 @lru_cache(maxsize=2)
-def _shelf_at(stamp: object) -> Shelf:
+def _shelf_at(stamp: object) -> OwnProcedures:
     latest = ProcedureVersion.objects.filter(state__in=(State.RELEASED, State.RETIRED)).order_by(
         "code", "number"
     )
@@ -73,7 +73,7 @@ def _shelf_at(stamp: object) -> Shelf:
     ):
         outlines[code] = Outline.from_json(outline or {}, retired=state == State.RETIRED)
         builders[code] = partial(_built, pk, released_at)
-    return Shelf(outlines, builders)
+    return OwnProcedures(outlines, builders)
 
 
 def procedure_of(pk: int) -> Procedure:
@@ -82,7 +82,7 @@ def procedure_of(pk: int) -> Procedure:
 
 
 @lru_cache(maxsize=2048)
-def _release_time(pk: int, shelf: Shelf) -> object:
+def _release_time(pk: int, shelf: OwnProcedures) -> object:
     """With the key it names a version in any database, a restored one too."""
     return ProcedureVersion.objects.values_list("released_at", flat=True).get(pk=pk)
 

@@ -5,10 +5,10 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.forms import password_field
-from lims.core.forms import reason_field, upload_field
-from lims.core.listing import Filters
 from lims.procedures import selectors
 from lims.procedures.models import ProcedureVersion, State
+from lims.web.forms import reason_field, upload_field
+from lims.web.listing import Filters
 
 
 class VersionFilters(Filters):

@@ -52,7 +52,7 @@ class Readings:
 
 
 @dataclass(frozen=True)
-class Line:
+class ExampleFigure:
     label: str
     expected: str
     obtained: str
@@ -67,7 +67,7 @@ class Example:
     is_open: bool
     options: list[Setting]
     readings: list[Readings]
-    lines: list[Line]
+    lines: list[ExampleFigure]
 
 
 @dataclass(frozen=True)
@@ -193,7 +193,7 @@ def _readings(definition: d.Definition, readings: Mapping[str, Any]) -> Iterator
             )
 
 
-def _line(built: Build, definition: d.Definition, item: Comparison) -> Line:
+def _line(built: Build, definition: d.Definition, item: Comparison) -> ExampleFigure:
     label, sides = say(result_label(built.checked(), item.item)), [item.expected, item.obtained]
     if item.item == "conclusion":
         labels = {str(code): words for code, words in CONCLUSION_LABELS.items()}
@@ -203,4 +203,4 @@ def _line(built: Build, definition: d.Definition, item: Comparison) -> Line:
         sides = [
             "; ".join(say(finding_label(definition, code)) for code in side.split(", ")) for side in sides
         ]
-    return Line(label, sides[0], sides[1], item.agrees)
+    return ExampleFigure(label, sides[0], sides[1], item.agrees)

@@ -1,8 +1,8 @@
 from django.urls import path
 
-from lims.core.api.base import routes
 from lims.procedures import views
 from lims.procedures.api import Procedures
+from lims.web.api.base import routes
 
 urlpatterns = [
     path("procedures/", views.versions, name="procedures"),

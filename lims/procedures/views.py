@@ -8,10 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from lims.accounts.services import confirm_password
-from lims.core import downloads
 from lims.core.errors import Forbidden
-from lims.core.forms import errors_on, form_page, sent
-from lims.core.listing import Column, facts, field_column, list_page
 from lims.core.rights import Right, actor_of, requires
 from lims.procedures import history, kept, review, selectors, services, wording
 from lims.procedures.forms import (
@@ -24,6 +21,9 @@ from lims.procedures.forms import (
     VersionFilters,
 )
 from lims.procedures.models import ProcedureVersion
+from lims.web import downloads
+from lims.web.forms import errors_on, form_page, sent
+from lims.web.listing import Column, facts, field_column, list_page
 from standards.evaluation.registry import installed
 from standards.formulas import Difference, starting_points
 from standards.formulas.files import text_of

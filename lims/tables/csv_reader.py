@@ -9,7 +9,7 @@ from itertools import islice
 
 from django.utils.translation import gettext as _
 
-from lims.tables.grid import Grid, Line, Unreadable, check_size, trimmed
+from lims.tables.grid import Grid, GridRow, Unreadable, check_size, trimmed
 
 _DELIMITERS = ",;\t|"
 _BOMS = (
@@ -80,7 +80,7 @@ def read_csv(content: bytes, most_rows: int) -> Grid:
         delimiter, text = hint[1], text[hint.end() :]
     else:
         delimiter = max(_DELIMITERS, key=lambda candidate: _regularity(text[:65536], candidate))
-    lines: list[Line] = []
+    lines: list[GridRow] = []
     number = cells = 0
     # A ledger repeats itself, and like cells are kept once.
     read = cache(lambda cell: _unguarded(cell.strip()))
@@ -90,7 +90,7 @@ def read_csv(content: bytes, most_rows: int) -> Grid:
             values = trimmed(list(map(read, row)))
             check_size(len(lines) + bool(values), len(values), cells + number, most_rows)
             if values:
-                lines.append(Line(number, values))
+                lines.append(GridRow(number, values))
     except csv.Error as error:
         message = _("Row %(row)d is not valid CSV; look for a stray or unclosed quotation mark (%(cause)s).")
         raise Unreadable("bad_csv", message % {"row": number + 1, "cause": error}) from None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 from openpyxl.utils import get_column_letter
 
-from lims import limits
+from lims.core import limits
 
 
 class Unreadable(Exception):
@@ -49,7 +49,7 @@ class BadCell(str):
 
 
 @dataclass(frozen=True, slots=True)
-class Line:
+class GridRow:
     number: int
     cells: list[str]
     hidden: bool = False
@@ -73,7 +73,7 @@ class Merge(NamedTuple):
 @dataclass(frozen=True)
 class Grid:
     name: str
-    lines: list[Line]
+    lines: list[GridRow]
     merges: list[Merge] = field(default_factory=list)
     hidden_columns: set[int] = field(default_factory=set)
     # Of a hidden sheet only the name is read.

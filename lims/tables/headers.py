@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from django.utils.translation import gettext as _
 
-from lims.tables.grid import BadCell, Grid, Line, Unreadable
+from lims.tables.grid import BadCell, Grid, GridRow, Unreadable
 from lims.tables.script import plain
 from lims.tables.titles import key, split_unit
 from standards.sheets.values import fold
@@ -19,8 +19,8 @@ _BRACKETS = re.compile(r"[(\[【][^)\]】]*[)\]】]")
 class Table:
     sheet: str
     columns: dict[str, int]
-    header: Line
-    lines: Sequence[Line]
+    header: GridRow
+    lines: Sequence[GridRow]
     # By column: what its title gives as the unit.
     units: dict[int, str] = field(default_factory=dict)
     # By row: the customer named above the table, where no column has it.
@@ -34,7 +34,7 @@ class Table:
             if title and column not in self.columns.values()
         ]
 
-    def stray_cell(self, line: Line) -> int | None:
+    def stray_cell(self, line: GridRow) -> int | None:
         """A value to the right of the header: an unquoted comma has moved this row's cells along."""
         return len(line.cells) - 1 if len(line.cells) > len(self.header.cells) and not self.sheet else None
 
@@ -62,7 +62,7 @@ def find_tables(
     return tables
 
 
-def _repeats_header(line: Line, columns: Mapping[str, int], names: Mapping[str, str]) -> bool:
+def _repeats_header(line: GridRow, columns: Mapping[str, int], names: Mapping[str, str]) -> bool:
     """On each printed page, or in the other language below the first."""
     cells = [(name, line[column]) for name, column in columns.items() if line[column]]
     return len(cells) >= min(2, len(columns)) and all(_name(cell, names) == name for name, cell in cells)
@@ -81,7 +81,7 @@ def _name(title: str, names: Mapping[str, str]) -> str | None:
     return named.pop() if len(named) == 1 else None
 
 
-def _refuse_doubles(found: list[tuple[str, int]], line: Line) -> None:
+def _refuse_doubles(found: list[tuple[str, int]], line: GridRow) -> None:
     first: dict[str, int] = {}
     for name, column in found:
         if first.setdefault(name, column) != column:

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 from django.utils.translation import gettext as _
 
-from lims.tables.grid import BadCell, Grid, Line, check_size
+from lims.tables.grid import BadCell, Grid, GridRow, check_size
 from lims.tables.script import plain
 
 _DASHES = re.compile(r"[-/\\‐‑–—―−─ー_]+|n/a")
@@ -64,10 +64,10 @@ def merged_values(grid: Grid) -> dict[int, dict[int, str]]:
     return dict(found)
 
 
-def with_cells(line: Line, values: dict[int, str] | None) -> Line:
+def with_cells(line: GridRow, values: dict[int, str] | None) -> GridRow:
     if not values:
         return line
     cells = line.cells + [""] * (max(values) + 1 - len(line.cells))
     for column, value in values.items():
         cells[column] = value
-    return Line(line.number, cells, line.hidden)
+    return GridRow(line.number, cells, line.hidden)

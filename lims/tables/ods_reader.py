@@ -5,9 +5,9 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from lims import limits
+from lims.core import limits
 from lims.tables.cells import Dressed, LongNumber, date_cell, error_cell, number_cell, uncalculated_cell
-from lims.tables.grid import Grid, Line, Merge, check_size, has_password, refusing_damage
+from lims.tables.grid import Grid, GridRow, Merge, check_size, has_password, refusing_damage
 from lims.tables.xlsx_reader import elements, open_archive
 
 MEDIA_TYPE = "application/vnd.oasis.opendocument.spreadsheet"
@@ -80,7 +80,7 @@ class _Sheet:
         if values:
             self.cells += len(values) * repeats
             check_size(len(self.grid.lines) + repeats, len(values), self.cells, self.most_rows)
-            self.grid.lines.extend(Line(number + n, list(values), _is_hidden(row)) for n in range(repeats))
+            self.grid.lines.extend(GridRow(number + n, list(values), _is_hidden(row)) for n in range(repeats))
 
 
 def _text(cell: Any) -> str:

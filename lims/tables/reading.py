@@ -2,7 +2,7 @@
 
 from django.utils.translation import gettext as _
 
-from lims import limits
+from lims.core import limits
 from lims.tables import ods_reader, xls_reader, xlsx_reader
 from lims.tables.csv_reader import read_csv
 from lims.tables.grid import Grid, Unreadable, wrong_format

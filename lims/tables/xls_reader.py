@@ -7,7 +7,16 @@ import xlrd
 from django.utils.translation import gettext as _
 
 from lims.tables.cells import date_cell, error_cell, number_cell
-from lims.tables.grid import Grid, Line, Merge, Unreadable, check_size, has_password, refusing_damage, trimmed
+from lims.tables.grid import (
+    Grid,
+    GridRow,
+    Merge,
+    Unreadable,
+    check_size,
+    has_password,
+    refusing_damage,
+    trimmed,
+)
 
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 
@@ -47,7 +56,7 @@ def _grid(book: Any, sheet: Any, most_rows: int) -> Grid:
         check_size(len(grid.lines) + bool(values), len(values), cells, most_rows)
         if values:
             info = sheet.rowinfo_map.get(index)
-            grid.lines.append(Line(index + 1, values, bool(info and info.hidden)))
+            grid.lines.append(GridRow(index + 1, values, bool(info and info.hidden)))
     return grid
 
 

@@ -16,9 +16,18 @@ from openpyxl.utils.cell import column_index_from_string, range_boundaries
 from openpyxl.utils.datetime import from_excel, from_ISO8601
 from openpyxl.xml.constants import REL_NS, SHARED_STRINGS, SHEET_MAIN_NS
 
-from lims import limits
+from lims.core import limits
 from lims.tables.cells import date_cell, error_cell, number_cell, uncalculated_cell
-from lims.tables.grid import Grid, Line, Merge, Unreadable, check_size, refusing_damage, trimmed, wrong_format
+from lims.tables.grid import (
+    Grid,
+    GridRow,
+    Merge,
+    Unreadable,
+    check_size,
+    refusing_damage,
+    trimmed,
+    wrong_format,
+)
 
 _ROW, _VALUE, _FORMULA, _INLINE, _TEXT, _RUN, _STRING, _COLUMN, _MERGE = (
     f"{{{SHEET_MAIN_NS}}}{name}" for name in ("row", "v", "f", "is", "t", "r", "si", "col", "mergeCell")
@@ -114,7 +123,7 @@ class _Workbook:
                 cells += max(len(element), len(values))
                 check_size(len(grid.lines) + bool(values), len(values), cells + number, most_rows)
                 if values:
-                    grid.lines.append(Line(number, values, hidden or element.get("ht") == "0"))
+                    grid.lines.append(GridRow(number, values, hidden or element.get("ht") == "0"))
             elif element.tag == _MERGE:
                 left, top, right, bottom = range_boundaries(element.get("ref"))
                 if left and top and right and bottom:

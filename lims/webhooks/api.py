@@ -8,7 +8,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from lims.core.api.base import Resource
+from lims.web.api.base import Resource
 from lims.webhooks import selectors, services
 from lims.webhooks.models import MOST_TYPES, Delivery, Webhook
 

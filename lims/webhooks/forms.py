@@ -4,7 +4,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from lims.core.forms import EditForm
+from lims.web.forms import EditForm
 from lims.webhooks.models import Webhook
 
 

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from lims.core.api.base import routes
+from lims.web.api.base import routes
 from lims.webhooks import api, views
 
 urlpatterns = [

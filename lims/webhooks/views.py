@@ -9,9 +9,9 @@ from django.views.decorators.http import require_POST
 
 from lims.audit.services import head
 from lims.audit.timeline import timeline
-from lims.core.forms import errors_on, form_page, sent
-from lims.core.listing import Column, facts, field_column, list_page
 from lims.core.rights import actor_of, requires
+from lims.web.forms import errors_on, form_page, sent
+from lims.web.listing import Column, facts, field_column, list_page
 from lims.webhooks import selectors, services
 from lims.webhooks.forms import ResumeForm, WebhookForm
 from lims.webhooks.models import Delivery, Webhook

@@ -54,7 +54,7 @@ def _with(table: dict[str, Any], name: str, text: str) -> dict[str, Any] | None:
     return {key: value for key, value in (table | {name: text}).items() if value != ""} or None
 
 
-class Line:
+class TextBox:
     style, widget = "line", "line"
 
     def boxes(self, value: Any) -> list[Box]:
@@ -65,19 +65,19 @@ class Line:
         return text.strip() or None
 
 
-class Formula(Line):
+class Formula(TextBox):
     style = widget = "formula"
 
     def written(self, old: Any, part: str, text: str) -> Any:
         return text if text.strip() else None  # as typed, since an error counts its characters
 
 
-class Whole(Line):
+class Whole(TextBox):
     def written(self, old: Any, part: str, text: str) -> Any:
         return _whole(text) if text.strip() else None
 
 
-class Words(Line):
+class Words(TextBox):
     def boxes(self, value: Any) -> list[Box]:
         return [Box("", ", ".join(map(spelt, value)) if isinstance(value, list) else spelt(value))]
 
@@ -100,7 +100,7 @@ class WordsOrNone(Words):
         return [] if text.strip() in ("-", "－", "—") else super().written(old, part, text)
 
 
-class UsualValues(Line):
+class UsualValues(TextBox):
     style = "lines"
 
     def boxes(self, value: Any) -> list[Box]:
@@ -111,7 +111,7 @@ class UsualValues(Line):
         return lines if len(lines) > 1 else text.strip() or None
 
 
-class TwoLanguages(Line):
+class TwoLanguages(TextBox):
     style = "two-languages"
 
     def boxes(self, value: Any) -> list[Box]:
@@ -131,7 +131,7 @@ class TwoLanguages(Line):
         return {"zh" if re.search(r"[\u4e00-\u9fff]", spelt(value)) else "en": value}
 
 
-class Counts(Line):
+class Counts(TextBox):
     style = "counts"
 
     def boxes(self, value: Any) -> list[Box]:
@@ -149,7 +149,7 @@ class Counts(Line):
         return text.strip() or None
 
 
-class Range(Line):
+class Range(TextBox):
     style = "range"
 
     def boxes(self, value: Any) -> list[Box]:
@@ -172,7 +172,7 @@ class Requirement(Range):
 
 
 @dataclass
-class Tick(Line):
+class Tick(TextBox):
     default: bool
     style = "tick"
 
@@ -184,7 +184,7 @@ class Tick(Line):
 
 
 @dataclass
-class Select(Line):
+class Select(TextBox):
     options: Mapping[str, Text | str]
     default: str = ""
     values: Mapping[str, Any] = field(default_factory=dict)
@@ -199,7 +199,7 @@ class Select(Line):
         return None if text in ("", self.default) else self.values.get(text, text)
 
 
-class ExpectedResults(Line):
+class ExpectedResults(TextBox):
     """Its boxes stand in an example's table, each named by a result's path."""
 
     def written(self, old: Any, part: str, text: str) -> Any:
@@ -218,12 +218,12 @@ class ExpectedResults(Line):
         return rows if any(rows) else None
 
 
-_BY_READER: dict[Any, Line] = {
+_BY_READER: dict[Any, TextBox] = {
     read.text: TwoLanguages(),
     read.expression: Formula(),
     read.mapping: ExpectedResults(),
 }
-_BY_KIND_OF_READER: dict[type, Line] = {read.Counted: Counts(), read.Whole: Whole(), read.ListOf: Words()}
+_BY_KIND_OF_READER: dict[type, TextBox] = {read.Counted: Counts(), read.Whole: Whole(), read.ListOf: Words()}
 _BY_NAME = {
     "possible": Range(),
     "required": Requirement(),
@@ -233,7 +233,7 @@ _BY_NAME = {
 }
 
 
-def control_for(kind: type, key: Key) -> Line:
+def control_for(kind: type, key: Key) -> TextBox:
     default = getattr(kind, key.attribute)
     if key.read is read.flag:
         return Select(_YES_OR_NO, values=_TRUTH) if default is None else Tick(default)
@@ -243,7 +243,10 @@ def control_for(kind: type, key: Key) -> Line:
             return Select({"": "—"} | options)
         return Select(options, str(default))
     return (
-        _BY_NAME.get(key.name) or _BY_READER.get(key.read) or _BY_KIND_OF_READER.get(type(key.read)) or Line()
+        _BY_NAME.get(key.name)
+        or _BY_READER.get(key.read)
+        or _BY_KIND_OF_READER.get(type(key.read))
+        or TextBox()
     )
 
 

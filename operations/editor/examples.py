@@ -24,7 +24,7 @@ from standards.text import Text
 
 
 @dataclass(frozen=True)
-class Line:
+class ExpectedValue:
     path: str
     label: Text | str
     expected: str
@@ -42,7 +42,7 @@ class Shown:
     # Why it fails.
     troubles: list[Text]
     # Empty where the page has no room for them until they are asked for.
-    lines: list[Line]
+    lines: list[ExpectedValue]
 
 
 def readings_of(trial: Trial | None) -> dict[str, Any]:
@@ -96,7 +96,7 @@ def _shown(path: str, example: dict[str, Any], built: Build, worked: Worked | No
     )
 
 
-def _lines(path: str, expect: dict[str, Any], built: Build, worked: Worked | None) -> Iterator[Line]:
+def _lines(path: str, expect: dict[str, Any], built: Build, worked: Worked | None) -> Iterator[ExpectedValue]:
     """Whether a value agrees is the run's word, on which the release depends too."""
     now = worked.obtained if worked else {}
     compared = {item.item: item for item in worked.comparisons} if worked and now else {}
@@ -105,7 +105,7 @@ def _lines(path: str, expect: dict[str, Any], built: Build, worked: Worked | Non
     for name in found | wanted:
         label = result_label(built.procedure, name) if built.procedure else name
         value = compared[name].obtained if name in compared else spelt(found.get(name))
-        yield Line(f"{path}.results.{name}", label, spelt(wanted.get(name)), value, agrees.get(name))
+        yield ExpectedValue(f"{path}.results.{name}", label, spelt(wanted.get(name)), value, agrees.get(name))
     findings = worked.findings if worked else {}
     words: dict[str, Text | str] = {
         "conclusion": CONCLUSION_LABELS[now["conclusion"]] if now else "",
@@ -113,4 +113,4 @@ def _lines(path: str, expect: dict[str, Any], built: Build, worked: Worked | Non
     }
     for name, obtained in words.items():
         control = node_of(Expectation, keys_of(Expectation)[name], expect.get(name), f"{path}.{name}")
-        yield Line(control.path, control.caption, "", obtained, agrees.get(name), control)
+        yield ExpectedValue(control.path, control.caption, "", obtained, agrees.get(name), control)

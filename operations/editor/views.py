@@ -29,7 +29,7 @@ from operations.editor import examples, suggestions
 from operations.editor.forms import form_of
 from operations.editor.requests import Sent
 from operations.editor.trial import OPTIONS, lab_options
-from operations.editor.work import SHIFTING, Work
+from operations.editor.work import SHIFTING, EditedDraft
 from standards.errors import InvalidInput
 from standards.formulas import Build, Document, write_toml
 from standards.formulas.definition import Definition
@@ -48,7 +48,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
     if version.definition.strip() and not version.document:
         messages.error(request, _("Its file cannot be read, so the editor cannot open it."))
         return redirect(version)
-    work = Work(Sent(version.document, action={"do": "draw"}), version.number)
+    work = EditedDraft(Sent(version.document, action={"do": "draw"}), version.number)
     state = _state(work, work.build()) | {
         "seen": version.tag,
         "tab": "sections" if version.document.get("title") else "general",
@@ -63,7 +63,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Right.WRITE_PROCEDURES)
 def change(request: HttpRequest, pk: int) -> HttpResponse:
     version = get_object_or_404(ProcedureVersion, pk=pk)
-    work = Work(Sent.read(request.body.decode(errors="replace")), version.number, code=version.code)
+    work = EditedDraft(Sent.read(request.body.decode(errors="replace")), version.number, code=version.code)
     work.apply()
     if work.sent.action.get("do") == "branch":
         authors = () if version.released_at else version.authors.all()
@@ -78,7 +78,7 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Right.WRITE_PROCEDURES)
 def trial_pdf(request: HttpRequest, pk: int) -> HttpResponse:
     version = get_object_or_404(ProcedureVersion, pk=pk)
-    work = Work(Sent.read(request.POST.get("request", "")), version.number)
+    work = EditedDraft(Sent.read(request.POST.get("request", "")), version.number)
     work.apply()
     if (trial := work.trial(work.build())) is None:
         raise Invalid(_("The trial goes on when the errors are put right."), code="has_errors")
@@ -88,7 +88,7 @@ def trial_pdf(request: HttpRequest, pk: int) -> HttpResponse:
         return HttpResponse(certificate_pdf(snapshot), content_type="application/pdf")
 
 
-def _store(actor: User, version: ProcedureVersion, work: Work) -> Json:
+def _store(actor: User, version: ProcedureVersion, work: EditedDraft) -> Json:
     """Merely looking changes nothing, so it makes no one an author."""
     seen = work.sent.seen
     mine = write_toml(work.document)
@@ -110,7 +110,7 @@ def _store(actor: User, version: ProcedureVersion, work: Work) -> Json:
     return {"saved": True, "seen": version.tag, "title": version.title}
 
 
-def _take_theirs(version: ProcedureVersion, work: Work) -> Json:
+def _take_theirs(version: ProcedureVersion, work: EditedDraft) -> Json:
     """Someone who has changed nothing has nothing to lose, and goes on with the draft as it is."""
     work.document, work.sent.action, work.undo = version.document, {"do": "draw"}, None
     work.values, work.renamed = {}, {}
@@ -142,7 +142,7 @@ def _conflict(theirs: ProcedureVersion, mine: Document) -> Json:
     }
 
 
-def _state(work: Work, built: Build) -> Json:
+def _state(work: EditedDraft, built: Build) -> Json:
     """The forms' side of the page. The forms themselves are drawn again only where their entries change."""
     document, do = work.document, work.sent.action.get("do")
     shown = examples.shown(document, built, work.sent.example - 1)
@@ -203,7 +203,7 @@ def _problem(remark: Remark) -> Json:
     }
 
 
-def _offers(work: Work, remark: Remark) -> list[dict[str, str]]:
+def _offers(work: EditedDraft, remark: Remark) -> list[dict[str, str]]:
     """The buttons beside it, each with the action that it sends."""
     if remark.repair:
         path, text = remark.repair
@@ -217,7 +217,7 @@ def _offers(work: Work, remark: Remark) -> list[dict[str, str]]:
     return [{"label": _("Make it the next version"), "do": "write", "at": "code", "text": code}, back]
 
 
-def _trial(work: Work, built: Build) -> Json:
+def _trial(work: EditedDraft, built: Build) -> Json:
     if not work.document.get("sections"):
         return {"waiting": _("Give it a title and add a section, and its entry sheet appears here.")}
     if (trial := work.trial(built)) is None:

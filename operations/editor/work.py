@@ -30,7 +30,7 @@ _NAMED = re.compile(r"sections\.\d+(\.(fields|formulas)\.\d+)?\.key")
 
 
 @dataclass
-class Work:
+class EditedDraft:
     sent: Sent
     number: int
     # The boxes, and the trial's cells, that followed a key to its new name.
@@ -152,7 +152,7 @@ class Work:
 
 def _unfit(key: object, taken: list[object]) -> Text | None:
     try:
-        reading.key(key, reading.Where("", "", Problems()))
+        reading.key(key, reading.Position("", "", Problems()))
     except BadValue as problem:
         return problem.message
     return used_twice(str(key)) if key in taken else None

@@ -5,9 +5,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.models import DUTIES_OF_ROLES, Authorisation, User, folded
-from lims.core.forms import DateInput
 from lims.core.language import procedure_choices_for
-from lims.core.pickers import ProcedurePicker
+from lims.web.forms import DateInput
+from lims.web.pickers import ProcedurePicker
 
 _ROWS = 4
 

@@ -5,11 +5,11 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from lims.core.errors import Invalid
-from lims.core.forms import errors_on, sent
 from lims.core.language import say
 from lims.core.rights import Right, actor_of, requires
 from lims.instruments.forms import ReferenceCertificateForm, ReferenceForm
 from lims.instruments.models import Reference, ReferenceCertificate
+from lims.web.forms import errors_on, sent
 from operations.first_day import services
 from operations.first_day.checklist import Checklist
 from operations.first_day.forms import GrantForm, newcomer_forms, refuse_repeats

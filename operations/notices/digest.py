@@ -14,7 +14,7 @@ from lims.core.rights import Right
 from lims.mail.models import Kind, Subscription
 from lims.mail.services import write
 from operations.notices.lines import line, link
-from operations.overview import SHOWN, Due, overview
+from operations.overview.selectors import SHOWN, Due, overview
 
 # The overview's lists of records, and the rights of those for whom each waits.
 _WAITING = (

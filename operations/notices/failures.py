@@ -10,7 +10,7 @@ from certificates.models import Rendering
 from lims.mail.models import Kind, Subscription
 from lims.mail.selectors import NEWS_FOR
 from lims.mail.services import Words, write
-from operations.backup_state import backup_state
+from operations.backup.selectors import backup_state
 from operations.models import BackupRun
 from operations.notices.lines import line, link
 

@@ -11,7 +11,7 @@ from lims.instruments.models import Instrument
 from lims.mail.models import Agreement, Kind, Reminder
 from lims.mail.services import write
 from operations.notices.lines import line
-from operations.overview import NOTICE
+from operations.overview.selectors import NOTICE
 
 # What falls due soon after goes into the same mail, so that a large customer does not get one daily.
 _GATHERED = timedelta(days=14)

@@ -4,9 +4,9 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from lims.core.api.base import Resource
-from lims.core.forms import REASON_LENGTH
 from lims.core.rights import Right
+from lims.web.api.base import Resource
+from lims.web.forms import REASON_LENGTH
 from operations.upgrade import services
 from operations.upgrade.filters import AffectedFilters
 from operations.upgrade.models import Affected, Outcome

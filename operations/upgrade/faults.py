@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from certificates.models import Certificate
-from lims.calibrations.selectors.assessment import Standing, message_of
+from lims.calibrations.selectors.assessment import EvaluatedRecord, message_of
 from lims.calibrations.selectors.measurers import measurers
 from lims.calibrations.selectors.unit_faults import unit_faults
 from lims.procedures.models import ProcedureVersion
@@ -43,8 +43,8 @@ def of_version(version: ProcedureVersion) -> list[Reason]:
 
 def of_certificate(certificate: Certificate) -> list[Reason]:
     session = certificate.session
-    signed = Standing.of(session)
-    today = Standing.computed(
+    signed = EvaluatedRecord.of(session)
+    today = EvaluatedRecord.computed(
         session, signed.written, used=signed.references, options=signed.evaluation["options"]
     )
     record = today.live[""].work.record
@@ -69,7 +69,7 @@ def _few(reasons: list[Reason]) -> list[Reason]:
     return kept
 
 
-def _new_findings(signed: Standing, today: Standing) -> Iterator[Reason]:
+def _new_findings(signed: EvaluatedRecord, today: EvaluatedRecord) -> Iterator[Reason]:
     # A note of that time may be a deviation today.
     known = {(item["code"], item["field"], item["severity"]) for item in signed.findings}
     for item in today.findings:
@@ -127,7 +127,7 @@ def _unnamed_measurers(certificate: Certificate) -> Iterator[Reason]:
 
 
 def _in_print(
-    certificate: Certificate, record: Record, signed: Standing, today: Standing
+    certificate: Certificate, record: Record, signed: EvaluatedRecord, today: EvaluatedRecord
 ) -> Iterator[Reason]:
     session = certificate.session
     was, now = (item.evaluation["results"]["summary"].get("reported_g_cm3") for item in (signed, today))
@@ -159,7 +159,7 @@ def _in_print(
             yield Reason("text_as_number", words.format(text=value), may_be_false=False)
 
 
-def _failed_values(standing: Standing) -> list[str | None]:
+def _failed_values(standing: EvaluatedRecord) -> list[str | None]:
     """Each result that is outside its limit, as its table prints it."""
     values = []
     for item in standing.evaluation["findings"]:

@@ -3,7 +3,7 @@ from typing import Any
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from lims.core.listing import Filters, id_filter, yes_or_no
+from lims.web.listing import Filters, id_filter, yes_or_no
 from operations.upgrade import selectors
 
 

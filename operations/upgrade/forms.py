@@ -1,7 +1,7 @@
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from lims.core.forms import reason_field
+from lims.web.forms import reason_field
 from operations.upgrade.models import Outcome
 
 

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from lims.core.api.base import routes
+from lims.web.api.base import routes
 from operations.upgrade import api, views
 
 urlpatterns = [path("affected/", views.affected, name="affected")]

@@ -4,10 +4,10 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from lims.core.forms import errors_on, sent
 from lims.core.language import say
-from lims.core.listing import Column, field_column, list_page
 from lims.core.rights import Right, actor_of, require, requires
+from lims.web.forms import errors_on, sent
+from lims.web.listing import Column, field_column, list_page
 from operations.upgrade import selectors, services
 from operations.upgrade.filters import AffectedFilters
 from operations.upgrade.forms import DecisionForm

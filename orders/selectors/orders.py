@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from lims.accounts.models import Authorisation, Duty, User
 from lims.calibrations.models import Session
-from lims.calibrations.selectors.search import Found
+from lims.calibrations.selectors.search import SearchHits
 from lims.core.rights import Right
 from lims.core.sorting import ranked
 from lims.instruments.models import Customer, Instrument, Sample
@@ -72,7 +72,7 @@ def progress(order: Order) -> str:
     return " · ".join(f"{stage.label} {counts[stage]}" for stage in Stage if counts[stage])
 
 
-def matching(orders: QuerySet[Order], found: Found) -> QuerySet[Order]:
+def matching(orders: QuerySet[Order], found: SearchHits) -> QuerySet[Order]:
     """Each word in the order's number, customer or contact, or in one of its items, certificates or waybills."""
     every, items = Q(), Item.objects.order_by()
     # A customer's account must not learn what an instrument is called now that it is another's.

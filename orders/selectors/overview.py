@@ -13,8 +13,8 @@ from django.utils.translation import gettext as _
 
 from certificates.models import Certificate
 from lims.accounts.models import Duty, User
-from lims.core import charts
 from lims.core.rights import Right
+from lims.web import charts
 from orders.models import DROPPED, OWED, UNFINISHED, Item, Order, Stage
 from orders.selectors.orders import authorised, current_authorisations, listed_items
 

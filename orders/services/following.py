@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from lims.accounts.models import User
 from lims.audit import services as audit
 from lims.calibrations.models import Session, State
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.core.errors import OutOfOrder
 from orders.models import DROPPED, UNSTARTED, Item, Order, Progress, Stage
 from orders.selectors.agreement import counts_for, departures, items_of
@@ -93,4 +93,4 @@ def pass_on_terms(actor: User, session: Session, item: Item) -> None:
         del values["received_on"]  # one of the two dates is wrong, and the finding leaves that to a person
     audit.save(actor, session, values, action="agreed", reason=item.order.number)
     moved_on = {"version": session.version + 1, "updated_at": timezone.now()}
-    audit.save(actor, session, Standing.computed(session).stored | moved_on)
+    audit.save(actor, session, EvaluatedRecord.computed(session).stored | moved_on)

@@ -10,9 +10,9 @@ from django.utils.translation import gettext_lazy as _
 from lims.accounts.models import Duty, User
 from lims.audit.timeline import timeline
 from lims.calibrations.models import OPEN_STATES, Session
-from lims.core.listing import Column, facts, field_column, list_page
 from lims.core.rights import Right, actor_of, requires
 from lims.core.standing import is_staff, standing_label, with_standing
+from lims.web.listing import Column, facts, field_column, list_page
 from orders.filters import ItemFilters, OrderFilters
 from orders.models import UNFINISHED, UNSTARTED, Item, Order, Stage
 from orders.selectors.agreement import terms_in_words

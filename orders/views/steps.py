@@ -12,10 +12,10 @@ from lims.accounts.models import User
 from lims.calibrations.models import Session
 from lims.calibrations.views.start import ids_in
 from lims.core.errors import Refusal
-from lims.core.forms import ReasonForm, errors_on, form_page, sent
 from lims.core.locking import writing
 from lims.core.rights import Right, actor_of, requires
 from lims.core.standing import Stands, with_standing
+from lims.web.forms import ReasonForm, errors_on, form_page, sent
 from orders import forms
 from orders.models import DROPPED, UNFINISHED, Item, Order, Stage
 from orders.rows import procedure_names

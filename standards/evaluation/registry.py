@@ -21,7 +21,7 @@ _CODES_NAMED = 30
 
 
 @dataclass(frozen=True, eq=False)
-class Shelf:
+class OwnProcedures:
     """The latest version of each of the lab's own procedures at one moment. Each is built when it is asked for."""
 
     outlines: Mapping[str, Outline] = field(default_factory=dict)
@@ -34,16 +34,16 @@ class Shelf:
         return {kind.code: kind for kind in named} | {kind.code: kind for kind in named if kind.unit}
 
 
-EMPTY = Shelf()
-_keepers: list[Callable[[], Shelf]] = []
+EMPTY = OwnProcedures()
+_keepers: list[Callable[[], OwnProcedures]] = []
 
 
-def supply(keeper: Callable[[], Shelf]) -> None:
+def supply(keeper: Callable[[], OwnProcedures]) -> None:
     """Names where the lab's own procedures come from. Without it there are none."""
     _keepers[:] = [keeper]
 
 
-def shelf() -> Shelf:
+def shelf() -> OwnProcedures:
     return _keepers[0]() if _keepers else EMPTY
 
 

@@ -19,7 +19,7 @@ from standards.formulas.functions import FUNCTIONS, Shape
 from standards.formulas.names import Names
 from standards.formulas.points import check_points, has_point, point_unit
 from standards.formulas.problems import Problem, Problems
-from standards.formulas.reading import TableOf, Where, attempt
+from standards.formulas.reading import Position, TableOf, attempt
 from standards.formulas.reporting import report
 from standards.formulas.rules import check_rules, check_size
 from standards.formulas.sheets import Layout, reference_kind
@@ -59,7 +59,7 @@ def build(document: object, version: str = "1") -> Build:
     if (size := _size(document, _NESTING)) is None or size > limits.FILE_CHARACTERS:
         message = Text("程序过大或嵌套过深。", "The procedure is too large, or nested too deeply.")
         return Build(None, [Problem("file", "too_large", message)], [])
-    definition: Definition | None = attempt(TableOf(Definition), document, Where("", "", problems))
+    definition: Definition | None = attempt(TableOf(Definition), document, Position("", "", problems))
     if definition is None or not check_size(definition, problems):
         return Build(None, problems.errors, problems.warnings)
     names = Names(definition, problems)

@@ -38,7 +38,7 @@ _ICE_POINT = Fraction("273.15")
 
 
 @dataclass(frozen=True, slots=True)
-class Found:
+class Inferred:
     """What is known of a part of a formula. Its shape is `ANY` after an error, so that one slip is told once."""
 
     shape: Shape = Shape.ANY
@@ -83,26 +83,26 @@ class _Checker:
     problems: Problems
     effort: Effort
 
-    def formula(self, formula: FormulaDefinition) -> Found:
+    def formula(self, formula: FormulaDefinition) -> Inferred:
         tree = self.expression.tree
         found = self.visit(tree, whole=True)
         if found.shape is Shape.LIST:
             self.expect(tree, found, Shape.NUMBER)
-            return Found()
-        self.common_unit([(tree, Found(unit=formula.unit)), (tree, found)])
+            return Inferred()
+        self.common_unit([(tree, Inferred(unit=formula.unit)), (tree, found)])
         return found
 
     def number(self, unit: str = "") -> None:
         tree = self.expression.tree
         found = self.visit(tree)
         self.expect(tree, found, Shape.NUMBER)
-        self.common_unit([(tree, Found(unit=unit)), (tree, found)])
+        self.common_unit([(tree, Inferred(unit=unit)), (tree, found)])
 
-    def error(self, offset: int | None, code: str, message: Text) -> Found:
+    def error(self, offset: int | None, code: str, message: Text) -> Inferred:
         self.problems.in_formula(self.expression.path, self.key, FormulaError(code, message, offset))
-        return Found()
+        return Inferred()
 
-    def expect(self, node: Node, found: Found, wanted: Shape) -> bool:
+    def expect(self, node: Node, found: Inferred, wanted: Shape) -> bool:
         if Shape.ANY not in (wanted, found.shape) and found.shape not in _FITS.get(wanted, {wanted}):
             message = Text("此处应为{wanted}，而不是{found}。", "Here {wanted} belongs, not {found}.")
             if found.shape is Shape.LIST:
@@ -115,7 +115,7 @@ class _Checker:
             return False
         return found.shape is not Shape.ANY
 
-    def common_unit(self, parts: Sequence[tuple[Node, Found]]) -> str:
+    def common_unit(self, parts: Sequence[tuple[Node, Inferred]]) -> str:
         known = [(node, found.unit) for node, found in parts if found.unit]
         for node, unit in known[1:]:
             if _plain_unit(unit) != _plain_unit(known[0][1]):
@@ -127,11 +127,11 @@ class _Checker:
                 return ""
         return known[0][1] if known else ""
 
-    def visit(self, node: Node, *, whole: bool = False) -> Found:
+    def visit(self, node: Node, *, whole: bool = False) -> Inferred:
         """`whole` where the node is the formula itself, or a branch of an `if` that is."""
         if isinstance(node, Constant):
             shape = {bool: Shape.FLAG, str: Shape.TEXT}.get(type(node.value), Shape.NUMBER)
-            return Found(shape, constant=True)
+            return Inferred(shape, constant=True)
         if isinstance(node, Name):
             return self.name(node)
         found = self.chain(node) if isinstance(node, Chain) else self.call(node, whole)
@@ -145,37 +145,37 @@ class _Checker:
                 return replace(found, constant=False)
         return found
 
-    def name(self, node: Name) -> Found:
+    def name(self, node: Name) -> Inferred:
         if (symbol := self.names.symbols.get(node.key)) is None:
             message = Text("没有名为 {name} 的栏目或公式。", "No field or formula is named {name}.")
             hint = self.hint(node.key, list(self.names.symbols))
             hint = hint if hint.en else hints.for_name(node.key)
             return self.error(node.offset, "unknown_name", message.format(name=quoted(node.key)) + hint)
         if symbol.shape is Shape.ANY or not symbol.is_column(self.section):
-            return Found(symbol.shape, symbol.item.unit, symbol.uncertain)
+            return Inferred(symbol.shape, symbol.item.unit, symbol.uncertain)
         if symbol.shape is Shape.TEXT:
             message = Text("文本只能在它所在的行中使用。", "Text can be used only within its own row.")
             return self.error(node.offset, "wrong_type", message)
-        return Found(Shape.LIST, symbol.item.unit, symbol.uncertain)
+        return Inferred(Shape.LIST, symbol.item.unit, symbol.uncertain)
 
     def hint(self, word: str, known: Sequence[str]) -> Text:
         return nearest(word, known if len(self.problems.errors) < 20 else ())
 
-    def chain(self, node: Chain) -> Found:
+    def chain(self, node: Chain) -> Inferred:
         parts = [(part, self.visit(part)) for part in (node.first, *(link.operand for link in node.links))]
         sign, constant = node.links[0].sign, all(found.constant for _, found in parts)
         if sign in ("=", "<>") and parts[0][1].shape is Shape.TEXT:
             if not self.expect(*parts[1], Shape.TEXT):
-                return Found()
+                return Inferred()
             self.choice(parts[0][0], parts[1][0])
             self.choice(parts[1][0], parts[0][0])
-            return Found(Shape.FLAG)
+            return Inferred(Shape.FLAG)
         fitting = [self.expect(*part, Shape.NUMBER) for part in parts]
         if not all(fitting):
-            return Found()
+            return Inferred()
         if sign in COMPARISONS:
             self.common_unit(parts)
-            return Found(Shape.FLAG, constant=constant)
+            return Inferred(Shape.FLAG, constant=constant)
         if sign in ("+", "-"):
             converts = any(isinstance(part, Constant) and part.value == _ICE_POINT for part, _ in parts)
             unit = "" if converts else self.common_unit(parts)
@@ -183,7 +183,7 @@ class _Checker:
             unit = parts[0][1].unit if sign != "^" and all(_is_plain(part) for part, _ in parts[1:]) else ""
             if sign == "*" and len(parts) == 2 and _is_plain(node.first):
                 unit = parts[1][1].unit
-        return Found(Shape.NUMBER, unit, any(found.uncertain for _, found in parts), constant)
+        return Inferred(Shape.NUMBER, unit, any(found.uncertain for _, found in parts), constant)
 
     def choice(self, name: Node, word: Node) -> None:
         field = self.names.field(name.key) if isinstance(name, Name) else None
@@ -194,7 +194,7 @@ class _Checker:
                 word.offset, "invalid_choice", message.format(word=quoted(word.value), keys=", ".join(keys))
             )
 
-    def call(self, node: Call, whole: bool) -> Found:
+    def call(self, node: Call, whole: bool) -> Inferred:
         branches = whole and node.function == "if"
         parts = [(part, self.visit(part, whole=branches and n > 0)) for n, part in enumerate(node.arguments)]
         if (function := FUNCTIONS.get(node.function)) is None:
@@ -222,13 +222,13 @@ class _Checker:
             wanted[1:] = [gives, gives]
         fitting = [self.expect(*part, shape) for part, shape in zip(parts, wanted, strict=True)]
         if not all(fitting):
-            return Found()
+            return Inferred()
         unit = self.common_unit(parts[function.same_unit]) if function.same_unit else ""
         carried = function.carries is not None and any(
             found.uncertain for _, found in parts[function.carries]
         )
         constant = not function.is_input and all(found.constant for _, found in parts)
-        return Found(gives, unit, function.is_input or carried, constant)
+        return Inferred(gives, unit, function.is_input or carried, constant)
 
 
 def _argument_shapes(function: Function, given: int) -> list[Shape] | None:

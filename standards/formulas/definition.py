@@ -12,7 +12,7 @@ from standards.evaluation.findings import Conclusion, Severity
 from standards.evaluation.procedure import Activity, Subject
 from standards.formulas import limits
 from standards.formulas import reading as read
-from standards.formulas.reading import Expression, ListOf, TableOf, Where, Whole, entry, one_of
+from standards.formulas.reading import Expression, ListOf, Position, TableOf, Whole, entry, one_of
 from standards.metrology.coverage import DOMINANT, STUDENT, USUAL
 from standards.metrology.rounding import brief
 from standards.sheets.declaration import Count, Kind, Needed, Range
@@ -59,7 +59,7 @@ class Switch(Part):
     is_: str = entry(read.short, "取值", "value", "true")
 
 
-def _range(raw: Any, where: Where) -> Range:
+def _range(raw: Any, where: Position) -> Range:
     bounds = TableOf(Bounds)(raw, where)
     lower = [Fraction(end) for end in (bounds.low, bounds.above) if end]
     upper = [Fraction(end) for end in (bounds.high, bounds.below) if end]
@@ -72,11 +72,11 @@ def _range(raw: Any, where: Where) -> Range:
     return found
 
 
-def _required(raw: Any, where: Where) -> Range | bool:
+def _required(raw: Any, where: Position) -> Range | bool:
     return raw if isinstance(raw, bool) else _range(raw, where)
 
 
-def _usual_value(raw: Any, where: Where) -> str | Expression | None:
+def _usual_value(raw: Any, where: Position) -> str | Expression | None:
     return (
         read.expression(raw, where)
         if isinstance(raw, str) and raw.startswith(("=", "＝"))
@@ -84,11 +84,11 @@ def _usual_value(raw: Any, where: Where) -> str | Expression | None:
     )
 
 
-def _usual(raw: Any, where: Where) -> Any:
+def _usual(raw: Any, where: Position) -> Any:
     return (ListOf(_usual_value, limits.ROWS) if isinstance(raw, list | tuple) else _usual_value)(raw, where)
 
 
-def _coverage(raw: Any, where: Where) -> str:
+def _coverage(raw: Any, where: Position) -> str:
     rule = read.string(raw, where)
     if rule in (*STUDENT, DOMINANT):
         return rule

@@ -44,7 +44,7 @@ _LOSES = {
 
 
 @dataclass(frozen=True)
-class Line:
+class FittedLists:
     """A least-squares line, by the keys of its lists."""
 
     ys: str
@@ -57,7 +57,7 @@ class Loss:
     formula: FormulaDefinition
     function: str
     sources: frozenset[str]
-    line: Line | None = None
+    line: FittedLists | None = None
     offset: int = field(default=0, compare=False)
 
 
@@ -83,7 +83,7 @@ class Flows:
         self.names = names
         self._flows: dict[str, Flow] = {}
         # The inputs that come from a line. Its level at the mean of x and its slope are independent; no others are.
-        self.lines: dict[str, Line] = {}
+        self.lines: dict[str, FittedLists] = {}
         self.levels: set[str] = set()
         self.slopes: set[str] = set()
         for section, formula in names.order:
@@ -158,14 +158,14 @@ class Flows:
             node = formula.is_.tree
         return node
 
-    def correlated(self, key: str) -> dict[Line, list[str]]:
+    def correlated(self, key: str) -> dict[FittedLists, list[str]]:
         """The inputs of this result that come from one line, and yet count as independent."""
-        flow, by_line = self[key], dict[Line, list[str]]()
+        flow, by_line = self[key], dict[FittedLists, list[str]]()
         for source in sorted(flow.carried & self.lines.keys()):
             by_line.setdefault(self.lines[source], []).append(source)
         return {line: sources for line, sources in by_line.items() if self._share(line, sources, flow)}
 
-    def _share(self, line: Line, sources: list[str], flow: Flow) -> bool:
+    def _share(self, line: FittedLists, sources: list[str], flow: Flow) -> bool:
         # Lists within a row give each row a line of its own.
         home = self.names[line.ys].section if line.ys in self.names.symbols else None
         if any(key in flow.several and self.names[key].section is not home for key in sources):
@@ -174,6 +174,6 @@ class Flows:
         return len(sources) > max(independent, 1)
 
 
-def _line(call: Call) -> Line:
+def _line(call: Call) -> FittedLists:
     ys, xs = (node.key if isinstance(node, Name) else "…" for node in call.arguments[-2:])
-    return Line(ys, xs)
+    return FittedLists(ys, xs)

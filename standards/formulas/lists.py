@@ -117,7 +117,7 @@ def pairs(xs: Series, ys: Series, least: int) -> tuple[list[Fraction], list[Frac
     return values_of(members(xs), least), values_of(members(ys), least)
 
 
-def line_through(xs: list[Fraction], ys: list[Fraction]) -> statistics.Line:
+def line_through(xs: list[Fraction], ys: list[Fraction]) -> statistics.StraightLine:
     if (line := statistics.fit_line(for_squares(xs), for_squares(ys))) is None:
         raise undefined("所有 x 都相同，无法拟合直线。", "All x are the same, so no line fits.")
     return line

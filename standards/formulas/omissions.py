@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from standards.evaluation.flaws import Flaw
 from standards.evaluation.procedure import Activity
 from standards.formulas.definition import Definition, FormulaDefinition
-from standards.formulas.flows import MEANS, SCATTERS, Flows, Line, Loss, Way
+from standards.formulas.flows import MEANS, SCATTERS, FittedLists, Flows, Loss, Way
 from standards.formulas.functions import Shape
 from standards.formulas.handwritten import looks_like_uncertainty
 from standards.formulas.names import Names
@@ -147,7 +147,7 @@ class _Review:
             unless_negligible=loss.way is Way.ARGUMENT,
         )
 
-    def _tell_correlated(self, result: FormulaDefinition, line: Line, sources: list[str]) -> None:
+    def _tell_correlated(self, result: FormulaDefinition, line: FittedLists, sources: list[str]) -> None:
         fault = Text(
             "“{label}”的不确定度把取自同一直线的各值（{sources}）当作相互独立，而它们是相关的。",
             "The uncertainty of “{label}” takes values from one line ({sources}) as independent, but they are correlated.",
@@ -219,7 +219,7 @@ class _Review:
         return self._stands_beside_u(result) and all(name.key in self.serving for name in names_in(tree))
 
 
-def _by_line(line: Line) -> Text:
+def _by_line(line: FittedLists) -> Text:
     level, slope = (text.format(xs=line.xs, ys=line.ys) for text in (_LEVEL, _SLOPE))
     return _BY_LINE.format(level=level, slope=slope, xs=line.xs)
 

@@ -24,18 +24,18 @@ _CODE = re.compile(rf"[a-z][a-z0-9_-]{{0,{limits.KEY_CHARACTERS - 1}}}")
 
 
 @dataclass(frozen=True)
-class Where:
+class Position:
     path: str
     # The key of the field, formula or check that is being read.
     owner: str
     problems: Problems
 
-    def __truediv__(self, step: object) -> Where:
-        return Where(f"{self.path}.{step}" if self.path else str(step), self.owner, self.problems)
+    def __truediv__(self, step: object) -> Position:
+        return Position(f"{self.path}.{step}" if self.path else str(step), self.owner, self.problems)
 
 
 # Raises `BadValue`.
-Reader = Callable[[Any, Where], Any]
+Reader = Callable[[Any, Position], Any]
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ def nearest(word: str, known: Iterable[str]) -> Text:
     )
 
 
-def attempt(read: Reader, raw: Any, where: Where) -> Any:
+def attempt(read: Reader, raw: Any, where: Position) -> Any:
     try:
         return read(raw, where)
     except BadValue as problem:
@@ -95,12 +95,12 @@ def attempt(read: Reader, raw: Any, where: Where) -> Any:
 class TableOf:
     kind: type
 
-    def __call__(self, raw: Any, where: Where) -> Any:
+    def __call__(self, raw: Any, where: Position) -> Any:
         if not isinstance(raw, Mapping):
             raise bad("应为表。", "A table is expected.", "wrong_type")
         keys, values = keys_of(self.kind), {}
         if isinstance(raw.get("key"), str):
-            where = Where(where.path, quoted(raw["key"]), where.problems)
+            where = Position(where.path, quoted(raw["key"]), where.problems)
         for name in [name for name in raw if name not in keys][: limits.PROBLEMS]:
             message = Text("没有“{name}”这个键。", "There is no key “{name}”.").format(name=quoted(name))
             if where.owner:
@@ -127,7 +127,7 @@ class ListOf:
     read: Reader
     most: int = limits.ENTRIES
 
-    def __call__(self, raw: Any, where: Where) -> tuple[Any, ...]:
+    def __call__(self, raw: Any, where: Position) -> tuple[Any, ...]:
         if not isinstance(raw, list | tuple):
             raise bad("应为列表。", "A list is expected.", "wrong_type")
         if len(raw) > self.most:
@@ -140,7 +140,7 @@ class ListOf:
 class OneOf:
     known: Mapping[str, Any]
 
-    def __call__(self, raw: Any, where: Where) -> Any:
+    def __call__(self, raw: Any, where: Position) -> Any:
         if (word := string(raw, where)) not in self.known:
             known = ", ".join(self.known)
             raise bad("应为：{known}。", "It must be one of: {known}.", "invalid_choice", known=known)
@@ -156,7 +156,7 @@ class Whole:
     least: int
     most: int
 
-    def __call__(self, raw: Any, where: Where) -> int:
+    def __call__(self, raw: Any, where: Position) -> int:
         if isinstance(raw, str) and re.fullmatch(r"-?[0-9]{1,6}", raw):
             raw = int(raw)
         if type(raw) is not int or not self.least <= raw <= self.most:
@@ -173,7 +173,7 @@ class Whole:
 class Counted:
     most: int
 
-    def __call__(self, raw: Any, where: Where) -> Count:
+    def __call__(self, raw: Any, where: Position) -> Count:
         if isinstance(raw, list | tuple) and len(raw) in (2, 3):
             low, high, *usual = (Whole(0, self.most)(item, where) for item in raw)
             if high >= max(low, 1) and all(low <= item <= high for item in usual):
@@ -183,7 +183,7 @@ class Counted:
         )
 
 
-def flag(raw: Any, where: Where) -> bool:
+def flag(raw: Any, where: Position) -> bool:
     if not isinstance(raw, bool):
         raise bad("应为 true 或 false。", "It must be true or false.", "wrong_type")
     return raw
@@ -198,21 +198,21 @@ def _spelt(raw: Any) -> str:
     return str(Decimal(raw) if isinstance(raw, int) else raw)
 
 
-def string(raw: Any, where: Where) -> str:
+def string(raw: Any, where: Position) -> str:
     check_text(spelt := _spelt(raw))
     return spelt.strip()
 
 
-def short(raw: Any, where: Where) -> str:
+def short(raw: Any, where: Position) -> str:
     check_text(spelt := string(raw, where), limits.KEY_CHARACTERS)
     return spelt
 
 
-def number(raw: Any, where: Where) -> str:
+def number(raw: Any, where: Position) -> str:
     return str(parse_number(string(raw, where)))
 
 
-def text(raw: Any, where: Where) -> Text:
+def text(raw: Any, where: Position) -> Text:
     """One language stands in for the other where that is left out."""
     if not isinstance(raw, Mapping):
         raw = {"en": raw}
@@ -226,7 +226,7 @@ def is_key(word: str) -> bool:
     return bool(_KEY.fullmatch(word)) and word.lower() not in WORDS
 
 
-def key(raw: Any, where: Where) -> str:
+def key(raw: Any, where: Position) -> str:
     if not isinstance(raw, str) or not is_key(raw):
         raise bad(
             "键以英文字母开头，只含字母、数字和下划线，最多 {n} 个字符，且不能是 {words}。",
@@ -237,7 +237,7 @@ def key(raw: Any, where: Where) -> str:
     return raw
 
 
-def code(raw: Any, where: Where) -> str:
+def code(raw: Any, where: Position) -> str:
     if not isinstance(raw, str) or not _CODE.fullmatch(raw):
         raise bad(
             "代码以小写字母开头，只含小写字母、数字、- 和 _，最多 {n} 个字符。",
@@ -247,7 +247,7 @@ def code(raw: Any, where: Where) -> str:
     return raw
 
 
-def expression(raw: Any, where: Where) -> Expression | None:
+def expression(raw: Any, where: Position) -> Expression | None:
     try:
         tree = parse(spelt := _spelt(raw))
     except FormulaError as error:
@@ -256,7 +256,7 @@ def expression(raw: Any, where: Where) -> Expression | None:
     return Expression(spelt, tree, where.path)
 
 
-def mapping(raw: Any, where: Where) -> Mapping[str, Any]:
+def mapping(raw: Any, where: Position) -> Mapping[str, Any]:
     if not isinstance(raw, Mapping):
         raise bad("应为表。", "A table is expected.", "wrong_type")
     return raw

@@ -21,7 +21,7 @@ from standards.formulas.handwritten import looks_like_uncertainty
 from standards.formulas.names import Names
 from standards.formulas.points import point_key
 from standards.metrology.rounding import brief
-from standards.metrology.statistics import Line, fit_line
+from standards.metrology.statistics import StraightLine, fit_line
 from standards.sheets.values import NO, YES
 from standards.text import Text
 
@@ -155,7 +155,7 @@ def _graph(section: SectionDefinition, graph: GraphDefinition, results: Results)
     xs, ys = [Fraction(x) for x, _ in points], [Fraction(y) for _, y in points]
     if len(set(xs)) < 2:
         return
-    line = (fit_line(xs, ys) if graph.line == "fitted" else None) or Line(Fraction(0), Fraction(0))
+    line = (fit_line(xs, ys) if graph.line == "fitted" else None) or StraightLine(Fraction(0), Fraction(0))
 
     def axis(key: str) -> Text:
         column = results.column(section.key, key)

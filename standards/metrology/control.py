@@ -7,7 +7,7 @@ from enum import StrEnum
 from fractions import Fraction
 from itertools import pairwise
 
-from standards.metrology.statistics import Line, fit_line, mean
+from standards.metrology.statistics import StraightLine, fit_line, mean
 
 # 3/d₂ for ranges of two values: three standard deviations, in mean moving ranges.
 MOVING_RANGES = Fraction("2.66")
@@ -76,6 +76,6 @@ def years_between(start: date, end: date) -> Fraction:
     return (end - start).days / DAYS_A_YEAR
 
 
-def drift(days: Sequence[date], values: Sequence[Fraction]) -> Line | None:
+def drift(days: Sequence[date], values: Sequence[Fraction]) -> StraightLine | None:
     """The least-squares line against the years since the first day; None without two different days."""
     return fit_line([years_between(days[0], day) for day in days], values) if days else None

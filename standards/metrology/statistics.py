@@ -34,29 +34,29 @@ def standard_deviation(values: Sequence[Fraction]) -> Fraction:
 
 
 @dataclass(frozen=True, slots=True)
-class Line:
+class StraightLine:
     intercept: Fraction
     slope: Fraction
 
 
-def fit_line(x: Sequence[Fraction], y: Sequence[Fraction]) -> Line | None:
+def fit_line(x: Sequence[Fraction], y: Sequence[Fraction]) -> StraightLine | None:
     """Ordinary least squares of y on x; None where all x are the same."""
     x_mean, y_mean = mean(x), mean(y)
     spread = sum((value - x_mean) ** 2 for value in x)
     if not spread:
         return None
     slope = Fraction(sum((a - x_mean) * (b - y_mean) for a, b in zip(x, y, strict=True))) / spread
-    return Line(y_mean - slope * x_mean, slope)
+    return StraightLine(y_mean - slope * x_mean, slope)
 
 
-def segment(table: Sequence[tuple[Fraction, Fraction]], x: Fraction) -> Line:
+def segment(table: Sequence[tuple[Fraction, Fraction]], x: Fraction) -> StraightLine:
     """The straight piece of an ascending table that covers x."""
     if not table[0][0] <= x <= table[-1][0]:
         raise ValueError(f"{x} lies outside the table")
     index = min(bisect_right(table, x, key=lambda row: row[0]), len(table) - 1)
     (x0, y0), (x1, y1) = table[index - 1], table[index]
     slope = (y1 - y0) / (x1 - x0)
-    return Line(y0 - slope * x0, slope)
+    return StraightLine(y0 - slope * x0, slope)
 
 
 def interpolate(table: Sequence[tuple[Fraction, Fraction]], x: Fraction) -> Fraction:

@@ -4,7 +4,7 @@ from certificates.pdf import documents
 from certificates.services import amend
 from lims.calibrations.services import readings
 from lims.calibrations.services.readings import Edit
-from operations.validation import validation_pdf, validation_report
+from operations.validation.report import validation_pdf, validation_report
 from tests.support import readings_of, series
 
 

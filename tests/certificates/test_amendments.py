@@ -18,7 +18,7 @@ from lims.calibrations.services.readings import Edit
 from lims.core.errors import Forbidden, Invalid, OutOfOrder
 from lims.instruments import services as registers
 from lims.instruments.models import Customer, Instrument
-from operations.integrity import damage
+from operations.validation.integrity import damage
 from tests.support import PASSWORD, ROOT, pdf_text, squeezed
 
 TODAY = timezone.localdate()

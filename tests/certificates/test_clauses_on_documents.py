@@ -7,7 +7,7 @@ from lxml import etree
 
 from certificates.dcc import write_dcc
 from certificates.pdf.documents import raw_record_pdf
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.services import drafts, readings
 from lims.instruments.models import Reference
 from lims.lab.models import Capability
@@ -34,7 +34,7 @@ def filled(lab, code, cells, subject="toc", **details):
 
 def test_repeatability_alone_needs_the_certified_solution(lab):
     draft = filled(lab, "chloride", typed("cl_repeat_no_refs"), "chloride")
-    assert [fault.code for fault in Standing.of(draft).obstacles] == ["reference_missing"]
+    assert [fault.code for fault in EvaluatedRecord.of(draft).obstacles] == ["reference_missing"]
 
 
 def test_repeatability_alone_prints_its_solution(lab):

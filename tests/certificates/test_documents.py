@@ -13,13 +13,13 @@ from certificates.pdf.documents import certificate_html, labels_pdf, raw_record_
 from certificates.pdf.printable import require_printable
 from certificates.services import approve
 from lims.audit.services import current
-from lims.calibrations.models.contents import Written
+from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.services import readings, workflow
 from lims.calibrations.services.readings import Edit
 from lims.core.dates import last_valid_day
 from lims.core.errors import OutOfOrder
-from lims.core.jobs import JobFailure
 from lims.instruments import services as registers
+from lims.jobs.services import JobFailure
 from lims.lab.models import Scope
 from lims.lab.services import save_setting
 from standards.sheets.cells import nest
@@ -249,7 +249,7 @@ def test_a_missing_character_names_its_package(monkeypatch):
 
 def test_a_restricted_verification_says_so_wherever_it_says_pass(lab):
     draft = lab.draft("anemometer", {"setup.top_speed_m_s": "10", "setup.status": "in_use"})
-    typed = nest(draft.procedure.sheet, Written.of(draft).cells())
+    typed = nest(draft.procedure.sheet, RecordContents.of(draft).cells())
     typed["points"] = [point for point in typed["points"] if int(point["nominal_m_s"]) <= 10]
     certificate = lab.render(lab.approve(readings.replace_readings(lab.technician, draft, None, typed)))
     cover, _particulars, results = map(squeezed, pdf_text(certificate.document.pdf).split("\f")[:3])

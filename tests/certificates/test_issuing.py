@@ -22,7 +22,7 @@ from lims.instruments import services as registers
 from lims.lab.models import Laboratory
 from lims.lab.services import set_up
 from operations.demo import pictures
-from operations.integrity import damage
+from operations.validation.integrity import damage
 from standards import get_procedure
 from standards.evaluation import registry
 from tests.support import PASSWORD, pdf_text, squeezed, triggers_off

@@ -12,7 +12,7 @@ from fontTools.ttLib import TTFont
 from pypdf import PdfReader
 
 from certificates.pdf import documents, engine, fonts
-from operations.validation import validation_pdf, validation_report
+from operations.validation.report import validation_pdf, validation_report
 
 DOCUMENTS = {
     "calibration certificate": lambda lab: lab.rendered(remarks="𫓧 and 犇 are rare").document.pdf,

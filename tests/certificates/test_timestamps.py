@@ -11,9 +11,9 @@ from pyhanko_certvalidator import ValidationContext
 from certificates import keys, rendering, timestamps
 from certificates.models import Rendering
 from certificates.pdf import signers
-from lims.core import jobs
 from lims.core.errors import Forbidden, Invalid
-from operations.integrity import damage
+from lims.jobs import services as jobs
+from operations.validation.integrity import damage
 from tests.certificates.authority import ISSUING, TimestampServer, as_asn1, certify, key_file, root, rsa_key
 
 

@@ -10,12 +10,12 @@ from django.test import Client
 from django.utils import timezone
 from PIL import Image
 
-from lims import limits
 from lims.accounts import services, tokens
 from lims.accounts.models import Token, User
 from lims.audit.models import Entry
 from lims.audit.services import current
 from lims.calibrations.selectors.etags import tag
+from lims.core import limits
 from lims.core.errors import Forbidden, Invalid
 from lims.instruments.models import ReferenceCertificate
 from lims.instruments.services import save_certificate

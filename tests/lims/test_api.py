@@ -6,10 +6,10 @@ from django.core.management import call_command
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from lims import limits
 from lims.audit.models import Entry
 from lims.calibrations.services import readings
 from lims.calibrations.services.readings import Edit
+from lims.core import limits
 from lims.instruments.models import Customer, Reference
 from tests.support import CODES, evaluated, example, readings_of
 

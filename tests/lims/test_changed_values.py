@@ -1,6 +1,6 @@
 import json
 
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.selectors.changed_values import changed_usual_values
 from lims.calibrations.services import drafts, readings, workflow
 from tests.procedures.helpers import released
@@ -11,7 +11,8 @@ FAULTS = ROOT / "tests/faults/procedures"
 
 def changed(session):
     return {
-        item.path: (item.usual, item.written) for item in changed_usual_values(session, Standing.of(session))
+        item.path: (item.usual, item.written)
+        for item in changed_usual_values(session, EvaluatedRecord.of(session))
     }
 
 

@@ -8,7 +8,7 @@ from lims.audit.models import Entry
 from lims.imports import services, storing
 from lims.instruments import services as registers
 from lims.instruments.models import Customer, Instrument
-from operations.integrity import damage
+from operations.validation.integrity import damage
 from tests.lims.test_imports import counts, imported, previewed, worked
 from tests.lims.test_ledgers import FIRM, ledger, notes, stored
 

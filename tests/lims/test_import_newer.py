@@ -11,7 +11,7 @@ from lims.audit.services import current
 from lims.imports import services, storing
 from lims.instruments import services as registers
 from lims.instruments.models import Customer, Instrument, OwnField, ReferenceCertificate
-from operations.integrity import damage
+from operations.validation.integrity import damage
 from tests.lims.test_imports import counts, imported, previewed, worked
 from tests.lims.test_ledgers import FIRM, notes, stored
 

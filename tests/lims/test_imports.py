@@ -10,7 +10,7 @@ from lims.imports import services, tasks
 from lims.imports.models import Import
 from lims.instruments import services as registers
 from lims.instruments.models import Customer, Instrument, Reference
-from operations.integrity import damage
+from operations.validation.integrity import damage
 from tests.support import workbook
 
 CLEAN = "customer,name,model,serial number,due\n新客户,风速表,DEM6,00123,2026-03-05\n另一客户,风速表,DEM6,00123,2026-03-05\n"

@@ -9,7 +9,7 @@ from openpyxl import load_workbook
 from lims.imports import services
 from lims.imports.models import Import
 from lims.instruments.models import Customer, Instrument, Reference
-from operations.integrity import damage
+from operations.validation.integrity import damage
 from tests.lims.test_imports import counts, imported, previewed, worked
 from tests.support import ROOT, workbook
 

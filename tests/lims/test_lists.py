@@ -6,7 +6,7 @@ import lxml.html
 from django.utils import timezone
 
 from lims.instruments.models import Customer
-from operations import overview
+from operations.overview import selectors as overview
 
 
 def page(lab, user, address, language="en"):

@@ -4,8 +4,8 @@ import pytest
 
 from lims.audit.services import current
 from lims.calibrations.models.cell_paths import BEFORE
-from lims.calibrations.models.contents import Written
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.models.contents import RecordContents
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.selectors.corrections import corrections
 from lims.calibrations.selectors.usual_values import upper_end
 from lims.calibrations.services import drafts, readings, workflow
@@ -28,7 +28,7 @@ def guided(lab, code="toc", kinds=("toc_crm",)):
 
 
 def type_in(lab, session, by="technician", reason="", **cells):
-    seen = Written.of(session).texts
+    seen = RecordContents.of(session).texts
     edits = [
         Edit(path.replace("__", "."), text, seen.get(path.replace("__", "."), ""))
         for path, text in cells.items()
@@ -37,7 +37,7 @@ def type_in(lab, session, by="technician", reason="", **cells):
 
 
 def test_usual_values_come_from_the_instrument_the_reference_and_class_a(lab):
-    cells = Written.of(guided(lab)).cells()
+    cells = RecordContents.of(guided(lab)).cells()
     assert [
         cells[f"setup.{key}"]
         for key in ("range_mg_l", "resolution_mg_l", "crm_mg_l", "crm_u_rel_pct", "crm_k")
@@ -99,7 +99,7 @@ def test_a_bad_cell_keeps_its_text_while_the_rest_is_saved(lab):
     saved = type_in(
         lab, session, indication__0__readings_mg_l__0="1,234", indication__1__readings_mg_l__0="５１．９０"
     )
-    assert Written.of(session).texts[CELL] == "1,234"
+    assert RecordContents.of(session).texts[CELL] == "1,234"
     assert saved.standing.live[""].errors[0].choices == ("1.234", "1234")
     assert saved.standing.evaluation["results"]["indication"][1]["mean_mg_l"] == "51.62"
     with pytest.raises(OutOfOrder) as refusal:
@@ -114,7 +114,7 @@ def test_a_second_tab_overwrites_nothing(lab):
         lab.technician, session, [Edit(CELL, "20.10", "20.24"), Edit("remarks", "ok", "")]
     )
     assert saved.conflicts == {CELL: "Fictional everything"}
-    assert (Written.of(session).texts[CELL], Written.of(session).remarks) == ("20.30", "ok")
+    assert (RecordContents.of(session).texts[CELL], RecordContents.of(session).remarks) == ("20.30", "ok")
 
 
 def test_sending_an_edit_twice_adds_one_row(lab):
@@ -181,7 +181,7 @@ def test_an_adjustment_keeps_the_readings_as_found_and_the_set_up(lab):
     session = readings.record_adjustment(
         lab.technician, lab.draft("toc.outside-limits"), None, "New catalyst"
     )
-    written, standing = Written.of(session), Standing.of(session)
+    written, standing = RecordContents.of(session), EvaluatedRecord.of(session)
     assert (written.cells(BEFORE)[CELL], CELL in written.cells(), written.cells()["setup.range_mg_l"]) == (
         "20.24",
         False,
@@ -197,7 +197,7 @@ def test_an_adjustment_keeps_the_readings_as_found_and_the_set_up(lab):
 def test_calibrate_again_has_the_set_up_and_no_reading(lab):
     earlier = lab.issued(changes={"setup.resolution_mg_l": "0.1"}, place="On site").session
     again = drafts.calibrate_again(lab.technician, earlier)
-    cells = Written.of(again).cells()
+    cells = RecordContents.of(again).cells()
     assert (cells["setup.resolution_mg_l"], cells["indication.2.pipette_mpe_ml.0"], again.place) == (
         "0.1",
         "0.040",
@@ -246,7 +246,7 @@ def test_a_save_sees_what_has_changed_in_the_lab_since_the_last(lab):
 
 def test_an_adjustment_keeps_the_check_points_that_a_program_wrote(lab):
     draft = readings.record_adjustment(lab.technician, lab.draft("chloride"), None, "Slope reset")
-    written = Written.of(draft)
+    written = RecordContents.of(draft)
     points = {path: text for path, text in written.cells(BEFORE).items() if path.endswith("input_mv")}
     assert len(points) == 11
     assert points.items() <= written.cells().items()

@@ -9,14 +9,14 @@ from django.utils import timezone
 from certificates.services import amend
 from lims.audit.services import current
 from lims.audit.verification import row_damage
-from lims.calibrations.models.contents import Written
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.models.contents import RecordContents
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.selectors.references import reference_values, used_references
 from lims.calibrations.services import drafts, readings, workflow
 from lims.core.errors import OutOfOrder
 from lims.instruments import services as registers
 from lims.instruments.models import Reference, ReferenceCertificate
-from operations.overview import overview
+from operations.overview.selectors import overview
 from standards.sheets.record import Record
 
 CASES = Path(__file__).parents[1] / "faults" / "records"
@@ -27,7 +27,7 @@ def days_ago(days):
 
 
 def checks(session):
-    return {(item["code"], item["severity"]) for item in Standing.computed(current(session)).checks}
+    return {(item["code"], item["severity"]) for item in EvaluatedRecord.computed(current(session)).checks}
 
 
 def with_readings_of(lab, draft, case):
@@ -95,7 +95,9 @@ def test_a_far_value_blocks_among_the_readings_as_found(lab):
     draft = with_readings_of(lab, lab.draft(), "09b-crm-value")
     readings.record_adjustment(lab.technician, draft, None, "Span set")
     with_readings_of(lab, draft, "08-outside-cmc")
-    assert [item["field"] for item in Standing.computed(current(draft)).checks] == ["before.setup.crm_mg_l"]
+    assert [item["field"] for item in EvaluatedRecord.computed(current(draft)).checks] == [
+        "before.setup.crm_mg_l"
+    ]
 
 
 @pytest.mark.parametrize(
@@ -130,7 +132,7 @@ def test_an_implausible_certificate_is_questioned_when_entered_and_when_used(lab
 def test_what_a_clause_names_is_expected_and_glassware_is_not(lab):
     def without(name, *kinds):
         kept = list(lab.draft(name).references.exclude(kind__in=kinds))
-        return [item["code"] for item in Standing.computed(lab.draft(name, references=kept)).checks]
+        return [item["code"] for item in EvaluatedRecord.computed(lab.draft(name, references=kept)).checks]
 
     assert without("anemometer", "barometer", "thermometer", "hygrometer") == ["reference_expected"] * 3
     assert without("toc", "glassware") == []
@@ -190,4 +192,4 @@ def test_on_the_day_of_a_move_only_a_later_check_counts(lab, tunnel):
 def test_of_two_that_are_both_used_the_wider_tolerance_fills_the_budget(lab):
     second = Reference.objects.get(code="EQ-07").latest_certificate
     registers.save_certificate(lab.manager, second, {"mpe": "1.3"}, "Fictional reason")
-    assert Written.of(lab.draft("static_tap")).cells()["equipment.manometer_mpe_pa"] == "1.3"
+    assert RecordContents.of(lab.draft("static_tap")).cells()["equipment.manometer_mpe_pa"] == "1.3"

@@ -5,10 +5,10 @@ from django.test import Client
 from django.urls import reverse
 
 from certificates.pdf.documents import raw_record_pdf
-from lims import limits
 from lims.accounts import services as accounts
 from lims.calibrations.models import Session
 from lims.calibrations.services import drafts, readings
+from lims.core import limits
 from lims.core.errors import Invalid
 from tests.certificates.test_documents import NO_FONT
 from tests.forms import shown

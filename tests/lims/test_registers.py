@@ -10,7 +10,7 @@ from lims.audit.services import current
 from lims.core.dates import last_valid_day
 from lims.instruments import services
 from lims.instruments.models import OwnField
-from operations.overview import overview
+from operations.overview.selectors import overview
 from tests.lims.test_finding import add, listed
 
 

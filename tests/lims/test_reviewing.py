@@ -6,7 +6,7 @@ from certificates.services import amend
 from lims.accounts import services as accounts
 from lims.audit.services import current
 from lims.audit.timeline import entries_of, timeline
-from lims.calibrations.models.contents import Written
+from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.selectors.reviewing import possible_approvers
 from lims.calibrations.services import drafts, readings, workflow
 
@@ -14,7 +14,7 @@ CELL = "indication.0.readings_mg_l.0"
 
 
 def write(lab, draft, path, text, reason=""):
-    edit = readings.Edit(path, text, Written.of(draft).texts.get(path, ""))
+    edit = readings.Edit(path, text, RecordContents.of(draft).texts.get(path, ""))
     readings.save_cells(lab.technician, draft, [edit], reason=reason)
 
 

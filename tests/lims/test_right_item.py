@@ -8,7 +8,7 @@ from certificates.services import amend, withdraw
 from lims.audit.services import current
 from lims.audit.verification import row_damage
 from lims.calibrations.models import Session
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.services import drafts, workflow
 from lims.core.errors import Invalid
 from lims.instruments import services as registers
@@ -16,7 +16,7 @@ from lims.instruments.models import Instrument, Reference, Sample
 
 
 def obstacles(session):
-    return {fault.code for fault in Standing.computed(current(session)).obstacles}
+    return {fault.code for fault in EvaluatedRecord.computed(current(session)).obstacles}
 
 
 def chloride_tester(lab):
@@ -104,7 +104,9 @@ def test_the_pickers_follow_the_procedures(lab):
 def test_a_second_open_record_is_pointed_out_and_stops_nothing(lab, name):
     def notes(session):
         return [
-            item["message"] for item in Standing.of(session).findings if item["code"] == "other_open_record"
+            item["message"]
+            for item in EvaluatedRecord.of(session).findings
+            if item["code"] == "other_open_record"
         ]
 
     first, second = lab.draft(name), lab.draft(name)

@@ -10,7 +10,7 @@ from certificates import services as issuing
 from certificates.models import Certificate
 from lims.audit.services import current
 from lims.calibrations.models import Membership
-from lims.calibrations.models.contents import Written
+from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.selectors.corrections import corrections
 from lims.calibrations.selectors.runs import awaiting_decision, members
 from lims.calibrations.services import drafts, readings, runs, workflow
@@ -60,7 +60,7 @@ def put(lab, run, cells, reason="", by="technician"):
 
 
 def cell(session, path):
-    return Written.of(session).texts.get(path, "")
+    return RecordContents.of(session).texts.get(path, "")
 
 
 @pytest.mark.parametrize(
@@ -91,7 +91,7 @@ def test_each_record_of_a_run_is_what_it_would_be_alone(lab, standard, shared, o
     assert all(map(procedure.sheet.locate, own.split()))
     run, sessions = filled(lab, standard, 2)
     for session in sessions:
-        assert example_cells(standard).items() <= Written.of(session).cells().items()
+        assert example_cells(standard).items() <= RecordContents.of(session).cells().items()
         assert workflow.submit(lab.technician, session, None).conclusion in ("pass", "reported")
     page = lab.browser("checker").get(run.get_absolute_url())
     assert page.context["state"]["closed"] == [""]

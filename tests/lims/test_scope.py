@@ -6,7 +6,7 @@ from certificates.services import approve
 from lims.audit.services import current
 from lims.audit.verification import row_damage
 from lims.calibrations.models import Session
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.services import drafts
 from lims.core.errors import OutOfOrder
 from lims.lab.models import Scope
@@ -106,8 +106,8 @@ def test_a_stored_limit_that_would_be_ignored_blocks_until_the_page_names_its_ch
     draft, browser = lab.draft(), lab.browser("technician")
     Session.objects.filter(pk=draft.pk).update(options=PLAIN_LIMITS)
     draft = current(draft)
-    assert Standing.of(draft).obstacles
-    assert Standing.of(drafts.calibrate_again(lab.technician, draft)).obstacles
+    assert EvaluatedRecord.of(draft).obstacles
+    assert EvaluatedRecord.of(drafts.calibrate_again(lab.technician, draft)).obstacles
     url = f"/sessions/{draft.pk}/details/"
     form = {field.name: field.value() or "" for field in browser.get(url).context["form"]}
     form |= {"limit_error_pct_low": "-2", "limit_error_pct_high": "two"}
@@ -120,7 +120,7 @@ def test_a_stored_limit_that_would_be_ignored_blocks_until_the_page_names_its_ch
     assert browser.post(url, form | {"limit_error_pct_high": "2"}).status_code == 302
     draft = current(draft)
     assert draft.options["limits"] == [{"characteristic": "error_pct", "low": "-2", "high": "2"}]
-    assert (Standing.of(draft).obstacles, draft.evaluation["results"]["conformity"]["outcome"]) == (
+    assert (EvaluatedRecord.of(draft).obstacles, draft.evaluation["results"]["conformity"]["outcome"]) == (
         [],
         "fail",
     )

@@ -18,11 +18,11 @@ from lims.accounts import services as accounts
 from lims.audit.services import current
 from lims.core.errors import as_refusal
 from lims.core.models import IdempotencyKey
-from lims.core.repeats.middleware import Sending
 from lims.instruments import services as registers
 from lims.instruments.models import Customer
 from lims.procedures.models import ProcedureVersion
 from lims.procedures.services import new_draft
+from lims.web.repeats.middleware import Sending
 from tests.forms import shown
 from tests.lims.test_sign_in import code_of
 from tests.operations.test_editor import RULE, Editor

@@ -171,7 +171,7 @@ def test_the_evaluate_command_needs_no_database_and_stores_nothing(tmp_path):
     environment = os.environ | {
         "LIMS_DATA_DIR": str(tmp_path / "data"),
         "DATABASE_URL": "postgres:///none?host=/nowhere",
-        "DJANGO_SETTINGS_MODULE": "lims.settings",
+        "DJANGO_SETTINGS_MODULE": "lims.settings.base",
     }
 
     def run(*files):

@@ -16,13 +16,13 @@ from django.core.management import CommandError, call_command
 from django.test import Client
 from django.urls import reverse
 
-from lims import limits
 from lims.accounts import second_factor, services
 from lims.accounts.models import SecondFactor, User
 from lims.audit.models import Entry
+from lims.core import limits
 from lims.core.errors import Forbidden, Invalid
 from lims.lab.models import Laboratory
-from operations.integrity import damage
+from operations.validation.integrity import damage
 from tests.lims.test_accounts import sign_in
 from tests.support import PASSWORD
 

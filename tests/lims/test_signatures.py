@@ -23,7 +23,7 @@ from lims.core.errors import Forbidden
 from lims.core.locking import writing
 from lims.instruments import services as registers
 from lims.lab.services import set_up
-from operations.integrity import damage
+from operations.validation.integrity import damage
 from tests.conftest import Api
 from tests.lims.test_accounts import secret_on, sign_in
 from tests.lims.test_sign_in import OTHER_PASSWORD, code_of

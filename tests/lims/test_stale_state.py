@@ -34,5 +34,5 @@ def test_a_copy_read_before_a_change_leaves_no_old_options_for_later_saves(lab):
     stale = lab.draft("chloride")
     drafts.change_details(lab.technician, stale, None, {"options": {"decision_rule": "simple"}})
     assessment._surroundings.cache_clear()  # as in another process
-    assessment.surroundings(stale)
-    assert assessment.surroundings(current(stale))[1]["decision_rule"] == "simple"
+    assessment.references_and_options(stale)
+    assert assessment.references_and_options(current(stale))[1]["decision_rule"] == "simple"

@@ -7,7 +7,7 @@ from decimal import Decimal
 import pytest
 from openpyxl import load_workbook
 
-from lims import limits
+from lims.core import limits
 from lims.tables.dates import read_date
 from lims.tables.grid import BadCell, Unreadable
 from lims.tables.reading import read_table

@@ -4,7 +4,7 @@ import pytest
 from django.utils import timezone
 
 from certificates.services import approve, withdraw
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.services import drafts, readings, workflow
 from lims.calibrations.services.readings import Edit
 from lims.core.dates import last_valid_day
@@ -20,7 +20,7 @@ def days_ago(days):
 
 
 def checks(session):
-    return {finding["code"] for finding in Standing.computed(session).checks}
+    return {finding["code"] for finding in EvaluatedRecord.computed(session).checks}
 
 
 def end_certificate(lab, kind, day, **more):
@@ -67,7 +67,7 @@ def test_a_procedure_says_which_kinds_it_needs(lab):
 def test_the_values_used_are_copied_into_the_record(lab):
     session = lab.issued().session
     end_certificate(lab, "toc_crm", days_ago(-100), value="999")
-    assert Standing.of(session).references[0]["certificate"]["values"]["value"] == "1000"
+    assert EvaluatedRecord.of(session).references[0]["certificate"]["values"]["value"] == "1000"
 
 
 def test_a_value_other_than_the_references_is_printed(lab):
@@ -77,7 +77,7 @@ def test_a_value_other_than_the_references_is_printed(lab):
 
 @pytest.mark.parametrize("change", [{"setup.crm_u_rel_pct": "1"}, {"setup.crm_k": "3"}])
 def test_a_smaller_uncertainty_than_the_references_needs_justifying(lab, change):
-    assert Standing.of(lab.draft(changes=change)).unjustified == ["reference_value"]
+    assert EvaluatedRecord.of(lab.draft(changes=change)).unjustified == ["reference_value"]
 
 
 def test_a_certificates_values_may_be_typed_with_their_units(lab):

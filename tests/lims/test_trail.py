@@ -17,7 +17,7 @@ from lims.instruments.models import Instrument
 from lims.lab.services import set_up
 from operations.demo import pictures
 from operations.demo.orders import add_orders
-from operations.integrity import damage
+from operations.validation.integrity import damage
 from orders.models import Item
 from orders.services import receiving
 from tests.support import triggers_off

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lims.core import typesetting
-from lims.core.templatetags.common import both, with_symbols
+from lims.web import typesetting
+from lims.web.templatetags.common import both, with_symbols
 
 
 @pytest.mark.parametrize(

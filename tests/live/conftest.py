@@ -11,7 +11,7 @@ from tests.live.harness import LiveLab, PostgreSQL, Redis
 BUILD_DEMO = """
 from certificates import tasks
 from certificates.models import Rendering
-from operations.preparation import prepare
+from operations.server.preparation import prepare
 
 list(prepare(demo=True))
 for job in Rendering.objects.all():

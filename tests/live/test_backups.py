@@ -41,7 +41,7 @@ def test_a_lab_that_was_off_at_night_catches_up_unasked(command, tmp_path):
     with lab, LiveLab(tmp_path / "restored") as restored:
         lab.manage("migrate")
         # The hour after the lab's first entry has passed, whatever today is.
-        first = "from operations.schedule import *; print(f'{timezone.localtime(lab_began() + RETRY):%H:%M}')"
+        first = "from operations.backup.schedule import *; print(f'{timezone.localtime(lab_began() + RETRY):%H:%M}')"
         lab.environment["LIMS_BACKUP_AT"] = lab.manage("shell", "-v0", "--command", first).strip()
         lab.serve() if command == "serve" else lab.start("sweep", "--forever")
         eventually(lambda: "The records are whole" in lab.log.read_text(), 300)

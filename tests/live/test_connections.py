@@ -8,7 +8,7 @@ import pytest
 import requests
 from urllib3 import encode_multipart_formdata
 
-from lims import limits
+from lims.core import limits
 from tests.live.harness import LiveLab, eventually
 
 pytestmark = pytest.mark.live

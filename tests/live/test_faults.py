@@ -138,7 +138,7 @@ def test_the_web_process_is_killed_mid_approval(either):
 def test_a_task_is_delivered_twice(either):
     with fault(either, "render-hangs"):
         certificate = either.approved()
-        code = "from lims.core.jobs import _send; from certificates.models import Rendering; [_send(job) for job in Rendering.objects.all() for _ in range(2)]"
+        code = "from lims.jobs.services import _send; from certificates.models import Rendering; [_send(job) for job in Rendering.objects.all() for _ in range(2)]"
         either.manage("shell", "--command", code)
     assert_nothing_is_lost(either)
     assert [

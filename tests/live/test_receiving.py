@@ -15,7 +15,7 @@ from tests.support import ROOT, pdf_text, squeezed
 pytestmark = pytest.mark.live
 RELEASE = ROOT / "tests" / "releases" / "1.1.0"
 AFTER = """
-from operations.integrity import damage
+from operations.validation.integrity import damage
 from orders.models import Paper
 print(Paper.objects.count(), *damage())
 """

@@ -13,7 +13,7 @@ pytestmark = [pytest.mark.live, pytest.mark.slow]
 SECRET = "GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ"
 START = """
 from lims.accounts.models import SecondFactor
-from operations.preparation import prepare
+from operations.server.preparation import prepare
 
 print(*prepare(demo=False), SecondFactor.objects.get().secret)
 """

@@ -3,7 +3,7 @@ import io
 import pytest
 from pyhanko.pdf_utils.reader import PdfFileReader
 
-from lims.core.jobs import ATTEMPTS
+from lims.jobs.services import ATTEMPTS
 from tests.certificates.authority import TimestampServer
 from tests.live.harness import LiveLab, eventually
 

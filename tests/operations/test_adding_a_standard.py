@@ -15,9 +15,9 @@ from lims.checks.models import Plan
 from lims.instruments.models import Reference
 from lims.procedures import services as procedures
 from lims.procedures.selectors import version_for_new_work
-from operations import preparation
 from operations.demo.checks import add_checks, add_measurement_standard
 from operations.demo.procedures import add_own_procedures
+from operations.server import preparation
 from standards.evaluation import registry
 from standards.formulas import starting_points
 from tests.procedures.helpers import RULER

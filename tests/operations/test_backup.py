@@ -11,8 +11,8 @@ from django.core.management import CommandError, call_command
 from django.db import connection, models
 from django.test.utils import isolate_apps
 
-from operations import archives, table_rows
-from operations.backup import BackupError, check_backup, write_backup
+from operations.backup import archives, table_rows
+from operations.backup.services import BackupError, check_backup, write_backup
 
 PASSPHRASE = "七个汉字 and some words"
 # Stated again, and by name, so that no table drops out of backups without someone deciding it.

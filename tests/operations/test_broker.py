@@ -5,7 +5,7 @@ import os
 import pytest
 from kombu import Connection, Exchange, Queue
 
-from lims import broker
+from lims.jobs import broker
 
 QUEUE = Queue("celery", Exchange("celery"), "celery")
 

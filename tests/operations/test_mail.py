@@ -10,19 +10,19 @@ from django.core.exceptions import ImproperlyConfigured
 from django.utils import timezone
 
 from certificates.models import Rendering
-from lims import mail_settings
 from lims.audit.verification import row_damage
 from lims.calibrations.services import workflow
-from lims.core import jobs
 from lims.core.errors import Forbidden
 from lims.instruments import merging
 from lims.instruments import services as registers
 from lims.instruments.models import Customer, Instrument
+from lims.jobs import services as jobs
 from lims.mail import sending, services
 from lims.mail.models import Agreement, Mail
-from operations import overview
+from lims.settings import mail as mail_settings
 from operations.models import BackupRun
 from operations.notices import digest, rounds
+from operations.overview import selectors as overview
 from tests.orders.conftest import Desk
 from tests.receivers import MailServer, certificate_for_localhost
 

@@ -9,13 +9,13 @@ import pytest
 from django.core.exceptions import ImproperlyConfigured
 from django.utils import timezone
 
-from lims import backup_settings
 from lims.instruments.models import Customer
-from operations import nightly
-from operations.backup import check_backup
+from lims.settings import backups as backup_settings
+from operations.backup import nightly
+from operations.backup.nightly import run_nightly
+from operations.backup.schedule import is_due, last_night
+from operations.backup.services import check_backup
 from operations.models import BackupRun
-from operations.nightly import run_nightly
-from operations.schedule import is_due, last_night
 
 
 @pytest.fixture

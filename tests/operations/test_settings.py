@@ -6,7 +6,7 @@ import subprocess
 import pytest
 import yaml
 
-from lims import addresses
+from lims.core import addresses
 from tests.live.harness import MANAGE, ROOT, clean_environment
 
 BAD = [

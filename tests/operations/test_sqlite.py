@@ -6,7 +6,7 @@ import pytest
 from django.db import connection
 from django.db.utils import ConnectionHandler
 
-from lims import sqlite
+from lims.settings import sqlite
 
 pytestmark = [pytest.mark.skipif(connection.vendor != "sqlite", reason="about SQLite"), pytest.mark.django_db]
 

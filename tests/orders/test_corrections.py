@@ -13,7 +13,7 @@ from lims.core.locking import at_each_write
 from lims.instruments import services as registers
 from lims.instruments.merging import merge
 from lims.instruments.models import Instrument
-from operations.integrity import damage
+from operations.validation.integrity import damage
 from orders.models import Item
 from orders.selectors.overview import order_overview
 from orders.services import handing_back, receiving, reviewing, work

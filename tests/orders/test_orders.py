@@ -6,14 +6,14 @@ from certificates import services as certificates
 from certificates.pdf.documents import certificate_html
 from lims.audit.models import Entry
 from lims.audit.services import current
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.services import drafts, workflow
 from lims.core.errors import Forbidden, Invalid, OutOfOrder, Stale
 from lims.instruments import services as registers
 from lims.instruments.merging import merge
 from lims.instruments.models import Customer, Instrument, Reference, Sample
 from operations.demo.records import fill_from_example
-from operations.integrity import damage
+from operations.validation.integrity import damage
 from orders.models import Item, Order
 from orders.services import receiving, reviewing, work
 from tests.orders.conftest import in_days
@@ -22,7 +22,7 @@ SIMPLE = {"options": {"decision_rule": "simple"}, "next_due_agreed": True}
 
 
 def obstacles(session):
-    return {fault.code for fault in Standing.computed(current(session)).obstacles}
+    return {fault.code for fault in EvaluatedRecord.computed(current(session)).obstacles}
 
 
 @pytest.mark.parametrize("code", ["toc", "chloride"])

@@ -16,7 +16,7 @@ from pypdf import PdfReader
 from certificates import services as certificates
 from lims.audit.services import current
 from lims.calibrations.models import Run
-from operations.integrity import damage
+from operations.validation.integrity import damage
 from orders import rows
 from orders.models import Item, Order
 from orders.selectors import overview

@@ -6,14 +6,14 @@ from django.db import DatabaseError, transaction
 from certificates import services as certificates
 from certificates.pdf.documents import certificate_html, raw_record_pdf
 from lims.audit.services import current
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.services import drafts, workflow
 from lims.core.errors import OutOfOrder
 from lims.instruments import services as registers
 from lims.instruments.merging import merge
 from lims.instruments.models import Instrument
 from lims.lab.services import set_up
-from operations.integrity import damage
+from operations.validation.integrity import damage
 from orders.models import Paper
 from orders.selectors.conditions import stated_condition
 from orders.services import receiving, reviewing, work
@@ -163,6 +163,6 @@ def test_a_certified_condition_is_corrected_through_an_amendment(lab, desk):
 @pytest.mark.parametrize(("code", "place"), [("toc", "客户现场"), ("sf6_density", "")])
 def test_measuring_before_the_order_was_received_is_a_deviation(lab, desk, code, place):
     _item, draft = desk.started(code, place=place)
-    assert "before_order" not in Standing.computed(draft).deviations
+    assert "before_order" not in EvaluatedRecord.computed(draft).deviations
     draft = drafts.change_details(lab.technician, draft, None, {"performed_on": in_days(-1)})
-    assert "before_order" in Standing.computed(draft).unjustified
+    assert "before_order" in EvaluatedRecord.computed(draft).unjustified

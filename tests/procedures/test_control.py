@@ -6,7 +6,7 @@ from django.db import DatabaseError, transaction
 from lims.core.errors import Forbidden, OutOfOrder, Stale
 from lims.procedures import selectors, services
 from lims.procedures.models import ProcedureVersion
-from operations.integrity import damage
+from operations.validation.integrity import damage
 from standards import get_procedure, procedures
 from standards.formulas import starting_points
 from tests.procedures.helpers import RULER, released, ruler

@@ -11,7 +11,7 @@ from django.db import connection
 from lims.core.errors import OutOfOrder, Refusal
 from lims.procedures import kept, selectors, services
 from lims.procedures.models import ExampleResults
-from operations.validation import validation_report
+from operations.validation.report import validation_report
 from standards import formulas
 from standards.formulas import build, examples, write_toml
 from standards.formulas.examples import work_examples

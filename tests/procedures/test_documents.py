@@ -9,11 +9,11 @@ from pypdf import PdfReader
 from certificates.dcc import write_dcc
 from lims.audit.services import current
 from lims.calibrations.models.cell_paths import BEFORE
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.selectors.etags import tag
 from lims.calibrations.services import drafts
 from operations.demo.procedures import add_own_procedures
-from operations.integrity import damage
+from operations.validation.integrity import damage
 
 
 @pytest.fixture
@@ -24,7 +24,7 @@ def own(lab):
 
 
 def test_a_draft_is_ready_and_its_certificate_has_no_mark_of_the_library(lab, own):
-    assert Standing.of(own["thermometer"]).obstacles == []
+    assert EvaluatedRecord.of(own["thermometer"]).obstacles == []
     certificate = lab.render(lab.approve(own["balance"]))
     pdf = lab.api("technician").get(f"certificates/{certificate.pk}/pdf/").getvalue()
     text = "".join(page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages)
@@ -46,7 +46,7 @@ def test_spreadsheet_adjustment_decision_rule_monte_carlo_and_trend(lab, own):
     )
     assert answer.json()["readings"] == readings.json()["readings"]
     draft = drafts.change_details(lab.technician, draft, None, {"options": {"decision_rule": "guarded"}})
-    standing = Standing.of(draft)
+    standing = EvaluatedRecord.of(draft)
     assert standing.written.cells(BEFORE)["points.2.readings.0"] == "100.1"
     assert str(standing.evaluation["results"]["conformity"]).count("'pass'") >= 3
     assert api.get(f"sessions/{draft.pk}/budgets/0/monte-carlo/").json()["trials"] >= 10**5

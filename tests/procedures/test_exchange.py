@@ -8,9 +8,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from lims.core import pickers
 from lims.procedures import catalogue, services
-from operations.validation import validation_report
+from lims.web import pickers
+from operations.validation.report import validation_report
 from tests.procedures.helpers import RULER, released, ruler
 from tests.procedures.test_records import WIDER, measured
 

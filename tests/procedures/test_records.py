@@ -9,7 +9,7 @@ from lims.calibrations.services import drafts, readings, workflow
 from lims.core.errors import Invalid
 from lims.instruments.models import Reference
 from lims.procedures import services
-from operations.integrity import damage
+from operations.validation.integrity import damage
 from standards.sheets.cells import nest
 from tests.procedures.helpers import CELLS, RULER, released, ruler
 from tests.support import triggers_off

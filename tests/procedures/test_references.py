@@ -6,14 +6,14 @@ from dsi_unit import DsiUnit
 
 from certificates.dcc.units import d_si
 from lims.audit.services import current
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.services import drafts, readings
 from lims.instruments import services as registers
 from lims.instruments.models import Reference
 from lims.instruments.models.points import checked_points, points_from_text
 from lims.lab.models import Capability, Scope
 from lims.lab.services import save_setting
-from operations.integrity import damage
+from operations.validation.integrity import damage
 from standards.formulas import starting_points
 from standards.sheets.cells import nest
 from tests.procedures.helpers import released
@@ -91,9 +91,11 @@ def test_a_record_takes_the_table_and_may_not_alter_it(lab, thermometer):
         draft = readings.replace_readings(
             lab.technician, current(thermometer), None, nest(thermometer.procedure.sheet, cells | changes)
         )
-        return {item["code"] for item in Standing.of(draft).checks if item["field"].startswith("standard.")}
+        return {
+            item["code"] for item in EvaluatedRecord.of(draft).checks if item["field"].startswith("standard.")
+        }
 
-    cells = Standing.of(thermometer).written.cells()
+    cells = EvaluatedRecord.of(thermometer).written.cells()
     assert [cells[f"standard.table_{key}.1"] for key in ("points", "corrections", "expanded")] == list(
         TABLE[1].values()
     )

@@ -12,7 +12,7 @@ from lims.audit.services import current
 from lims.core.errors import Forbidden, Stale
 from lims.procedures import selectors, services
 from lims.procedures.models import EarlierState, ProcedureVersion
-from operations.integrity import damage
+from operations.validation.integrity import damage
 from tests.procedures.helpers import RULER, released, ruler
 
 

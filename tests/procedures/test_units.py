@@ -14,7 +14,7 @@ from django.utils import timezone
 from lims.audit.services import current
 from lims.calibrations.models import Session
 from lims.calibrations.selectors import certified_values, references
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.selectors.unit_faults import unit_faults
 from lims.calibrations.services import drafts, readings
 from lims.core.errors import Invalid, Refusal
@@ -71,14 +71,14 @@ def measured(lab, code, typed, chosen, *, leave=(), item=None, **details):
     draft = drafts.open_session(
         lab.technician, code, {"instrument": instrument, "references": chosen, **details}
     )
-    sheet, filled = draft.procedure.sheet, Standing.of(current(draft)).written.cells()
+    sheet, filled = draft.procedure.sheet, EvaluatedRecord.of(current(draft)).written.cells()
     cells = {path: text for path, text in flatten(sheet, typed).items() if not path.startswith(leave)}
     cells |= {path: text for path, text in filled.items() if path.startswith(leave)}
     return current(readings.replace_readings(lab.technician, current(draft), None, nest(sheet, cells)))
 
 
 def found(draft):
-    return {item["code"]: item for item in Standing.of(current(draft)).findings}
+    return {item["code"]: item for item in EvaluatedRecord.of(current(draft)).findings}
 
 
 def evaluated(written, typed, **options):
@@ -106,7 +106,7 @@ def test_a_coarse_standard_fails_the_quarter_of_the_mpe(lab):
     standard = reference(lab, "pressure_standard", mpe="0.03")
     leave, item = ("setup.refmpe", "setup.top"), {"measuring_range": "(0~0.6) MPa"}
     draft = measured(lab, "gauge_kpa", record("gauge_kpa"), [standard], leave=leave, item=item)
-    assert [Standing.of(draft).written.cells()[path] for path in leave] == ["30", "600"]
+    assert [EvaluatedRecord.of(draft).written.cells()[path] for path in leave] == ["30", "600"]
     assert (draft.conclusion, found(draft)["ratio"]["severity"]) == ("invalid", "blocking")
 
 
@@ -135,7 +135,7 @@ def test_units_that_do_not_fit_warn_the_author_and_stop_the_record(key, change, 
 def test_a_range_of_another_kind_is_named_and_not_taken(lab):
     released(lab, document("gauge_mpa"))
     draft = measured(lab, "gauge_mpa", {}, [], leave=("setup.top",), item={"measuring_range": "(0~100) °C"})
-    assert "setup.top" not in Standing.of(draft).written.cells()
+    assert "setup.top" not in EvaluatedRecord.of(draft).written.cells()
     assert "“(0~100) °C” cannot be converted to MPa" in found(draft)["instrument_unit"]["message"]
 
 
@@ -158,7 +158,7 @@ def test_a_checks_result_is_converted_for_the_procedure_that_reads_it(lab):
     draft = drafts.open_session(lab.technician, "zero", {"equipment": standard})
     lab.approve(readings.replace_readings(lab.technician, current(draft), None, {"z": {"shown": "250"}}))
     draft = measured(lab, "kpa", record("kpa"), [standard], leave=("s.refmpe",))
-    assert Standing.of(draft).written.cells()["s.refmpe"] == "0.25"
+    assert EvaluatedRecord.of(draft).written.cells()["s.refmpe"] == "0.25"
 
 
 def test_a_point_has_its_own_unit(lab):
@@ -213,7 +213,7 @@ def test_without_a_point_no_accreditation_rests_on_a_range(lab, name, kind, keys
     assert draft.evaluation["scope"] == "outside"
     assert "outside_scope" not in found(draft)
     assert found(draft)["no_point"]["printed"]
-    reasons = dict.fromkeys(Standing.of(draft).deviations, "Known")
+    reasons = dict.fromkeys(EvaluatedRecord.of(draft).deviations, "Known")
     certificate = lab.approve(drafts.change_details(lab.technician, draft, None, {"justifications": reasons}))
     printed = squeezed(pdf_text(lab.render(certificate).document.pdf))
     assert "不声明该结果获认可" in printed
@@ -280,7 +280,9 @@ def test_a_reference_is_held_to_its_range(lab, name, typed, kind, text, severity
     draft = measured(lab, name, record(typed), [reference(lab, kind, text)])
     assert found(draft).get("reference_range", {}).get("severity") == severity
     assert "reference_range_unread" not in found(draft)
-    assert ("reference_range" in {fault.code for fault in Standing.of(draft).obstacles}) == bool(severity)
+    assert ("reference_range" in {fault.code for fault in EvaluatedRecord.of(draft).obstacles}) == bool(
+        severity
+    )
 
 
 def test_two_references_share_a_range_and_one_that_cannot_be_read_is_named(lab):
@@ -331,7 +333,7 @@ def test_a_built_in_procedure_holds_its_references_to_their_ranges(lab, name, ki
     for text, blocked in ((wide, False), (narrow, True)):
         registers.save(lab.admin, draft.references.get(kind=kind), {"measuring_range": text})
         assert (
-            "reference_range" in {fault.code for fault in Standing.of(current(draft)).obstacles}
+            "reference_range" in {fault.code for fault in EvaluatedRecord.of(current(draft)).obstacles}
         ) == blocked
 
 
@@ -451,7 +453,7 @@ def outcome(lab, own, steps, unit_for):
         )
         results = draft.evaluation["results"]
         verdicts = [item["outcome"] for item in results["conformity"]["items"]]
-        said = sorted((item["code"], item["field"]) for item in Standing.of(draft).findings)
+        said = sorted((item["code"], item["field"]) for item in EvaluatedRecord.of(draft).findings)
         transaction.set_rollback(True)
     return results["points"], verdicts, draft.evaluation["scope"], said
 

@@ -14,8 +14,8 @@ from lims.accounts.models import SecondFactor, SignInRule, User
 from lims.accounts.selectors import needs_second_factor
 from lims.accounts.services import confirm_password, require_other_hand
 from lims.audit.services import current
-from lims.core.forms import ReasonForm, errors_on, form_page, sent, turned_back
 from lims.core.rights import Right, actor_of, requires
+from lims.web.forms import ReasonForm, errors_on, form_page, sent, turned_back
 
 
 def own(request: HttpRequest) -> HttpResponse:

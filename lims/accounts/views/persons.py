@@ -14,9 +14,9 @@ from lims.accounts.models import Authorisation, Token, User
 from lims.accounts.sign_ins import signed_in_just_now
 from lims.audit.timeline import timeline
 from lims.core.errors import Forbidden
-from lims.core.forms import errors_on, form_page, sent, turned_back
-from lims.core.listing import Column, facts, field_column, list_page
 from lims.core.rights import Right, actor_of, require, requires
+from lims.web.forms import errors_on, form_page, sent, turned_back
+from lims.web.listing import Column, facts, field_column, list_page
 
 
 @requires(Right.VIEW)

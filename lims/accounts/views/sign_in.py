@@ -15,16 +15,16 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from lims import limits
 from lims.accounts import second_factor, services, sign_ins
 from lims.accounts.forms import CodeForm, PasswordForm
 from lims.accounts.history import RECENT
 from lims.accounts.models import User
 from lims.accounts.selectors import resets_of
+from lims.core import limits
 from lims.core.errors import Refusal
-from lims.core.forms import errors_on, form_page, sent
-from lims.core.refusals import respond
 from lims.core.rights import actor_of
+from lims.web.forms import errors_on, form_page, sent
+from lims.web.refusals import respond
 
 
 class SignInForm(AuthenticationForm):

@@ -14,10 +14,10 @@ from lims.calibrations.models import Run, Session
 from lims.calibrations.models.runs import SHARED_DETAILS
 from lims.calibrations.selectors import runs as selectors
 from lims.calibrations.services import runs
-from lims.core.api.base import Reason, Resource, optional_reason
-from lims.core.api.fields import ModelSerializer
 from lims.core.locking import one_moment
 from lims.core.rights import Right
+from lims.web.api.base import Reason, Resource, optional_reason
+from lims.web.api.fields import ModelSerializer
 from standards.evaluation.sharing import is_shared
 from standards.sheets.record import Record
 

@@ -5,10 +5,10 @@ from rest_framework import serializers
 
 from lims.calibrations.models import Reading, Session, Signature
 from lims.calibrations.models.cell_paths import BEFORE
-from lims.calibrations.models.contents import Written
+from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.selectors import signed_content
-from lims.core.api.base import optional_reason
-from lims.core.api.fields import ModelSerializer, StandingField
+from lims.web.api.base import optional_reason
+from lims.web.api.fields import ModelSerializer, StandingField
 from standards.sheets.record import Record
 from standards.sheets.values import MAX_TEXT
 
@@ -138,7 +138,7 @@ class SessionSerializer(ModelSerializer):
 
     def to_representation(self, session: Session) -> Any:
         rows = sorted(session.readings.all(), key=lambda row: row.pk)
-        self.written = Written.from_rows((row.path, row.text, row.source) for row in rows)
+        self.written = RecordContents.from_rows((row.path, row.text, row.source) for row in rows)
         return super().to_representation(session)
 
     @extend_schema_field(component("Readings"))

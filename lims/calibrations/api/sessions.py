@@ -17,18 +17,18 @@ from lims.calibrations.api.serializers import SessionSerializer, component
 from lims.calibrations.filters import SessionFilters
 from lims.calibrations.models import Reading, Session
 from lims.calibrations.models.cell_paths import BEFORE
-from lims.calibrations.models.contents import Written
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.models.contents import RecordContents
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.selectors.corrections import with_recorders
 from lims.calibrations.selectors.etags import tag
 from lims.calibrations.selectors.records import monte_carlo_check
 from lims.calibrations.selectors.signature_marks import marked_signatures
 from lims.calibrations.services import drafts, readings, workflow
 from lims.calibrations.sheet_files.writer import sheet_download
-from lims.core.api.base import Reason, Resource
 from lims.core.errors import Refusal
 from lims.core.locking import one_moment, writing
 from lims.core.rights import Right
+from lims.web.api.base import Reason, Resource
 
 IF_MATCH = OpenApiParameter(
     "If-Match", str, "header", required=True, description="The ETag of the version that the caller has seen."
@@ -146,7 +146,7 @@ class Sessions(mixins.ListModelMixin, SessionResource):
     @extend_schema(responses=serializers.ChecksSerializer)
     @action(["get"], detail=True)
     def checks(self, request: Request, pk: str) -> Response:
-        return Response(serializers.ChecksSerializer(Standing.of(self.get_object())).data)
+        return Response(serializers.ChecksSerializer(EvaluatedRecord.of(self.get_object())).data)
 
     @extend_schema(
         responses={200: component("MonteCarlo")},
@@ -160,7 +160,7 @@ class Sessions(mixins.ListModelMixin, SessionResource):
     @action(["get"], detail=True, url_path=SHEET_ROUTE)
     def sheet(self, request: Request, pk: str, extension: str) -> HttpResponse:
         session = self.get_object()
-        return sheet_download(session.procedure, Written.of(session).cells(), extension, session)
+        return sheet_download(session.procedure, RecordContents.of(session).cells(), extension, session)
 
     @step(serializers.SheetUploadSerializer)
     @action(["post"], detail=True, url_path="import", parser_classes=[MultiPartParser])

@@ -13,10 +13,10 @@ from lims.calibrations.api.sessions import SHEET_FORMAT, SHEET_ROUTE
 from lims.calibrations.selectors.records import procedure_or_404
 from lims.calibrations.selectors.usual_values import blank_cells
 from lims.calibrations.sheet_files.writer import sheet_download
-from lims.core.api.base import Resource
-from lims.core.api.pagination import PagedByTheView
 from lims.core.rights import Right
 from lims.lab.services import cited
+from lims.web.api.base import Resource
+from lims.web.api.pagination import PagedByTheView
 from standards import evaluate, procedures
 from standards.evaluation.procedure import Procedure
 from standards.evaluation.schema import readings_schema, results_schema

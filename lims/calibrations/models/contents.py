@@ -15,18 +15,18 @@ ENTRY_ACTION = "readings_"
 
 
 @dataclass
-class Written:
+class RecordContents:
     texts: dict[str, str] = field(default_factory=dict)
     sources: dict[str, str] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, session: Session) -> Written:
+    def of(cls, session: Session) -> RecordContents:
         return cls.from_rows(
             Reading.objects.filter(session=session).order_by("pk").values_list("path", "text", "source")
         )
 
     @classmethod
-    def from_rows(cls, rows: Iterable[tuple[str, str, str]]) -> Written:
+    def from_rows(cls, rows: Iterable[tuple[str, str, str]]) -> RecordContents:
         written = cls()
         for path, text, source in rows:
             written.texts[path], written.sources[path] = text, source

@@ -15,7 +15,7 @@ from lims.audit.services import current
 from lims.calibrations import signals
 from lims.calibrations.models import OPEN_STATES, Session, State
 from lims.calibrations.models.cell_paths import BEFORE, JUSTIFICATION
-from lims.calibrations.models.contents import ENTRY_ACTION, Written
+from lims.calibrations.models.contents import ENTRY_ACTION, RecordContents
 from lims.calibrations.selectors.accreditation import changed_scope_findings, unaccredited_findings
 from lims.calibrations.selectors.items import (
     archived_findings,
@@ -56,13 +56,13 @@ def options_for(session: Session) -> Json:
     return options | own | {"components": components}
 
 
-def surroundings(draft: Session) -> tuple[list[Used], Json]:
+def references_and_options(draft: Session) -> tuple[list[Used], Json]:
     """Its references and options, read again only when something other than a reading has changed.
 
     Every change is in the trail, so the hash of the last such entry names the state of them all.
     What is kept under that hash comes from the record as read after it: the caller's copy may be older.
     """
-    return _surroundings(draft, _state_of_the_lab())
+    return _references_and_options(draft, _state_of_the_lab())
 
 
 def _state_of_the_lab() -> str | None:
@@ -71,14 +71,14 @@ def _state_of_the_lab() -> str | None:
 
 
 @lru_cache(maxsize=256)
-def _surroundings(draft: Session, state_of_the_lab: str) -> tuple[list[Used], Json]:
+def _references_and_options(draft: Session, state_of_the_lab: str) -> tuple[list[Used], Json]:
     draft = current(draft)
     return used_references(draft), options_for(draft)
 
 
 @dataclass(frozen=True)
-class Standing:
-    written: Written
+class EvaluatedRecord:
+    written: RecordContents
     evaluation: Json
     before: Json | None
     references: Sequence[Used]
@@ -93,12 +93,12 @@ class Standing:
     def computed(
         cls,
         session: Session,
-        written: Written | None = None,
+        written: RecordContents | None = None,
         *,
         used: Sequence[Used] | None = None,
         options: Json | None = None,
-    ) -> Standing:
-        written = written or Written.of(session)
+    ) -> EvaluatedRecord:
+        written = written or RecordContents.of(session)
         used = used_references(session) if used is None else used
         options = options_for(session) if options is None else options
         live = {"": assess(session.procedure, written.cells(), options)}
@@ -118,13 +118,13 @@ class Standing:
         )
 
     @classmethod
-    def of(cls, session: Session) -> Standing:
+    def of(cls, session: Session) -> EvaluatedRecord:
         """A draft as it would be evaluated now; any other record as it was signed."""
         if session.state == State.DRAFT or session.traceability is None:
             return cls.computed(session)
         copied = session.traceability
         return cls(
-            Written.of(session),
+            RecordContents.of(session),
             session.evaluation,
             session.evaluation_before,
             copied["references"],

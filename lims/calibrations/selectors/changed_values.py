@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from lims.calibrations.models import Reading, Session
 from lims.calibrations.models.cell_paths import cell_label, cell_words
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.selectors.references import reference_values
 from standards.sheets.record import Record
 from standards.text import Text
@@ -19,7 +19,7 @@ class ChangedValue:
     written: Text | str
 
 
-def changed_usual_values(session: Session, standing: Standing) -> list[ChangedValue]:
+def changed_usual_values(session: Session, standing: EvaluatedRecord) -> list[ChangedValue]:
     """By what the cells hold, since a file, a program or an amendment brings values that nobody typed over."""
     procedure, written = session.procedure, standing.written
     sheet, cells = procedure.sheet, written.cells()

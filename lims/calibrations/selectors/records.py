@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from lims.accounts.models import Authorisation, Duty, User
 from lims.calibrations.models import Session, State
 from lims.calibrations.models.cell_paths import BEFORE
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.selectors.corrections import all_corrections
 from lims.calibrations.selectors.owners import recorder_names
 from lims.calibrations.selectors.runs import membership_of
@@ -52,7 +52,7 @@ def unattended_drafts() -> QuerySet[Session]:
     return drafts.filter(Q(owner__in=gone) | Q(~Exists(authorised), amends__isnull=False))
 
 
-def record_context(session: Session, standing: Standing) -> dict[str, Any]:
+def record_context(session: Session, standing: EvaluatedRecord) -> dict[str, Any]:
     """What the review page and the printed raw record both show."""
     procedure, written = session.procedure, standing.written
     record = Record(procedure.sheet, written.cells())
@@ -81,7 +81,7 @@ def record_context(session: Session, standing: Standing) -> dict[str, Any]:
 def monte_carlo_check(session: Session, index: int, phase: str = "") -> dict[str, Any]:
     """From the same model function, and the same options, that gave the budget."""
     signed = None if session.state == State.DRAFT else session.evaluation
-    standing = Standing.computed(session, options=signed["options"] if signed else None)
+    standing = EvaluatedRecord.computed(session, options=signed["options"] if signed else None)
     if signed and signed["version"] != standing.evaluation["version"]:
         raise OutOfOrder(
             _("This budget was made by an earlier version of the formulas, so it cannot be checked again."),

@@ -12,8 +12,8 @@ from lims.audit.models import Entry
 from lims.audit.services import CHANGED
 from lims.audit.timeline import describe, entries_of
 from lims.calibrations.models import Session, State
-from lims.calibrations.models.contents import Written
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.models.contents import RecordContents
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.selectors.authors import authors
 from lims.calibrations.selectors.corrections import recorders
 from lims.calibrations.selectors.etags import printed_entries, prints
@@ -29,7 +29,7 @@ from standards.text import Text
 Json = Mapping[str, Any]
 
 
-def summary_figures(session: Session, standing: Standing) -> list[tuple[Text, str, str]]:
+def summary_figures(session: Session, standing: EvaluatedRecord) -> list[tuple[Text, str, str]]:
     """Label, value and unit."""
     sheet = session.procedure.sheet
     record, summary = (
@@ -43,7 +43,7 @@ def summary_figures(session: Session, standing: Standing) -> list[tuple[Text, st
     ]
 
 
-def reported_results(session: Session, standing: Standing) -> list[Table | Figures]:
+def reported_results(session: Session, standing: EvaluatedRecord) -> list[Table | Figures]:
     """The document's blocks that state a measured value or a U; failing those, its first."""
     results = Results(Record(session.procedure.sheet, standing.written.cells()), standing.evaluation)
     blocks = [
@@ -127,15 +127,15 @@ class Changes:
     rows: list[tuple[str, Any, Any]]
 
 
-def changes_since_submission(session: Session, written: Written) -> Changes | None:
+def changes_since_submission(session: Session, written: RecordContents) -> Changes | None:
     """Against what reviewers last saw; None where they have seen nothing yet."""
     entries = entries_of(session).filter(object_type=session._meta.label_lower, object_id=session.pk)
     if returned := last_return(session):
         rows = session.readings.filter(entry__lt=returned.pk).order_by("pk")
-        before = Written.from_rows(rows.values_list("path", "text", "source"))
+        before = RecordContents.from_rows(rows.values_list("path", "text", "source"))
         entries = entries.filter(pk__gt=returned.pk)
     elif session.amends:
-        before = Written.of(session.amends)
+        before = RecordContents.of(session.amends)
     else:
         return None
     cells = [

@@ -10,7 +10,7 @@ from django.utils.text import capfirst
 from lims.audit.models import digest
 from lims.calibrations.models import OPEN_STATES, Membership, Reading, Run, Session, State
 from lims.calibrations.models.cell_paths import BEFORE
-from lims.calibrations.models.contents import Written
+from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.models.runs import SHARED_DETAILS
 from standards.sheets.record import Record
 
@@ -48,7 +48,7 @@ def details_behind(run: Run, session: Session) -> dict[str, str]:
     return {name: text for name, text in theirs.items() if text != detail_text(session, name)}
 
 
-def cells_behind(run: Run, session: Session, written: Written) -> dict[str, str]:
+def cells_behind(run: Run, session: Session, written: RecordContents) -> dict[str, str]:
     """The run's readings that this record should hold and does not.
 
     It gets none from a part of the work in which its instrument had no part, as after failing a gate.
@@ -73,8 +73,8 @@ def cells_behind(run: Run, session: Session, written: Written) -> dict[str, str]
     }
 
 
-def behind(run: Run, session: Session, written: Written | None = None) -> dict[str, str]:
-    return details_behind(run, session) | cells_behind(run, session, written or Written.of(session))
+def behind(run: Run, session: Session, written: RecordContents | None = None) -> dict[str, str]:
+    return details_behind(run, session) | cells_behind(run, session, written or RecordContents.of(session))
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class Missed:
     reason: str
 
 
-def missed_corrections(membership: Membership | None, written: Written | None = None) -> list[Missed]:
+def missed_corrections(membership: Membership | None, written: RecordContents | None = None) -> list[Missed]:
     """What a draft has yet to take over, or what was corrected under a signature and awaits a decision."""
     if membership is None:
         return []
@@ -96,7 +96,7 @@ def missed_corrections(membership: Membership | None, written: Written | None = 
         membership.missed and (session.in_force or session.state in OPEN_STATES)
     ):
         return []
-    written = written or Written.of(session)
+    written = written or RecordContents.of(session)
     texts = behind(run, session, written) if session.state == State.DRAFT else membership.missed or {}
     cells = written.cells(run_phase(session))
     return [

@@ -35,7 +35,7 @@ def _record(text: str) -> int | None:
     return int(match[1]) if match else None
 
 
-class Found(Search):
+class SearchHits(Search):
     """Each register's property is the keys for an `__in` lookup."""
 
     @property

@@ -50,7 +50,7 @@ class Entry:
 
 
 @dataclass(frozen=True, slots=True)
-class Line:
+class TableRow:
     index: int
     entries: list[Entry]
     results: list[Result]
@@ -59,7 +59,7 @@ class Line:
 @dataclass(frozen=True, slots=True)
 class Table:
     title: Text | None
-    lines: list[Line]
+    lines: list[TableRow]
 
     @property
     def has_lists(self) -> bool:
@@ -184,7 +184,7 @@ class Layout:
         return Table(
             title,
             [
-                Line(
+                TableRow(
                     index,
                     self._entries(section, f"{section.key}.{index}", fields),
                     self._results(f"{section.key}.{index}", outputs, keep_empty=True),

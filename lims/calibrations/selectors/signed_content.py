@@ -2,7 +2,7 @@
 
 from lims.audit.models import digest
 from lims.calibrations.models import Session, Signature, State
-from lims.calibrations.models.contents import Written
+from lims.calibrations.models.contents import RecordContents
 
 # Stored signatures were made over exactly these. A later release may not add to the list.
 _SIGNED = (
@@ -21,7 +21,7 @@ _SIGNED = (
 )
 
 
-def content_digest(session: Session, written: Written) -> str:
+def content_digest(session: Session, written: RecordContents) -> str:
     details = {name: str(getattr(session, name)) for name in _SIGNED}
     if version := session.procedure_version:  # no record of version 1.0.0 has one
         details["procedure_version"] = f"{version.code} {version.number} {version.digest}"

@@ -6,7 +6,7 @@ from typing import Any
 
 from lims.calibrations.models import Session
 from lims.calibrations.models.cell_paths import BEFORE
-from lims.calibrations.models.contents import Written
+from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.selectors.certified_values import conversions, place_in_use, suppliers, values_of
 from lims.calibrations.selectors.reference_ranges import range_findings
 from lims.calibrations.selectors.references import Used
@@ -42,7 +42,7 @@ _ROUNDING = Fraction(1, 10**5)
 
 def unit_faults(session: Session) -> list[Text]:
     """From what was stored when it was signed. Empty where none of them touches it."""
-    procedure, written = session.procedure, Written.of(session)
+    procedure, written = session.procedure, RecordContents.of(session)
     used = [_with_units(item) for item in (session.traceability or {}).get("references", ())]
     reasons: list[Text] = []
     for phase in ("", BEFORE) if session.adjustment else ("",):

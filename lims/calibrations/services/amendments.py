@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 from lims.accounts.models import User
 from lims.audit import services as audit
 from lims.calibrations.models import Reading, Session, State
-from lims.calibrations.models.contents import Written
+from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.services import readings, sharing
 from lims.core.errors import OutOfOrder, require_reason
 from lims.core.printing import require_printable_text
@@ -49,9 +49,9 @@ def open_amendment(actor: User, original: Session, reason: str) -> Session:
             values,
             reason=reason,
         ),
-        Written(),
+        RecordContents(),
     )
-    written.write(actor, copy, Written.of(original).texts, Reading.Source.COPIED)
+    written.write(actor, copy, RecordContents.of(original).texts, Reading.Source.COPIED)
     readings.settle(actor, copy, written)
     sharing.carry_to_amendment(actor, original, copy)
     return copy

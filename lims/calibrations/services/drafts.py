@@ -11,7 +11,7 @@ from lims.accounts.services import require_authorisation
 from lims.audit import services as audit
 from lims.calibrations.models import Reading, Session
 from lims.calibrations.models.cell_paths import JUSTIFICATION, REMARKS, is_note
-from lims.calibrations.models.contents import Written
+from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.selectors.items import require_usable
 from lims.calibrations.services import readings, sharing
 from lims.core.errors import Invalid, OutOfOrder, require_reason
@@ -45,7 +45,7 @@ def open_session(
         version = version_for_new_work(standard)
         draft, written = (
             Session(standard=standard, procedure_version=version, owner=actor, guided=guided),
-            Written(),
+            RecordContents(),
         )
         values, notes = _split_notes(details)
         audit.save(actor, draft, _checked(actor, draft, values, like))
@@ -58,7 +58,7 @@ def open_session(
 
 def _set_up_of(procedure: Procedure, earlier: Session) -> dict[str, str]:
     """What a person chose last time. Usual values and the references' values are derived afresh."""
-    written = Written.of(earlier)
+    written = RecordContents.of(earlier)
     from_references = {fill.path for need in procedure.needs for fill in need.fills}
     return {
         path: text
@@ -97,7 +97,7 @@ def change_details(
     with writing():
         draft = readings.open_draft(actor, session, seen)
         values, notes = _split_notes(details)
-        before, written = draft.tracked_state(), Written.of(draft)
+        before, written = draft.tracked_state(), RecordContents.of(draft)
         audit.save(actor, draft, _checked(actor, draft, values), reason=reason)
         changed = audit.differences(before, draft.tracked_state())
         if draft.needs_reasons and any(name != "external_id" for name in changed):

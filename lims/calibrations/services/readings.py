@@ -11,11 +11,11 @@ from lims.attachments.services import store_table
 from lims.audit import services as audit
 from lims.calibrations.models import Reading, Session, SourceFile, State
 from lims.calibrations.models.cell_paths import BEFORE, cell_label, is_note
-from lims.calibrations.models.contents import Written
-from lims.calibrations.selectors.assessment import Standing, surroundings
+from lims.calibrations.models.contents import RecordContents
+from lims.calibrations.selectors.assessment import EvaluatedRecord, references_and_options
 from lims.calibrations.selectors.corrections import last_writer
 from lims.calibrations.selectors.etags import reread
-from lims.calibrations.selectors.search import Found
+from lims.calibrations.selectors.search import SearchHits
 from lims.calibrations.selectors.usual_values import outdated_values
 from lims.calibrations.services import sharing
 from lims.calibrations.services.settling import settle as settle
@@ -49,7 +49,7 @@ class Edit:
 @dataclass(frozen=True)
 class Saved:
     session: Session
-    standing: Standing
+    standing: EvaluatedRecord
     # For each cell that someone else changed meanwhile, who that was. It keeps their value.
     conflicts: dict[str, str]
     # For each cell that cannot be stored at all, why not.
@@ -65,7 +65,7 @@ def open_draft(actor: User, session: Session | int, seen: str | None) -> Session
 
 
 def write(
-    actor: User, draft: Session, written: Written, texts: Mapping[str, str], source: str, reason: str
+    actor: User, draft: Session, written: RecordContents, texts: Mapping[str, str], source: str, reason: str
 ) -> bool:
     if draft.needs_reasons and not reason.strip():
         # A justification that is written for the first time corrects nothing.
@@ -90,7 +90,7 @@ def save_cells(actor: User, session: Session | int, edits: Iterable[Edit], *, re
     """
     with writing():
         draft = open_draft(actor, session, None)
-        written = Written.of(draft)
+        written = RecordContents.of(draft)
         texts, conflicts, rejected = {}, {}, {}
         for edit in edits:
             stored = written.texts.get(edit.path, "")
@@ -106,15 +106,15 @@ def save_cells(actor: User, session: Session | int, edits: Iterable[Edit], *, re
         texts = {path: text for path, text in texts.items() if text != written.texts.get(path, "")}
         typed = write(actor, draft, written, texts, Source.TYPED, reason)
         if not typed and not _follow_references(actor, draft, written):
-            return Saved(draft, Standing.computed(draft, written), conflicts, rejected)
+            return Saved(draft, EvaluatedRecord.computed(draft, written), conflicts, rejected)
         standing = settle(actor, draft, written, reason)
         if sharing.pass_on(actor, draft, texts, reason):
-            standing = Standing.computed(draft)
+            standing = EvaluatedRecord.computed(draft)
         return Saved(draft, standing, conflicts, rejected)
 
 
-def _follow_references(actor: User, draft: Session, written: Written) -> bool:
-    outdated = outdated_values(draft, written, surroundings(draft)[0])
+def _follow_references(actor: User, draft: Session, written: RecordContents) -> bool:
+    outdated = outdated_values(draft, written, references_and_options(draft)[0])
     return written.write(actor, draft, outdated, Source.USUAL, _("The reference's value has changed."))
 
 
@@ -170,7 +170,7 @@ def import_sheet(
 
 def _require_nothing_cleared(draft: Session, cells: Cells, phase: str) -> None:
     """A blank or older sheet would wipe out a day's work. Values that the software filled in are no loss."""
-    written = Written.of(draft)
+    written = RecordContents.of(draft)
     lost = [
         path
         for path in written.cells(phase)
@@ -186,7 +186,7 @@ def _require_nothing_cleared(draft: Session, cells: Cells, phase: str) -> None:
 
 def _require_same_item(draft: Session, number: str) -> None:
     """After a day on site, it is easy to pick the neighbouring instrument's file."""
-    origin = Session.objects.filter(pk__in=[Found(number).record]).first()
+    origin = Session.objects.filter(pk__in=[SearchHits(number).record]).first()
     if origin is None:
         return
     ours, theirs = (
@@ -205,7 +205,7 @@ def _replace(actor: User, draft: Session, cells: Cells, source: str, reason: str
         raise OutOfOrder(_("This record has no adjustment, so it has no readings as found."))
     if errors := assess(draft.procedure, cells).errors:
         raise InvalidInput(errors)
-    written = Written.of(draft)
+    written = RecordContents.of(draft)
     differing = differing_texts(draft.procedure.sheet, written.cells(phase), cells)
     texts = sharing.sparing_the_run(draft, {phase + path: text for path, text in differing.items()})
     changed = write(actor, draft, written, texts, source, reason)
@@ -245,7 +245,7 @@ def record_adjustment(actor: User, session: Session, seen: str | None, descripti
         if draft.procedure.subject is not Subject.INSTRUMENT or draft.adjustment:
             raise OutOfOrder(_("An adjustment is recorded once, and only for a customer's instrument."))
         audit.save(actor, draft, {"adjustment": require_reason(description)})
-        written, sheet = Written.of(draft), draft.procedure.sheet
+        written, sheet = RecordContents.of(draft), draft.procedure.sheet
         found = written.cells()
         from_references = {fill.path for need in draft.procedure.needs for fill in need.fills}
         # Check points stay, though a file or a person wrote them.

@@ -11,10 +11,10 @@ from lims.accounts.models import User
 from lims.audit import services as audit
 from lims.calibrations.models import Membership, Reading, Run, Session, State
 from lims.calibrations.models.cell_paths import JUSTIFICATION
-from lims.calibrations.models.contents import Written
+from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.models.runs import SHARED_DETAILS
 from lims.calibrations.selectors import runs
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.selectors.etags import reread
 from lims.calibrations.services import drafts, readings, sharing
 from lims.calibrations.services.readings import Edit
@@ -74,10 +74,12 @@ def join_in_turn(actor: User, sessions: Iterable[Session]) -> Run:
     return run
 
 
-def _begin(actor: User, given: list[Session]) -> tuple[Run, dict[Session, Written], dict[str, str]]:
+def _begin(actor: User, given: list[Session]) -> tuple[Run, dict[Session, RecordContents], dict[str, str]]:
     """The new run, the drafts that are to join it, and the cells that they agree in."""
     _require_count(len(given))
-    joining = {draft: Written.of(draft) for draft in (readings.open_draft(actor, one, None) for one in given)}
+    joining = {
+        draft: RecordContents.of(draft) for draft in (readings.open_draft(actor, one, None) for one in given)
+    }
     _require_joinable(list(joining), len(given))
     lead = _lead(joining)
     run = audit.save(
@@ -88,7 +90,9 @@ def _begin(actor: User, given: list[Session]) -> tuple[Run, dict[Session, Writte
     return run, joining, _agreed_cells(joining)
 
 
-def _enrol(actor: User, run: Run, draft: Session, written: Written, cells: Mapping[str, str]) -> Membership:
+def _enrol(
+    actor: User, run: Run, draft: Session, written: RecordContents, cells: Mapping[str, str]
+) -> Membership:
     membership = audit.save(actor, Membership(run=run, session=draft), action="run_joined")
     # Last time's set-up gives way to the usual one, unless all had the same.
     carried = sharing.shared_among(draft, _cells_from(written, Source.COPIED))
@@ -123,15 +127,15 @@ def _require_joinable(joining: Sequence[Session], count: int) -> None:
             raise _refuse("too_late", message % {"record": draft})
 
 
-def _cells_from(written: Written, *sources: str) -> dict[str, str]:
+def _cells_from(written: RecordContents, *sources: str) -> dict[str, str]:
     return {path: text for path, text in written.cells().items() if written.sources[path] in sources}
 
 
-def _entered(written: Written) -> dict[str, str]:
+def _entered(written: RecordContents) -> dict[str, str]:
     return _cells_from(written, Source.TYPED, Source.IMPORTED, Source.SHARED)
 
 
-def _lead(joining: Mapping[Session, Written]) -> Session:
+def _lead(joining: Mapping[Session, RecordContents]) -> Session:
     """The draft whose day, place and references become the run's."""
     begun = [draft for draft, written in joining.items() if _entered(written)]
     for name in SHARED_DETAILS:
@@ -141,7 +145,7 @@ def _lead(joining: Mapping[Session, Written]) -> Session:
     return begun[0] if begun else max(joining, key=lambda draft: draft.references.count())
 
 
-def _agreed_cells(joining: Mapping[Session, Written]) -> dict[str, str]:
+def _agreed_cells(joining: Mapping[Session, RecordContents]) -> dict[str, str]:
     entered: dict[str, dict[Session, str]] = defaultdict(dict)
     for draft, written in joining.items():
         for path, text in sharing.shared_among(draft, _entered(written)).items():
@@ -232,7 +236,7 @@ def _deviating(open_ones: Mapping[str, Session], code: str) -> list[str]:
     return [
         key
         for key, draft in open_ones.items()
-        if not draft.adjustment and code in Standing.computed(draft).deviations
+        if not draft.adjustment and code in EvaluatedRecord.computed(draft).deviations
     ]
 
 
@@ -291,7 +295,7 @@ def leave(actor: User, session: Session, seen: str | None, reason: str) -> Sessi
         draft = readings.open_draft(actor, session, seen)
         values = {"left": True, "missed": None}
         audit.save(actor, _membership(draft), values, action="run_left", reason=require_reason(reason))
-        readings.settle(actor, draft, Written.of(draft), _reason_for(draft, reason))
+        readings.settle(actor, draft, RecordContents.of(draft), _reason_for(draft, reason))
         return draft
 
 

@@ -5,17 +5,17 @@ from django.utils import timezone
 
 from lims.accounts.models import User
 from lims.calibrations.models import Reading, Session
-from lims.calibrations.models.contents import Written
-from lims.calibrations.selectors.assessment import Standing, surroundings
+from lims.calibrations.models.contents import RecordContents
+from lims.calibrations.selectors.assessment import EvaluatedRecord, references_and_options
 from lims.calibrations.selectors.usual_values import usual_changes
 
 
-def settle(actor: User, draft: Session, written: Written, reason: str = "") -> Standing:
+def settle(actor: User, draft: Session, written: RecordContents, reason: str = "") -> EvaluatedRecord:
     """Usual values follow, the evaluation is stored, and the version moves on."""
-    used, options = surroundings(draft)
+    used, options = references_and_options(draft)
     if draft.guided:
         written.write(actor, draft, usual_changes(draft, written, used), Reading.Source.USUAL, reason)
-    standing = Standing.computed(draft, written, used=used, options=options)
+    standing = EvaluatedRecord.computed(draft, written, used=used, options=options)
     values = standing.stored | {"updated_at": timezone.now()}
     Session.objects.filter(pk=draft.pk).update(version=F("version") + 1, **values)
     for name, value in (values | {"version": draft.version + 1}).items():

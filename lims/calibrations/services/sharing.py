@@ -12,7 +12,7 @@ from lims.accounts.models import Duty, User
 from lims.accounts.services import require_authorisation
 from lims.audit import services as audit
 from lims.calibrations.models import Membership, Reading, Run, Session, State
-from lims.calibrations.models.contents import Written
+from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.models.runs import SHARED_DETAILS
 from lims.calibrations.selectors import runs
 from lims.calibrations.services.settling import settle
@@ -97,7 +97,7 @@ def _flag(
 def catch_up(actor: User, membership: Membership) -> bool:
     """Give a draft what its run has, and say whether it lacked anything."""
     run, draft = membership.run, membership.session
-    written, changed = Written.of(draft), False
+    written, changed = RecordContents.of(draft), False
     if details := runs.details_behind(run, draft):
         _take_details(actor, run, draft, list(details))
         settle(actor, draft, written, _reason(run, draft, next(iter(details))))
@@ -124,7 +124,7 @@ def _reason(run: Run, draft: Session, path: str) -> str:
     return given or (run.number if draft.needs_reasons else "")
 
 
-def _paths(draft: Session, written: Written, path: str) -> list[str]:
+def _paths(draft: Session, written: RecordContents, path: str) -> list[str]:
     """After an adjustment, what stayed on the sheet from before is corrected there too."""
     found = runs.run_phase(draft) + path
     kept = written.texts.get(path) and written.texts[path] == written.texts.get(found)

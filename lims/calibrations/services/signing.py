@@ -6,14 +6,14 @@ from typing import TypeVar
 from lims.accounts.models import Duty, User
 from lims.accounts.services import require_authorisation
 from lims.calibrations.models import Session, State
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.services.workflow import guard_grounds, guard_review, guard_submission
 from lims.core.errors import Refusal
 
 T = TypeVar("T")
 
 
-def hindrances(actor: User, session: Session, standing: Standing) -> list[str]:
+def hindrances(actor: User, session: Session, standing: EvaluatedRecord) -> list[str]:
     """Why this person's signature on an open record would be refused, from the steps' own guards."""
     try:
         if session.state == State.DRAFT:

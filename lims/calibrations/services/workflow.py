@@ -11,8 +11,8 @@ from lims.accounts.services import require_authorisation, require_proof
 from lims.audit import services as audit
 from lims.calibrations import signals
 from lims.calibrations.models import OPEN_STATES, Session, Signature, State
-from lims.calibrations.models.contents import Written
-from lims.calibrations.selectors.assessment import Standing, surroundings
+from lims.calibrations.models.contents import RecordContents
+from lims.calibrations.selectors.assessment import EvaluatedRecord, references_and_options
 from lims.calibrations.selectors.authors import authors
 from lims.calibrations.selectors.corrections import recorders
 from lims.calibrations.selectors.etags import reread
@@ -42,7 +42,7 @@ def submit(
         }
         if any(getattr(draft, name) != entry for name, entry in rightful.items()):  # sold or merged meanwhile
             audit.save(actor, draft, rightful)
-        standing = Standing.computed(draft)
+        standing = EvaluatedRecord.computed(draft)
         guard_submission(draft, standing)
         traceability = {"references": standing.references, "checks": standing.checks}
         _move(
@@ -59,13 +59,13 @@ def submit(
         )
 
 
-def guard_submission(draft: Session, standing: Standing) -> None:
+def guard_submission(draft: Session, standing: EvaluatedRecord) -> None:
     if missed_corrections(membership_of(draft), standing.written):
         raise OutOfOrder(
             _("Shared readings of its run were corrected. Take the corrections over first."),
             code="run_corrected",
         )
-    if outdated_values(draft, standing.written, surroundings(draft)[0]):
+    if outdated_values(draft, standing.written, references_and_options(draft)[0]):
         raise OutOfOrder(
             _("A reference's value has changed. Open the record's readings, and they will follow it."),
             code="reference_changed",
@@ -134,7 +134,7 @@ def approve(actor: User, session: Session, seen: str | None) -> Session:
 
 def _review(actor: User, session: Session, duty: Duty, state: State) -> Session:
     authorisation = guard_review(actor, session, duty)
-    signed = Standing.of(session)
+    signed = EvaluatedRecord.of(session)
     if content_digest(session, signed.written) != signatures(session)[State.SUBMITTED].digest:
         raise OutOfOrder(_("The record is not what was submitted. Have verify_records run."), code="altered")
     guard_grounds(session, signed)
@@ -142,7 +142,7 @@ def _review(actor: User, session: Session, duty: Duty, state: State) -> Session:
     return _sign(actor, session, authorisation, signed.written)
 
 
-def guard_grounds(session: Session, signed: Standing) -> None:
+def guard_grounds(session: Session, signed: EvaluatedRecord) -> None:
     """Since submission a reference may have been found faulty, or a formula corrected."""
     if session.amends and (session.customer and session.customer.kept) != session.rightful_customer:
         raise OutOfOrder(
@@ -156,7 +156,7 @@ def guard_grounds(session: Session, signed: Standing) -> None:
             ),
             code="run_corrected",
         )
-    now = Standing.computed(session, signed.written, options=session.evaluation["options"])
+    now = EvaluatedRecord.computed(session, signed.written, options=session.evaluation["options"])
     if obstacles := now.obstacles:
         raise OutOfOrder(
             _("Something has changed since submission. Return the record to its technician."),
@@ -172,7 +172,7 @@ def guard_grounds(session: Session, signed: Standing) -> None:
         )
 
 
-def _grounds(standing: Standing) -> list[Any]:
+def _grounds(standing: EvaluatedRecord) -> list[Any]:
     evaluation = standing.evaluation
     return [
         evaluation["version"],
@@ -258,7 +258,7 @@ def _move(
     return session
 
 
-def _sign(actor: User, session: Session, authorisation: Authorisation, written: Written) -> Session:
+def _sign(actor: User, session: Session, authorisation: Authorisation, written: RecordContents) -> Session:
     proof = require_proof(actor)
     audit.save(
         actor,

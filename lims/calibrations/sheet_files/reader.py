@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 
 from django.utils.translation import gettext as _
 
-from lims import limits
+from lims.core import limits
 from lims.core.errors import Fault, Invalid
 from lims.core.language import say
 from lims.tables.cells import Dressed
-from lims.tables.grid import BadCell, Grid, Line, Unreadable
+from lims.tables.grid import BadCell, Grid, GridRow, Unreadable
 from lims.tables.headers import Table, find_tables
 from lims.tables.marks import (
     is_dash,
@@ -43,7 +43,7 @@ _ITEM = re.compile(r"\[([1-9][0-9]{0,2})\]")
 
 
 @dataclass(frozen=True)
-class Found:
+class FoundCell:
     path: str
     text: str
     address: str
@@ -65,7 +65,7 @@ class SheetFile:
         """Refuses bad values, naming the cell of the file that holds each."""
         if errors := assess(self.procedure, self.cells).errors:
             raise Invalid.of(
-                Found(error.field, "", self.addresses.get(error.field, error.field)).fault(
+                FoundCell(error.field, "", self.addresses.get(error.field, error.field)).fault(
                     error.code, say(error.message)
                 )
                 for error in errors
@@ -96,22 +96,22 @@ def read_sheet_file(content: bytes, expected: Procedure | None = None) -> SheetF
 
 def _spelt_out(grid: Grid) -> Grid:
     """Merged cells and ditto marks take the value above."""
-    merged, lines = merged_values(grid), list[Line]()
+    merged, lines = merged_values(grid), list[GridRow]()
     for written in grid.lines:
         line = with_cells(written, merged.get(written.number))
-        above = lines[-1] if lines and lines[-1].number == line.number - 1 else Line(0, [])
+        above = lines[-1] if lines and lines[-1].number == line.number - 1 else GridRow(0, [])
         dittos = [column for column, cell in enumerate(line.cells) if is_ditto(cell)]
         lines.append(with_cells(line, {column: above[column] or nothing_above() for column in dittos}))
     return replace(grid, lines=lines)
 
 
-def _is_signature_line(line: Line) -> bool:
+def _is_signature_line(line: GridRow) -> bool:
     """It holds no number, so passing over it loses no reading."""
     cells = [cell for cell in line.cells if cell]
     return is_footer(cells[0]) and not any(re.fullmatch(r"[-+]?\d*[.,]?\d+", fold(cell)) for cell in cells)
 
 
-def _procedure(found: list[Found], expected: Procedure | None) -> Procedure:
+def _procedure(found: list[FoundCell], expected: Procedure | None) -> Procedure:
     codes = {fold(cell.text) for cell in found if cell.path == STANDARD}
     if len(codes) > 1 or not (codes or expected):
         raise Invalid.field(
@@ -126,13 +126,13 @@ def _procedure(found: list[Found], expected: Procedure | None) -> Procedure:
     return procedure
 
 
-def _listed(table: Table) -> Iterator[Found]:
+def _listed(table: Table) -> Iterator[FoundCell]:
     key, value = table.columns["field"], table.columns["value"]
     for line in table.lines:
         if _is_signature_line(line) and not _KEY.fullmatch(fold(line[key])):
             continue
         if (stray := table.stray_cell(line)) is not None:
-            yield Found(
+            yield FoundCell(
                 fold(line[key]),
                 BadCell(
                     _("The row has more cells than the header. A comma inside a value needs quotation marks.")
@@ -140,7 +140,7 @@ def _listed(table: Table) -> Iterator[Found]:
                 line.address(stray),
             )
         elif line[value]:
-            yield Found(
+            yield FoundCell(
                 fold(line[key]),
                 line[value],
                 line.address(value),
@@ -148,7 +148,7 @@ def _listed(table: Table) -> Iterator[Found]:
             )
 
 
-def _laid_out(grid: Grid) -> Iterator[Found]:
+def _laid_out(grid: Grid) -> Iterator[FoundCell]:
     start = next(
         (
             (n, column)
@@ -171,7 +171,7 @@ def _laid_out(grid: Grid) -> Iterator[Found]:
         named = {column: match[1] for column in filled if (match := _COLUMN_KEY.search(fold(line[column])))}
         if key in (STANDARD, RECORD):
             yield from (
-                Found(key, line[column], line.address(column))
+                FoundCell(key, line[column], line.address(column))
                 if column in items or len(filled) == 1
                 else _astray(line, column)
                 for column in filled
@@ -200,16 +200,16 @@ def _ruler(grid: Grid, key_column: int) -> tuple[int, dict[int, str]]:
     return marks.index(LABELS) if LABELS in marks else key_column, items
 
 
-def _under(headers: dict[int, str], line: Line, key: str, column: int) -> Found:
+def _under(headers: dict[int, str], line: GridRow, key: str, column: int) -> FoundCell:
     return (
-        Found(f"{key}.{headers[column]}", line[column], line.address(column))
+        FoundCell(f"{key}.{headers[column]}", line[column], line.address(column))
         if column in headers
         else _astray(line, column)
     )
 
 
-def _astray(line: Line, column: int) -> Found:
-    return Found(
+def _astray(line: GridRow, column: int) -> FoundCell:
+    return FoundCell(
         "file",
         ""
         if is_dash(line[column])
@@ -231,7 +231,7 @@ def _meant(text: str, field: Field | None) -> str:
     return str(text)
 
 
-def _collect(procedure: Procedure, found: list[Found]) -> SheetFile:
+def _collect(procedure: Procedure, found: list[FoundCell]) -> SheetFile:
     sheet, faults = procedure.sheet, []
     cells: dict[str, str] = {}
     addresses: dict[str, str] = {}

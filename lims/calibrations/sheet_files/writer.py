@@ -7,8 +7,8 @@ from django.http import HttpResponse
 from lims.calibrations.models import Session
 from lims.calibrations.selectors.sheet_layout import Cell, Entry, Layout, Part, Table
 from lims.calibrations.sheet_files.reader import LABELS, RECORD, RULER, STANDARD
-from lims.core import downloads
 from lims.tables.writing import csv_bytes, put
+from lims.web import downloads
 from standards.evaluation.procedure import Procedure
 from standards.sheets.cells import Cells
 from standards.sheets.declaration import Kind

@@ -3,12 +3,12 @@ from typing import Any
 from django import template
 
 from lims.calibrations.models import Session
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.selectors.reviewing import reported_results
 
 register = template.Library()
 
 
 @register.inclusion_tag("calibrations/reported_results.html")
-def results_as_reported(session: Session, standing: Standing) -> dict[str, Any]:
+def results_as_reported(session: Session, standing: EvaluatedRecord) -> dict[str, Any]:
     return {"blocks": reported_results(session, standing)}

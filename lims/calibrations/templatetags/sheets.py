@@ -10,8 +10,8 @@ from django.utils.translation import gettext as _
 from lims.calibrations.selectors.alerts import conclusion_badge, is_pressing
 from lims.calibrations.selectors.assessment import message_of
 from lims.calibrations.selectors.sheet_layout import Cell
-from lims.core import charts, typesetting
 from lims.core.language import say
+from lims.web import charts, typesetting
 from standards.evaluation.conformity import limits_text
 from standards.evaluation.findings import CONCLUSION_LABELS, SEVERITY_LABELS
 from standards.metrology.budget import DISTRIBUTION_LABELS

@@ -5,12 +5,12 @@ from typing import Any
 from django import template
 
 from lims.calibrations.models import OPEN_STATES, Session
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.selectors.changed_values import changed_usual_values
 
 register = template.Library()
 
 
 @register.inclusion_tag("calibrations/changed_values.html")
-def changed_values(session: Session, standing: Standing) -> dict[str, Any]:
+def changed_values(session: Session, standing: EvaluatedRecord) -> dict[str, Any]:
     return {"changed": changed_usual_values(session, standing) if session.state in OPEN_STATES else []}

@@ -13,9 +13,9 @@ from lims.audit.timeline import entries_of
 from lims.calibrations.forms import AdjustmentForm, DetailsForm, SheetUploadForm
 from lims.calibrations.models import Session, State
 from lims.calibrations.models.cell_paths import BEFORE, JUSTIFICATION, cell_label
-from lims.calibrations.models.contents import Written
+from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.selectors.alerts import asked_for, cell_marks, conclusion_badge
-from lims.calibrations.selectors.assessment import Standing, message_of, surroundings
+from lims.calibrations.selectors.assessment import EvaluatedRecord, message_of, references_and_options
 from lims.calibrations.selectors.corrections import recorders
 from lims.calibrations.selectors.etags import tag
 from lims.calibrations.selectors.runs import membership_of, run_needs_reasons
@@ -24,12 +24,12 @@ from lims.calibrations.selectors.usual_values import outdated_values
 from lims.calibrations.services import drafts, readings
 from lims.calibrations.sheet_files.writer import sheet_download
 from lims.core.errors import Invalid
-from lims.core.forms import form_page, sent, turned_back
 from lims.core.json_input import read_json
 from lims.core.language import say
 from lims.core.printing import require_printable_text, unprintable
 from lims.core.rights import Right, actor_of, requires
 from lims.lab.services import cited
+from lims.web.forms import form_page, sent, turned_back
 from standards.evaluation.report import Graph, Results
 
 # Beside the readings; the budgets' own page has them all.
@@ -49,7 +49,7 @@ def closed_to(request: HttpRequest, session: Session) -> HttpResponse | None:
     return turned_back(request, lambda: readings.open_draft(actor_of(request), session, None), session)
 
 
-def _state(session: Session, standing: Standing, phase: str) -> dict[str, Any]:
+def _state(session: Session, standing: EvaluatedRecord, phase: str) -> dict[str, Any]:
     """All that the page shows and that a save can change."""
     live, evaluation = standing.live[phase], standing.before if phase else standing.evaluation
     assert evaluation is not None
@@ -104,9 +104,9 @@ def entry(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(session)
     if back := closed_to(request, session):
         return back
-    standing, phase = Standing.computed(session), phase_of(request, session)
+    standing, phase = EvaluatedRecord.computed(session), phase_of(request, session)
     evaluation = standing.live[phase]
-    outdated = outdated_values(session, standing.written, surroundings(session)[0])
+    outdated = outdated_values(session, standing.written, references_and_options(session)[0])
     # Following a reference is a write, and would cost a colleague who only looks their independence.
     follows = bool(outdated) and actor_of(request).pk in {session.owner_id, *recorders(session)}
     return render(
@@ -225,7 +225,7 @@ def sheet(request: HttpRequest, pk: int, extension: str) -> HttpResponse:
     session = get_object_or_404(Session, pk=pk)
     return sheet_download(
         session.procedure,
-        Written.of(session).cells(phase_of(request, session)),
+        RecordContents.of(session).cells(phase_of(request, session)),
         extension,
         session,
     )

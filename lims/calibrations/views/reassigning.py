@@ -8,8 +8,8 @@ from lims.calibrations.models import Session, State
 from lims.calibrations.run_forms import ReassignForm
 from lims.calibrations.selectors.etags import reread, tag
 from lims.calibrations.services import workflow
-from lims.core.forms import form_page, sent, turned_back
 from lims.core.rights import Right, actor_of, requires
+from lims.web.forms import form_page, sent, turned_back
 
 
 @requires(Right.RECORD, Right.APPROVE)

@@ -14,7 +14,7 @@ from lims.audit.timeline import timeline
 from lims.calibrations.filters import SessionFilters
 from lims.calibrations.forms import SignForm, StepReasonForm
 from lims.calibrations.models import Session, State
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.selectors.etags import tag
 from lims.calibrations.selectors.records import listed_sessions, monte_carlo_check, record_context
 from lims.calibrations.selectors.reviewing import (
@@ -31,11 +31,11 @@ from lims.calibrations.services.signing import hindrances
 from lims.calibrations.views.entry import phase_of
 from lims.calibrations.views.signing import sign as sign
 from lims.core.errors import OutOfOrder
-from lims.core.forms import form_page, sent, turned_back
-from lims.core.listing import Column, field_column, list_page
 from lims.core.rights import Right, actor_of, requires
 from lims.core.standing import standing_label, with_standing
 from lims.lab.services import cited
+from lims.web.forms import form_page, sent, turned_back
+from lims.web.listing import Column, field_column, list_page
 
 COLUMNS = (
     Column(_("Record"), "number", link=True, sort="id"),
@@ -73,7 +73,7 @@ def sessions(request: HttpRequest) -> HttpResponse:
     )
 
 
-def _signing(actor: User, session: Session, standing: Standing) -> dict[str, Any] | None:
+def _signing(actor: User, session: Session, standing: EvaluatedRecord) -> dict[str, Any] | None:
     """The form for this reader's signature, or why they cannot sign."""
     if session.state not in _NEXT_STEP or _NEXT_STEP[session.state][2] not in actor.rights:
         return None
@@ -92,7 +92,7 @@ def session(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(
         Session.objects.select_related("customer", "instrument", "equipment", "owner"), pk=pk
     )
-    standing, last = Standing.of(found), last_time(found)
+    standing, last = EvaluatedRecord.of(found), last_time(found)
     context = record_context(found, standing)
     return render(
         request,
@@ -116,7 +116,7 @@ def session(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Right.VIEW)
 def budgets(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(Session, pk=pk)
-    standing, phase = Standing.of(found), phase_of(request, found)
+    standing, phase = EvaluatedRecord.of(found), phase_of(request, found)
     evaluation = standing.before if phase and standing.before else standing.evaluation
     return render(
         request,

@@ -13,7 +13,7 @@ from lims.calibrations.models import Membership, Reading, Run, Session, State
 from lims.calibrations.models.cell_paths import JUSTIFICATION
 from lims.calibrations.selectors import runs
 from lims.calibrations.selectors.alerts import asked_for, cell_marks
-from lims.calibrations.selectors.assessment import Standing, message_of, surroundings
+from lims.calibrations.selectors.assessment import EvaluatedRecord, message_of, references_and_options
 from lims.calibrations.selectors.reviewing import last_return
 from lims.calibrations.selectors.sheet_layout import Layout
 from lims.core.language import say
@@ -45,11 +45,11 @@ class Column:
         return self.session.state == State.DRAFT
 
     @cached_property
-    def standing(self) -> Standing:
+    def standing(self) -> EvaluatedRecord:
         if not self.is_draft:
-            return Standing.of(self.session)
-        used, options = surroundings(self.session)
-        return Standing.computed(self.session, used=used, options=options)
+            return EvaluatedRecord.of(self.session)
+        used, options = references_and_options(self.session)
+        return EvaluatedRecord.computed(self.session, used=used, options=options)
 
     @cached_property
     def cells(self) -> dict[str, str]:

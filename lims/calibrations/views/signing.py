@@ -12,13 +12,12 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from lims import limits
 from lims.accounts.forms import password_field
 from lims.accounts.models import User
 from lims.accounts.services import confirm_password
 from lims.calibrations.forms import SignForm
 from lims.calibrations.models import Membership, Run, Session, State
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.selectors.corrections import all_corrections
 from lims.calibrations.selectors.etags import tag
 from lims.calibrations.selectors.reviewing import approval_gap, summary_figures
@@ -27,16 +26,17 @@ from lims.calibrations.selectors.signature_marks import marked_signatures
 from lims.calibrations.services import workflow
 from lims.calibrations.services.signing import hindrances, sign_each
 from lims.calibrations.views.start import ids_in
+from lims.core import limits
 from lims.core.errors import Invalid, Refusal
-from lims.core.forms import errors_on, sent
 from lims.core.rights import Right, actor_of, requires
+from lims.web.forms import errors_on, sent
 from standards.evaluation.findings import Conclusion
 
 # How many records a page lists, and how many are looked at to find the next one.
 _QUEUE, _LOOKED_AT = 50, 20
 
 
-def _no_more_hindrances(session: Session, standing: Standing) -> list[str]:
+def _no_more_hindrances(session: Session, standing: EvaluatedRecord) -> list[str]:
     return []
 
 
@@ -49,7 +49,7 @@ class Step:
     # Said of each record that was signed, with %(record)s, and the step's outcome as %(number)s.
     done: Any
     template: str = "calibrations/sign_several.html"
-    more_hindrances: Callable[[Session, Standing], list[str]] = _no_more_hindrances
+    more_hindrances: Callable[[Session, EvaluatedRecord], list[str]] = _no_more_hindrances
 
 
 SUBMIT = Step(
@@ -112,7 +112,7 @@ def _signable(actor: User, state: State, signed: Session) -> Iterator[Session]:
     membership = membership_of(signed)
     for queue in (_of_run(rows, membership.run), rows) if membership else (rows,):
         for session in queue[:_LOOKED_AT]:
-            if not hindrances(actor, session, Standing.of(session)):
+            if not hindrances(actor, session, EvaluatedRecord.of(session)):
                 yield session
 
 
@@ -167,7 +167,7 @@ def sign_several(request: HttpRequest, step: Step) -> HttpResponse:
 
 
 def _row(actor: User, step: Step, session: Session) -> dict[str, Any]:
-    standing = Standing.of(session)
+    standing = EvaluatedRecord.of(session)
     membership = membership_of(session)
     return {
         "session": session,

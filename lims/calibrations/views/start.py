@@ -20,7 +20,6 @@ from lims.calibrations.selectors.usual_values import blank_cells
 from lims.calibrations.services import drafts
 from lims.calibrations.sheet_files.writer import sheet_download
 from lims.core.errors import Invalid
-from lims.core.forms import errors_on, sent, warned
 from lims.core.rights import Right, actor_of, requires
 from lims.core.sorting import best_first
 from lims.instruments import services as registers
@@ -30,6 +29,7 @@ from lims.instruments.models import Instrument, Reference, Sample
 from lims.instruments.models.procedures import with_history
 from lims.lab.services import cited
 from lims.procedures.selectors import version_for_new_work
+from lims.web.forms import errors_on, sent, warned
 from standards.evaluation.procedure import Procedure, Subject
 from standards.evaluation.registry import outlines
 

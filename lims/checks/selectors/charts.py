@@ -15,7 +15,7 @@ from standards.evaluation.conformity import stored_within
 from standards.evaluation.findings import Conclusion
 from standards.metrology.control import FULL_BASELINE, Limits, Signal, control_limits, drift, signals
 from standards.metrology.rounding import brief
-from standards.metrology.statistics import Line
+from standards.metrology.statistics import StraightLine
 from standards.text import Text
 
 # The key of the signed result to chart. An Eₙ has lost its sign, and would hide a bias.
@@ -57,7 +57,7 @@ class Series:
         return [Fraction(point.value) for point in self.points]
 
     @property
-    def drift(self) -> Line | None:
+    def drift(self) -> StraightLine | None:
         return drift([point.day for point in self.points], self.values)
 
 

@@ -65,7 +65,7 @@ def _takes_from(record: Session, checks: list[Session]) -> bool:
 
 
 @dataclass(frozen=True)
-class Doubt:
+class DaysInDoubt:
     """The days on which a reference may have been wrong, both ends included."""
 
     last_good: Session | None
@@ -73,7 +73,7 @@ class Doubt:
     until: date | None
 
     @classmethod
-    def after(cls, failed: Session, approved_on: date | None = None) -> Doubt:
+    def after(cls, failed: Session, approved_on: date | None = None) -> DaysInDoubt:
         """With no good check before it, the doubt goes back to the reference's calibration."""
         reference: Any = failed.equipment
         day, first = failed.performed_on, failed.original.pk
@@ -86,7 +86,7 @@ class Doubt:
         return cls(last, since, min(ends, default=None))
 
     @classmethod
-    def of(cls, failure: Failure) -> Doubt:
+    def of(cls, failure: Failure) -> DaysInDoubt:
         return cls.after(failure.session, failure.approved_on)
 
 
@@ -127,7 +127,7 @@ def failures_near(among: QuerySet[Session]) -> QuerySet[Failure]:
 
 def affected(failure: Failure, among: QuerySet[Session] | None = None) -> QuerySet[Session]:
     """A record that has a decision stays on the list, whatever becomes of it."""
-    among, doubt = records() if among is None else among, Doubt.of(failure)
+    among, doubt = records() if among is None else among, DaysInDoubt.of(failure)
     found = relying_on(among.exclude(state="cancelled"), failure.reference_id, doubt.since, doubt.until)
     return among.filter(Q(pk__in=found.values("pk")) | Q(pk__in=failure.decisions.values("session")))
 

@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 from lims.checks.models import Plan
 from lims.checks.models.plans import CRITERION
 from lims.checks.selectors import measurement_standards as standards
-from lims.checks.selectors.failures import Doubt, cases, cleared_of, failures_near, records, relying_on
+from lims.checks.selectors.failures import DaysInDoubt, cases, cleared_of, failures_near, records, relying_on
 from lims.checks.selectors.plans import Progress, approved_checks, planned_cells, running_plans
 from lims.instruments.models import Reference
 from standards.evaluation.findings import Conclusion, Finding, Severity
@@ -119,7 +119,7 @@ def failing_in_review(among: QuerySet[Session]) -> Iterator[tuple[Session, list[
     in_review = records().filter(conclusion=Conclusion.FAIL, state__in=("submitted", "checked"), amends=None)
     for check in in_review.select_related("equipment"):
         if check.equipment_id and blocks_its_reference(check):
-            doubt = Doubt.after(check)
+            doubt = DaysInDoubt.after(check)
             relying = relying_on(among, check.equipment_id, doubt.since, doubt.until)
             yield check, list(relying.values_list("pk", flat=True))
 

@@ -10,8 +10,8 @@ from lims.checks.models import Plan
 from lims.checks.selectors.charts import Series, certificate_series, control_series
 from lims.checks.selectors.failures import waiting
 from lims.checks.selectors.plans import Progress
-from lims.core import charts
 from lims.instruments.models import Reference
+from lims.web import charts
 from standards.evaluation.conformity import limits_text
 from standards.metrology.control import Signal, years_between
 from standards.metrology.rounding import brief, plain, round_figures, round_like

@@ -8,12 +8,12 @@ from lims.audit.timeline import timeline
 from lims.checks import services
 from lims.checks.forms import DecisionForm
 from lims.checks.models import Failure
-from lims.checks.selectors.failures import Case, Doubt, cases
-from lims.core import downloads
-from lims.core.forms import errors_on, sent
+from lims.checks.selectors.failures import Case, DaysInDoubt, cases
 from lims.core.rights import Right, actor_of, require, requires
 from lims.core.standing import with_standing
 from lims.tables import writing
+from lims.web import downloads
+from lims.web.forms import errors_on, sent
 
 
 @requires(Right.VIEW)
@@ -34,7 +34,7 @@ def failure(request: HttpRequest, pk: int) -> HttpResponse:
         return _export(found, listed)
     context = {
         "entry": found,
-        "doubt": Doubt.of(found),
+        "doubt": DaysInDoubt.of(found),
         "cases": listed,
         "form": form if Right.APPROVE in actor.rights and found.session.in_force and listed else None,
         "ticked": ticked,

@@ -8,9 +8,9 @@ from lims.checks import services
 from lims.checks.forms import AssessmentForm, MeasurementStandardForm
 from lims.checks.models import Assessment, MeasurementStandard
 from lims.checks.selectors.measurement_standards import with_fitness, yearly_tests
-from lims.core.forms import form_page, sent
-from lims.core.listing import Column, Filters, facts, field_column, list_page
 from lims.core.rights import Right, actor_of, requires
+from lims.web.forms import form_page, sent
+from lims.web.listing import Column, Filters, facts, field_column, list_page
 
 _ADD = _("Add a measurement standard")
 COLUMNS = (

@@ -8,9 +8,9 @@ from lims.checks.models import Plan
 from lims.checks.models.plans import check_procedures
 from lims.checks.selectors.measurement_standards import YEARLY_TESTS
 from lims.checks.selectors.plans import approved_checks
-from lims.core.forms import form_page, sent
 from lims.core.rights import Right, actor_of, requires
 from lims.instruments.models import Reference
+from lims.web.forms import form_page, sent
 
 
 def _plan_page(request: HttpRequest, plan: Plan, title: str, **initial: object) -> HttpResponse:

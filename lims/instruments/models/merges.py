@@ -1,8 +1,8 @@
 from django.conf import settings
 from django.db import models
 
-from lims.core.models import Job
 from lims.instruments.models.customers import Customer
+from lims.jobs.models import Job
 
 
 class Merging(Job):

@@ -5,8 +5,6 @@ from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
 
 from lims.accounts.models import User
-from lims.core.forms import ReasonForm, form_page, sent
-from lims.core.listing import facts
 from lims.core.rights import actor_of, requires
 from lims.core.sorting import best_first
 from lims.instruments import merging
@@ -14,6 +12,8 @@ from lims.instruments.models import Customer, Instrument
 from lims.instruments.search import Search
 from lims.instruments.services import require_unmerged
 from lims.instruments.twins import likely_twins
+from lims.web.forms import ReasonForm, form_page, sent
+from lims.web.listing import facts
 
 _OFFERED = 20
 _COMPARED = {

@@ -3,12 +3,12 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from lims.core.forms import form_page, sent
-from lims.core.listing import field_column, list_page
 from lims.core.rights import Right, actor_of, requires
 from lims.instruments import services
 from lims.instruments.forms import OwnFieldForm
 from lims.instruments.models import OwnField
+from lims.web.forms import form_page, sent
+from lims.web.listing import field_column, list_page
 
 _COLUMNS = (
     field_column(OwnField, "name", link=True),

@@ -3,7 +3,6 @@ from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext_lazy as _
 
 from lims.audit.timeline import timeline
-from lims.core.forms import form_page, sent
 from lims.core.rights import Right, actor_of, requires
 from lims.instruments import services
 from lims.instruments.columns import entry_facts
@@ -17,6 +16,7 @@ from lims.instruments.forms import (
     SuspendForm,
 )
 from lims.instruments.models import Move, Outage, Reference, ReferenceCertificate
+from lims.web.forms import form_page, sent
 
 
 @requires(Right.VIEW)

@@ -12,14 +12,14 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.models import User
 from lims.audit.timeline import timeline
-from lims.core.forms import form_page, sent
-from lims.core.listing import Column, Filters, list_page
 from lims.core.rights import Right, actor_of, require, requires
 from lims.core.sorting import best_first
 from lims.core.standing import is_staff, with_standing
 from lims.instruments import columns, filters, forms, services
 from lims.instruments.models import Customer, Instrument, Reference, Sample
 from lims.instruments.twins import kin
+from lims.web.forms import form_page, sent
+from lims.web.listing import Column, Filters, list_page
 
 
 @dataclass(frozen=True)

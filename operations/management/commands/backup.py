@@ -7,7 +7,7 @@ from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError
 from django.utils import timezone
 
-from operations.backup import BackupError, write_backup
+from operations.backup.services import BackupError, write_backup
 
 
 def _typed_twice() -> str:

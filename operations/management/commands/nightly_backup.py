@@ -5,8 +5,8 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
 
-from operations.backup import BackupError, holds_a_lab
-from operations.nightly import run_nightly
+from operations.backup.nightly import run_nightly
+from operations.backup.services import BackupError, holds_a_lab
 
 _STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 

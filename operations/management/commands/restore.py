@@ -10,8 +10,8 @@ from django.core.management.base import BaseCommand, CommandError
 
 from lims.mail.selectors import is_held
 from lims.webhooks.selectors import in_trouble
-from operations.archives import is_encrypted
-from operations.backup import BackupError, restore
+from operations.backup.archives import is_encrypted
+from operations.backup.services import BackupError, restore
 
 
 class Command(BaseCommand):

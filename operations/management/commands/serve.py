@@ -13,10 +13,10 @@ from django.db import Error as DatabaseError
 from django.db import OperationalError
 from django.utils.translation import gettext_noop
 
-from lims import addresses
-from operations import supervisor
-from operations.backup import BackupError
-from operations.preparation import in_both_languages, prepare
+from lims.core import addresses
+from operations.backup.services import BackupError
+from operations.server import supervisor
+from operations.server.preparation import in_both_languages, prepare
 
 _PREPARING = gettext_noop("Preparing the lab in %(folder)s ...")
 _READY = gettext_noop("Ready at %(address)s  (Ctrl-C stops it)")

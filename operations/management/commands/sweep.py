@@ -7,10 +7,10 @@ from typing import Any
 from django.conf import settings
 from django.core.management.base import BaseCommand
 
-from operations.couriers import couriers
-from operations.schedule import Nightly
-from operations.supervisor import lims_command
-from operations.sweep import EVERY_SECONDS, sweep_once
+from operations.backup.schedule import Nightly
+from operations.server.couriers import couriers
+from operations.server.supervisor import lims_command
+from operations.server.sweep import EVERY_SECONDS, sweep_once
 
 
 class Command(BaseCommand):

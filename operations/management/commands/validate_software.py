@@ -6,7 +6,7 @@ from django.core.management.base import BaseCommand, CommandError
 from django.utils.timezone import localtime
 
 from lims.core.errors import Refusal
-from operations.validation import validation_pdf, validation_report
+from operations.validation.report import validation_pdf, validation_report
 
 
 class Command(BaseCommand):

@@ -6,8 +6,8 @@ from django.core.management.base import BaseCommand, CommandError
 
 from lims.audit.services import head
 from lims.core.locking import one_moment
-from operations.backup import holds_a_lab
-from operations.integrity import damage
+from operations.backup.services import holds_a_lab
+from operations.validation.integrity import damage
 
 
 def _head(text: str) -> tuple[int, str]:

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand
 
-from operations.supervisor import worker_command
+from operations.server.supervisor import worker_command
 
 
 class Command(BaseCommand):

@@ -5,7 +5,7 @@ import pytest
 from django.utils import timezone
 
 from lims.audit.services import current
-from lims.calibrations.selectors.assessment import Standing
+from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.checks import services
 from lims.checks.models import Plan
 from lims.instruments.models import Reference
@@ -17,7 +17,7 @@ def days_ago(days):
 
 
 def findings(session):
-    return {item["code"]: item["severity"] for item in Standing.computed(current(session)).checks}
+    return {item["code"]: item["severity"] for item in EvaluatedRecord.computed(current(session)).checks}
 
 
 def reference(kind="toc_crm"):

@@ -3,7 +3,7 @@ from lxml import html
 
 from lims.checks import services
 from lims.checks.selectors.charts import control_series
-from lims.core import charts
+from lims.web import charts
 from tests.lims.checks.conftest import days_ago
 
 

@@ -12,7 +12,7 @@ from lims.checks.models import Failure
 from lims.checks.selectors.failures import cases, waiting
 from lims.core.errors import Invalid, OutOfOrder
 from lims.instruments import services as registers
-from operations.overview import overview
+from operations.overview.selectors import overview
 from tests.lims.checks.conftest import days_ago, findings, reference
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from lims.calibrations.models.contents import Written
+from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.services import drafts
 from lims.checks.services import record_opening
 from lims.core.errors import OutOfOrder
@@ -47,7 +47,10 @@ def certify(lab, **values):
 def test_a_correction_and_its_u_stand_for_a_missing_tolerance(lab, values, tolerance):
     certify(lab, **values)
     details = lab.subject("chloride") | {"references": [reference("potential_source")]}
-    assert Written.of(drafts.open_session(lab.technician, "chloride", details)).cells().get(CELL) == tolerance
+    assert (
+        RecordContents.of(drafts.open_session(lab.technician, "chloride", details)).cells().get(CELL)
+        == tolerance
+    )
 
 
 def test_the_document_says_that_the_correction_was_not_applied(lab):

@@ -1,7 +1,7 @@
 import pytest
 
 from certificates.services import approve
-from lims.calibrations.models.contents import Written
+from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.services import drafts
 from lims.checks import services
 from lims.checks.models import Assessment, Failure, Plan
@@ -9,7 +9,7 @@ from lims.core.errors import OutOfOrder
 from lims.instruments import services as registers
 from lims.instruments.models import Reference
 from operations.demo.checks import add_measurement_standard, draft_check, release_checks
-from operations.overview import overview
+from operations.overview.selectors import overview
 from tests.lims.checks.conftest import days_ago, findings, people, reference
 from tests.support import pdf_text, squeezed
 
@@ -95,7 +95,9 @@ def test_the_yearly_tests_and_the_file(lab):
     scattered = done("repeatability_test", 1, criterion="0.1")
     assert (scattered.conclusion, Failure.objects.count()) == ("fail", 0)
     done("stability_test", 365, corrected=False, equipment_mpe="0.8", previous="60")
-    cells = Written.of(drafts.open_session(lab.technician, "stability_test", {"equipment": meter})).cells()
+    cells = RecordContents.of(
+        drafts.open_session(lab.technician, "stability_test", {"equipment": meter})
+    ).cells()
     assert (cells["setup.previous"], cells["setup.equipment_mpe"]) == ("60.20", "0.8")
     printed = squeezed(pdf_text(lab.browser("reader").get(f"{standard.get_absolute_url()}file.pdf").content))
     for words in (scattered.number, "0.21", "DEMO-EQ-06-1", "secondary sources", standard.keeper.full_name):

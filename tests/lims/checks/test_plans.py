@@ -2,13 +2,13 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from certificates.services import withdraw
-from lims.calibrations.models.contents import Written
+from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.services import drafts
 from lims.checks import services
 from lims.checks.selectors.charts import certificate_series
 from lims.core.errors import Invalid
 from lims.instruments import services as registers
-from operations.overview import overview
+from operations.overview.selectors import overview
 from tests.lims.checks.conftest import days_ago, findings, reference
 
 
@@ -31,7 +31,7 @@ def test_a_plan_fills_the_sheet_and_no_looser_criterion_passes(lab, checking):
     draft = drafts.open_session(
         lab.technician, "check_standard", {"equipment": reference(), "references": [reference("nacl_crm")]}
     )
-    assert Written.of(draft).cells() == {
+    assert RecordContents.of(draft).cells() == {
         "setup.unit": "mg/L",
         "setup.criterion": "5",
         "setup.assigned": "99.99",

@@ -7,7 +7,7 @@ import pytest
 from certificates.services import amend, approve
 from lims.audit.services import current
 from lims.audit.verification import row_damage
-from lims.calibrations.models.contents import Written
+from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.services import drafts, readings, workflow
 from lims.checks import services
 from lims.checks.models import Failure, Plan
@@ -113,7 +113,7 @@ def test_stability_is_judged_over_a_year_however_often_it_is_tested(lab, tested,
     for ago, shown in zip(days, ("60.1", "60.5"), strict=True):
         tested("stability_test", ago, (shown, shown))
     draft = drafts.open_session(lab.technician, "stability_test", {"equipment": reference("manometer")})
-    assert Written.of(draft).cells()["setup.previous"] == previous
+    assert RecordContents.of(draft).cells()["setup.previous"] == previous
 
 
 def test_a_return_to_service_is_not_dated_ahead_and_an_outage_can_be_corrected(lab):

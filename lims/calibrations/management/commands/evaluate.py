@@ -11,8 +11,8 @@ from typing import Any
 from django.core.management.base import BaseCommand
 from django.utils import translation
 
-from lims import limits
 from lims.calibrations.sheet_files.reader import read_sheet_file
+from lims.core import limits
 from lims.core.errors import Invalid, Refusal, TooLarge, as_refusal
 from lims.core.json_input import read_json
 from lims.tables.csv_reader import decode

@@ -1,0 +1,119 @@
+"""Filters and tags that every template has."""
+
+from collections.abc import Callable, Mapping
+from datetime import date, datetime
+from functools import cache
+from typing import Any
+
+from django import template
+from django.utils import formats, timezone
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext as _
+from lucide.templatetags.lucide import lucide
+
+from lims.core.language import as_text, say
+from lims.core.own_reasons import retold
+from lims.web import typesetting
+from standards.text import Text
+
+register = template.Library()
+register.filter("t", say)
+
+SCRIPTS = typesetting.SCRIPTS
+
+
+@register.filter
+def typeset(value: object) -> SafeString:
+    """Escaped text, with sub- and superscript characters as markup."""
+    return typesetting.verbatim(value)
+
+
+@register.filter
+def accuracy(value: str) -> SafeString:
+    """What a reference's certificate states, such as "1000 mg/L; Urel = 2 % (k=2)"."""
+    return typesetting.sentence(value)
+
+
+def _in_both(value: object, setter: Callable[[str], SafeString]) -> SafeString:
+    if not isinstance(value, Text | Mapping):  # what has no translation is a user's
+        return typeset(value)
+    text = as_text(value)
+    if text.zh == text.en:
+        return setter(text.zh)
+    return format_html('{} <span class="en" lang="en">{}</span>', setter(text.zh), setter(text.en))
+
+
+@register.filter
+def both(value: object) -> SafeString:
+    """Chinese with its English beside it, as documents print words that may quote a user."""
+    return _in_both(value, typesetting.sentence)
+
+
+@register.filter
+def with_symbols(value: object) -> SafeString:
+    """The same for words that are the product's alone, with quantities' symbols in italics."""
+    return _in_both(value, typesetting.label)
+
+
+@register.simple_tag(takes_context=True)
+def words(context: template.Context, value: object, en: str = "", own: bool = False) -> SafeString:
+    """In both languages on a document, and in the reader's own on a page.
+
+    `own`, here or as `own_words` in the context, says that the words quote no user.
+    """
+    text = Text(str(value), en) if en else value
+    if not context.get("bilingual"):
+        return typeset(say(text))
+    return with_symbols(text) if en or own or context.get("own_words") else both(text)
+
+
+@register.simple_tag(takes_context=True)
+def quantity(context: template.Context, value: object, unit: str = "", *beside: object) -> SafeString:
+    """A value and its unit. A document gives it the same power of ten as the numbers `beside` it."""
+    if not context.get("bilingual"):
+        return typeset(f"{say(value)} {unit}".strip())
+    digits, *others = (as_text(item).zh for item in (value, *beside))
+    if not typesetting.is_number(digits):
+        return typesetting.with_unit(both(value), unit)
+    return typesetting.with_unit(typesetting.number(digits, typesetting.power_for([digits, *others])), unit)
+
+
+@register.simple_tag(takes_context=True)
+def reading(context: template.Context, value: object, kind: str) -> SafeString:
+    """As it was recorded. A document gives a number its minus sign, but no power of ten."""
+    return (
+        typesetting.number(value) if kind == "number" and context.get("bilingual") else words(context, value)
+    )
+
+
+@register.filter
+def get(mapping: Mapping[Any, Any] | None, key: object) -> Any:
+    return mapping.get(key) if mapping else None
+
+
+@register.simple_tag
+@cache
+def icon(name: str) -> SafeString:
+    """One of Lucide's, drawn inline. The words beside it say what it means."""
+    return SafeString(lucide(name, size=None, aria_hidden="true", **{"class": "icon"}))
+
+
+@register.filter
+def is_long(value: object) -> bool:
+    """Whether a list's cell holds words that need room to wrap in."""
+    return not isinstance(value, date) and len(str(value)) > 16
+
+
+register.filter(retold)
+
+
+@register.filter
+def shown(value: object) -> object:
+    """A fact or a list's cell; a dash where there is none."""
+    if isinstance(value, bool):
+        return _("Yes") if value else _("No")
+    if isinstance(value, date):
+        local = timezone.localtime(value) if isinstance(value, datetime) else value
+        return format_html("<time>{}</time>", formats.localize(local))
+    return "—" if value is None or value == "" else value

@@ -1,0 +1,1 @@
+"""Backups: writing, reading back and restoring one, and the nightly run."""

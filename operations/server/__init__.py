@@ -1,0 +1,1 @@
+"""`serve`: preparing the database, and keeping the web server, the worker and the sweep running."""

@@ -1,6 +1,7 @@
 """Importing 50,000 instruments while a technician types, against version 1.0.0, on both databases."""
 
 import statistics
+import subprocess
 import sys
 import tempfile
 import threading
@@ -15,10 +16,10 @@ import requests
 
 from benchmarks.entering import Technician
 from benchmarks.measuring import megabytes, report, seconds
-from benchmarks.release import released_tree
 from lims.tables.writing import csv_bytes, xlsx_bytes
 from tests.live.harness import ROOT, LiveLab, PostgreSQL, eventually
 
+RELEASE = "e22b1a5"
 HEADER = ("委托单位", "仪器名称", "规格型号", "出厂编号", "制造厂商", "有效期至")
 COUNT, ROUNDS = 50_000, 2
 PAUSE, LONGEST_SAVE = 0.25, 1
@@ -105,6 +106,14 @@ def run(tree: Path, content: bytes, cluster: PostgreSQL | None) -> Run:
             lab.manage("verify_records")
         lab.log.unlink()
     return Run(taken, max(saves), peak)
+
+
+@contextmanager
+def released_tree() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True)
+        subprocess.run(["tar", "-x"], cwd=folder, input=archive.stdout, check=True)
+        yield Path(folder)
 
 
 def main() -> None:

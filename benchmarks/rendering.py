@@ -41,8 +41,7 @@ def measure_in_the_lab() -> None:
         Font.subset = ours
 
     def as_a_worker() -> float:
-        with engine.without_collections():
-            return seconds(lambda: sealed_pdf(snapshot, keys.sealing_key()))
+        return seconds(lambda: sealed_pdf(snapshot, keys.sealing_key()))
 
     def timed(timer: Callable[[], float]) -> float:
         gc.collect()  # so that neither side clears up after the other

@@ -11,9 +11,9 @@ from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 from typing import Any
 
-from compatibility.moved import MOVED, RENAMED
+from compatibility.moved import MOVED, RENAMED, RETIRED_METHODS
 
-_FORWARDED = MOVED.keys() | RENAMED.keys()
+_FORWARDED = MOVED.keys() | RENAMED.keys() | RETIRED_METHODS.keys()
 _PARENTS = {name.rpartition(".")[0] for name in MOVED}
 _REPLACED: dict[tuple[ModuleType, str], Any] = {}
 
@@ -50,8 +50,6 @@ class _Forwarding(ModuleType):
             {name for home in _homes(self) for name in (*vars(home), *RENAMED.get(home.__name__, ()))}
         )
 
-
-class _Gone(_Forwarding):
     def __setattr__(self, name: str, value: Any) -> None:
         """A program that replaces a function means the one that runs."""
         is_child = isinstance(value, ModuleType) and value.__name__ == f"{self.__name__}.{name}"
@@ -71,16 +69,29 @@ class _Gone(_Forwarding):
 
 class _GoneLoader(Loader):
     def create_module(self, spec: ModuleSpec) -> ModuleType:
-        return _Gone(spec.name)
+        return _Forwarding(spec.name)
 
     def exec_module(self, module: ModuleType) -> None:
         """It has no code of its own."""
+
+
+class _RetiredMethod:
+    """Its code is loaded only when a program asks for it."""
+
+    def __init__(self, module: str, owner: str, name: str) -> None:
+        self.module, self.owner, self.name = module, owner, name
+
+    def __get__(self, instance: object, owner: type) -> Any:
+        return vars(getattr(import_module(self.module), self.owner))[self.name].__get__(instance, owner)
 
 
 class _ForwardingLoader(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
         super().exec_module(module)
         module.__class__ = _Forwarding
+        for method, home in RETIRED_METHODS.get(module.__name__, {}).items():
+            owner, name = method.split(".")
+            setattr(getattr(module, owner), name, _RetiredMethod(home, owner, name))
 
 
 class _Finder(MetaPathFinder):

@@ -3,6 +3,10 @@
 # Each released module whose names have moved, and the modules that have them now.
 MOVED: dict[str, tuple[str, ...]] = {
     "certificates.pdf.fonts": ("certificates.pdf.fonts", "certificates.pdf.printable"),
+    "certificates.pdf.engine": ("compatibility.retired.pdf_engine",),
+    "certificates.pdf.shortcuts": ("compatibility.retired.pdf_shortcuts",),
+    "certificates.pdf.streams": ("compatibility.retired.pdf_streams",),
+    "lims.calibrations.api.sessions": ("compatibility.retired.sessions_api",),
     "lims.addresses": ("lims.core.addresses",),
     "lims.backup_settings": ("lims.settings.backups",),
     "lims.broker": ("lims.jobs.broker",),
@@ -129,6 +133,11 @@ MOVED: dict[str, tuple[str, ...]] = {
     "standards.validation": ("standards.evaluation.validation",),
     "standards.values": ("standards.sheets.values",),
     "standards.worksheet": ("standards.evaluation.worksheet",),
+}
+
+# Methods that a class has lost, by its module. Each lives in a class of the same name, in the module given.
+RETIRED_METHODS: dict[str, dict[str, str]] = {
+    "lims.audit.models": {"Tracked.spell_creations": "compatibility.retired.trail"},
 }
 
 # By the module that has them now: each released name, and today's.

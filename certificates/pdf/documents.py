@@ -1,6 +1,5 @@
 """The documents: certificate, preview, raw record and labels."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
@@ -37,8 +36,6 @@ _FULL_BUDGETS = 12
 _ROOMY_COVER = 150
 # With more characters than this about references, samples and the item, page 2 may run over.
 _ROOMY_PAGE = 1200
-# The templates' indentation, of which the renderer would make boxes only to drop them.
-_BETWEEN_LINES = re.compile(r">\s*\n\s*<")
 LABELS_ON_A_SHEET = 21
 # Facts about the item that page 2 has room for.
 _INSIDE = ("asset_number", "measuring_range")
@@ -93,7 +90,7 @@ def certificate_html(snapshot: Snapshot) -> str:
         "results": blocks.printed(snapshot["blocks"]),
         "as_found": blocks.printed(snapshot["blocks_before"] or (), as_found=True),
     }
-    return _BETWEEN_LINES.sub("><", print_html("certificates/print/certificate.html", context))
+    return print_html("certificates/print/certificate.html", context)
 
 
 def conclusion_of(conclusion: str, restriction: dict[str, str] | None) -> Text:

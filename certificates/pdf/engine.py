@@ -1,10 +1,8 @@
 """WeasyPrint, set up once for each process, and able to load nothing but bundled fonts and given images."""
 
 import atexit
-import gc
 import threading
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -45,10 +43,7 @@ def _prepared() -> tuple[Any, Any]:
         from weasyprint.text.fonts import FontConfiguration
     except OSError as error:
         raise JobFailure(_NO_LIBRARY, str(error)) from None
-    from certificates.pdf import shortcuts
-
     Font.subset = fonts.subset
-    shortcuts.install()
     atexit.register(_prepared.cache_clear)  # which removes its temporary copies of the fonts
     configuration = FontConfiguration()
     return configuration, CSS(
@@ -56,33 +51,18 @@ def _prepared() -> tuple[Any, Any]:
     )
 
 
-@contextmanager
-def without_collections() -> Iterator[None]:
-    """Layout makes a great many objects and frees none, so collecting meanwhile is wasted work."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
 def _write(
     html: str, images: Mapping[str, bytes], attachments: Sequence[Any] = ()
 ) -> tuple[bytes, list[str]]:
-    with _lock, without_collections():
+    with _lock:
         configuration, stylesheet = _prepared()
         from weasyprint import HTML
 
-        from certificates.pdf import streams
-
-        pictures = {f"image:{name}": streams.picture(name, png) for name, png in images.items()}
-        options = {"pdf_variant": "pdf/a-3b", "attachments": list(attachments), "cache": pictures}
+        options = {"pdf_variant": "pdf/a-3b", "attachments": list(attachments)}
         document = HTML(string=html, url_fetcher=fetcher(images)).render(
             configuration, stylesheets=[stylesheet], **options
         )
-        pdf: bytes = document.write_pdf(finisher=streams.compress, **options)
+        pdf: bytes = document.write_pdf(**options)
         return pdf, sorted({chr(code) for font in document.fonts.values() for code in font.missing})
 
 

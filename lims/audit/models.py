@@ -35,6 +35,23 @@ def _instant(moment: datetime) -> str:
     return moment.astimezone(UTC).isoformat(timespec="microseconds")
 
 
+def spell_content(actor: tuple[int | None, str], about: Sequence[object], changes: str, reason: str) -> str:
+    """What an entry says, as items of a JSON list. `changes` is spelt already. It needs no lock."""
+    return f"{spell_json([*actor, *about])[1:-1]},{changes},{spell_json(reason)}"
+
+
+def chained_hashes(previous: str, first: int, at: datetime, contents: Iterable[str]) -> list[str]:
+    """The hashes of entries of one moment, numbered from `first`.
+
+    Each is the digest of a JSON list: the hash before it, its number, its time, and its content.
+    """
+    moment, hashes = _instant(at), []
+    for number, content in enumerate(contents, first):
+        previous = digest(f'["{previous}",{number},"{moment}",{content}]'.encode())
+        hashes.append(previous)
+    return hashes
+
+
 class Entry(models.Model):
     """One change. Entries are numbered in commit order, and each one's hash covers the one before."""
 
@@ -70,22 +87,11 @@ class Entry(models.Model):
         return self.actor_name.rpartition(" (")[0]
 
     def hash_after(self, previous: str) -> str:
-        return digest(
-            [
-                previous,
-                self.id,
-                _instant(self.at),
-                self.actor_id,
-                self.actor_name,
-                self.action,
-                self.object_type,
-                self.object_id,
-                self.object_label,
-                self.timeline,
-                self.changes,
-                self.reason,
-            ]
+        about = (self.action, self.object_type, self.object_id, self.object_label, self.timeline)
+        content = spell_content(
+            (self.actor_id, self.actor_name), about, spell_json(self.changes), self.reason
         )
+        return chained_hashes(previous, self.id, self.at, [content])[0]
 
 
 @cache
@@ -138,35 +144,6 @@ class Tracked(models.Model):
         for relation in self._meta.many_to_many:
             state[relation.name] = sorted(item.pk for item in getattr(self, relation.name).all())
         return state
-
-    @staticmethod
-    def spell_creations(items: Sequence[Tracked]) -> list[str]:
-        """For new objects of one model, the changes of each as `digest` spells them.
-
-        A column at a time, so that a value which repeats, as most in a ledger do, is spelt once.
-        """
-        first = items[0]
-        if first._meta.many_to_many:
-            return [
-                spell_json({name: [None, new] for name, new in item.tracked_state().items()})
-                for item in items
-            ]
-        names, read = _tracked_fields(type(first))
-        columns = dict(zip(names, zip(*map(read, items), strict=True), strict=False))
-
-        def spelt(name: str) -> Iterable[str]:
-            def spell(value: Any) -> str:
-                return spell_json(first._plain(name, value))
-
-            values = columns[name]
-            if values.count(values[0]) == len(values):
-                return [spell(values[0])] * len(values)
-            return map(
-                spell if isinstance(first._meta.get_field(name), models.JSONField) else cache(spell), values
-            )
-
-        pattern = "{" + ",".join(f'"{name}":[null,%s]' for name in sorted(names)) + "}"
-        return [pattern % row for row in zip(*map(spelt, sorted(names)), strict=True)]
 
     def _plain(self, name: str, value: Any) -> Any:
         if name in self.digested and value is not None:

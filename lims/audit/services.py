@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from datetime import UTC
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from django.db import connection
 from django.utils import timezone
 
-from lims.audit.models import GENESIS, Entry, Tracked, spell_json
+from lims.audit.models import GENESIS, Entry, Tracked, chained_hashes, spell_content, spell_json
 from lims.core import bulk
 from lims.core.errors import Invalid
 from lims.core.language import say
@@ -77,27 +75,22 @@ def prepared(
 ) -> Iterator[Callable[[], None]]:
     """As `record_many`, for very many. All is done ahead but the chaining: call what this yields under the lock.
 
-    Changes may come spelt already, from `Tracked.spell_creations`.
+    Changes may come as `spell_json` has spelt them.
     """
-    person, reason, tails = _named(actor), reason.strip(), []
-    before, after = spell_json(person)[1:-1], spell_json(reason)
+    person, reason, contents = _named(actor), reason.strip(), []
 
     def rows() -> Iterator[tuple[Any, ...]]:
         for place, (action, item, changes) in enumerate(events):
             about = (action, item._meta.label_lower, item.pk, str(item)[:200], item.timeline)
             spelt = changes if isinstance(changes, str) else spell_json(changes)
-            # The end of what `Entry.hash_after` digests.
-            tails.append(f"{before},{spell_json(about)[1:-1]},{spelt},{after}]".encode())
+            contents.append(spell_content(person, about, spelt, reason))
             yield place, *about, spelt
 
     def chain() -> None:
         _require_transaction()
-        (last, previous), now, hashes = head(), timezone.now(), []
-        moment = now.astimezone(UTC).isoformat(timespec="microseconds")
-        for number, tail in enumerate(tails, last + 1):
-            previous = hashlib.sha256(f'["{previous}",{number},"{moment}",'.encode() + tail).hexdigest()
-            hashes.append(previous)
-        tails.clear()
+        (last, previous), now = head(), timezone.now()
+        hashes = chained_hashes(previous, last + 1, now, contents)
+        contents.clear()
         piece = "substr(%s, CAST(id AS integer) * 64 + 1, 64)"
         staged.insert(
             id=("id + %s", last + 1),

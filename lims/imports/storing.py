@@ -8,7 +8,7 @@ from typing import Any
 
 from lims.accounts.models import User
 from lims.audit import services as audit
-from lims.audit.models import Entry, Tracked
+from lims.audit.models import Entry
 from lims.core import bulk
 from lims.core.batching import batches
 from lims.imports.history import IDENTIFYING
@@ -108,7 +108,7 @@ class _Group:
         for item, key in zip(new, bulk.reserve_keys(model, len(new)), strict=True):
             item.id = key
 
-    def events(self) -> Iterator[tuple[str, Any, audit.Changes | str]]:
+    def events(self) -> Iterator[tuple[str, Any, audit.Changes]]:
         bare = bulk.bare_values(self.model)
         for steps in batches(self.steps.popleft() for _step in range(len(self.steps))):
             for step in steps:
@@ -116,9 +116,7 @@ class _Group:
             new = [step.item for step in steps if step.changes is None]
             self.added += map(bare, new)
             self.changed += (bare(step.item) for step in steps if step.changes is not None)
-            spelt = iter(Tracked.spell_creations(new) if new else ())
-            for step in steps:
-                yield (audit.CREATED, step.item, next(spelt)) if step.changes is None else _event(step)
+            yield from map(_event, steps)
 
 
 def _settle(item: Registered | ReferenceCertificate) -> None:

@@ -1,7 +1,7 @@
 """A budget as the lab reports it: with its own components, held to its CMC, and rounded."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -17,6 +17,7 @@ from standards.metrology.budget import (
     Input,
     Model,
     propagate,
+    with_added,
 )
 from standards.metrology.coverage import USUAL, coverage_factor, coverage_probability
 from standards.metrology.rounding import (
@@ -159,13 +160,10 @@ def evaluate_uncertainty(
         if row["quantity"] == measurand.key
     ]
 
-    def whole_model(x: Mapping[str, Any]) -> Any:
-        return sum((x[item.name] for item in own), model(x))
-
     capabilities = [row for row in options.cmc if holds(row, measurand, point)]
     cmc = max((size(row, "expanded") for row in capabilities), default=None)
     cmc_pct = max((row["expanded"] for row in capabilities if row["relative"]), default=Fraction(0))
-    budget = propagate(whole_model if own else model, [*inputs, *own])
+    budget = propagate(with_added(model, own), [*inputs, *own])
     return Uncertainty(measurand, field, label, budget, cmc, cmc_pct, options)
 
 

@@ -41,14 +41,7 @@ class TracedModel(Differentiated):
         self.sensitivities = {item.name: float(self._slopes[step]) for step, item in self._leaves.items()}
 
     def __call__(self, x: Mapping[str, Any]) -> Any:
-        """Arrays of trials go through the formulas. GTC's numbers get the tangent, which is all that GUM 5.1 uses."""
-        if hasattr(x[self.inputs[0].name], "shape"):
-            return self._on_arrays(x)
-        first, *others = (x[name] * slope for name, slope in self.sensitivities.items())
-        tangent = sum(others, first)
-        return tangent - tangent.x + self.value
-
-    def _on_arrays(self, x: Mapping[str, Any]) -> Any:
+        """Of arrays of trials. `propagate` takes the sensitivities, and so never calls it."""
         import numpy as np
 
         values: dict[Quantity, Any] = {}
@@ -110,7 +103,7 @@ class TracedModel(Differentiated):
                 [values[:, None] + a * own + b * np.diag(u) for a in (1, -1) for b in (1, -1)]
             )
             with np.errstate(all="ignore"):
-                f = self._on_arrays(dict(zip(names, corners, strict=True))).reshape(4, -1)
+                f = self(dict(zip(names, corners, strict=True))).reshape(4, -1)
                 mixed = np.nan_to_num((f[0] - f[1] - f[2] + f[3]) / 4, posinf=0, neginf=0)
                 mixed[abs(mixed) <= _NOISE * max(abs(values).max(), u.max(), abs(self.value))] = 0
                 variance = float(weights @ mixed**2)

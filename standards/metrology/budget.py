@@ -30,6 +30,19 @@ class Differentiated:
     sensitivities: Mapping[str, float]
 
 
+class _Sum:
+    def __init__(self, model: Model, added: Sequence[Input]) -> None:
+        self.model, self.added = model, added
+
+    def __call__(self, x: Mapping[str, Any]) -> Any:
+        return sum((x[item.name] for item in self.added), self.model(x))
+
+
+def with_added(model: Model, added: Sequence[Input]) -> Model:
+    """The model plus inputs of its own unit."""
+    return _Sum(model, added) if added else model
+
+
 class Distribution(StrEnum):
     NORMAL = "normal"
     RECTANGULAR = "rectangular"
@@ -155,15 +168,24 @@ class Budget:
 
 def propagate(model: Model, inputs: Sequence[Input]) -> Budget:
     """The law of propagation of uncertainty, with Welch-Satterthwaite's degrees of freedom."""
-    if isinstance(model, Differentiated):
-        value = model.value
-        components = tuple(Component(item, model.sensitivities[item.name]) for item in inputs)
-    else:
-        value, components = _differentiate(model, inputs)
+    value, components = _linearised(model, inputs)
     terms = independent_terms(components)
     combined = math.hypot(*(term.contribution for term in terms))
     inverse = sum((term.contribution / combined) ** 4 / term.dof for term in terms if term.contribution)
     return Budget(model, components, value, combined, 1 / inverse if inverse else math.inf)
+
+
+def _linearised(model: Model, inputs: Sequence[Input]) -> tuple[float, tuple[Component, ...]]:
+    """A model that knows its sensitivities is not differentiated again. An added input's is 1."""
+    inner, added = (model.model, model.added) if isinstance(model, _Sum) else (model, ())
+    if not isinstance(inner, Differentiated):
+        return _differentiate(model, inputs)
+    slopes = {**inner.sensitivities, **{item.name: 1.0 for item in added}}
+    if added:
+        # As GTC has it, a contribution over its u. The last bit can decide a digit that was signed.
+        slopes = {item.name: slopes[item.name] * (u := item.u or _NEGLIGIBLE) / u for item in inputs}
+    value = inner.value + sum(item.value for item in added)
+    return value, tuple(Component(item, slopes[item.name]) for item in inputs)
 
 
 def _differentiate(model: Model, inputs: Sequence[Input]) -> tuple[float, tuple[Component, ...]]:

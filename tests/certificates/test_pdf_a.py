@@ -9,6 +9,7 @@ from itertools import accumulate
 import pytest
 import uharfbuzz
 from fontTools.ttLib import TTFont
+from PIL import Image
 from pypdf import PdfReader
 
 from certificates.pdf import documents, engine, fonts
@@ -112,3 +113,17 @@ def test_every_everyday_character_is_drawn_as_itself():
     han = re.sub("[^一-鿿]", "", everyday)
     assert len(han) > 3700
     assert wrong_glyphs(PdfReader(io.BytesIO(engine.write_pdf(f"<p>{han}</p><h2>{han}</h2>")))) == []
+
+
+def test_an_image_is_embedded_without_interpolation():
+    png = io.BytesIO()
+    Image.new("RGBA", (8, 8), "red").save(png, "PNG")
+    pdf = engine.write_pdf('<img src="image:seal">', {"seal": png.getvalue()})
+    assert b"/Interpolate false" in pdf
+    assert b"/Interpolate true" not in pdf
+
+
+def test_valid_css_that_no_document_uses_is_laid_out():
+    pdf = engine.write_pdf('<p>Result<span style="float: footnote">Note</span> follows</p>')
+    text = PdfReader(io.BytesIO(pdf)).pages[0].extract_text()
+    assert text.index("Result") < text.index("follows") < text.index("Note")

@@ -1,5 +1,5 @@
 import io
-from datetime import date
+from datetime import date, datetime
 
 import pytest
 from django.core.management import CommandError, call_command
@@ -189,7 +189,7 @@ def test_the_labs_trail_names_fields_cells_and_objects_in_words(lab):
     assert "<time>" not in exported
 
 
-def test_creations_spelt_by_column_are_what_the_trail_would_digest(lab):
+def test_spelt_creations_are_what_the_trail_would_digest(lab):
     first = lab.draft().instrument
     other = Instrument(
         customer=first.customer, name='100% "引号"\\', due_on=date(2030, 1, 2), own={"b": "1", "a": "%s"}
@@ -198,3 +198,14 @@ def test_creations_spelt_by_column_are_what_the_trail_would_digest(lab):
         assert [digest(text.encode()) for text in Tracked.spell_creations(items)] == [
             digest({name: [None, new] for name, new in item.tracked_state().items()}) for item in items
         ]
+
+
+def test_an_entrys_hash_is_the_digest_of_its_fields_as_a_list():
+    changes, at = (
+        {"name": [None, '100% "引号"\\'], "due_on": ["2030-01-02", None]},
+        "2026-01-02T03:04:05.000000+00:00",
+    )
+    fields = {"actor_id": None, "actor_name": "", "action": "changed", "object_type": "a.b", "object_id": 3}
+    fields |= {"object_label": "[甲]", "timeline": "a.b:3", "changes": changes, "reason": "误\n"}
+    entry = Entry(id=7, at=datetime.fromisoformat(at), **fields)
+    assert entry.hash_after("ab" * 32) == digest(["ab" * 32, 7, at, *fields.values()])

@@ -9,7 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from lims.calibrations.api.serializers import ReadingsField, component
-from lims.calibrations.api.sessions import IF_MATCH, SessionResource, seen_tag, session_response, step
+from lims.calibrations.api.sessions import SessionResource, session_response, step
 from lims.calibrations.models import Run, Session
 from lims.calibrations.models.runs import SHARED_DETAILS
 from lims.calibrations.selectors import runs as selectors
@@ -17,6 +17,7 @@ from lims.calibrations.services import runs
 from lims.core.locking import one_moment
 from lims.core.rights import Right
 from lims.web.api.base import Reason, Resource, optional_reason
+from lims.web.api.etags import IF_MATCH, seen_tag
 from lims.web.api.fields import ModelSerializer
 from standards.evaluation.sharing import is_shared
 from standards.sheets.record import Record

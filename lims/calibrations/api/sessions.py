@@ -25,14 +25,12 @@ from lims.calibrations.selectors.records import monte_carlo_check
 from lims.calibrations.selectors.signature_marks import marked_signatures
 from lims.calibrations.services import drafts, readings, workflow
 from lims.calibrations.sheet_files.writer import sheet_download
-from lims.core.errors import Refusal
 from lims.core.locking import one_moment, writing
 from lims.core.rights import Right
+from lims.web.api import etags
 from lims.web.api.base import Reason, Resource
+from lims.web.api.etags import IF_MATCH
 
-IF_MATCH = OpenApiParameter(
-    "If-Match", str, "header", required=True, description="The ETag of the version that the caller has seen."
-)
 SHEET_FORMAT = OpenApiParameter("extension", str, "path", enum=["xlsx", "csv"])
 SHEET_ROUTE = r"sheet/(?P<extension>xlsx|csv)"
 
@@ -60,21 +58,12 @@ def session_response(pk: int, status: int = HTTPStatus.OK) -> Response:
     return response
 
 
-def seen_tag(request: Request, current: str, demand: str) -> str:
-    """The version that If-Match names: the current one, if that is among several."""
-    header = request.headers.get("If-Match", "").strip()
-    if header in ("", "*"):
-        raise Refusal(demand, code="precondition_required", status=HTTPStatus.PRECONDITION_REQUIRED)
-    tags = [item.strip().removeprefix("W/").strip('"') for item in header.split(",")]
-    return current if current in tags else tags[0]
-
-
 class SessionResource(Resource):
     queryset, serializer_class = Session.objects.all(), SessionSerializer
 
     def seen_version(self) -> tuple[Session, str]:
         session = self.get_object()
-        return session, seen_tag(self.request, tag(session), _("Send the session's ETag in If-Match."))
+        return session, etags.seen_tag(self.request, tag(session), _("Send the session's ETag in If-Match."))
 
 
 class Sessions(mixins.ListModelMixin, SessionResource):

@@ -13,12 +13,12 @@ IF_MATCH = OpenApiParameter(
 )
 
 
-def seen_tag(request: Request, present: str) -> str:
+def seen_tag(request: Request, present: str, demand: str = "") -> str:
     """The present tag if the caller names it, and otherwise the one that it does name."""
     header = request.headers.get("If-Match", "").strip()
     if header in ("", "*"):
         raise Refusal(
-            _("Send the ETag that you last had in If-Match."),
+            demand or _("Send the ETag that you last had in If-Match."),
             code="precondition_required",
             status=HTTPStatus.PRECONDITION_REQUIRED,
         )

@@ -1,6 +1,5 @@
 from django.urls import path
 
-from operations.editor import views as editor
 from operations.first_day import views as first_day
 from operations.overview import views as overview
 from operations.server import views as server
@@ -12,8 +11,5 @@ urlpatterns = [
     path("people/several/", first_day.people, name="first-people"),
     path("references/add/<str:reference_kind>/", first_day.reference, name="first-reference"),
     path("validation/", validation.validation, name="validation"),
-    path("procedures/<int:pk>/edit/", editor.edit, name="procedure-edit"),
-    path("procedures/<int:pk>/edit/change/", editor.change, name="procedure-change"),
-    path("procedures/<int:pk>/edit/certificate/", editor.trial_pdf, name="procedure-trial-pdf"),
     path("health/", server.health_check, name="health"),
 ]

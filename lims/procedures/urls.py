@@ -2,6 +2,7 @@ from django.urls import path
 
 from lims.procedures import views
 from lims.procedures.api import Procedures
+from lims.procedures.editor import views as editor
 from lims.web.api.base import routes
 
 urlpatterns = [
@@ -17,5 +18,8 @@ urlpatterns = [
     path("procedures/<int:pk>/history/", views.whole_history, name="procedure-history"),
     path("procedures/<int:pk>/history/<int:revision>/", views.restore, name="procedure-restore"),
     path("procedures/<int:pk>/discard/", views.discard, name="procedure-discard"),
+    path("procedures/<int:pk>/edit/", editor.edit, name="procedure-edit"),
+    path("procedures/<int:pk>/edit/change/", editor.change, name="procedure-change"),
+    path("procedures/<int:pk>/edit/certificate/", editor.trial_pdf, name="procedure-trial-pdf"),
 ]
 api_urls = routes(procedures=Procedures)

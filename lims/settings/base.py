@@ -109,7 +109,7 @@ CSRF_FAILURE_VIEW = "lims.web.refusals.csrf_failure"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "DIRS": [environment.ASSETS / "templates"],
+        "DIRS": [environment.ASSETS / "templates", PACKAGE_DIR.parent / "compatibility" / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
             "context_processors": [

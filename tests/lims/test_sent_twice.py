@@ -25,7 +25,7 @@ from lims.procedures.services import new_draft
 from lims.web.repeats.middleware import Sending
 from tests.forms import shown
 from tests.lims.test_sign_in import code_of
-from tests.operations.test_editor import RULE, Editor
+from tests.procedures.test_editor import RULE, Editor
 from tests.support import PASSWORD
 
 ADD = "/customers/add/"

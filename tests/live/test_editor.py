@@ -9,7 +9,7 @@ from pyhanko.pdf_utils.reader import PdfFileReader
 
 from standards.formulas import write_toml
 from tests.live.test_browser import cell, download, result, saved, sign, type_from
-from tests.operations.test_editor import FORMULA, RULE
+from tests.procedures.test_editor import FORMULA, RULE
 from tests.support import pdf_text
 
 pytestmark = pytest.mark.live

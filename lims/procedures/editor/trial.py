@@ -1,35 +1,56 @@
 """Trial readings run through a draft as a record's would be. Nothing of them is stored."""
 
-import re
-from collections.abc import Mapping
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
-from django.template.loader import render_to_string
-
-from certificates.pdf.documents import certificate_html
-from certificates.snapshots import Snapshot, specimen
-from lims.calibrations.selectors.sheet_layout import Layout
-from lims.calibrations.selectors.usual_values import with_usual_values
 from lims.core.language import say
-from lims.lab.models import Laboratory
+from lims.core.providers import Providers
 from standards.evaluation.engine import Evaluation, assess
 from standards.evaluation.findings import CONCLUSION_LABELS, Severity
 from standards.evaluation.options import GENERAL
 from standards.evaluation.procedure import Procedure
-from standards.evaluation.report import Graph, Results
+from standards.evaluation.report import Results
 
 OPTIONS = [GENERAL.by_key[key] for key in ("u_figures", "u_rounding", "coverage", "decision_rule")]
-_BUDGETS_SHOWN = 24
-# The pages' policy allows no inline style, and these only share out a printed table's width.
-_COLUMN_WIDTHS = re.compile(r'(?<=<th) style="[^"]*"')
+
+
+@dataclass(frozen=True)
+class DrawnSheet:
+    # The markup of the sheet, and of the findings or budgets beside it.
+    sheet: str
+    outcome: str
+    # The text of each result's cell, and the sections and fields that the readings make needless.
+    results: Mapping[str, str]
+    hidden: Sequence[str]
+
+
+class TrialSheet(Protocol):
+    """What the app of records does for a trial."""
+
+    def lab_choice(self, key: str, assumed: object) -> str: ...
+    def filled(self, procedure: Procedure, typed: dict[str, str]) -> dict[str, str]: ...
+    def draw(self, trial: Trial, view: str) -> DrawnSheet: ...
+
+
+class TrialCertificate(Protocol):
+    """What the app of certificates does for a trial."""
+
+    def snapshot(self, trial: Trial) -> Mapping[str, Any]: ...
+    def html(self, trial: Trial) -> str: ...
+    def pdf(self, trial: Trial) -> bytes: ...
+
+
+sheets: Providers[TrialSheet] = Providers()
+certificates: Providers[TrialCertificate] = Providers()
 
 
 def lab_options() -> dict[str, str]:
     """Where the lab's choices are not the usual ones. CMCs are left out: an example must hold without them."""
-    lab = Laboratory.load()
-    chosen = {item: str(getattr(lab, item.key, item.assumed)) for item in OPTIONS}
+    chosen = {item: sheets.only.lab_choice(item.key, item.assumed) for item in OPTIONS}
     return {item.key: value for item, value in chosen.items() if value != item.assumed}
 
 
@@ -44,7 +65,7 @@ class Trial:
     def cells(self) -> dict[str, str]:
         """Readings of fields that the draft no longer has are passed over."""
         known = {path: text for path, text in self.typed.items() if self.procedure.sheet.locate(path)}
-        return with_usual_values(self.procedure, known)
+        return sheets.only.filled(self.procedure, known)
 
     @cached_property
     def live(self) -> Evaluation:
@@ -67,30 +88,21 @@ class Trial:
         )
 
     @property
-    def snapshot(self) -> Snapshot:
-        return specimen(self.procedure, Results(self.live.work.record, self.evaluation))
+    def results(self) -> Results:
+        return Results(self.live.work.record, self.evaluation)
+
+    @property
+    def snapshot(self) -> Mapping[str, Any]:
+        return certificates.only.snapshot(self)
 
     def state(self, view: str) -> dict[str, Any]:
         """What the page shows of it. Of the budgets and the certificate, only the one in view is drawn."""
-        evaluation, record = self.evaluation, self.live.work.record
-        layout = Layout(record, evaluation, blank=True, wide=self.wide)
-        blocks = self.procedure.report(Results(record, evaluation))
-        # The sheet's templates ask their record for nothing but its procedure.
-        context = {
-            "session": self,
-            "phase": "",
-            "parts": layout.parts,
-            "findings": evaluation["findings"],
-            "evaluation": evaluation,
-            "graphs": [block for block in blocks if isinstance(block, Graph)],
-            "budgets": evaluation["budgets"][:_BUDGETS_SHOWN],
-            "view": view,
-        }
+        evaluation, drawn = self.evaluation, sheets.only.draw(self, view)
         return {
-            "sheet": render_to_string("editor/sheet.html", context),
+            "sheet": drawn.sheet,
             "cells": self.cells,
-            "results": layout.results,
-            "hidden": layout.hidden,
+            "results": drawn.results,
+            "hidden": drawn.hidden,
             "errors": [error.field for error in self.live.errors],
             "marks": {
                 item["field"]: item["severity"]
@@ -101,10 +113,6 @@ class Trial:
                 "code": evaluation["conclusion"],
                 "label": say(CONCLUSION_LABELS[evaluation["conclusion"]]),
             },
-            "outcome": render_to_string("editor/outcome.html", context),
-            "certificate": self._certificate() if view == "certificate" else "",
+            "outcome": drawn.outcome,
+            "certificate": certificates.only.html(self) if view == "certificate" else "",
         }
-
-    def _certificate(self) -> str:
-        body = certificate_html(self.snapshot).partition("</head>")[2]
-        return _COLUMN_WIDTHS.sub("", body)

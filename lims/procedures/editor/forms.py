@@ -7,8 +7,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from lims.procedures import captions
+from lims.procedures.editor.controls import (
+    Box,
+    TwoLanguages,
+    as_list,
+    as_table,
+    control_for,
+    has_entries,
+    spelt,
+)
 from lims.procedures.wording import entry_kind
-from operations.editor.controls import Box, TwoLanguages, as_list, as_table, control_for, has_entries, spelt
 from standards.formulas import Document
 from standards.formulas import definition as d
 from standards.formulas.reading import Key, TableOf, keys_of

@@ -11,10 +11,10 @@ from lims.audit.models import Entry
 from lims.audit.services import current
 from lims.calibrations.models import Session
 from lims.procedures import services
+from lims.procedures.editor import changes
+from lims.procedures.editor.controls import has_entries
+from lims.procedures.editor.forms import entry_kind, values_of
 from lims.procedures.models import ProcedureVersion
-from operations.editor import changes
-from operations.editor.controls import has_entries
-from operations.editor.forms import entry_kind, values_of
 from standards.formulas import build, starting_points
 from standards.formulas.definition import Definition
 from standards.formulas.reading import TableOf, keys_of

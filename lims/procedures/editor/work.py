@@ -8,13 +8,13 @@ from django.utils.translation import gettext as _
 
 from lims.core.language import say
 from lims.procedures import kept, selectors
+from lims.procedures.editor import changes, examples
+from lims.procedures.editor.controls import as_list, as_table
+from lims.procedures.editor.forms import values_of
+from lims.procedures.editor.requests import Sent, malformed
+from lims.procedures.editor.trial import Trial
+from lims.procedures.editor.undoing import Undo
 from lims.procedures.wording import Level, Remark, place_of
-from operations.editor import changes, examples
-from operations.editor.controls import as_list, as_table
-from operations.editor.forms import values_of
-from operations.editor.requests import Sent, malformed
-from operations.editor.trial import Trial
-from operations.editor.undoing import Undo
 from standards.errors import BadValue
 from standards.evaluation.validation import leaves
 from standards.formulas import Build, Document, reading

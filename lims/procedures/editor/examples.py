@@ -10,10 +10,10 @@ from django.utils.translation import gettext as _
 from lims.core.errors import Invalid
 from lims.core.language import say
 from lims.procedures import selectors
+from lims.procedures.editor.controls import as_list, as_table, spelt
+from lims.procedures.editor.forms import Node, node_of
+from lims.procedures.editor.trial import Trial
 from lims.procedures.review import within_reach
-from operations.editor.controls import as_list, as_table, spelt
-from operations.editor.forms import Node, node_of
-from operations.editor.trial import Trial
 from standards.evaluation.findings import CONCLUSION_LABELS
 from standards.evaluation.validation import expectation, leaves
 from standards.formulas import Build, Document

@@ -13,8 +13,6 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from certificates.pdf.documents import certificate_pdf, refusing_failures
-from certificates.pdf.printable import require_printable
 from lims.accounts.models import User
 from lims.audit import services as audit
 from lims.audit.models import digest
@@ -23,13 +21,13 @@ from lims.core.errors import Invalid, OutOfOrder, Stale
 from lims.core.language import say
 from lims.core.rights import Right, actor_of, requires
 from lims.procedures import history, kept, selectors, services, wording
+from lims.procedures.editor import examples, suggestions
+from lims.procedures.editor.forms import form_of
+from lims.procedures.editor.requests import Sent
+from lims.procedures.editor.trial import OPTIONS, certificates, lab_options
+from lims.procedures.editor.work import SHIFTING, EditedDraft
 from lims.procedures.models import ProcedureVersion
 from lims.procedures.wording import Level, Remark
-from operations.editor import examples, suggestions
-from operations.editor.forms import form_of
-from operations.editor.requests import Sent
-from operations.editor.trial import OPTIONS, lab_options
-from operations.editor.work import SHIFTING, EditedDraft
 from standards.errors import InvalidInput
 from standards.formulas import Build, Document, write_toml
 from standards.formulas.definition import Definition
@@ -82,10 +80,7 @@ def trial_pdf(request: HttpRequest, pk: int) -> HttpResponse:
     work.apply()
     if (trial := work.trial(work.build())) is None:
         raise Invalid(_("The trial goes on when the errors are put right."), code="has_errors")
-    snapshot = trial.snapshot
-    with refusing_failures():
-        require_printable(snapshot)
-        return HttpResponse(certificate_pdf(snapshot), content_type="application/pdf")
+    return HttpResponse(certificates.only.pdf(trial), content_type="application/pdf")
 
 
 def _store(actor: User, version: ProcedureVersion, work: EditedDraft) -> Json:

@@ -10,8 +10,8 @@ from django.utils.translation import gettext as _
 from lims.core.errors import Invalid
 from lims.core.json_input import read_json
 from lims.core.language import say
+from lims.procedures.editor.controls import as_list, as_table
 from lims.procedures.wording import place_of
-from operations.editor.controls import as_list, as_table
 from standards.formulas import Document
 from standards.formulas.renaming import at
 

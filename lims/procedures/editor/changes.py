@@ -4,8 +4,8 @@ from copy import deepcopy
 from itertools import count
 from typing import Any
 
+from lims.procedures.editor.controls import TwoLanguages, as_list, as_table, control_for, has_entries
 from lims.procedures.wording import entry_kind
-from operations.editor.controls import TwoLanguages, as_list, as_table, control_for, has_entries
 from standards.evaluation.validation import leaves
 from standards.formulas import Document
 from standards.formulas.definition import Definition

@@ -1,0 +1,27 @@
+"""The certificate that the editor's trial would get. This module is its `TrialCertificate`."""
+
+import re
+
+from certificates.pdf.documents import certificate_html, certificate_pdf, refusing_failures
+from certificates.pdf.printable import require_printable
+from certificates.snapshots import Snapshot, specimen
+from lims.procedures.editor.trial import Trial
+
+# The pages' policy allows no inline style, and these only share out a printed table's width.
+_COLUMN_WIDTHS = re.compile(r'(?<=<th) style="[^"]*"')
+
+
+def snapshot(trial: Trial) -> Snapshot:
+    return specimen(trial.procedure, trial.results)
+
+
+def html(trial: Trial) -> str:
+    body = certificate_html(snapshot(trial)).partition("</head>")[2]
+    return _COLUMN_WIDTHS.sub("", body)
+
+
+def pdf(trial: Trial) -> bytes:
+    shown = snapshot(trial)
+    with refusing_failures():
+        require_printable(shown)
+        return certificate_pdf(shown)

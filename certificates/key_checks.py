@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from datetime import datetime
-from typing import TYPE_CHECKING
 
 from cryptography import x509
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
@@ -12,10 +11,8 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from certificates.pdf import sealing
+from certificates.pdf.key import Key
 from lims.core.errors import Fault
-
-if TYPE_CHECKING:
-    from certificates.keys import Key
 
 _LEAST_RSA_BITS = 2048
 _CURVES = ("secp256r1", "secp384r1", "secp521r1", "brainpoolP256r1", "brainpoolP384r1", "brainpoolP512r1")

@@ -1,9 +1,7 @@
 """The key that seals PDFs: the lab's own PKCS#12 file, or a generated one."""
 
-from dataclasses import dataclass
 from datetime import timedelta
 from functools import lru_cache
-from typing import Any
 
 from cryptography import x509
 from cryptography.exceptions import UnsupportedAlgorithm
@@ -19,6 +17,7 @@ from django.utils.translation import gettext_noop
 
 from certificates import key_checks
 from certificates.models import SealKey
+from certificates.pdf.key import Key
 from lims.accounts.models import User
 from lims.audit import services as audit
 from lims.core.encryption import cipher
@@ -38,31 +37,6 @@ _EXPIRED = gettext_noop(
 _UNREADABLE = gettext_noop(
     "The sealing key cannot be read; the secret key may have changed. Install it again under Laboratory, then retry."
 )
-
-
-@dataclass(frozen=True)
-class Key:
-    private: Any
-    certificate: x509.Certificate
-    chain: list[x509.Certificate]
-
-    @property
-    def subject(self) -> str:
-        return self.certificate.subject.rfc4514_string()[:300]
-
-    @property
-    def self_signed(self) -> bool:
-        return self.certificate.issuer == self.certificate.subject
-
-    @property
-    def path(self) -> list[x509.Certificate]:
-        """Its certificate, that one's issuer, and so on, as far as the file has them."""
-        path = [self.certificate]
-        while path[-1].issuer != path[-1].subject and (
-            issuers := [item for item in self.chain if item.subject == path[-1].issuer and item not in path]
-        ):
-            path.append(max(issuers, key=lambda item: item.not_valid_after_utc))
-        return path
 
 
 def _cipher(secret: str) -> Fernet:

@@ -5,15 +5,12 @@ import asyncio
 from django.utils.translation import gettext as _
 
 from certificates.models import TimestampServer
+from certificates.pdf.errors import NoTimestamp
 from lims.accounts.models import User
 from lims.audit import services as audit
 from lims.core.errors import Invalid
 from lims.core.locking import writing
 from lims.core.rights import Right, require
-
-
-class NoTimestamp(Exception):
-    """The server is down, refuses, or answers with something else than a good timestamp."""
 
 
 def server() -> TimestampServer:

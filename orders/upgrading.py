@@ -23,8 +23,8 @@ from lims.procedures.catalogue import procedure_of
 from lims.procedures.models import ProcedureVersion
 from orders.models import Handover, Item, Order, Paper, Progress
 from orders.selectors.papers import procedures_of, receipt_today
+from orders.selectors.snapshots import Receipt, Slip, receipt_of, slip_of
 from orders.services.papers import keep_receipt
-from orders.snapshots import Receipt, Slip, receipt_of, slip_of
 from standards.evaluation.procedure import Procedure
 
 T = TypeVar("T", bound=Tracked)

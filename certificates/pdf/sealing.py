@@ -13,7 +13,7 @@ from cryptography.hazmat.primitives.serialization import Encoding
 if TYPE_CHECKING:
     from cryptography.x509 import Certificate
 
-    from certificates.keys import Key
+    from certificates.pdf.key import Key
 
 FIELD = "LaboratorySeal"
 

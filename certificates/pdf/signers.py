@@ -18,7 +18,7 @@ from pyhanko.sign.validation.generic_cms import validate_tst_signed_data
 from pyhanko_certvalidator import ValidationContext
 from pyhanko_certvalidator.registry import SimpleCertificateStore
 
-from certificates.timestamps import NoTimestamp
+from certificates.pdf.errors import NoTimestamp
 from standards.sheets.values import storable
 
 TIMESTAMP_SECONDS = 10

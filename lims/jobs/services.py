@@ -16,7 +16,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_noop
 from kombu import Connection
 
-from lims.celery import app
+from lims.jobs.app import app
 from lims.jobs.models import Job
 from standards.sheets.values import storable
 

@@ -9,7 +9,7 @@ from lims.accounts.models import User
 from lims.instruments.models import Customer
 from lims.lab.models import Laboratory
 from orders.models import Item, Order, Paper
-from orders.snapshots import Receipt, receipt_of
+from orders.selectors.snapshots import Receipt, receipt_of
 from standards import InvalidInput, get_procedure
 from standards.evaluation.procedure import Procedure
 

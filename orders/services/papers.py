@@ -12,7 +12,7 @@ from lims.core.rights import Right, require
 from lims.lab.models import Laboratory
 from orders.models import Handover, Item, Order, Paper
 from orders.selectors.papers import receipt_today, receipts
-from orders.snapshots import Receipt, slip_of
+from orders.selectors.snapshots import Receipt, slip_of
 
 
 def keep_receipt(

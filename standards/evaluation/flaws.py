@@ -14,10 +14,11 @@ class Flaw(StrEnum):
     # These depend on the readings, so only a record can show them.
     ZERO_SENSITIVITY = "zero_sensitivity"
     NOT_JUDGED = "not_judged"
+    NOT_MEASURED = "not_measured"
     EQUAL_MEMBERS = "equal_members"
 
 
 FLAWS = frozenset(map(str, Flaw))
 NOTHING_MEASURED = "nothing_measured"
 # Codes of warnings and findings. Where one arises, a version before 1.2.0 may have sealed something false.
-SUSPECT_CODES = FLAWS | {NOTHING_MEASURED}
+SUSPECT_CODES = FLAWS - {Flaw.NOT_MEASURED} | {NOTHING_MEASURED}

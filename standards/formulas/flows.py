@@ -68,10 +68,13 @@ class Flow:
     # Inputs of a repeated section, of which it carries one row's, and of which it carries several rows'.
     picked: set[str] = field(default_factory=set)
     several: set[str] = field(default_factory=set)
+    # Lists whose plain mean it moves with.
+    means: set[str] = field(default_factory=set)
 
     def add(self, other: "Flow") -> None:
         self.carried |= other.carried
         self.losses |= other.losses
+        self.means |= other.means
         self.several |= other.several | (self.picked & other.picked)
         self.picked |= other.picked
 
@@ -121,6 +124,8 @@ class Flows:
                 flow.losses.add(Loss(way, formula, name, frozenset(lost.carried), offset=node.offset))
         if name in _COEFFICIENTS and self._may_scatter(node.arguments[0]):
             flow.losses.add(Loss(Way.LINE, formula, name, frozenset(), _line(node), node.offset))
+        if name in MEANS:
+            flow.means.update(item.key for item in node.arguments if isinstance(item, Name))
         if function.is_input:
             flow.carried.add(formula.key)
             self._settle_lines(node, formula, flow)

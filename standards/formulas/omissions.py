@@ -100,6 +100,8 @@ class _Review:
         for _, formula in self.definition.formulas():
             if formula.key in self.flows[formula.key].carried and formula.key not in accounted:
                 self._tell_unused(formula)
+            elif formula.key in self.budgeted:
+                self._tell_bypassed(formula)
         self._review_bare([item for item in self.results if item not in self.with_u and not lost[item]])
 
     def _losses(self, result: FormulaDefinition) -> set[Loss]:
@@ -163,6 +165,26 @@ class _Review:
         self.problems.tell(
             Flaw.UNUSED_SOURCE, f"{source.path}.is", source.key, fault, repair, rewritten=rewritten
         )
+
+    def _tell_bypassed(self, source: FormulaDefinition) -> None:
+        """The scatter of readings is in one result's budget, and another takes their bare mean."""
+        call = source.is_.tree if source.is_ else None
+        if not (
+            isinstance(call, Call) and call.function == "repeated" and isinstance(call.arguments[0], Name)
+        ):
+            return
+        readings = call.arguments[0].key
+        for result in self.with_u:
+            inputs = self.names.behind(*(Name(0, key) for key in self.flows[result.key].carried))
+            if readings not in inputs and readings in self.flows[result.key].means:
+                fault = Text(
+                    "“{label}”用到读数的平均值，但其不确定度未计入“{source}”。",
+                    "“{label}” takes the mean of the readings, but its uncertainty leaves out “{source}”.",
+                ).format(label=result.name, source=source.name)
+                repair = Text("请用 {key} 代替 mean({xs})。", "Write {key} in place of mean({xs}).").format(
+                    key=source.key, xs=readings
+                )
+                self.problems.tell(Flaw.DROPPED_UNCERTAINTY, f"{result.path}.is", result.key, fault, repair)
 
     def _using(self, source: FormulaDefinition) -> tuple[Text, tuple[str, str] | None]:
         """The formula that takes the source's bare value, rewritten to take the source."""

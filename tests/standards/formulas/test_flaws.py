@@ -333,3 +333,17 @@ def test_the_repair_of_a_table_gives_its_uncertainty():
     )
     assert told(written, readings) == set()
     assert combined(written, readings) == pytest.approx(0.05)
+
+
+def test_a_scatter_in_one_budget_does_not_excuse_its_bare_mean_in_another():
+    shown = {"is": "rep", "report": True}
+    assert told(gauge("mean(xs) - nominal + others", shown=shown), GAUGE) == {"dropped_uncertainty"}
+    assert told(gauge("rep - nominal + others", shown=shown), GAUGE) == set()
+    assert told(gauge("mean(xs) + own + others", shown=shown, own="normal(0, stdev(xs))"), GAUGE) == set()
+
+
+@pytest.mark.parametrize("text", ["(stdev(xs)^2 + 0.01^2)^0.5 * 2", "sqrt(stdev(xs)^2 + 1) / 3 * 2"])
+def test_a_handwritten_u_is_known_however_its_root_is_written(text):
+    formulas = {"y": "mean(xs) - nominal", "band": {"is": text, "report": True}}
+    written = document(section("s", ["nominal", listed("xs")], formulas), activity="test")
+    assert told(written, GAUGE) == {"handwritten_uncertainty"}

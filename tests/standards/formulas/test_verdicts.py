@@ -82,6 +82,9 @@ def test_a_result_reads_on_the_side_of_its_limit_that_it_is_on(x, limits, conclu
         "nominal + 5 - sum(xs)",
         "max(abs(nominal - x), 0)",
         "if(given(x), x - nominal, 0)",
+        "if(given(x), x, nominal) - nominal",
+        "max(x, nominal) - nominal",
+        "mean(xs, nominal) - nominal",
     ],
 )
 def test_nothing_measured_is_no_verdict(y):
@@ -143,3 +146,71 @@ def test_an_empty_sum_beside_a_measured_result_is_a_deviation():
         section("s", FIELDS, {"y": {"is": "x", "limit": "1"}, "total": total}), activity="verification"
     )
     assert codes(run(written, {"s": row(x="0.5")})) == ["not_judged"]
+
+
+LIMITED = {"y": {"is": "x", "limit": "1"}}
+OPTIONAL = {"key": "a", "needed": "optional"}
+
+
+def test_an_assumed_value_is_no_reading_but_may_correct_one():
+    fields = ["n", OPTIONAL | {"assumed": "0"}]
+    conclusions = [
+        run(
+            document(section("s", fields, {"y": {"is": y, "limit": "1"}}), activity="verification"),
+            {"s": {"n": "0.5"}},
+        )["conclusion"]
+        for y in ("a - n", "n - a", "n + a")
+    ]
+    assert conclusions == ["incomplete", "pass", "pass"]
+
+
+def test_switching_off_every_section_with_a_limit_is_no_pass():
+    written = document(
+        section("first", [{"key": "look", "kind": "flag"}, {"key": "do", "kind": "flag"}], checks=LOOK),
+        section("s", ["x"], LIMITED, when={"field": "do", "is": "yes"}),
+        activity="verification",
+    )
+    sound, broken = (run(written, {"first": {"look": look, "do": False}}) for look in (True, False))
+    assert (sound["conclusion"], codes(sound), broken["conclusion"]) == (
+        "incomplete",
+        ["nothing_measured"],
+        "fail",
+    )
+
+
+@pytest.mark.parametrize(
+    ("other", "named"),
+    [
+        (section("more", ["a"], {"z": {"is": "a", "limit": "1", "report": True}}, rows=[0, 5]), "more"),
+        (section("more", [OPTIONAL], {"z": {"is": "a", "limit": "1", "report": True}}), "z"),
+        (section("more", [OPTIONAL], {"z": {"is": "a", "limit": "1"}}), "z"),
+        (section("more", [OPTIONAL], checks=[LOOK[0] | {"test": "a < 1"}]), "a"),
+    ],
+)
+def test_a_pass_says_which_optional_item_was_not_measured(other, named):
+    written = document(section("s", ["x"], LIMITED), other, activity="verification")
+    evaluation = run(written, {"s": {"x": "0.5"}})
+    (note,) = evaluation["findings"]
+    assert (evaluation["conclusion"], note["code"], note["printed"]) == ("pass", "not_measured", True)
+    assert note["message"].startswith(f"“{named}” was not measured")
+    typed = [{"a": "0"}] if "rows" in other else {"a": "0"}
+    assert codes(run(written, {"s": {"x": "0.5"}, "more": typed})) == []
+
+
+@pytest.mark.parametrize("y", ["x - nominal + d", "sum(xs) + d"])
+def test_a_calibration_needs_a_result_from_a_reading(y):
+    written = document(section("s", FIELDS, {"d": "normal(0, 0.1)", "y": {"is": y, "limit": "1"}}))
+    evaluation = run(written, {"s": row()}, decision_rule="simple")
+    assert evaluation["conclusion"] == "incomplete"
+    assert "nothing_measured" in codes(evaluation)
+    assert "conformity" not in evaluation["results"]
+
+
+def test_a_calibration_without_a_row_makes_no_document():
+    assert run(document(section("s", ["x"], {"y": "x"}, rows=[0, 5])))["missing_report_items"] == ["s.0.x"]
+
+
+def test_no_conformity_is_stated_unasked_of_an_empty_sum():
+    formulas = {"d": "normal(0, 0.1)", "y": "x + d", "z": {"is": "sum(xs) + d", "limit": "1", "report": True}}
+    evaluation = run(document(section("s", FIELDS, formulas)), {"s": row(x="1")}, decision_rule="simple")
+    assert codes(evaluation) == ["not_judged"]

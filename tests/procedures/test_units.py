@@ -349,6 +349,14 @@ def test_a_built_in_procedure_holds_its_references_to_their_ranges(lab, name, ki
         ("量程1: 0~2 V; 量程2: ±20 V", "V", [(0, 2), (-20, 20)]),
         ("(0~60) MPa（表压）", "MPa", [(0, 60)]),
         ("1×10-3", "V", []),
+        ("0～60MPa 0.05级", "MPa", [(0, 60)]),
+        ("0.05级 (0~60)MPa", "MPa", [(0, 60)]),
+        ("0~60 MPa ±0.05%FS", "MPa", [(0, 60)]),
+        ("(0~25)MPa (0~60)MPa", "MPa", [(0, 25), (0, 60)]),
+        ("-100kPa~0~2.5MPa", "kPa", [(-100, 2500)]),
+        ("0~1000V DC", "V", [(0, 1000)]),
+        ("Max 220 g d=0.1 mg", "g", [(None, 220)]),
+        ("≥10 MPa", "MPa", []),
     ],
 )
 def test_a_range_reads_as_labs_write_it(text, unit, ends):
@@ -357,6 +365,10 @@ def test_a_range_reads_as_labs_write_it(text, unit, ends):
 
 def test_a_resolution_is_a_difference_and_a_range_is_not():
     assert (upper_end("0.1 K", "°C", difference=True), upper_end("(200~400) K", "°C")) == ("0.1", "126.85")
+
+
+def test_a_division_beside_a_range_is_not_its_top():
+    assert (upper_end("220g/0.1mg", "g"), upper_end("0~2.5 MPa; 0.05", "MPa")) == ("220", "2.5")
 
 
 def test_a_record_of_an_earlier_release_is_listed_for_its_unit_and_its_range(lab, monkeypatch):

@@ -29,7 +29,7 @@ class CertificateStanding:
     @property
     def mark(self) -> str:
         """For the end of a file's name, since the file itself never changes."""
-        return "" if self.in_force else f"-{self.state.upper()}"
+        return self.state.mark
 
     def for_the_public(self) -> CertificateStanding:
         """A doubt is the lab's own business until it has decided against the certificate."""

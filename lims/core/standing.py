@@ -19,6 +19,15 @@ class Stands(models.TextChoices):
     REPLACED = "replaced", _("Replaced")
     WITHDRAWN = "withdrawn", _("Withdrawn")
 
+    @property
+    def mark(self) -> str:
+        """For the end of a file's name."""
+        return "" if self == Stands.IN_FORCE else f"-{self.upper()}"
+
+
+# Still valid, but it must not leave the lab.
+QUESTIONED = (Stands.IN_DOUBT, Stands.DECIDED_AGAINST)
+
 
 # How a row names its certificate: by the record's id, or by the certificate's number.
 By = Literal["session_id", "number"]
@@ -48,6 +57,13 @@ def with_standing(rows: Iterable[T], by: By, key: str, *, staff: bool) -> list[T
     for row in listed:
         row.certificate_standing = found.get(getattr(row, key))
     return listed
+
+
+def questioned_among(sessions: Iterable[int | None]) -> set[int]:
+    """The records whose certificates must not leave the lab."""
+    return {
+        pk for pk, state in standings_by("session_id", sessions, staff=True).items() if state in QUESTIONED
+    }
 
 
 def standing_label(row: Any) -> str:

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.core.fields import NumberText, as_decimal
 from lims.core.sorting import Natural
+from lims.core.standing import standing_label
 from lims.instruments.models import Customer, Instrument, OwnField, Reference, ReferenceCertificate, Sample
 from lims.instruments.models.procedures import procedure_title
 from lims.instruments.models.references import CERTIFICATE_FIELDS
@@ -61,6 +62,7 @@ INSTRUMENTS = [
         "manufacturer asset_number lab_number department location measuring_range resolution interval_months "
         "last_calibrated_on last_certificate out_of_use",
     ),
+    Column(_("Standing of the certificate"), standing_label, on_page=False),
     # Those stated, not those that its records show: an import would make them binding.
     Column(_("procedures"), lambda item: ", ".join(map(procedure_title, item.procedures)), on_page=False),
 ]

@@ -9,11 +9,12 @@ from django.utils.translation import gettext as _
 from lims.audit.models import Entry
 from lims.audit.services import head
 from lims.calibrations.models import Session, State
+from lims.core.standing import questioned_among
 from lims.mail.models import Kind, Mailroom
 from lims.mail.selectors import NEWS_FOR, agreement_of, subscription_of
 from lims.mail.services import write
 from operations.notices.lines import line, link
-from orders.models import Order, Progress
+from orders.models import Item, Order, Progress
 
 # Where the trail held no news, the place in it is stored only this often, which spares the write lock.
 _STRIDE = 500
@@ -37,16 +38,20 @@ def _record_returned(entry: Entry) -> None:
 def _order_ready(entry: Entry) -> None:
     order = Order.objects.get(pk=entry.object_id)
 
+    items = [item for item in order.items.all() if item.awaits_return]
+    questioned = questioned_among(item.session_id for item in items)
+
+    def outcome(item: Item) -> object:
+        if item.session_id in questioned:
+            return _("The certificate is delivered separately")
+        return item.certificate or item.get_stage_display()
+
     def words() -> tuple[str, list[str]]:
         said = _("The work on your order %(number)s is finished. These are ready to be handed back:")
         return _("Order %(number)s is ready") % {"number": order}, [
             _("To %(customer)s:") % {"customer": order.customer},
             said % {"number": order},
-            "\n".join(
-                line(item.subject_name, item.certificate or item.get_stage_display(), item.reason)
-                for item in order.items.all()
-                if item.awaits_return
-            ),
+            "\n".join(line(item.subject_name, outcome(item), item.reason) for item in items),
         ]
 
     if order.state == Progress.READY:

@@ -75,6 +75,8 @@ def _new_findings(signed: EvaluatedRecord, today: EvaluatedRecord) -> Iterator[R
     for item in today.findings:
         if item["code"] in _FINDINGS and (item["code"], item["field"], item["severity"]) not in known:
             yield Reason(item["code"], message_of(item))
+        elif item["code"] == Flaw.NOT_MEASURED:
+            yield Reason(item["code"], message_of(item), may_be_false=False)
 
 
 def _other_item(certificate: Certificate, record: Record) -> Iterator[Reason]:

@@ -12,6 +12,7 @@ from lims.audit import services as audit
 from lims.core.errors import Invalid, OutOfOrder, require_reason
 from lims.core.locking import writing
 from lims.core.rights import Right, require
+from lims.core.standing import questioned_among
 from orders.models import Handover, Item, Order
 from orders.selectors.orders import listed_items
 from orders.services import following, papers
@@ -92,11 +93,14 @@ def _record(
     if day and day != handover.day:
         _require_possible(day, handover.order, items)
         handover.handed_on = day
+    held = _held_back(handover, items)
     values = {
         "taken_by": taken_by.strip(),
         "waybill": waybill.strip(),
         "certificates": {
-            str(item.position): number for item in items if (number := _certificate_with(item, handover))
+            str(item.position): number
+            for item in items
+            if item not in held and (number := _certificate_with(item, handover))
         },
     }
     audit.save(actor, handover, values, reason=handover.reason)
@@ -118,6 +122,16 @@ def _require_possible(day: date, order: Order, items: list[Item]) -> None:
             message = _("%(item)s was measured on %(day)s, so it cannot have left before.")
             names = {"item": item.subject_name, "day": item.session.performed_on}
             raise Invalid.field("handed_on", "impossible", message % names)
+
+
+def _held_back(handover: Handover, items: list[Item]) -> list[Item]:
+    """Those that leave without their certificate, since it is in doubt. What left on an earlier day has left."""
+    if (earlier := handover.corrects) and earlier.day == handover.day:
+        return [item for item in items if str(item.position) not in earlier.certificates]
+    if handover.day < timezone.localdate():
+        return []
+    questioned = questioned_among(item.session_id for item in items)
+    return [item for item in items if item.session_id in questioned]
 
 
 def _certificate_with(item: Item, handover: Handover) -> str:

@@ -14,7 +14,7 @@ from lims.calibrations.views.start import ids_in
 from lims.core.errors import Refusal
 from lims.core.locking import writing
 from lims.core.rights import Right, actor_of, requires
-from lims.core.standing import Stands, with_standing
+from lims.core.standing import QUESTIONED, with_standing
 from lims.web.forms import ReasonForm, errors_on, form_page, sent
 from orders import forms
 from orders.models import DROPPED, UNFINISHED, Item, Order, Stage
@@ -181,9 +181,7 @@ def hand_back(request: HttpRequest, pk: int) -> HttpResponse:
 
     amended = [item for item in ready if receiving.is_being_amended(item)]
     listed: list[Any] = with_standing(ready, "session_id", "session_id", staff=True)
-    doubted = [
-        item for item in listed if item.certificate_standing in (Stands.IN_DOUBT, Stands.DECIDED_AGAINST)
-    ]
+    doubted = [item for item in listed if item.certificate_standing in QUESTIONED]
     title = _("Hand back items of %(order)s") % {"order": order}
     return form_page(
         request,

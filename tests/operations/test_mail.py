@@ -20,9 +20,11 @@ from lims.jobs import services as jobs
 from lims.mail import sending, services
 from lims.mail.models import Agreement, Mail
 from lims.settings import mail as mail_settings
+from operations.demo.checks import release_checks
 from operations.models import BackupRun
 from operations.notices import digest, rounds
 from operations.overview import selectors as overview
+from tests.lims.checks.conftest import Checking, people
 from tests.orders.conftest import Desk
 from tests.receivers import MailServer, certificate_for_localhost
 
@@ -173,6 +175,19 @@ def test_a_customer_hears_that_an_order_is_ready_only_if_they_agreed(lab, smtp):
     (mail,) = smtp.mails
     assert (mail["To"], f"Order {item.order} is ready" in mail["Subject"]) == (owner.email, True)
     assert f"- {item.subject} · {certificate}" in text(mail)
+
+
+def test_a_customer_is_not_promised_a_certificate_that_is_in_doubt(lab, smtp):
+    rounds.make_round()
+    release_checks(people(lab), "check_standard")
+    services.agree(
+        lab.manager, lab.subject("toc")["instrument"].customer, {"order_ready": True, "language": "en"}
+    )
+    _item, certificate = Desk(lab).ready("toc")
+    Checking(lab).done(1006)
+    make_rounds()
+    (said,) = (text(mail) for mail in smtp.mails if "is ready" in mail["Subject"])
+    assert ("delivered separately" in said, certificate.number in said) == (True, False)
 
 
 def test_a_managers_digest_has_the_orders_to_review(lab, smtp):

@@ -7,6 +7,8 @@ from django.http import HttpResponse
 from lims.calibrations.models import Session
 from lims.calibrations.selectors.sheet_layout import Cell, Entry, Layout, Part, Table
 from lims.calibrations.sheet_files.reader import LABELS, RECORD, RULER, STANDARD
+from lims.core.language import in_both
+from lims.core.standing import Stands, standings_by
 from lims.tables.writing import csv_bytes, put
 from lims.web import downloads
 from standards.evaluation.procedure import Procedure
@@ -24,14 +26,20 @@ _FIRST_VALUE = 3
 def sheet_download(
     procedure: Procedure, cells: Cells, extension: str, session: Session | None = None
 ) -> HttpResponse:
-    name = f"{session.number}-{procedure.code}" if session else procedure.code
+    name = f"{session.number}-{procedure.code}{_standing(session).mark}" if session else procedure.code
     if extension == "csv":
         return downloads.download(as_csv(procedure, cells, session), downloads.CSV, f"{name}.csv")
     return downloads.download(as_xlsx(procedure, cells, session), downloads.XLSX, f"{name}.xlsx")
 
 
+def _standing(session: Session) -> Stands:
+    return standings_by("session_id", [session.pk], staff=True).get(session.pk, Stands.IN_FORCE)
+
+
 def _about(session: Session) -> str:
-    return " · ".join(str(part) for part in (session.subject, session.customer) if part)
+    state = _standing(session)
+    mark = state.mark and _both(Text("证书：", "Certificate: ") + in_both(state.label))
+    return " · ".join(str(part) for part in (mark, session.subject, session.customer) if part)
 
 
 def _both(text: Text, separator: str = " ") -> str:

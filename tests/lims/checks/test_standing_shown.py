@@ -11,9 +11,10 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from certificates.services import amend, withdraw
+from orders.services import handing_back
 from tests.lims.checks.conftest import days_ago
 from tests.lims.checks.test_failures import decide
-from tests.orders.conftest import Desk
+from tests.orders.conftest import Desk, printed
 from tests.support import pdf_text, squeezed
 
 
@@ -56,7 +57,7 @@ def test_every_page_shows_staff_the_doubt_and_the_customer_the_decision(lab, dou
     for path in shared:
         page = customer.get(path)
         assert (marks(page), "failed its check" in page.text) == (set(), False), path
-    for path in ("/certificates/?export=csv", "/sessions/?export=csv"):
+    for path in ("/certificates/?export=csv", "/sessions/?export=csv", "/instruments/?export=csv"):
         assert "In doubt" in staff.get(path).text
     for browser, in_doubt in ((staff, True), (customer, False)):
         assert (doubted.number in browser.get("/certificates/?status=in_doubt").text) == in_doubt
@@ -91,6 +92,9 @@ def test_the_api_and_the_downloads_say_how_it_stands_and_no_label_prints(lab, do
     assert f"{doubted}.pdf" in customer.get(f"{path}pdf/")["Content-Disposition"]
     archive = zipfile.ZipFile(io.BytesIO(staff.get(f"certificates/archive/?id={doubted.pk}").content))
     assert archive.namelist() == [f"{doubted}-IN_DOUBT.pdf"]
+    sheet = staff.get(f"sessions/{doubted.session_id}/sheet/csv/")
+    assert "-IN_DOUBT.csv" in sheet["Content-Disposition"]
+    assert "Certificate: In doubt" in sheet.text
     labels = f"certificates/labels/?id={doubted.pk}"
     assert staff.get(labels).status_code == 409
     decide(lab, doubted.session, "stands")
@@ -116,6 +120,24 @@ def test_an_order_shows_the_doubt_on_its_certificate(lab, checking):
         assert api.get(f"{path}certificates/pdf/").status_code == printing
     decide(lab, certificate.session, "withdraw")
     assert marks(lab.browser("customer").get(page)) == {"decided_against"}
+
+
+def test_an_item_leaves_without_its_doubted_certificate_and_a_correction_keeps_that(lab, checking):
+    item, certificate = Desk(lab).ready()
+    checking.done(1006)
+    left = handing_back.hand_back(lab.technician, item.order, [item], taken_by="Driver")
+    slip = printed(lab.api("customer").get(f"orders/{item.order_id}/slips/{left.pk}/"))
+    assert ("Deliveredseparately" in slip, certificate.number in slip) == (True, False)
+    decide(lab, certificate.session, "stands")
+    assert handing_back.correct(lab.technician, left, [item], "Name", taken_by="Porter").certificates == {}
+
+
+def test_a_later_doubt_takes_no_certificate_off_a_corrected_slip(lab, checking):
+    item, certificate = Desk(lab).ready()
+    left = handing_back.hand_back(lab.technician, item.order, [item], taken_by="Driver")
+    checking.done(1006)
+    corrected = handing_back.correct(lab.technician, left, [item], "Name", taken_by="Porter")
+    assert list(corrected.certificates.values()) == [certificate.number]
 
 
 def test_a_raw_record_names_the_doubt_and_the_decision(lab, doubted):

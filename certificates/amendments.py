@@ -1,10 +1,10 @@
 """What an amendment's snapshot takes from the document that it replaces."""
 
 from collections.abc import Callable
-from typing import Any
 
 from certificates import changes
 from certificates.models import Certificate
+from certificates.snapshot_shape import PrintedResults, PrintedSignature, Snapshot
 from lims.calibrations.models import Session, State
 from lims.calibrations.models.contents import RecordContents
 
@@ -13,46 +13,51 @@ AMENDED = "amended"
 
 
 def as_amendment(
-    snapshot: dict[str, Any],
+    snapshot: Snapshot,
     session: Session,
     written: RecordContents,
-    results_today: Callable[[Session], dict[str, Any]],
-) -> dict[str, Any]:
+    results_today: Callable[[Session], PrintedResults],
+) -> Snapshot:
     """`results_today` gives a record's results as this version would print them."""
     earlier = Certificate.objects.get(session=session.amends)
     snapshot = snapshot | {"signatures": _signatures(snapshot["signatures"], session)}
     if session.instrument_was_sold:
-        snapshot |= _before_the_sale(earlier.snapshot, snapshot)
+        snapshot = _before_the_sale(earlier.snapshot, snapshot)
     readings = changes.of_readings(session.procedure.sheet, RecordContents.of(earlier.session), written)
     listed = changes.listed(earlier.snapshot, snapshot, readings)
     if earlier.snapshot["format"] != snapshot["format"]:
-        restated = earlier.snapshot | results_today(earlier.session) | {"format": snapshot["format"]}
+        restated: Snapshot = {
+            **earlier.snapshot,
+            **results_today(earlier.session),
+            "format": snapshot["format"],
+        }
         layout = changes.newly_printed(earlier.snapshot, restated)
         listed = [change for change in listed if change not in layout]
     return snapshot | {
         "amendment": {
             "replaces": earlier.number,
             "reason": session.amendment_reason,
-            "changes": listed,
+            "changes": [change.as_json() for change in listed],
         }
     }
 
 
-def _signatures(signed: dict[str, Any], session: Session) -> dict[str, Any]:
+def _signatures(signed: dict[str, PrintedSignature], session: Session) -> dict[str, PrintedSignature]:
     """Who measured stays, with the day they signed for it. Their handwriting goes on no later document."""
     first = Certificate.objects.get(session=session.original).snapshot["signatures"][State.SUBMITTED]
     amender = {AMENDED: signed[State.SUBMITTED]} if State.SUBMITTED in signed else {}
     return signed | amender | {State.SUBMITTED.value: first | {"image": None}}
 
 
-def _before_the_sale(earlier: dict[str, Any], now: dict[str, Any]) -> dict[str, Any]:
+def _before_the_sale(earlier: Snapshot, now: Snapshot) -> Snapshot:
     """The register's asset number and interval are now another customer's."""
     subject = [item for item in now["subject"] if item["key"] != "asset_number"]
     for index, item in enumerate(earlier["subject"]):
         if item["key"] == "asset_number":
             subject.insert(index, item)
-    same_day = earlier["performed_on"] == now["performed_on"]
-    dates = {
-        key: earlier[key] for key in ("valid_until", "next_due") if same_day and earlier[key] and now[key]
-    }
-    return {"subject": subject, **dates}
+    kept = now | {"subject": subject}
+    if earlier["performed_on"] == now["performed_on"]:
+        for key in ("valid_until", "next_due"):
+            if earlier[key] and now[key]:
+                kept[key] = earlier[key]
+    return kept

@@ -11,6 +11,7 @@ from fnmatch import fnmatchcase
 from itertools import chain, repeat, zip_longest
 from typing import Any
 
+from certificates.snapshot_shape import PrintedChange, Snapshot
 from lims.calibrations.models.cell_paths import BEFORE, cell_label
 from lims.calibrations.models.contents import RecordContents
 from lims.core.language import as_text
@@ -155,6 +156,10 @@ class Change:
     # Where both values have the same; otherwise each carries its own.
     unit: str = ""
 
+    def as_json(self) -> PrintedChange:
+        old, new = (side.as_json() if side else None for side in (self.old, self.new))
+        return {"label": self.label.as_json(), "old": old, "new": new, "unit": self.unit}
+
 
 @dataclass(frozen=True)
 class _Stated:
@@ -181,9 +186,7 @@ class _Part:
     row: int = field(default=0, compare=False)
 
 
-def listed(
-    earlier: Mapping[str, Any], now: Mapping[str, Any], readings: list[Change] | None = None
-) -> list[Change]:
+def listed(earlier: Snapshot, now: Snapshot, readings: list[Change] | None = None) -> list[Change]:
     """The changed `readings`, then whatever else differs between two snapshots."""
 
     def gist(change: Change) -> tuple[Any, ...]:
@@ -195,7 +198,7 @@ def listed(
     return [*(readings or ()), *(change for change in others if gist(change) not in repeated)]
 
 
-def newly_printed(earlier: Mapping[str, Any], restated: Mapping[str, Any]) -> list[Change]:
+def newly_printed(earlier: Snapshot, restated: Snapshot) -> list[Change]:
     """The columns, figures and notes that only today's layout gives to the same readings."""
     added = [change for change in listed(earlier, restated) if change.old is None]
     # A mark, or a U beside a result that had none, says something new of that result.

@@ -1,8 +1,6 @@
 """What the PDF marks beside a result, and the DCC says of it."""
 
-from collections.abc import Mapping
-from typing import Any
-
+from standards.evaluation.report_json import AboutJson
 from standards.text import Text
 
 OUTSIDE_SCOPE = Text(
@@ -12,7 +10,7 @@ OUTSIDE_LIMIT = Text("调整前的该结果超出其限值。", "As found, this 
 FAILS = Text("该结果不符合要求。", "This result does not meet its requirement.")
 
 
-def marks_of(about: Mapping[str, Any] | None, *, as_found: bool) -> dict[str, Text]:
+def marks_of(about: AboutJson | None, *, as_found: bool) -> dict[str, Text]:
     """Each mark with its meaning. Without a verdict, a final result is judged by the statement of conformity alone."""
     marks = {}
     if about and about["outside_scope"]:

@@ -7,6 +7,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from certificates.snapshot_shape import Snapshot
 from lims.audit.models import Tracked
 from lims.calibrations.models import Session
 from lims.instruments.models import Customer, Instrument
@@ -113,7 +114,7 @@ class Certificate(Tracked):
         "self", models.PROTECT, null=True, blank=True, related_name="replacement", verbose_name=_("replaces")
     )
     issued_at = models.DateTimeField(_("issued"), db_index=True)
-    snapshot = models.JSONField(_("snapshot"))
+    snapshot: models.JSONField[Snapshot, Snapshot] = models.JSONField(_("snapshot"))
 
     class Meta:
         verbose_name = _("certificate")

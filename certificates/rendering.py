@@ -7,7 +7,7 @@ from certificates.dcc import write_dcc
 from certificates.models import Document, Kind, Rendering
 from certificates.pdf.documents import certificate_pdf
 from certificates.pdf.sealing import seal
-from certificates.snapshots import Snapshot
+from certificates.snapshot_shape import Snapshot
 from lims.audit import services as audit
 from lims.audit.models import digest
 from lims.core.locking import writing

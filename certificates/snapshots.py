@@ -1,13 +1,25 @@
 """Everything that a document shows, as plain data. Rendering reads nothing else."""
 
-from dataclasses import asdict, is_dataclass
+from collections.abc import Iterable
+from copy import deepcopy
 from datetime import date, datetime
-from typing import Any
 
 from django.utils import timezone
 
 from certificates.amendments import as_amendment
 from certificates.models import Kind
+from certificates.snapshot_shape import (
+    PrintedDeviation,
+    PrintedFact,
+    PrintedLab,
+    PrintedMethod,
+    PrintedPicture,
+    PrintedRemark,
+    PrintedResults,
+    PrintedSample,
+    PrintedSignature,
+    Snapshot,
+)
 from lims import __version__
 from lims.attachments.models import Attachment
 from lims.audit.models import digest
@@ -23,13 +35,13 @@ from lims.instruments.models import Sample
 from lims.lab.models import Laboratory
 from lims.lab.reach import qr_address
 from lims.lab.services import cited
-from standards.evaluation.findings import Conclusion, Severity
+from standards.evaluation.engine_json import EvaluationJson, conformity_of
+from standards.evaluation.findings import Conclusion, FindingJson, Severity
 from standards.evaluation.procedure import Activity, Procedure, Source
 from standards.evaluation.report import Results, with_content
+from standards.evaluation.report_json import BlockJson, block_json, figure_json
 from standards.sheets.record import Record
 from standards.text import Text
-
-Snapshot = dict[str, Any]
 
 # Raised when the shape changes. A pending snapshot of any earlier format must still render.
 FORMAT = 3
@@ -60,9 +72,13 @@ _SUBJECT_LABELS = {
 
 
 def kind_of(session: Session, conclusion: str) -> Kind:
-    if session.procedure.activity is Activity.VERIFICATION and conclusion == Conclusion.FAIL:
+    return _kind(session.procedure, conclusion)
+
+
+def _kind(procedure: Procedure, conclusion: str) -> Kind:
+    if procedure.activity is Activity.VERIFICATION and conclusion == Conclusion.FAIL:
         return Kind.NOTICE
-    return Kind(session.procedure.activity.value)
+    return Kind(procedure.activity.value)
 
 
 def due_date(session: Session) -> date | None:
@@ -79,195 +95,176 @@ def take(
     issued_at: datetime | None = None,
 ) -> Snapshot:
     """Without a number, it is a preview."""
-    kind = kind_of(session, standing.evaluation["conclusion"])
-    samples = list(session.samples.order_by("pk"))
-    results = Results(Record(session.procedure.sheet, standing.written.cells()), standing.evaluation)
-    snapshot: Snapshot = _plain(
-        {
-            "format": FORMAT,
-            "software": {"version": __version__, "formulas": standing.evaluation["version"]},
-            **_heading(session, kind),
-            **_issue(number, token, issued_at),
-            "lab": _lab(
-                kind, printed_accreditation(session.procedure, standing.written.cells(), standing.evaluation)
-            ),
-            **_item(session, samples),
-            **_work(session, results, samples),
-            "references": standing.references,
-            **_results(session, standing, results),
-            **_statements(session, standing),
-            **_remarks(session, standing),
-            "signatures": _signatures(session),
-        }
-    )
-    if session.amends:
-        snapshot = _plain(as_amendment(snapshot, session, standing.written, _results_today))
-    return snapshot
+    procedure, lab, contents = session.procedure, Laboratory.load(), standing.written
+    samples, due = list(session.samples.order_by("pk")), _iso(due_date(session))
+    results = Results(Record(procedure.sheet, contents.cells()), standing.evaluation)
+    snapshot = _build(procedure, results, lab, _results(session, standing, results))
+    snapshot["lab"] |= {
+        "accreditation": printed_accreditation(procedure, contents.cells(), standing.evaluation),
+        "logo": _picture(lab.logo),
+        "seal": _picture(lab.seal),
+    }
+    snapshot |= {
+        "record": session.number,
+        "number": number,
+        "url": qr_address(lab, token),
+        "issued_at": _iso(issued_at),
+        "issued_on": _iso(timezone.localdate(issued_at)) if issued_at else None,
+        "customer": session.customer.as_printed if session.customer else None,
+        "item": session.subject,
+        "subject": _subject(session),
+        "samples": [_sample(sample) for sample in samples],
+        "method": _method(cited(procedure)),
+        "performed_on": session.performed_on.isoformat(),
+        "received_on": _iso(session.received_on),
+        "place": session.place or _place_of_sampling(procedure, results.record, samples),
+        "references": list(standing.references),
+        "valid_until": due if procedure.verdict else None,
+        "next_due": due if session.next_due_agreed and not procedure.verdict else None,
+        "deviations": [
+            _deviation(items, contents.justifications.get(code, ""))
+            for code, items in standing.deviations.items()
+        ],
+        "notes": _notes(standing.findings) + _other_measurers(session.original),
+        "remarks": contents.remarks,
+        "signatures": _signatures(session),
+    }
+    if order := _order_number(session):
+        snapshot["order"] = order
+    # A copy, since references and evaluations are cached and shared.
+    return deepcopy(as_amendment(snapshot, session, contents, _results_today) if session.amends else snapshot)
 
 
 def specimen(procedure: Procedure, results: Results) -> Snapshot:
     """It names no customer, item or person, and bears no number, logo or seal."""
+    snapshot = _build(procedure, results, Laboratory.load(), _as_left(procedure, results))
+    deviations = _of(Severity.DEVIATION, results.evaluation)
+    return snapshot | {"deviations": [_deviation([item], "—") for item in deviations]}
+
+
+def _build(procedure: Procedure, results: Results, lab: Laboratory, printed: PrintedResults) -> Snapshot:
+    """The whole shape, with all that follows from the results. What only a record knows is blank."""
     evaluation = results.evaluation
-    conclusion, findings = evaluation["conclusion"], evaluation["findings"]
-    failed = procedure.activity is Activity.VERIFICATION and conclusion == Conclusion.FAIL
-    kind = Kind.NOTICE if failed else Kind(procedure.activity.value)
-
-    def of(severity: Severity) -> list[Snapshot]:
-        return [_finding(item) for item in findings if item["severity"] == severity]
-
-    snapshot: Snapshot = _plain(
-        {
-            "format": FORMAT,
-            "kind": kind.value,
-            "title": TITLES[kind],
-            "verb": _VERBS[procedure.activity],
-            **_issue("", "", None),
-            "lab": _lab(kind, "") | {"logo": None, "seal": None},
-            "customer": None,
-            "subject": [],
-            "samples": [],
-            "references": [],
-            "signatures": {},
-            "procedure": procedure.title_of(results.record),
-            "method": _method(procedure.source),
-            "performed_on": timezone.localdate(),
-            "place": "",
-            "conditions": results.figures(Text("", ""), *procedure.conditions).items,
-            "blocks": with_content(procedure.report(results)),
-            "blocks_before": None,
-            "verdict": conclusion if procedure.verdict else None,
-            "failures": of(Severity.LIMIT) if procedure.verdict else [],
-            "conformity": evaluation["results"].get("conformity"),
-            "deviations": [{"findings": [item], "justification": "—"} for item in of(Severity.DEVIATION)],
-            "notes": [_finding(item) for item in findings if item["printed"]],
-        }
-    )
-    return snapshot
-
-
-def _heading(session: Session, kind: Kind) -> Snapshot:
+    conclusion = evaluation["conclusion"]
+    kind = _kind(procedure, conclusion)
     return {
+        "format": FORMAT,
+        "software": {"version": __version__, "formulas": evaluation["version"]},
         "kind": kind.value,
-        "title": TITLES[kind],
-        "verb": _VERBS[session.procedure.activity],
-        "record": session.number,
-        **_order(session),
-    }
-
-
-def _order(session: Session) -> Snapshot:
-    numbers = [number for _receiver, number in signals.order_wanted.send(Session, session=session) if number]
-    return {"order": numbers[0]} if numbers else {}
-
-
-def _issue(number: str, token: str, issued_at: datetime | None) -> Snapshot:
-    return {
-        "number": number,
-        "url": qr_address(Laboratory.load(), token),
-        "issued_at": issued_at,
-        "issued_on": issued_at and timezone.localdate(issued_at),
-    }
-
-
-def _lab(kind: Kind, accreditation: str) -> Snapshot:
-    lab = Laboratory.load()
-    return {
-        **{name: getattr(lab, name) for name in ("name", "name_en", "address", "contact", "is_demo")},
-        "accreditation": accreditation,
-        "authorisation": lab.authorisation_number if kind in (Kind.VERIFICATION, Kind.NOTICE) else "",
-        "logo": _picture(lab.logo),
-        "seal": _picture(lab.seal),
-    }
-
-
-def _item(session: Session, samples: list[Sample]) -> Snapshot:
-    return {
-        "customer": session.customer and session.customer.as_printed,
-        "item": session.subject,
-        "subject": _subject(session),
-        "samples": [_sample(sample) for sample in samples],
-    }
-
-
-def _sample(sample: Sample) -> Snapshot:
-    texts = ("code", "name", "sampled_by", "sampled_place", "description")
-    return {name: getattr(sample, name) for name in texts} | {
-        name: f"{timezone.localtime(getattr(sample, name)):%Y-%m-%d %H:%M}"
-        for name in ("sampled_at", "received_at")
-    }
-
-
-def _work(session: Session, results: Results, samples: list[Sample]) -> Snapshot:
-    """What was done, when, where and in what conditions."""
-    procedure = session.procedure
-    return {
+        "title": TITLES[kind].as_json(),
+        "verb": _VERBS[procedure.activity].as_json(),
+        "record": "",
+        "number": "",
+        "url": "",
+        "issued_at": None,
+        "issued_on": None,
+        "lab": _lab(lab, kind),
+        "customer": None,
+        "item": "",
+        "subject": [],
+        "samples": [],
         "standard": procedure.code,
-        "procedure": procedure.title_of(results.record),
-        "method": _method(cited(procedure)),
-        "performed_on": session.performed_on,
-        "received_on": session.received_on,
-        "place": session.place or _place_of_sampling(procedure, results.record, samples),
-        "conditions": results.figures(Text("", ""), *procedure.conditions).items,
+        "procedure": procedure.title_of(results.record).as_json(),
+        "method": _method(procedure.source),
+        "performed_on": timezone.localdate().isoformat(),
+        "received_on": None,
+        "place": "",
+        "conditions": [
+            figure_json(item) for item in results.figures(Text("", ""), *procedure.conditions).items
+        ],
+        "references": [],
+        **printed,
+        "verdict": conclusion if procedure.verdict else None,
+        "restriction": evaluation.get("restriction") if conclusion == Conclusion.PASS else None,
+        "failures": [_finding(item) for item in _of(Severity.LIMIT, evaluation) if procedure.verdict],
+        "conformity": conformity_of(evaluation),
+        "valid_until": None,
+        "next_due": None,
+        "deviations": [],
+        "notes": _notes(evaluation["findings"]),
+        "remarks": "",
+        "signatures": {},
     }
 
 
-def _method(source: Source) -> Snapshot:
-    return {"number": source.number, "title": source.title, "edition": source.edition}
-
-
-def _results(session: Session, standing: EvaluatedRecord, results: Results) -> Snapshot:
-    procedure = session.procedure
-    as_found = standing.before and Results(
-        Record(procedure.sheet, standing.written.cells(BEFORE)), standing.before
+def _order_number(session: Session) -> str:
+    return next(
+        (number for _receiver, number in signals.order_wanted.send(Session, session=session) if number), ""
     )
+
+
+def _lab(lab: Laboratory, kind: Kind) -> PrintedLab:
     return {
-        "blocks": with_content(procedure.report(results)),
-        "adjustment": session.adjustment,
-        "blocks_before": with_content(procedure.report(as_found)) if as_found else None,
-        "characteristics": standing.evaluation["characteristics"],
+        "name": lab.name,
+        "name_en": lab.name_en,
+        "address": lab.address,
+        "contact": lab.contact,
+        "is_demo": lab.is_demo,
+        "accreditation": "",
+        "authorisation": lab.authorisation_number if kind in (Kind.VERIFICATION, Kind.NOTICE) else "",
+        "logo": None,
+        "seal": None,
     }
 
 
-def _results_today(session: Session) -> Snapshot:
-    standing = EvaluatedRecord.computed(session, options=session.evaluation["options"])
-    results = Results(Record(session.procedure.sheet, standing.written.cells()), standing.evaluation)
-    plain: Snapshot = _plain(_results(session, standing, results))
-    return plain
-
-
-def _statements(session: Session, standing: EvaluatedRecord) -> Snapshot:
-    """What the lab concludes from the results."""
-    evaluation, has_verdict, due = standing.evaluation, session.procedure.verdict, due_date(session)
+def _sample(sample: Sample) -> PrintedSample:
     return {
-        "verdict": evaluation["conclusion"] if has_verdict else None,
-        "restriction": evaluation.get("restriction") if evaluation["conclusion"] == Conclusion.PASS else None,
-        "failures": [
-            _finding(item)
-            for item in evaluation["findings"]
-            if item["severity"] == Severity.LIMIT and has_verdict
-        ],
-        "conformity": evaluation["results"].get("conformity"),
-        "valid_until": due if has_verdict else None,
-        "next_due": due if session.next_due_agreed and not has_verdict else None,
+        "code": sample.code,
+        "name": sample.name,
+        "sampled_by": sample.sampled_by,
+        "sampled_place": sample.sampled_place,
+        "description": sample.description,
+        "sampled_at": f"{timezone.localtime(sample.sampled_at):%Y-%m-%d %H:%M}",
+        "received_at": f"{timezone.localtime(sample.received_at):%Y-%m-%d %H:%M}",
     }
 
 
-def _remarks(session: Session, standing: EvaluatedRecord) -> Snapshot:
+def _method(source: Source) -> PrintedMethod:
+    edition = source.edition.as_json() if source.edition else None
+    return {"number": source.number, "title": source.title.as_json(), "edition": edition}
+
+
+def _blocks(procedure: Procedure, results: Results) -> list[BlockJson]:
+    return [block_json(block) for block in with_content(procedure.report(results))]
+
+
+def _as_left(procedure: Procedure, results: Results) -> PrintedResults:
     return {
-        "deviations": [
-            {
-                "findings": [_finding(item) for item in items],
-                "justification": standing.written.justifications.get(code, ""),
-            }
-            for code, items in standing.deviations.items()
-        ],
-        "notes": [_finding(item) for item in standing.findings if item["printed"]]
-        + _other_measurers(session.original),
-        "remarks": standing.written.remarks,
+        "blocks": _blocks(procedure, results),
+        "adjustment": "",
+        "blocks_before": None,
+        "characteristics": results.evaluation["characteristics"],
     }
 
 
-def _other_measurers(session: Session) -> list[dict[str, Any]]:
+def _results(session: Session, evaluated: EvaluatedRecord, results: Results) -> PrintedResults:
+    procedure = session.procedure
+    printed = _as_left(procedure, results) | {"adjustment": session.adjustment}
+    if evaluated.before:
+        as_found = Results(Record(procedure.sheet, evaluated.written.cells(BEFORE)), evaluated.before)
+        printed["blocks_before"] = _blocks(procedure, as_found)
+    return printed
+
+
+def _results_today(session: Session) -> PrintedResults:
+    evaluated = EvaluatedRecord.computed(session, options=session.evaluation["options"])
+    results = Results(Record(session.procedure.sheet, evaluated.written.cells()), evaluated.evaluation)
+    return _results(session, evaluated, results)
+
+
+def _of(severity: Severity, evaluation: EvaluationJson) -> list[FindingJson]:
+    return [item for item in evaluation["findings"] if item["severity"] == severity]
+
+
+def _deviation(findings: Iterable[FindingJson], justification: str) -> PrintedDeviation:
+    return {"findings": [_finding(item) for item in findings], "justification": justification}
+
+
+def _notes(findings: Iterable[FindingJson]) -> list[PrintedRemark]:
+    return [_finding(item) for item in findings if item["printed"]]
+
+
+def _other_measurers(session: Session) -> list[PrintedRemark]:
     """The cover names who submitted. After a draft was handed on, that may not be who measured."""
     submitted = signed_content.signatures(session).get(State.SUBMITTED)
     submitter = submitted.user_id if submitted else session.owner_id
@@ -277,17 +274,17 @@ def _other_measurers(session: Session) -> list[dict[str, Any]]:
     return [
         {
             "clause": "ISO/IEC 17025 7.5.1",
-            "message": message.format(names=Text("、".join(names), ", ".join(names))),
+            "message": message.format(names=Text("、".join(names), ", ".join(names))).as_json(),
         }
     ]
 
 
-def _signatures(session: Session) -> Snapshot:
+def _signatures(session: Session) -> dict[str, PrintedSignature]:
     return {
         step: {
             "name": item.name,
             "title": item.title,
-            "on": timezone.localdate(item.signed_at),
+            "on": timezone.localdate(item.signed_at).isoformat(),
             "image": _picture(item.user.signature),
         }
         for step, item in signed_content.signatures(session).items()
@@ -301,28 +298,22 @@ def _place_of_sampling(procedure: Procedure, record: Record, samples: list[Sampl
     return "各采样地点 Each place of sampling" if others else first
 
 
-def _subject(session: Session) -> list[dict[str, Any]]:
+def _subject(session: Session) -> list[PrintedFact]:
     entry = session.instrument or session.equipment
     return [
-        {"key": key, "label": label, "value": value}
+        {"key": key, "label": label.as_json(), "value": value}
         for key, label in _SUBJECT_LABELS.items()
         if (value := getattr(entry, key, ""))
     ]
 
 
-def _picture(file: Attachment | None) -> dict[str, Any] | None:
+def _picture(file: Attachment | None) -> PrintedPicture | None:
     return {"id": file.pk, "sha256": digest(file.content)} if file else None
 
 
-def _finding(finding: dict[str, Any]) -> dict[str, Any]:
-    return {"clause": finding["clause"], "message": message_of(finding)}
+def _finding(finding: FindingJson) -> PrintedRemark:
+    return {"clause": finding["clause"], "message": message_of(finding).as_json()}
 
 
-def _plain(value: Any) -> Any:
-    if is_dataclass(value) and not isinstance(value, type):
-        return _plain(asdict(value))
-    if isinstance(value, dict):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return value.isoformat() if isinstance(value, date) else value
+def _iso(value: date | None) -> str | None:
+    return value.isoformat() if value else None

@@ -4,7 +4,8 @@ import re
 
 from certificates.pdf.documents import certificate_html, certificate_pdf, refusing_failures
 from certificates.pdf.printable import require_printable
-from certificates.snapshots import Snapshot, specimen
+from certificates.snapshot_shape import Snapshot
+from certificates.snapshots import specimen
 from lims.procedures.editor.trial import Trial
 
 # The pages' policy allows no inline style, and these only share out a printed table's width.

@@ -3,6 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TypedDict
+
+
+class TextJson(TypedDict):
+    zh: str
+    en: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,7 +25,7 @@ class Text:
     def in_language(self, language: str | None) -> str:
         return self.zh if (language or "").startswith("zh") else self.en
 
-    def as_json(self) -> dict[str, str]:
+    def as_json(self) -> TextJson:
         return {"zh": self.zh, "en": self.en}
 
     def __add__(self, other: Text | str) -> Text:

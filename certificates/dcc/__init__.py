@@ -1,16 +1,17 @@
 """The Digital Calibration Certificate: PTB's schema 3.3.0, with D-SI units and the PDF's own figures."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from lxml import etree
 
 from certificates.dcc.elements import CONFORMITY, NAMESPACES, SI, UNITS, D, Element, token, words
 from certificates.dcc.results import quantity, result
-from certificates.snapshots import Snapshot
+from certificates.snapshot_shape import Snapshot
 from lims.core.language import as_text
-from standards.evaluation.conformity import limits_text
-from standards.metrology.decision import OUTCOME_LABELS, RULE_LABELS
+from lims.instruments.used_references import UsedReference
+from standards.evaluation.conformity import ConformityJson, limits_text
+from standards.evaluation.report_json import BlockJson
+from standards.metrology.decision import OUTCOME_LABELS, RULE_LABELS, Outcome, Rule
 from standards.text import Text
 
 __all__ = ["NAMESPACES", "SI", "UNITS", "D", "Element", "write_dcc"]
@@ -44,6 +45,12 @@ def write_dcc(snapshot: Snapshot) -> bytes:
 
 def _contact(tag: str, name: object, address: str) -> Element:
     return D(tag, words("name", name), D.location(words("further", address)))
+
+
+def _customer(tag: str, s: Snapshot) -> Element:
+    if s["customer"] is None:
+        raise ValueError("A DCC names its customer.")
+    return _contact(tag, s["customer"]["name"], s["customer"]["address"])
 
 
 def _identification(issuer: str, value: str, name: object) -> Element:
@@ -95,7 +102,7 @@ def _administrative(s: Snapshot) -> Element:
             if "manufacturer" in subject
             else []
         ),
-        *token("model", subject.get("model", {}).get("value", "")),
+        *token("model", subject["model"]["value"] if "model" in subject else ""),
         D.identifications(
             *(
                 _identification(issuer, subject[key]["value"], subject[key]["label"])
@@ -122,7 +129,7 @@ def _administrative(s: Snapshot) -> Element:
             _contact("contact", Text(lab["name"], lab["name_en"] or lab["name"]), lab["address"]),
         ),
         D.respPersons(*people),
-        _contact("customer", s["customer"]["name"], s["customer"]["address"]),
+        _customer("customer", s),
         D.statements(*_statements(s)),
     )
 
@@ -137,13 +144,13 @@ def _statements(s: Snapshot) -> Iterator[Element]:
         yield _statement(
             Text("演示", "Demonstration"), Text("虚构数据，无效。", "Fictional data; not valid.")
         )
-    for name, key in (
-        (Text("校准地点", "Place"), "place"),
-        (Text("调整或修理", "Adjustment"), "adjustment"),
-        (Text("备注", "Remarks"), "remarks"),
+    for name, text in (
+        (Text("校准地点", "Place"), s["place"]),
+        (Text("调整或修理", "Adjustment"), s["adjustment"]),
+        (Text("备注", "Remarks"), s["remarks"]),
     ):
-        if s[key]:
-            yield _statement(name, s[key])
+        if text:
+            yield _statement(name, text)
     for deviation in s["deviations"]:
         for finding in deviation["findings"]:
             yield _statement(
@@ -157,26 +164,26 @@ def _statements(s: Snapshot) -> Iterator[Element]:
             Text("建议复校日期", "Recommended next calibration"),
             s["next_due"],
             D.date(s["next_due"]),
-            _contact("respAuthority", s["customer"]["name"], s["customer"]["address"]),
+            _customer("respAuthority", s),
             refType="basic_recalibration",
         )
     if s["conformity"]:
         yield from _conformity(s["conformity"])
 
 
-def _conformity(conformity: dict[str, Any]) -> Iterator[Element]:
+def _conformity(conformity: ConformityJson) -> Iterator[Element]:
     """The overall outcome, then each item's with the digits that decide it."""
     yield _statement(
         Text("符合性声明", "Statement of conformity"),
-        OUTCOME_LABELS[conformity["outcome"]] + "; " + RULE_LABELS[conformity["rule"]],
+        OUTCOME_LABELS[Outcome(conformity["outcome"])] + "; " + RULE_LABELS[Rule(conformity["rule"])],
         *token("conformity", CONFORMITY.get(conformity["outcome"], "")),
         refType="basic_conformity",
     )
     for item in conformity["items"]:
         declaration = (
-            OUTCOME_LABELS[item["outcome"]]
+            OUTCOME_LABELS[Outcome(item["outcome"])]
             + f"; {limits_text(item['low'], item['high'])} {item['unit']}; "
-            + RULE_LABELS[item["rule"]]
+            + RULE_LABELS[Rule(item["rule"])]
         )
         if item.get("source"):
             declaration += Text("; 限值来源：", "; source of the limit: ") + as_text(item["source"])
@@ -188,7 +195,24 @@ def _conformity(conformity: dict[str, Any]) -> Iterator[Element]:
         )
 
 
-def _measurement(s: Snapshot, blocks: list[dict[str, Any]], status: str | None) -> Element:
+def _equipment(item: UsedReference) -> Element:
+    if (certificate := item["certificate"]) is None:
+        raise ValueError("A DCC names each reference's certificate.")
+    return D.measuringEquipment(
+        words("name", item["name"]),
+        words(
+            "description",
+            f"{certificate['accuracy']} {certificate['issuer']} → {certificate['valid_until']}".strip(),
+        ),
+        *token("model", item["model"]),
+        D.identifications(
+            _identification("calibrationLaboratory", item["code"], Text("管理编号", "Lab's number")),
+            _identification("other", certificate["number"], Text("溯源证书", "Its certificate")),
+        ),
+    )
+
+
+def _measurement(s: Snapshot, blocks: list[BlockJson], status: str | None) -> Element:
     names = {
         "beforeAdjustment": Text("调整前的校准结果", "Results before adjustment"),
         "afterAdjustment": Text("调整后的校准结果", "Results after adjustment"),
@@ -210,21 +234,7 @@ def _measurement(s: Snapshot, blocks: list[dict[str, Any]], status: str | None) 
                 D.data(words("text", s["adjustment"])),
             )
         )
-    equipment = [
-        D.measuringEquipment(
-            words("name", item["name"]),
-            words(
-                "description",
-                f"{item['certificate']['accuracy']} {item['certificate']['issuer']} → {item['certificate']['valid_until']}".strip(),
-            ),
-            *token("model", item["model"]),
-            D.identifications(
-                _identification("calibrationLaboratory", item["code"], Text("管理编号", "Lab's number")),
-                _identification("other", item["certificate"]["number"], Text("溯源证书", "Its certificate")),
-            ),
-        )
-        for item in s["references"]
-    ]
+    equipment = [_equipment(item) for item in s["references"]]
     return D.measurementResult(
         words("name", names.get(status or "", Text("校准结果", "Results of calibration"))),
         D.usedMethods(

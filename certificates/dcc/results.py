@@ -3,16 +3,29 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Literal
 
 from certificates.dcc.elements import CONFORMITY, SI, D, Element, words
 from certificates.dcc.units import d_si
 from certificates.marks import marks_of
 from lims.core.language import as_text
+from standards.evaluation.conformity import JudgedJson
+from standards.evaluation.report_json import (
+    AboutJson,
+    ColumnJson,
+    FigureJson,
+    FiguresJson,
+    RemarkJson,
+    ShownJson,
+    TableJson,
+)
 from standards.metrology.decision import RULE_LABELS, Rule
 from standards.text import Text
 
-Item = Mapping[str, Any]
+# What says what a value is, and its unit.
+Heading = ColumnJson | FigureJson
+Item = Heading
+_Row = tuple[Mapping[str, ShownJson], AboutJson]
 
 _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _REF_TYPES = {
@@ -21,12 +34,23 @@ _REF_TYPES = {
     "error": "basic_measurementError",
 }
 # What every snapshot of format 1 prints.
-_FORMAT_1 = {"field": "", "k": "2", "probability": "0.95", "outside_scope": False, "outside_limit": False}
+_FORMAT_1: AboutJson = {
+    "field": "",
+    "k": "2",
+    "probability": "0.95",
+    "outside_scope": False,
+    "outside_limit": False,
+}
 # The end, its name in a refType, and the direction in which a guard band moves it.
-_ENDS = (("low", "Lower", Text("下限", "lower limit"), 1), ("high", "Upper", Text("上限", "upper limit"), -1))
+_ENDS: tuple[tuple[Literal["low", "high"], str, Text, int], ...] = (
+    ("low", "Lower", Text("下限", "lower limit"), 1),
+    ("high", "Upper", Text("上限", "upper limit"), -1),
+)
 
 
-def result(block: Item, judged: Sequence[Item], *, as_found: bool) -> Element:
+def result(
+    block: TableJson | FiguresJson | RemarkJson, judged: Sequence[JudgedJson], *, as_found: bool
+) -> Element:
     """`judged` are the items of the statement of conformity."""
     if block["type"] == "remark":
         return D.result(words("name", Text("说明", "Remark")), D.data(words("text", block["text"])))
@@ -43,7 +67,7 @@ def result(block: Item, judged: Sequence[Item], *, as_found: bool) -> Element:
     return D.result(words("name", block["title"]), D.data(*data))
 
 
-def _lists(table: Item) -> list[list[tuple[Item, Item]]]:
+def _lists(table: TableJson) -> list[list[_Row]]:
     """The rows, each with what is known about it. A list of values can have no gap or text; then each row is a list."""
     rows = [
         (row, about)
@@ -61,12 +85,12 @@ def _is_number(value: object, unit: str) -> bool:
     return bool(d_si(unit)) and isinstance(value, str) and bool(_NUMBER.fullmatch(value))
 
 
-def _holds_number(heading: Item, value: object) -> bool:
+def _holds_number(heading: Heading, value: object) -> bool:
     return not heading.get("is_text") and _is_number(value, heading["unit"])
 
 
 def _columns(
-    columns: Sequence[Item], rows: Sequence[tuple[Item, Item]], judged: Sequence[Item], as_found: bool
+    columns: Sequence[ColumnJson], rows: Sequence[_Row], judged: Sequence[JudgedJson], as_found: bool
 ) -> Iterator[Element]:
     beside_a_value = {column["uncertainty"] for column in columns}
     for column in columns:
@@ -85,11 +109,11 @@ def _columns(
 
 
 def _stated(
-    heading: Item,
-    values: Sequence[Any],
-    expanded: Sequence[Any],
-    abouts: Sequence[Item],
-    judged: Sequence[Item],
+    heading: Heading,
+    values: Sequence[ShownJson],
+    expanded: Sequence[ShownJson],
+    abouts: Sequence[AboutJson],
+    judged: Sequence[JudgedJson],
     as_found: bool,
     *,
     listed: bool = False,
@@ -97,7 +121,7 @@ def _stated(
     """A figure or a column, with its U and all that is said of it."""
     label, unit, role = heading["label"], heading["unit"], heading.get("role", "")
     numeric = all(_holds_number(heading, value) for value in values)
-    value = " / ".join(values) if numeric else values[0]
+    value = " / ".join(map(str, values)) if numeric else values[0]
     element = quantity(label, as_text(value) if heading.get("is_text") else value, unit, listed=listed)
     if role:
         element.set("refType", _REF_TYPES[role])
@@ -113,23 +137,23 @@ def _stated(
     yield element
     if all(expanded) and not known:
         name = as_text(label) + Text("的扩展不确定度", ": expanded uncertainty")
-        yield quantity(name, " / ".join(expanded), unit, listed=listed)
+        yield quantity(name, " / ".join(map(str, expanded)), unit, listed=listed)
 
 
-def _uncertainty(expanded: Sequence[str], abouts: Sequence[Item], listed: bool) -> Element:
+def _uncertainty(expanded: Sequence[ShownJson], abouts: Sequence[AboutJson], listed: bool) -> Element:
     suffix = "XMLList" if listed else ""
     return SI(
         f"measurementUncertaintyUnivariate{suffix}",
         SI(
             f"expandedMU{suffix}",
-            SI(f"valueExpandedMU{suffix}", " ".join(expanded)),
-            SI(f"coverageFactor{suffix}", " ".join(about["k"] for about in abouts)),
-            SI(f"coverageProbability{suffix}", " ".join(about["probability"] for about in abouts)),
+            SI(f"valueExpandedMU{suffix}", " ".join(map(str, expanded))),
+            SI(f"coverageFactor{suffix}", " ".join(str(about["k"]) for about in abouts)),
+            SI(f"coverageProbability{suffix}", " ".join(str(about["probability"]) for about in abouts)),
         ),
     )
 
 
-def _marks(abouts: Sequence[Item], as_found: bool) -> Iterator[Element]:
+def _marks(abouts: Sequence[AboutJson], as_found: bool) -> Iterator[Element]:
     """Each of the PDF's marks, with whether it holds for each value."""
     marks = [marks_of(about, as_found=as_found).values() for about in abouts]
     for meaning in dict.fromkeys(meaning for row in marks for meaning in row):
@@ -137,30 +161,31 @@ def _marks(abouts: Sequence[Item], as_found: bool) -> Iterator[Element]:
         yield D.metaData(words("declaration", meaning), D.validXMLList(holds))
 
 
-def _conformity(unit: str, abouts: Sequence[Item], judged: Sequence[Item]) -> Iterator[Element]:
+def _conformity(unit: str, abouts: Sequence[AboutJson], judged: Sequence[JudgedJson]) -> Iterator[Element]:
     by_field = {item.get("field"): item for item in judged if item["unit"] == unit}
     if not all(about["field"] in by_field for about in abouts):
         return
     items = [by_field[about["field"]] for about in abouts]
     outcomes = [CONFORMITY.get(item["outcome"], "") for item in items]
     yield D.metaData(
-        words("declaration", RULE_LABELS[items[0]["rule"]]),
+        words("declaration", RULE_LABELS[Rule(items[0]["rule"])]),
         *([D.conformityXMLList(" ".join(outcomes))] if all(outcomes) else []),
         D.data(*_limits(unit, items)),
         refType="basic_conformity",
     )
 
 
-def _limits(unit: str, items: Sequence[Item]) -> Iterator[Element]:
+def _limits(unit: str, items: Sequence[JudgedJson]) -> Iterator[Element]:
     """Tolerance limits, and the acceptance limits that ILAC-G8's guard band leaves of them."""
     for end, ref_type, name, inward in _ENDS:
-        if any(item[end] is None for item in items):
+        ends = [limit for item in items if (limit := item[end]) is not None]
+        if len(ends) < len(items):
             continue
-        kinds = {"tolerance": (Text("容许", "Tolerance: "), [item[end] for item in items])}
+        kinds = {"tolerance": (Text("容许", "Tolerance: "), ends)}
         if all(item["rule"] != Rule.JJF1094 for item in items):
-            bands = (Decimal(0 if item["rule"] == Rule.SIMPLE else item["expanded"]) for item in items)
+            bands = (Decimal(0 if item["rule"] == Rule.SIMPLE else item["expanded"] or 0) for item in items)
             accepted = [
-                f"{Decimal(item[end]) + inward * band:f}" for item, band in zip(items, bands, strict=True)
+                f"{Decimal(limit) + inward * band:f}" for limit, band in zip(ends, bands, strict=True)
             ]
             kinds["acceptance"] = (Text("接受", "Acceptance: "), accepted)
         for kind, (adjective, values) in kinds.items():
@@ -169,10 +194,10 @@ def _limits(unit: str, items: Sequence[Item]) -> Iterator[Element]:
             yield element
 
 
-def quantity(label: object, value: Any, unit: str, *, listed: bool = False) -> Element:
+def quantity(label: object, value: ShownJson | Text, unit: str, *, listed: bool = False) -> Element:
     """One number, a series such as "22.0 / 27.5", or text."""
-    numbers = value.split(" / ") if isinstance(value, str) else [value]
-    if not all(_is_number(number, unit) for number in numbers):
+    numbers = value.split(" / ") if isinstance(value, str) else []
+    if not numbers or not all(_is_number(number, unit) for number in numbers):
         return D.quantity(words("name", label), words("noQuantity", as_text(value) + f" {unit}".rstrip()))
     if listed or len(numbers) > 1:
         real = SI.realListXMLList(SI.valueXMLList(" ".join(numbers)), SI.unitXMLList(d_si(unit)))

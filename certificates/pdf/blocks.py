@@ -1,8 +1,7 @@
 """A snapshot's blocks of results, set for print. Format 1 lacks `about` and `requirement`."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from django.utils.html import format_html, strip_tags
@@ -12,8 +11,18 @@ from certificates.marks import marks_of
 from lims.core.language import as_text
 from lims.web import typesetting
 from lims.web.templatetags.common import both, with_symbols
+from standards.evaluation.report_json import (
+    AboutJson,
+    BlockJson,
+    ColumnJson,
+    FiguresJson,
+    GraphJson,
+    RemarkJson,
+    TableJson,
+)
 from standards.text import Text
 
+# What the template is given of a block.
 Block = Mapping[str, Any]
 
 # In ems of a table's type: the width of the page, a cell's padding, and the most that words may claim.
@@ -26,17 +35,18 @@ class Cell:
     wraps: bool
 
 
-def printed(blocks: Sequence[Block], *, as_found: bool = False) -> list[Block]:
-    names = {
-        row["name"] for block in blocks for row in block.get("rows", ()) if isinstance(row.get("name"), str)
-    }
-    setters: dict[str, Callable[[Block], Block]] = {
-        "table": partial(_table, as_found=as_found),
-        "figures": partial(_figures, as_found=as_found),
-        "graph": _graph,
-        "remark": partial(_remark, names=names),
-    }
-    return [{**block, **setters[block["type"]](block)} for block in blocks]
+def printed(blocks: Sequence[BlockJson], *, as_found: bool = False) -> list[Block]:
+    rows = [row for block in blocks if block["type"] == "table" for row in block["rows"]]
+    names = {name for row in rows if isinstance(name := row.get("name"), str)}
+
+    def typeset(block: BlockJson) -> Block:
+        if block["type"] == "table":
+            return _table(block, as_found)
+        if block["type"] == "figures":
+            return _figures(block, as_found)
+        return _graph(block) if block["type"] == "graph" else _remark(block, names)
+
+    return [{**block, **typeset(block)} for block in blocks]
 
 
 def width_of(text: str) -> float:
@@ -53,13 +63,13 @@ def width_of(text: str) -> float:
     )
 
 
-def _remark(block: Block, names: Iterable[str]) -> Block:
+def _remark(block: RemarkJson, names: Iterable[str]) -> Block:
     """One that names a sample quotes a user."""
     quotes = any(name in block["text"]["zh"] for name in names if not name.isdecimal())
     return {"markup": (both if quotes else with_symbols)(block["text"])}
 
 
-def _graph(block: Block) -> Block:
+def _graph(block: GraphJson) -> Block:
     return {"axes": typesetting.label(f"{block['y_label']['en']} / {block['x_label']['en']}")}
 
 
@@ -67,12 +77,13 @@ def _value(value: object, power: int) -> SafeString:
     return typesetting.number(value, power) if typesetting.is_number(value) else with_symbols(value or "—")
 
 
-def _figures(block: Block, as_found: bool) -> Block:
+def _figures(block: FiguresJson, as_found: bool) -> Block:
     items = block["items"]
     tiny = {item["unit"] for item in items if typesetting.any_tiny([item["value"], item["expanded"]])}
     lines, legend = [], dict[str, Text]()
     for item in items:
-        unit, marks = item["unit"], marks_of(item.get("about"), as_found=as_found)
+        unit, about = item["unit"], item.get("about")
+        marks = marks_of(about, as_found=as_found)
         power = typesetting.power_for([item["value"], item["expanded"]], among_tiny=unit in tiny)
         value = with_symbols(item["value"]) if item.get("is_text") else _value(item["value"], power)
         result = typesetting.with_unit(value, unit)
@@ -81,7 +92,7 @@ def _figures(block: Block, as_found: bool) -> Block:
                 '{}，<span class="nowrap"><i>U</i> = {} (<i>k</i> = {})</span>',
                 result,
                 typesetting.with_unit(typesetting.number(item["expanded"], power), unit),
-                (item.get("about") or {}).get("k") or "2",
+                (about and about["k"]) or "2",
             )
         lines.append(
             {
@@ -102,7 +113,7 @@ def _marked(markup: SafeString, marks: Iterable[str]) -> SafeString:
     return format_html("{}{}{}", markup, typesetting.NO_BREAK, "".join(marks)) if marks else markup
 
 
-def _table(block: Block, as_found: bool) -> Block:
+def _table(block: TableJson, as_found: bool) -> Block:
     columns, rows = block["columns"], block["rows"]
     # A row's numbers in one unit share a power of ten. A name stays as typed, even if it is "-1".
     units: dict[str, list[str]] = {}
@@ -113,7 +124,8 @@ def _table(block: Block, as_found: bool) -> Block:
         unit for unit, keys in units.items() if typesetting.any_tiny(row[key] for row in rows for key in keys)
     }
     lines, legend = [], dict[str, Text]()
-    for row, about in zip(rows, block.get("about") or [None] * len(rows), strict=True):
+    abouts: Sequence[AboutJson | None] = block.get("about") or [None] * len(rows)
+    for row, about in zip(rows, abouts, strict=True):
         cells = {column["key"]: with_symbols(row[column["key"]] or "—") for column in columns}
         for unit, keys in units.items():
             power = typesetting.power_for((row[key] for key in keys), among_tiny=unit in tiny)
@@ -129,7 +141,7 @@ def _wraps(value: object) -> bool:
     return value is not None and (not typesetting.is_number(value) or " / " in str(value))
 
 
-def _fitted(columns: Sequence[Block], lines: Sequence[Sequence[Cell]]) -> dict[str, Any]:
+def _fitted(columns: Sequence[ColumnJson], lines: Sequence[Sequence[Cell]]) -> dict[str, Any]:
     """Each column's share of the page. The renderer would lay out every cell three times to find them."""
     needed, wanted = [], []
     for index, column in enumerate(columns):

@@ -14,7 +14,7 @@ from certificates.models import Certificate
 from certificates.pdf import blocks
 from certificates.pdf.engine import write_pdf, write_pdf_naming_missing
 from certificates.pdf.printable import require_printable
-from certificates.snapshots import Snapshot
+from certificates.snapshot_shape import Snapshot
 from lims.attachments.models import Attachment
 from lims.audit.models import digest
 from lims.calibrations.models import Session, State
@@ -26,8 +26,9 @@ from lims.core.addresses import is_local
 from lims.core.errors import OutOfOrder
 from lims.jobs.services import JobFailure
 from standards.evaluation.findings import CONCLUSION_LABELS, Conclusion
+from standards.evaluation.uncertainty import BudgetJson
 from standards.evaluation.validation import leaves
-from standards.text import Text
+from standards.text import Text, TextJson
 
 _IMAGE_ALTERED = gettext_noop("The logo, the seal or a signature is not the image that was approved.")
 # With more budgets than this, the raw record prints the first in full and the others as one table.
@@ -73,11 +74,11 @@ def images_of(snapshot: Snapshot) -> dict[str, bytes]:
 
 
 def certificate_html(snapshot: Snapshot) -> str:
-    lab = snapshot["lab"]
+    lab, customer = snapshot["lab"], snapshot["customer"]
     lines = [
         lab["name"],
         lab["name_en"],
-        *(snapshot["customer"] or {}).values(),
+        *((customer["name"], customer["address"]) if customer else ()),
         *(item["value"] for item in snapshot["subject"]),
     ]
     crowding = min(sum(map(len, lines)) // _ROOMY_COVER, 3)
@@ -93,7 +94,7 @@ def certificate_html(snapshot: Snapshot) -> str:
     return print_html("certificates/print/certificate.html", context)
 
 
-def conclusion_of(conclusion: str, restriction: dict[str, str] | None) -> Text:
+def conclusion_of(conclusion: str, restriction: TextJson | None) -> Text:
     """Such as 合格（限 1 ~ 10 m/s）."""
     label = CONCLUSION_LABELS[Conclusion(conclusion)]
     return label + Text(f"（{restriction['zh']}）", f" ({restriction['en']})") if restriction else label
@@ -111,6 +112,8 @@ def certificate_pdf(snapshot: Snapshot, dcc: bytes | None = None) -> bytes:
     if dcc is not None:
         from weasyprint import Attachment as Attached
 
+        if snapshot["issued_at"] is None:
+            raise ValueError("A preview carries no DCC.")
         issued = datetime.fromisoformat(snapshot["issued_at"])
         name, description = f"{snapshot['number']}.dcc.xml", "Digital Calibration Certificate"
         attachments.append(
@@ -159,7 +162,7 @@ def raw_record_pdf(session: Session) -> bytes:
         return write_pdf_naming_missing(print_html("certificates/print/raw_record.html", context))
 
 
-def _matrix(budgets: Sequence[dict[str, Any]]) -> dict[str, Any]:
+def _matrix(budgets: Sequence[BudgetJson]) -> dict[str, Any]:
     sources = {item["name"]: item["source"] for budget in budgets for item in budget["components"]}
     rows = [
         (

@@ -6,6 +6,7 @@ from django import template
 from django.utils.safestring import SafeString, mark_safe
 
 from certificates.pdf.blocks import width_of
+from certificates.snapshot_shape import PrintedFact
 from lims.web import charts
 
 register = template.Library()
@@ -73,7 +74,7 @@ def trend(series: dict[str, Any]) -> dict[str, Any]:
 
 
 @register.filter
-def identifying(subject: list[dict[str, Any]]) -> dict[str, Any] | None:
+def identifying(subject: list[PrintedFact]) -> PrintedFact | None:
     """The one number that a label has room for."""
     return next(
         (item for item in subject if item["key"] in ("serial_number", "asset_number", "lab_number")), None

@@ -1,5 +1,7 @@
 """An instrument's page, which is mostly the history of its certificates."""
 
+from collections.abc import Iterable
+from datetime import date
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -15,6 +17,7 @@ from lims.instruments.forms import InstrumentForm
 from lims.instruments.models import Instrument
 from lims.instruments.services import visible_instruments
 from lims.instruments.twins import kin
+from standards.evaluation.conformity import CharacteristicJson
 
 _HISTORY = 50
 
@@ -59,19 +62,21 @@ def instrument(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "certificates/instrument.html", context)
 
 
-def _trends(history: Any) -> list[dict[str, Any]]:
+def _trends(history: Iterable[tuple[str, date, list[CharacteristicJson]]]) -> list[dict[str, Any]]:
     """One series for each check point, oldest first."""
     series: dict[str, dict[str, Any]] = {}
     for number, day, characteristics in reversed(list(history)):
-        pointed = [item for item in characteristics if item["point"] is not None]
+        pointed = [(item, float(item["point"])) for item in characteristics if item["point"] is not None]
         # Not the reference values and means that a lab's own procedure prints beside an error.
-        pointed = [item for item in pointed if any(map(item.get, ("expanded", "low", "high")))] or pointed
+        pointed = [
+            (item, at) for item, at in pointed if item["expanded"] or item["low"] or item["high"]
+        ] or pointed
         # 20.06 mg/L from one year's reference material is the same point as 19.98 from the next one's,
         # but 100 mm and 101.2 mm on one certificate are two, and so are two results at one point.
-        near = [f"{item['unit']} {float(item['point']):.2g}" for item in pointed]
-        for item, key in zip(pointed, near, strict=True):
-            exactly = f" {item.get('key')} {float(item['point'])}" if near.count(key) > 1 else ""
+        near = [f"{item['unit']} {at:.2g}" for item, at in pointed]
+        for (item, at), key in zip(pointed, near, strict=True):
+            exactly = f" {item.get('key')} {at}" if near.count(key) > 1 else ""
             entry = series.setdefault(key + exactly, {"unit": item["unit"], "points": []})
             entry["label"] = item["label"]
-            entry["points"].append(item | {"day": day, "number": number})
+            entry["points"].append({**item, "day": day, "number": number})
     return list(series.values())

@@ -66,13 +66,11 @@ def words_of(state: EarlierState) -> list[str]:
 
 def summary(changes: list[Difference]) -> list[dict[str, str]]:
     """What an earlier state keeps of the change that followed it."""
-    return [
-        {
-            language: storable(words if len(words) <= _LONGEST else words[:_LONGEST] + "…")
-            for language, words in item.message.as_json().items()
-        }
-        for item in changes[:_TOLD]
-    ]
+
+    def short(words: str) -> str:
+        return storable(words if len(words) <= _LONGEST else words[:_LONGEST] + "…")
+
+    return [{"zh": short(item.message.zh), "en": short(item.message.en)} for item in changes[:_TOLD]]
 
 
 def document_at(version: ProcedureVersion, tag: str) -> Document | None:

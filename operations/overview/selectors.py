@@ -117,7 +117,7 @@ def _checks(today: date) -> Iterator[Due]:
                 check = latest_check(item, procedure.code, today)
                 until = (
                     date.fromisoformat(check["valid_until"])
-                    if check and check["conclusion"] != Conclusion.FAIL
+                    if check and check["valid_until"] and check["conclusion"] != Conclusion.FAIL
                     else None
                 )
                 if until is None or until <= today + CHECK_NOTICE:

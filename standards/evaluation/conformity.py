@@ -1,19 +1,48 @@
 """Results that have limits, and the statement of conformity that a decision rule makes of them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import NotRequired, TypedDict
 
 from standards.evaluation.uncertainty import Uncertainty
 from standards.metrology.decision import Outcome, Rule, decide, worst
 from standards.metrology.rounding import brief, places_of, plain, round_places, within
-from standards.text import Text
+from standards.text import Text, TextJson
 
 METHOD = Text("所依据的技术文件", "The method cited")
 CUSTOMER = Text("客户规定", "The customer")
 _LIMIT_FIGURES = 6
 _MOST_EXTRA_DIGITS = 40
+
+
+class CharacteristicJson(TypedDict):
+    label: TextJson
+    value: str
+    unit: str
+    expanded: str | None
+    low: str | None
+    high: str | None
+    point: str | None
+    # Only where it differs from `unit`.
+    point_unit: NotRequired[str]
+    # Version 1.0.0 stored none of these.
+    k: NotRequired[str | None]
+    key: NotRequired[str]
+    field: NotRequired[str]
+    source: NotRequired[TextJson]
+    within: NotRequired[bool]
+
+
+class JudgedJson(CharacteristicJson):
+    rule: str
+    outcome: str
+
+
+class ConformityJson(TypedDict):
+    rule: str
+    outcome: str
+    items: list[JudgedJson]
 
 
 def method_clause(clause: str, *, for_reference: bool = False) -> Text:
@@ -77,9 +106,9 @@ class Characteristic:
             self.applied(rule), self.unbiased, self.stated_expanded, self.low, self.high
         )
 
-    def as_json(self, rule: Rule = Rule.SIMPLE) -> dict[str, Any]:
+    def as_json(self, rule: Rule = Rule.SIMPLE) -> CharacteristicJson:
         value, low, high = self._deciding_digits(rule)
-        return {
+        stated: CharacteristicJson = {
             "label": self.label.as_json(),
             "value": value,
             "unit": self.unit,
@@ -88,12 +117,14 @@ class Characteristic:
             "low": low,
             "high": high,
             "point": None if self.point is None else brief(self.point),
-            **({"point_unit": self.point_unit} if self.point_unit else {}),
             "key": self.key,
             "field": self.field,
             "source": self.source.as_json(),
             "within": within(self.value, self.low, self.high),
         }
+        if self.point_unit:
+            stated["point_unit"] = self.point_unit
+        return stated
 
     def _deciding_digits(self, rule: Rule) -> tuple[str, str | None, str | None]:
         """The value and its limits, with as many more digits as it takes for them to give the outcome."""
@@ -114,9 +145,9 @@ class Characteristic:
         return value, ends[0], ends[1]
 
 
-def state_conformity(rule: Rule, characteristics: Sequence[Characteristic]) -> dict[str, Any]:
-    items = [
-        item.as_json(rule) | {"rule": str(item.applied(rule)), "outcome": str(item.outcome(rule))}
+def state_conformity(rule: Rule, characteristics: Sequence[Characteristic]) -> ConformityJson:
+    items: list[JudgedJson] = [
+        {**item.as_json(rule), "rule": str(item.applied(rule)), "outcome": str(item.outcome(rule))}
         for item in characteristics
     ]
     outcome = worst(item.outcome(rule) for item in characteristics)
@@ -129,9 +160,9 @@ def limits_text(low: str | None, high: str | None) -> str:
     return f"±{high}" if low == f"-{high}" else f"{low} ~ {high}"
 
 
-def stored_within(item: Mapping[str, Any]) -> bool:
+def stored_within(item: CharacteristicJson) -> bool:
     """Version 1.0.0 stored no such flag, but gave a value outside its limits the digits to show it."""
     if "within" in item:
-        return bool(item["within"])
+        return item["within"]
     low, high = (None if end is None else Fraction(end) for end in (item["low"], item["high"]))
     return within(Fraction(item["value"]), low, high)

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 from standards.errors import FieldError, InvalidInput
 from standards.evaluation.customer_limits import apply_customer_limits, ignored_limits, options_for_procedure
+from standards.evaluation.engine_json import EvaluationJson
 from standards.evaluation.findings import Conclusion, Finding, Severity
 from standards.evaluation.option_units import read_options_for
 from standards.evaluation.options import Options
@@ -18,8 +18,9 @@ from standards.evaluation.statements import (
     question_verdict,
     scope_of,
 )
-from standards.evaluation.uncertainty import Uncertainty
+from standards.evaluation.uncertainty import BudgetJson, Uncertainty
 from standards.evaluation.worksheet import Worksheet
+from standards.metrology.simulation_json import SimulationJson
 from standards.sheets.cells import Cells, flatten
 from standards.sheets.declaration import Range, Sheet
 from standards.sheets.record import Record
@@ -39,7 +40,7 @@ class Evaluation:
     def errors(self) -> list[FieldError]:
         return self.work.errors
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self) -> EvaluationJson:
         work = self.work
         return {
             "standard": self.procedure.code,
@@ -52,20 +53,20 @@ class Evaluation:
             "missing": work.missing,
             "missing_report_items": work.report_items,
             "not_required": work.waived,
-            "restriction": work.restriction and work.restriction.as_json(),
+            "restriction": work.restriction.as_json() if work.restriction else None,
             "scope": scope_of(work),
             "outside_scope": work.outside_scope,
             "options": dict(work.options.given),
         }
 
 
-def evaluate(standard: str, readings: object, options: object = None) -> dict[str, Any]:
+def evaluate(standard: str, readings: object, options: object = None) -> EvaluationJson:
     """The evaluation as JSON. Raises `InvalidInput`, naming each value that cannot be."""
     procedure = get_procedure(standard)
     return evaluate_cells(procedure, flatten(procedure.sheet, readings), options)
 
 
-def evaluate_cells(procedure: Procedure, cells: Cells, options: object = None) -> dict[str, Any]:
+def evaluate_cells(procedure: Procedure, cells: Cells, options: object = None) -> EvaluationJson:
     options_for_procedure(procedure, options)
     evaluation = assess(procedure, cells, options)
     if evaluation.errors:
@@ -156,12 +157,14 @@ def missing_findings(sheet: Sheet, paths: list[str], code: str) -> Iterator[Find
             yield Finding(code, Severity.BLOCKING, section.clause, own[0], message + more)
 
 
-def _budget_json(uncertainty: Uncertainty, options: Options) -> dict[str, Any]:
-    checked = {"monte_carlo": check_by_monte_carlo(uncertainty)} if options.monte_carlo else {}
-    return uncertainty.as_json() | checked
+def _budget_json(uncertainty: Uncertainty, options: Options) -> BudgetJson:
+    budget = uncertainty.as_json()
+    if options.monte_carlo:
+        budget["monte_carlo"] = check_by_monte_carlo(uncertainty)
+    return budget
 
 
-def check_by_monte_carlo(uncertainty: Uncertainty) -> dict[str, Any] | None:
+def check_by_monte_carlo(uncertainty: Uncertainty) -> SimulationJson | None:
     """None where the inputs are so uncertain that trials fall outside the model's domain."""
     from standards.metrology.monte_carlo import simulate  # loads NumPy
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import TypedDict
 
 from standards.text import Text
 
@@ -36,6 +37,16 @@ CONCLUSION_LABELS = {
 }
 
 
+class FindingJson(TypedDict):
+    code: str
+    severity: str
+    clause: str
+    field: str
+    message: str
+    message_zh: str
+    printed: bool
+
+
 @dataclass(frozen=True, slots=True)
 class Finding:
     code: str
@@ -46,7 +57,7 @@ class Finding:
     # A note that the customer must see too.
     printed: bool = False
 
-    def as_json(self) -> dict[str, str | bool]:
+    def as_json(self) -> FindingJson:
         return {
             "code": self.code,
             "severity": str(self.severity),

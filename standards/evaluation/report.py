@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import Any
 
 from standards.evaluation.conformity import CUSTOMER, stored_within
+from standards.evaluation.engine_json import EvaluationJson
 from standards.evaluation.findings import Conclusion, Severity
+from standards.evaluation.uncertainty import BudgetJson
 from standards.metrology.coverage import ENOUGH_DOF, USUAL
 from standards.sheets.declaration import SUMMARY, Field, Kind
 from standards.sheets.record import Record, Row
@@ -113,7 +114,7 @@ Block = Table | Figures | Graph | Remark
 class Results:
     """Readings and their evaluation, with the sheet's own labels and units."""
 
-    def __init__(self, record: Record, evaluation: Mapping[str, Any]) -> None:
+    def __init__(self, record: Record, evaluation: EvaluationJson) -> None:
         self.record, self.evaluation = record, evaluation
         self.summary: Mapping[str, str] = evaluation["results"][SUMMARY]
 
@@ -171,9 +172,8 @@ class Results:
             return other == path or other.startswith(f"{path}.")
 
         evaluation = self.evaluation
-        budget: Mapping[str, Any] = next(
-            (item for item in evaluation["budgets"] if item["field"] == path), {}
-        )
+        budget = next((item for item in evaluation["budgets"] if item["field"] == path), None)
+        k, probability = (budget["k"], budget.get("probability")) if budget else (None, None)
         judged = [item for item in evaluation["characteristics"] if under(item.get("field", ""))]
         outside = beyond = not all(stored_within(item) for item in judged)
         if not any(item.get("source") == CUSTOMER.as_json() for item in judged):
@@ -184,9 +184,7 @@ class Results:
         outside_scope = any(map(under, evaluation.get("outside_scope", ())))
         # A finding in a row is that row's. One in a section need not concern each of its figures.
         fails = evaluation.get("conclusion") == Conclusion.FAIL and (outside if "." in path else beyond)
-        return About(
-            path, budget.get("k"), budget.get("probability"), outside_scope, outside, low, high, fails
-        )
+        return About(path, k, probability, outside_scope, outside, low, high, fails)
 
     def figure(self, path: str, *, expanded: str = "", role: str = "", requirement: Shown = None) -> Figure:
         """`summary.KEY`, or a field or result of a section that is not repeated. `expanded` is its U's path."""
@@ -219,7 +217,7 @@ class Results:
             sentences.append(OWN_MODEL)
         omits = Text("U 不包含{what}。", "U does not include {what}.")
         sentences += dict.fromkeys(
-            omits.format(what=Text(**budget["omits"])) for budget in budgets if budget.get("omits")
+            omits.format(what=Text(**what)) for budget in budgets if (what := budget.get("omits"))
         )
         return Remark(Text("".join(item.zh for item in sentences), " ".join(item.en for item in sentences)))
 
@@ -244,7 +242,7 @@ def with_coverage_factor(table: Table) -> Table:
     return replace(table, columns=columns, rows=rows)
 
 
-def _coverage(budgets: Sequence[Mapping[str, Any]]) -> Iterable[Text]:
+def _coverage(budgets: Sequence[BudgetJson]) -> Iterable[Text]:
     """ "About 95 %" is claimed only of the results for which it holds."""
     unusual = [
         budget

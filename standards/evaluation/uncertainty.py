@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Literal, NotRequired, TypedDict
 
 from standards.evaluation.measurands import Measurand
 from standards.evaluation.options import Options
@@ -30,13 +30,50 @@ from standards.metrology.rounding import (
     round_places,
     within,
 )
+from standards.metrology.simulation_json import SimulationJson
 from standards.sheets.record import Row
-from standards.text import Text
+from standards.text import Text, TextJson
 
 # Above this, degrees of freedom change nothing and are shown as infinite.
 _MANY = 10_000
 # Rounding may lower U by 5 % at most (EA-4/02 6.3).
 _LEAST_KEPT = 0.95
+
+
+class ComponentJson(TypedDict):
+    name: str
+    source: TextJson
+    type: Literal["A", "B"]
+    distribution: str
+    unit: str
+    u: str
+    sensitivity: str
+    contribution: str
+    share_pct: str
+    dof: str | None
+
+
+class BudgetJson(TypedDict):
+    quantity: str
+    field: str
+    label: TextJson
+    model: TextJson
+    own_model: bool
+    unit: str
+    components: list[ComponentJson]
+    combined: str
+    dof: str | None
+    k: str
+    computed_expanded: str
+    cmc: str | None
+    raised_to_cmc: bool
+    expanded: str
+    # Version 1.0.0 stored none of these.
+    probability: NotRequired[str]
+    coverage: NotRequired[str]
+    omits: NotRequired[TextJson | None]
+    # Only where the options ask for it.
+    monte_carlo: NotRequired[SimulationJson | None]
 
 
 @dataclass(frozen=True)
@@ -96,7 +133,7 @@ class Uncertainty:
         # Two figures never lose as much.
         return round_figures(full, 2) if float(rounded) < _LEAST_KEPT * full else rounded
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self) -> BudgetJson:
         budget = self.budget
         return {
             "quantity": self.measurand.key,
@@ -111,7 +148,7 @@ class Uncertainty:
             "k": plain(self.k),
             "probability": plain(self.probability),
             "coverage": self.coverage,
-            "omits": self.measurand.omits and self.measurand.omits.as_json(),
+            "omits": self.measurand.omits.as_json() if self.measurand.omits else None,
             "computed_expanded": _figures(self.computed),
             "cmc": None if self.cmc is None else brief(self.cmc),
             "raised_to_cmc": self.raised,
@@ -167,7 +204,7 @@ def evaluate_uncertainty(
     return Uncertainty(measurand, field, label, budget, cmc, cmc_pct, options)
 
 
-def _component_json(component: Component, budget: Budget) -> dict[str, Any]:
+def _component_json(component: Component, budget: Budget) -> ComponentJson:
     item = component.input
     return {
         "name": item.name,

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from standards.evaluation.engine_json import EvaluationJson
 from standards.evaluation.report import (
     Block,
     Figure,
@@ -71,12 +72,13 @@ def _only(
         {f"{item.key}_limit" for item in others if item not in formulas},
     )
     whole = results.evaluation
-    part = {
+    part: EvaluationJson = {
+        **whole,
         "budgets": [item for item in whole["budgets"] if item["quantity"] in keys],
-        "characteristics": [item for item in whole["characteristics"] if item["key"] in keys],
+        "characteristics": [item for item in whole["characteristics"] if item.get("key") in keys],
         "findings": [item for item in whole["findings"] if item["code"] not in theirs],
     }
-    return Results(results.record, {**whole, **part})
+    return Results(results.record, part)
 
 
 def _in_words(names: Names, key: str, value: Shown) -> Shown:

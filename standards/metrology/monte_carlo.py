@@ -5,13 +5,14 @@ import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any, SupportsFloat
+from typing import SupportsFloat
 
 import numpy as np
 from numpy.typing import NDArray
 
 from standards.metrology.budget import COVERAGE_FACTOR, DIVISORS, Budget, Distribution, Input
 from standards.metrology.rounding import places_of, plain, round_figures, round_places
+from standards.metrology.simulation_json import SimulationJson
 
 TRIALS = 1_000_000
 SEED = 101
@@ -60,18 +61,12 @@ class Simulation:
         """To how many significant digits of u_c the GUM interval holds: 2, 1 or none."""
         return next((n for n in (2, 1) if self.difference <= self.numerical_tolerance(n)), 0)
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self) -> SimulationJson:
         places = places_of(round_figures(self.budget.combined, 3))
-        figures = {
-            "low": self.low,
-            "high": self.high,
-            "gum_low": self.budget.value - self.expanded,
-            "gum_high": self.budget.value + self.expanded,
-            "difference": self.difference,
-            "tolerance": self.numerical_tolerance(self.digits or 1),
-            "histogram_from": self.edges[0],
-            "histogram_to": self.edges[1],
-        }
+
+        def figure(value: float) -> str:
+            return plain(round_places(value, places))
+
         return {
             "trials": self.trials,
             "seed": SEED,
@@ -79,7 +74,14 @@ class Simulation:
             "holds": self.digits > 0,
             "digits": self.digits,
             "histogram": list(self.counts),
-            **{key: plain(round_places(value, places)) for key, value in figures.items()},
+            "low": figure(self.low),
+            "high": figure(self.high),
+            "gum_low": figure(self.budget.value - self.expanded),
+            "gum_high": figure(self.budget.value + self.expanded),
+            "difference": figure(self.difference),
+            "tolerance": figure(self.numerical_tolerance(self.digits or 1)),
+            "histogram_from": figure(self.edges[0]),
+            "histogram_to": figure(self.edges[1]),
         }
 
 

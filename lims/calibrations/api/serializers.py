@@ -9,6 +9,7 @@ from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.selectors import signed_content
 from lims.web.api.base import optional_reason
 from lims.web.api.fields import ModelSerializer, StandingField
+from standards.evaluation.engine_json import EvaluationJson
 from standards.sheets.record import Record
 from standards.sheets.values import MAX_TEXT
 
@@ -154,7 +155,7 @@ class SessionSerializer(ModelSerializer):
         )
 
     @extend_schema_field(component("Evaluation", nullable=True))
-    def get_evaluation_before(self, session: Session) -> Any:
+    def get_evaluation_before(self, session: Session) -> EvaluationJson | None:
         return session.evaluation_before
 
     def get_justifications(self, session: Session) -> dict[str, str]:

@@ -1,7 +1,8 @@
 from __future__ import annotations
 
+from collections.abc import Sequence
 from datetime import date
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypedDict
 
 from django.conf import settings
 from django.db import models
@@ -16,10 +17,12 @@ from lims.calibrations.models.cell_paths import cell_label, cell_words
 from lims.core.language import procedure_choices, procedure_title, say
 from lims.instruments.models import Customer, Instrument, Reference, Sample
 from lims.instruments.models.base import external_id_field
+from lims.instruments.used_references import UsedReference
 from lims.procedures.catalogue import procedure_of
 from lims.procedures.models import ProcedureVersion
 from standards import get_procedure
-from standards.evaluation.findings import CONCLUSION_LABELS, Conclusion
+from standards.evaluation.engine_json import EvaluationJson
+from standards.evaluation.findings import CONCLUSION_LABELS, Conclusion, FindingJson
 from standards.evaluation.procedure import Procedure
 
 
@@ -32,6 +35,13 @@ class State(models.TextChoices):
 
 
 OPEN_STATES = (State.DRAFT, State.SUBMITTED, State.CHECKED)
+
+
+class Traceability(TypedDict):
+    """The references' values and the lab's findings, copied at submission."""
+
+    references: Sequence[UsedReference]
+    checks: Sequence[FindingJson]
 
 
 def _subject(model: Any, name: str, label: Any) -> Any:
@@ -82,14 +92,17 @@ class Session(Tracked):
     )
     amendment_reason = models.CharField(_("reason for the amendment"), max_length=1000, blank=True)
     submissions = models.PositiveSmallIntegerField(_("submissions"), default=0)
-    # The references' values and the lab's findings, copied at submission.
-    traceability = models.JSONField(_("traceability"), null=True, blank=True)
+    traceability: models.JSONField[Traceability | None, Traceability | None] = models.JSONField(
+        _("traceability"), null=True, blank=True
+    )
     # Approved, and neither replaced nor withdrawn.
     in_force = models.BooleanField(_("in force"), default=False)
 
     version = models.PositiveIntegerField(default=1)
-    evaluation = models.JSONField(default=dict, blank=True)
-    evaluation_before = models.JSONField(null=True, blank=True)
+    evaluation: models.JSONField[EvaluationJson, EvaluationJson] = models.JSONField(default=dict, blank=True)
+    evaluation_before: models.JSONField[EvaluationJson | None, EvaluationJson | None] = models.JSONField(
+        null=True, blank=True
+    )
     conclusion = models.CharField(_("conclusion"), max_length=10, default=Conclusion.INCOMPLETE.value)
     updated_at = models.DateTimeField(_("last change"), default=timezone.now)
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
 
+from lims.instruments.used_references import UsedReference
 from standards.errors import BadValue
 from standards.evaluation.filling import certificate_unit, fill_conversion
 from standards.evaluation.findings import Finding, Severity
@@ -38,7 +38,7 @@ _NOT_FILLED = Text(
 )
 
 
-def values_of(need: Need, item: Mapping[str, Any]) -> dict[str, str]:
+def values_of(need: Need, item: UsedReference) -> dict[str, str]:
     """What one used reference's certificate and the internal checks that still hold say."""
     values = dict(item["certificate"]["values"]) if item["certificate"] else {}
     if "mpe" in values and (size := Fraction(values.get("value", 0))):
@@ -50,7 +50,7 @@ def values_of(need: Need, item: Mapping[str, Any]) -> dict[str, str]:
     return values | dict(need.derive(values)) if need.derive else values
 
 
-def suppliers(need: Need, chosen: Sequence[Mapping[str, Any]]) -> Sequence[Mapping[str, Any]]:
+def suppliers(need: Need, chosen: Sequence[UsedReference]) -> Sequence[UsedReference]:
     """Where corrections are read, the room's thermometer must not stand in for the standard one."""
     if need.least > 1:  # they are all used, so the widest tolerance stands for them
         chosen = sorted(chosen, key=lambda item: -Fraction(values_of(need, item).get("mpe") or 0))
@@ -58,14 +58,14 @@ def suppliers(need: Need, chosen: Sequence[Mapping[str, Any]]) -> Sequence[Mappi
     return [item for item in chosen if not corrections.isdisjoint(values_of(need, item))] or chosen
 
 
-def kept_in(need: Need, item: Mapping[str, Any]) -> str:
+def kept_in(need: Need, item: UsedReference) -> str:
     """The unit of a used reference's certificate. Records of earlier releases did not copy it."""
     kind = None if "unit" in item else reference_kinds().get(item["kind"])
     own = need.kind.unit if item["kind"] == need.kind.code else ""
     return item.get("unit") or (kind.unit if kind else "") or own
 
 
-def conversions(need: Need, record: Record, item: Mapping[str, Any]) -> dict[Fill, Conversion | BadValue]:
+def conversions(need: Need, record: Record, item: UsedReference) -> dict[Fill, Conversion | BadValue]:
     """For each cell that the reference fills: how its value gets there, or why it cannot."""
     found: dict[Fill, Conversion | BadValue] = {}
     unit, values = kept_in(need, item), values_of(need, item)
@@ -104,11 +104,11 @@ def filled(
             yield fill, convert.text(text)
 
 
-def cells_from(need: Need, record: Record, item: Mapping[str, Any]) -> Iterator[tuple[Fill, str]]:
+def cells_from(need: Need, record: Record, item: UsedReference) -> Iterator[tuple[Fill, str]]:
     return filled(need, values_of(need, item), conversions(need, record, item))
 
 
-def value_findings(need: Need, record: Record, chosen: Sequence[Mapping[str, Any]]) -> list[Finding]:
+def value_findings(need: Need, record: Record, chosen: Sequence[UsedReference]) -> list[Finding]:
     """Against the first of the chosen references; where the record is far from that, against another that fits."""
     each = [
         [
@@ -129,7 +129,7 @@ def place_in_use(record: Record, path: str) -> Place | None:
     )
 
 
-def _unit_findings(need: Need, record: Record, item: Mapping[str, Any]) -> Iterator[Finding]:
+def _unit_findings(need: Need, record: Record, item: UsedReference) -> Iterator[Finding]:
     for fill, problem in conversions(need, record, item).items():
         if isinstance(problem, BadValue) and (place := place_in_use(record, fill.path)) and not place.item:
             name = f"{item['code']} {item['name']}"
@@ -137,7 +137,7 @@ def _unit_findings(need: Need, record: Record, item: Mapping[str, Any]) -> Itera
             yield Finding("reference_unit", Severity.BLOCKING, "ISO/IEC 17025 6.5", fill.path, message)
 
 
-def _differences(need: Need, record: Record, item: Mapping[str, Any]) -> Iterator[Finding]:
+def _differences(need: Need, record: Record, item: UsedReference) -> Iterator[Finding]:
     values = values_of(need, item)
     for fill, certified in cells_from(need, record, item):
         if (place := place_in_use(record, fill.path)) is None:

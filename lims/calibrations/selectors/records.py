@@ -22,6 +22,7 @@ from standards.errors import InvalidInput
 from standards.evaluation.engine import check_by_monte_carlo
 from standards.evaluation.procedure import Procedure
 from standards.evaluation.report import Graph, Results
+from standards.metrology.simulation_json import SimulationJson
 from standards.sheets.record import Record
 
 
@@ -78,7 +79,7 @@ def record_context(session: Session, standing: EvaluatedRecord) -> dict[str, Any
     }
 
 
-def monte_carlo_check(session: Session, index: int, phase: str = "") -> dict[str, Any]:
+def monte_carlo_check(session: Session, index: int, phase: str = "") -> SimulationJson:
     """From the same model function, and the same options, that gave the budget."""
     signed = None if session.state == State.DRAFT else session.evaluation
     standing = EvaluatedRecord.computed(session, options=signed["options"] if signed else None)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 from fractions import Fraction
-from typing import Any
 
 from django.db.models import QuerySet
 
@@ -18,6 +17,7 @@ from lims.core.dates import last_valid_day
 from lims.instruments.models import Move, Reference, ReferenceCertificate
 from lims.instruments.models.points import as_sources
 from lims.instruments.services import references
+from lims.instruments.used_references import UsedCertificate, UsedCheck, UsedReference
 from standards import get_procedure
 from standards.evaluation.findings import Conclusion, Finding, Severity
 from standards.evaluation.procedure import Procedure
@@ -26,7 +26,7 @@ from standards.metrology.rounding import brief
 from standards.sheets.record import Record
 from standards.text import Text
 
-Used = dict[str, Any]
+Used = UsedReference
 
 _UNFIT: dict[str, Text] = {
     Reference.Fitness.OUT_OF_SERVICE: Text("{name} 在 {day} 已停用。", "{name} was out of service on {day}."),
@@ -39,7 +39,7 @@ _UNFIT: dict[str, Text] = {
 }
 
 
-def used_references(session: Session) -> list[Used]:
+def used_references(session: Session) -> list[UsedReference]:
     """Plain data, so that it can be copied into the record."""
     cleared = cleared_of(session)
     used = {
@@ -51,45 +51,58 @@ def used_references(session: Session) -> list[Used]:
     return list(used.values())
 
 
-def _as_used(reference: Reference, procedure: Procedure, day: date, cleared: Sequence[Session]) -> Used:
+def _as_used(
+    reference: Reference, procedure: Procedure, day: date, cleared: Sequence[Session]
+) -> UsedReference:
     """A failed check among `cleared` counts for nothing, and nor does the time out of service that it began."""
     failed = [check for check in cleared if check.equipment_id == reference.pk]
     excused = {record.performed_on for check in failed for record in (check, check.original)}
     certificate = reference.certificate_on(day)
     standards = {code for need in procedure.needs if need.takes(reference.kind) for code in need.checks}
     checks = {code: latest_check(reference, code, day, failed) for code in sorted(standards)}
-    move = reference.last_move(day)
-    besides = {
-        "stand_in": certificate and stand_in(certificate, procedure),
-        "opened": reference.days_once_open
-        and {"on": str(reference.opened_on or ""), "until": str(reference.open_until or "")},
-        "archived": reference.archived,
-        "doubts": certificate and [question.as_json() for question in certificate.doubts.values()],
-        "voided": move
-        and {
-            code: move.moved_on.isoformat()
-            for code, check in checks.items()
-            if check is None and _approved_checks(reference, code, day).exists()
-        },
-    }
-    return {
+    used: UsedReference = {
         "id": reference.pk,
-        **{
-            name: getattr(reference, name)
-            for name in ("code", "kind", "name", "model", "serial_number", "measuring_range", "unit")
-        },
+        "code": reference.code,
+        "kind": reference.kind,
+        "name": reference.name,
+        "model": reference.model,
+        "serial_number": reference.serial_number,
+        "measuring_range": reference.measuring_range,
+        "unit": reference.unit,
         "fitness": reference.fitness_on(day, excused).value,
-        "certificate": certificate
-        and {
-            "id": certificate.pk,
-            "number": certificate.number,
-            "issuer": certificate.issuer,
-            "valid_until": certificate.valid_until.isoformat(),
-            "accuracy": certificate.accuracy,
-            "values": _values(certificate),
-        },
+        "certificate": _as_copied(certificate) if certificate else None,
         "checks": checks,
-        **{name: value for name, value in besides.items() if value},
+    }
+    if certificate and (tolerance := stand_in(certificate, procedure)):
+        used["stand_in"] = tolerance
+    if reference.days_once_open:
+        used["opened"] = {"on": str(reference.opened_on or ""), "until": str(reference.open_until or "")}
+    if reference.archived:
+        used["archived"] = True
+    if certificate and (doubts := certificate.doubts):
+        used["doubts"] = [question.as_json() for question in doubts.values()]
+    if voided := _voided(reference, day, checks):
+        used["voided"] = voided
+    return used
+
+
+def _voided(reference: Reference, day: date, checks: dict[str, UsedCheck | None]) -> dict[str, str]:
+    move = reference.last_move(day)
+    return {
+        code: move.moved_on.isoformat()
+        for code, check in checks.items()
+        if move and check is None and _approved_checks(reference, code, day).exists()
+    }
+
+
+def _as_copied(certificate: ReferenceCertificate) -> UsedCertificate:
+    return {
+        "id": certificate.pk,
+        "number": certificate.number,
+        "issuer": certificate.issuer,
+        "valid_until": certificate.valid_until.isoformat(),
+        "accuracy": certificate.accuracy,
+        "values": _values(certificate),
     }
 
 
@@ -128,7 +141,7 @@ def _came_after(check: Session, move: Move) -> bool:
 
 def latest_check(
     reference: Reference, standard: str, day: date, besides: Sequence[Session] = ()
-) -> dict[str, Any] | None:
+) -> UsedCheck | None:
     """The last approved internal check of this equipment, up to that day, unless a move has voided it."""
     checks = _approved_checks(reference, standard, day).exclude(pk__in=[item.pk for item in besides])
     if get_procedure(standard).voided_by_move and (move := reference.last_move(day)):
@@ -150,13 +163,15 @@ def latest_check(
     }
 
 
-def _needs(procedure: Procedure, record: Record, used: Sequence[Used]) -> Iterator[tuple[Need, list[Used]]]:
+def _needs(
+    procedure: Procedure, record: Record, used: Sequence[UsedReference]
+) -> Iterator[tuple[Need, list[UsedReference]]]:
     for need in procedure.needs:
         if record.applies(need.when):
             yield need, [item for item in used if need.takes(item["kind"])]
 
 
-def relied_on(procedure: Procedure, record: Record, used: Sequence[Used]) -> list[Used]:
+def relied_on(procedure: Procedure, record: Record, used: Sequence[UsedReference]) -> list[UsedReference]:
     """The references with only those internal checks that this record's method calls for."""
     asked = {code for need, _ in _needs(procedure, record, used) for code in need.checks}
     return [
@@ -165,7 +180,7 @@ def relied_on(procedure: Procedure, record: Record, used: Sequence[Used]) -> lis
     ]
 
 
-def reference_values(procedure: Procedure, record: Record, used: Sequence[Used]) -> dict[str, str]:
+def reference_values(procedure: Procedure, record: Record, used: Sequence[UsedReference]) -> dict[str, str]:
     """The cells that the chosen references fill; of several of one kind, the first."""
     cells: dict[str, str] = {}
     for need, chosen in _needs(procedure, record, used):
@@ -175,7 +190,7 @@ def reference_values(procedure: Procedure, record: Record, used: Sequence[Used])
 
 
 def reference_findings(
-    procedure: Procedure, record: Record, used: Sequence[Used], day: date
+    procedure: Procedure, record: Record, used: Sequence[UsedReference], day: date
 ) -> Iterator[Finding]:
     for item in used:
         if item["fitness"] != Reference.Fitness.FIT:
@@ -235,14 +250,16 @@ def reference_findings(
         yield from range_findings(procedure, need, record, chosen)
 
 
-def far_value_findings(procedure: Procedure, record: Record, used: Sequence[Used]) -> Iterator[Finding]:
+def far_value_findings(
+    procedure: Procedure, record: Record, used: Sequence[UsedReference]
+) -> Iterator[Finding]:
     """For the readings as found, which a certificate prints too."""
     for need, chosen in _needs(procedure, record, used):
         found = [*value_findings(need, record, chosen), *range_findings(procedure, need, record, chosen)]
         yield from (item for item in found if item.severity is Severity.BLOCKING)
 
 
-def _check_findings(item: Used, code: str, day: date) -> Iterator[Finding]:
+def _check_findings(item: UsedReference, code: str, day: date) -> Iterator[Finding]:
     check = get_procedure(code)
     if moved_on := item.get("voided", {}).get(code):
         kind, severity = "check_voided", Severity.BLOCKING
@@ -260,11 +277,11 @@ def _check_findings(item: Used, code: str, day: date) -> Iterator[Finding]:
         yield Finding(kind, severity, check.sheet.sections[-1].clause, "references", message)
 
 
-def _name(item: Used) -> str:
+def _name(item: UsedReference) -> str:
     return f"{item['code']} {item['name']}"
 
 
-def _check_problem(check: dict[str, Any] | None, day: date) -> Text | None:
+def _check_problem(check: UsedCheck | None, day: date) -> Text | None:
     if check is None:
         return Text("没有已批准的记录", "there is no approved record")
     if check["conclusion"] == Conclusion.FAIL:

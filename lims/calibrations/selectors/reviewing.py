@@ -1,8 +1,8 @@
 """What a reviewer decides on: results beside their limits and last time's, and what has changed."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NotRequired
 
 from django.utils import timezone
 
@@ -21,12 +21,11 @@ from lims.calibrations.selectors.runs import run_recorders
 from lims.core.rights import Right
 from lims.instruments.models import Instrument
 from lims.lab.models import Laboratory
-from standards.evaluation.conformity import stored_within
+from standards.evaluation.conformity import CharacteristicJson, stored_within
+from standards.evaluation.engine_json import EvaluationJson, conformity_of
 from standards.evaluation.report import Figures, Results, Table, with_content
 from standards.sheets.record import Record
 from standards.text import Text
-
-Json = Mapping[str, Any]
 
 
 def summary_figures(session: Session, standing: EvaluatedRecord) -> list[tuple[Text, str, str]]:
@@ -83,11 +82,18 @@ def last_time(session: Session) -> Session | None:
     return earlier.order_by("-performed_on", "-pk").first()
 
 
-def judged_results(evaluation: Json, last: Session | None) -> list[Json]:
+class Compared(CharacteristicJson):
+    last: CharacteristicJson | None
+    # Under a decision rule.
+    rule: NotRequired[str]
+    outcome: NotRequired[str]
+
+
+def judged_results(evaluation: EvaluationJson, last: Session | None) -> list[Compared]:
     """Each characteristic, with its `outcome` under a decision rule, and its counterpart of `last` time."""
+    conformity = conformity_of(evaluation)
     stated = {
-        (item["label"]["en"], item.get("field")): item
-        for item in (evaluation["results"].get("conformity") or {}).get("items", ())
+        (item["label"]["en"], item.get("field")): item for item in (conformity["items"] if conformity else ())
     }
     earlier = [_flagged(item) for item in last.evaluation.get("characteristics", ())] if last else []
     return [
@@ -99,14 +105,16 @@ def judged_results(evaluation: Json, last: Session | None) -> list[Json]:
     ]
 
 
-def _flagged(item: Json) -> Json:
+def _flagged(item: CharacteristicJson) -> CharacteristicJson:
     return {**item, "within": stored_within(item)}
 
 
-def _counterpart(item: Json, earlier: Sequence[Json]) -> Json | None:
+def _counterpart(
+    item: CharacteristicJson, earlier: Sequence[CharacteristicJson]
+) -> CharacteristicJson | None:
     """20.06 mg/L from one year's reference material is the same point as 19.98 from the next one's."""
 
-    def place(of: Json) -> tuple[str, str | None]:
+    def place(of: CharacteristicJson) -> tuple[str, str | None]:
         return of["unit"], of["point"] and f"{float(of['point']):.2g}"
 
     # Version 1.0.0 stored no key.
@@ -181,3 +189,6 @@ def approval_gap(checker: User, session: Session) -> str:
     if approvers == [checker] and not Laboratory.load().checker_may_approve:
         return "only_checker"
     return "" if approvers else "nobody"
+
+
+Json = EvaluationJson

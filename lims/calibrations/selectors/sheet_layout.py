@@ -1,10 +1,10 @@
 """A sheet laid out as a form. The entry page, the review page, the raw record and the spreadsheet all draw this."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
-from standards.evaluation.findings import Severity
+from standards.evaluation.engine_json import EvaluationJson
+from standards.evaluation.findings import FindingJson, Severity
 from standards.evaluation.validation import leaves
 from standards.metrology.numbers import Reading
 from standards.sheets.declaration import SUMMARY, Field, Output, Section
@@ -89,7 +89,7 @@ class Layout:
     def __init__(
         self,
         record: Record,
-        evaluation: Mapping[str, Any] | None = None,
+        evaluation: EvaluationJson | None = None,
         *,
         blank: bool,
         spare_rows: int = 0,
@@ -236,7 +236,7 @@ class Layout:
         return [result for result in results if result.value or self.blank or keep_empty]
 
 
-def _outside_limits(record: Record, findings: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+def _outside_limits(record: Record, findings: Sequence[FindingJson]) -> Iterator[str]:
     """The paths of results that broke their limit: the finding `KEY_limit` points into their row."""
     for finding in findings:
         if finding["severity"] == Severity.LIMIT and finding["code"].endswith("_limit"):

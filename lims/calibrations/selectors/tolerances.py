@@ -4,11 +4,11 @@ The built-in procedures take its readings as shown. Their error is then at most 
 and its U together, so that sum stands for the tolerance, and the document says so.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import Any
 
 from lims.instruments.models import ReferenceCertificate
+from lims.instruments.used_references import StandIn, UsedReference
 from standards.evaluation.findings import Finding, Severity
 from standards.evaluation.procedure import Procedure
 from standards.evaluation.references import Need
@@ -25,7 +25,7 @@ _SAYS = Text(
 _SPAN = Text("（取 {span} 各校准点中的最大者）", " (the greatest of the calibrated points in {span})")
 
 
-def stand_in(certificate: ReferenceCertificate, procedure: Procedure) -> dict[str, str] | None:
+def stand_in(certificate: ReferenceCertificate, procedure: Procedure) -> StandIn | None:
     """None where it has a tolerance, or a correction lacks its U. A lab's own procedure applies corrections itself."""
     if certificate.mpe or procedure not in installed():
         return None
@@ -45,7 +45,7 @@ def stand_in(certificate: ReferenceCertificate, procedure: Procedure) -> dict[st
     }
 
 
-def stand_in_findings(need: Need, record: Record, chosen: Sequence[Mapping[str, Any]]) -> Iterator[Finding]:
+def stand_in_findings(need: Need, record: Record, chosen: Sequence[UsedReference]) -> Iterator[Finding]:
     for fill in need.fills:
         if fill.source != "mpe" or (typed := record.values.get(fill.path)) is None:
             continue

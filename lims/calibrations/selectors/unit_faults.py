@@ -1,17 +1,17 @@
 """Why a record that was approved before 1.2.0 may be false for a unit, a check point or a reference's range."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import Any
 
 from lims.calibrations.models import Session
 from lims.calibrations.models.cell_paths import BEFORE
 from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.selectors.certified_values import conversions, place_in_use, suppliers, values_of
 from lims.calibrations.selectors.reference_ranges import range_findings
-from lims.calibrations.selectors.references import Used
 from lims.checks.selectors.plans import result_units
+from lims.instruments.used_references import UsedCheck, UsedReference
 from standards.errors import BadValue
+from standards.evaluation.engine_json import EvaluationJson
 from standards.evaluation.measurands import Measurand
 from standards.evaluation.references import Need
 from standards.metrology.rounding import brief
@@ -43,7 +43,8 @@ _ROUNDING = Fraction(1, 10**5)
 def unit_faults(session: Session) -> list[Text]:
     """From what was stored when it was signed. Empty where none of them touches it."""
     procedure, written = session.procedure, RecordContents.of(session)
-    used = [_with_units(item) for item in (session.traceability or {}).get("references", ())]
+    copied = session.traceability["references"] if session.traceability else []
+    used = [_with_units(item) for item in copied]
     reasons: list[Text] = []
     for phase in ("", BEFORE) if session.adjustment else ("",):
         record = Record(procedure.sheet, written.cells(phase))
@@ -61,15 +62,15 @@ def unit_faults(session: Session) -> list[Text]:
     return list(dict.fromkeys(reasons))
 
 
-def _with_units(item: Used) -> Used:
-    checks = {
-        code: check and {"units": result_units(Session.objects.get(pk=check["session"]))} | check
+def _with_units(item: UsedReference) -> UsedReference:
+    checks: dict[str, UsedCheck | None] = {
+        code: {"units": result_units(Session.objects.get(pk=check["session"])), **check} if check else None
         for code, check in item["checks"].items()
     }
     return item | {"checks": checks}
 
 
-def _values(need: Need, record: Record, chosen: Sequence[Used]) -> Iterator[Text]:
+def _values(need: Need, record: Record, chosen: Sequence[UsedReference]) -> Iterator[Text]:
     """Cells for which the reference was read in another unit. One that was put right by hand is sound."""
     for item in suppliers(need, chosen)[:1]:
         values, name = values_of(need, item), f"{item['code']} {item['name']}"
@@ -92,7 +93,7 @@ def _values(need: Need, record: Record, chosen: Sequence[Used]) -> Iterator[Text
                 )
 
 
-def _points(measurand: Measurand, evaluation: Mapping[str, Any]) -> Iterator[Text]:
+def _points(measurand: Measurand, evaluation: EvaluationJson) -> Iterator[Text]:
     scope, cmc, components = (
         [row for row in evaluation["options"].get(name, ()) if row["quantity"] == measurand.key]
         for name in ("scope", "cmc", "components")

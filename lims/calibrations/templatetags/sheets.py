@@ -12,10 +12,15 @@ from lims.calibrations.selectors.assessment import message_of
 from lims.calibrations.selectors.sheet_layout import Cell
 from lims.core.language import say
 from lims.web import charts, typesetting
-from standards.evaluation.conformity import limits_text
+from standards.evaluation.conformity import CharacteristicJson, limits_text
+from standards.evaluation.engine_json import EvaluationJson
 from standards.evaluation.findings import CONCLUSION_LABELS, SEVERITY_LABELS
+from standards.evaluation.report import Graph
+from standards.evaluation.report_json import GraphJson, graph_json
+from standards.evaluation.uncertainty import BudgetJson
 from standards.metrology.budget import DISTRIBUTION_LABELS
 from standards.metrology.decision import OUTCOME_LABELS, RULE_LABELS
+from standards.metrology.simulation_json import SimulationJson
 from standards.sheets.declaration import Field, Kind, Needed, Section
 from standards.sheets.values import NO, YES, shown
 from standards.text import Text
@@ -40,7 +45,7 @@ def named(code: str, vocabulary: str) -> Text:
 
 
 @register.filter
-def limits(item: dict[str, Any]) -> str:
+def limits(item: CharacteristicJson) -> str:
     return limits_text(item["low"], item["high"])
 
 
@@ -53,7 +58,7 @@ def clause(number: str) -> Text:
 
 
 @register.simple_tag
-def conclusion(evaluation: dict[str, Any]) -> SafeString:
+def conclusion(evaluation: EvaluationJson) -> SafeString:
     return format_html('<span class="badge {code}">{label}</span>', **conclusion_badge(evaluation))
 
 
@@ -118,8 +123,8 @@ def box(context: template.Context, cell: Cell, column: Any = None) -> SafeString
 
 
 @register.inclusion_tag("calibrations/charts/graph.html", takes_context=True)
-def graph(context: template.Context, block: Any) -> dict[str, Any]:
-    data = block if isinstance(block, dict) else vars(block)
+def graph(context: template.Context, block: Graph | GraphJson) -> dict[str, Any]:
+    data = graph_json(block) if isinstance(block, Graph) else block
     points = [(float(x), float(y)) for x, y in data["points"]]
     ends = [
         (float(end), float(data["intercept"]) + float(data["slope"]) * float(end))
@@ -143,7 +148,7 @@ def graph(context: template.Context, block: Any) -> dict[str, Any]:
 
 
 @register.inclusion_tag("calibrations/charts/histogram.html")
-def histogram(check: dict[str, Any]) -> dict[str, Any]:
+def histogram(check: SimulationJson) -> dict[str, Any]:
     low, high, counts = float(check["histogram_from"]), float(check["histogram_to"]), check["histogram"]
     shares, step = [100 * count / check["trials"] for count in counts], (high - low) / len(counts)
     x, y = charts.across([low, high], charts.ticks_within(low, high)), charts.upward([0, *shares])
@@ -151,7 +156,6 @@ def histogram(check: dict[str, Any]) -> dict[str, Any]:
         (x(low + n * step), y(share), round(x(low + step) - x(low), 1), round(y.start - y(share), 1))
         for n, share in enumerate(shares)
     ]
-    ends = {name: [x(float(check[f"{name}low"])), x(float(check[f"{name}high"]))] for name in ("", "gum_")}
     return charts.frame(
         x,
         y,
@@ -159,8 +163,8 @@ def histogram(check: dict[str, Any]) -> dict[str, Any]:
         x_label=_("Value"),
         y_label=_("Share of trials (%)"),
         bars=bars,
-        simulated=ends[""],
-        gum=ends["gum_"],
+        simulated=[x(float(check["low"])), x(float(check["high"]))],
+        gum=[x(float(check["gum_low"])), x(float(check["gum_high"]))],
     )
 
 
@@ -174,7 +178,7 @@ def bar(share_pct: str) -> SafeString:
 
 
 @register.simple_tag
-def shares(budget: dict[str, Any]) -> SafeString:
+def shares(budget: BudgetJson) -> SafeString:
     rows = ((say(item["source"]), bar(item["share_pct"]), item["share_pct"]) for item in budget["components"])
     return format_html(
         '<table class="shares">{}</table>',

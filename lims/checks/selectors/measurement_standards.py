@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from django.apps import apps
 from django.db.models import Prefetch, QuerySet
 
 from lims.checks.models import MeasurementStandard, Plan
 from lims.checks.selectors.plans import Progress, running_plans
+from lims.instruments.used_references import UsedStandard
 from standards.evaluation.procedure import Activity
 
 if TYPE_CHECKING:
@@ -74,7 +75,7 @@ def standard_used(
     )
 
 
-def as_printed(session: Session, references: Collection[int]) -> dict[int, dict[str, Any]]:
+def as_printed(session: Session, references: Collection[int]) -> dict[int, UsedStandard]:
     """Plain data for the record's copy, under the id of the main reference."""
     standard = standard_used(session, standards_for(session), references)
     if standard is None or (assessment := standard.assessment_on(session.performed_on)) is None:
@@ -82,7 +83,9 @@ def as_printed(session: Session, references: Collection[int]) -> dict[int, dict[
     return {
         standard.main_reference_id: {
             "id": standard.pk,
-            **{name: getattr(standard, name) for name in ("name", "measuring_range", "accuracy")},
+            "name": standard.name,
+            "measuring_range": standard.measuring_range,
+            "accuracy": standard.accuracy,
             "number": assessment.number,
             "issuer": assessment.issuer,
             "valid_until": assessment.valid_until.isoformat(),

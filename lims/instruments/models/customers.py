@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import count
-from typing import Any
+from typing import Any, TypedDict
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -12,6 +12,11 @@ from django.utils.translation import gettext_lazy as _
 from lims.instruments.models.base import Mergeable, Registered
 from lims.instruments.models.procedures import ProcedureTitles, procedure_title, standing_records
 from lims.instruments.search_text import customer_likeness, instrument_likeness
+
+
+class PrintedCustomer(TypedDict):
+    name: str
+    address: str
 
 
 class Customer(Mergeable):
@@ -40,7 +45,7 @@ class Customer(Mergeable):
         return int(Instrument.objects.filter(customer__merged_into=self, merged_into=None).count())
 
     @property
-    def as_printed(self) -> dict[str, str]:
+    def as_printed(self) -> PrintedCustomer:
         return {"name": self.name, "address": self.address}
 
 

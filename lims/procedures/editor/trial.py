@@ -10,7 +10,8 @@ from typing import Any, Protocol
 from lims.core.language import say
 from lims.core.providers import Providers
 from standards.evaluation.engine import Evaluation, assess
-from standards.evaluation.findings import CONCLUSION_LABELS, Severity
+from standards.evaluation.engine_json import EvaluationJson
+from standards.evaluation.findings import CONCLUSION_LABELS, Conclusion, Severity
 from standards.evaluation.options import GENERAL
 from standards.evaluation.procedure import Procedure
 from standards.evaluation.report import Results
@@ -72,7 +73,7 @@ class Trial:
         return assess(self.procedure, self.cells, dict(self.options))
 
     @cached_property
-    def evaluation(self) -> dict[str, Any]:
+    def evaluation(self) -> EvaluationJson:
         return self.live.as_json()
 
     @property
@@ -111,7 +112,7 @@ class Trial:
             },
             "conclusion": {
                 "code": evaluation["conclusion"],
-                "label": say(CONCLUSION_LABELS[evaluation["conclusion"]]),
+                "label": say(CONCLUSION_LABELS[Conclusion(evaluation["conclusion"])]),
             },
             "outcome": drawn.outcome,
             "certificate": certificates.only.html(self) if view == "certificate" else "",

@@ -19,6 +19,7 @@ from lims.tables.csv_reader import decode
 from lims.tables.grid import Unreadable
 from standards import InvalidInput, evaluate, formulas
 from standards.evaluation.engine import evaluate_cells
+from standards.evaluation.engine_json import EvaluationJson
 from standards.evaluation.procedure import Procedure
 from standards.sheets.cells import flatten
 from standards.sheets.values import storable
@@ -51,7 +52,7 @@ class Command(BaseCommand):
             sys.exit(1)
 
 
-def _all_answers(files: list[str], procedure_file: str | None) -> Iterator[Json]:
+def _all_answers(files: list[str], procedure_file: str | None) -> Iterator[EvaluationJson | Json]:
     try:
         own = None if procedure_file is None else formulas.load(_read(procedure_file))
     except (Refusal, InvalidInput) as error:
@@ -61,7 +62,7 @@ def _all_answers(files: list[str], procedure_file: str | None) -> Iterator[Json]
         yield from _answers(name, own)
 
 
-def _answers(name: str, own: Procedure | None) -> Iterator[Json]:
+def _answers(name: str, own: Procedure | None) -> Iterator[EvaluationJson | Json]:
     try:
         evaluations = _evaluations(_read(name), own)
     except (Refusal, InvalidInput) as error:
@@ -89,7 +90,7 @@ def _read(name: str) -> bytes:
     return content
 
 
-def _evaluations(content: bytes, own: Procedure | None) -> list[Callable[[], Json]]:
+def _evaluations(content: bytes, own: Procedure | None) -> list[Callable[[], EvaluationJson]]:
     try:
         text = "" if content.startswith(b"PK") else decode(content).strip()
     except Unreadable:
@@ -108,7 +109,7 @@ def _evaluations(content: bytes, own: Procedure | None) -> list[Callable[[], Jso
     ]
 
 
-def _evaluate_record(record: object, own: Procedure | None) -> Json:
+def _evaluate_record(record: object, own: Procedure | None) -> EvaluationJson:
     if not isinstance(record, dict):
         raise Invalid("A record is an object with “standard” and “readings”.", code="wrong_type")
     if own and record.get("standard") in (None, "", own.code):

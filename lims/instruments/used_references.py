@@ -1,0 +1,79 @@
+"""A reference as it stood on the day of use, in the plain data that a record and its certificate keep.
+
+`used_references` in `lims.calibrations` makes it. Models and checks read it too, so its shape lies below them all.
+"""
+
+from typing import NotRequired, TypedDict
+
+from standards.text import TextJson
+
+
+class UsedCertificate(TypedDict):
+    id: int
+    number: str
+    issuer: str
+    valid_until: str
+    accuracy: str
+    values: dict[str, str]
+
+
+class UsedCheck(TypedDict):
+    """The equipment's last internal check by one procedure."""
+
+    session: int
+    number: str
+    performed_on: str
+    conclusion: str
+    valid_until: str | None
+    summary: dict[str, str]
+    # Copied since 1.2.0.
+    units: NotRequired[dict[str, str]]
+
+
+class UsedStandard(TypedDict):
+    """The measurement standard of which it is the main reference."""
+
+    id: int
+    name: str
+    measuring_range: str
+    accuracy: str
+    number: str
+    issuer: str
+    valid_until: str
+
+
+class StandIn(TypedDict):
+    """The tolerance that stands in for a certificate's corrections."""
+
+    mpe: str
+    unit: str
+    span: str
+
+
+class Opened(TypedDict):
+    on: str
+    until: str
+
+
+class UsedReference(TypedDict):
+    id: int
+    code: str
+    kind: str
+    name: str
+    model: str
+    serial_number: str
+    measuring_range: str
+    # Copied since 1.2.0.
+    unit: NotRequired[str]
+    fitness: str
+    certificate: UsedCertificate | None
+    # By the code of the check's procedure.
+    checks: dict[str, UsedCheck | None]
+    # Each of these is there only where it applies.
+    stand_in: NotRequired[StandIn]
+    opened: NotRequired[Opened]
+    archived: NotRequired[bool]
+    doubts: NotRequired[list[TextJson]]
+    # For each check that a move has voided, the day of the move.
+    voided: NotRequired[dict[str, str]]
+    measurement_standard: NotRequired[UsedStandard]

@@ -9,7 +9,7 @@ from operations.upgrade import selectors
 
 class AffectedFilters(Filters):
     id = id_filter("id")
-    waiting = yes_or_no(method="still_waiting", label=_("Waiting"))
+    waiting = yes_or_no(method="still_waiting", label=_("Still to be dealt with"))
     may_be_false = yes_or_no(label=_("May be false"))
 
     def find(self, queryset: Any, name: str, value: str) -> Any:

@@ -65,14 +65,21 @@ def _step(survey: Survey) -> None:
 def _list(entry: Affected, reasons: list[faults.Reason]) -> None:
     if not reasons:
         return
-    entry.reasons = [{"code": item.code, **item.words.as_json()} for item in reasons]
-    audit.save(None, entry, {"may_be_false": any(item.may_be_false for item in reasons)})
+    values = {
+        "reasons": [
+            *(entry.reasons or ()),
+            *({"code": item.code, **item.words.as_json()} for item in reasons),
+        ],
+        "may_be_false": bool(entry.may_be_false) or any(item.may_be_false for item in reasons),
+    }
+    audit.save(None, entry, values)
     # Some faults of a procedure show only with readings or references.
-    version = entry.certificate and entry.certificate.session.procedure_version
-    if version and not Affected.objects.filter(version=version).exists():
+    if entry.certificate and (version := entry.certificate.session.procedure_version):
+        listed = Affected.objects.filter(version=version).first() or Affected(version=version)
+        new = faults.OF_THE_PROCEDURE - {item["code"] for item in listed.reasons or ()}
         where = Text("{number}：", "{number}: ").format(number=entry)
-        own = [item for item in reasons if item.code in faults.OF_THE_PROCEDURE]
-        _list(Affected(version=version), [replace(item, words=where + item.words) for item in own])
+        own = [item for item in reasons if item.code in new]
+        _list(listed, [replace(item, words=where + item.words) for item in own])
 
 
 def _asked(question: Callable[[T], list[faults.Reason]], document: T) -> list[faults.Reason]:

@@ -20,4 +20,5 @@ def test_the_manager_is_told_of_a_u_that_was_a_thousand_times_too_small(tmp_path
         assert [item["code"] for item in reasons["氯离子含量测试仪"]] == ["condition_unstated"]
         (procedure,) = [item for item in lab.every("affected/") if item["version"]]
         assert lab.get(f"procedures/{procedure['version']}/").json()["code"] == "kpa"
+        assert [item["code"] for item in procedure["reasons"]] == ["no_point", "unit_lost"]
         assert "whole" in lab.manage("verify_records", "--check-head", facts["head"])

@@ -45,6 +45,10 @@ _UNIT_REPAIR = Text(
     "这样的记录都不能提交。请更正单位；同类单位会自动换算，不需要换算系数或公式中的倍数。",
     " No such record can be submitted. Correct the unit. Units of one kind are converted without a scale, and without a factor in a formula.",
 )
+_NO_UNIT = Text(
+    "“{label}”以 {unit} 为单位，但此类标准器未写明单位，其证书上的数值可能未经换算就被取用。请给出单位。",
+    "“{label}” is in {unit}, but this kind of reference states no unit, so its certificates' figures may be taken unconverted. Give it a unit.",
+)
 _PERMITTED = Text("方法规定的限值", "The method's limit")
 
 
@@ -99,6 +103,11 @@ class Layout:
         self._fills[reference.kind] += [
             replace(fill, path=f"{path}.{n}", source=f"{source}.{n}") for n in cells
         ] or [fill]
+        own_unit = certificate_unit(source, item.unit) == item.unit and certificate_unit(source, "") == ""
+        if item.unit and own_unit and not (reference.unit or reference.any_kind):
+            self.problems.warn(
+                f"{reference.path}.unit", "doubtful", _NO_UNIT.format(label=item.name, unit=item.unit)
+            )
         try:
             fill_conversion(fill, certificate_unit(source, reference.unit) or "", item.unit)
         except BadValue as problem:

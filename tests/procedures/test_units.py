@@ -295,6 +295,28 @@ def test_two_references_share_a_range_and_one_that_cannot_be_read_is_named(lab):
     assert found(draft([other]))["reference_range_unread"]["severity"] == "note"
 
 
+def test_a_reference_without_a_range_does_not_silence_anothers(lab):
+    released(lab, document("gauge_mpa"))
+    chosen = [reference(lab, "pressure_standard", text, code=f"R{text}") for text in ("0~2.5 MPa", "")]
+    draft = measured(lab, "gauge_mpa", record("gauge_60mpa"), chosen)
+    assert found(draft)["reference_range"]["severity"] == "deviation"
+
+
+def test_a_references_figures_do_not_change_their_unit_with_its_kind(lab):
+    barometer = reference(lab, "barometer", mpe="0.4")
+    with pytest.raises((ValidationError, Invalid), match=r"in hPa.*in Pa"):
+        registers.save(lab.admin, barometer, {"kind": "manometer"})
+    registers.save_certificate(lab.admin, barometer.latest_certificate, {"mpe": ""}, "The kind was wrong")
+    assert registers.save(lab.admin, barometer, {"kind": "manometer"}).unit == "Pa"
+
+
+def test_a_kind_without_a_unit_that_fills_a_field_with_one_is_questioned():
+    written = document("kpa")
+    assert "references.0.unit" not in {item.path for item in build(written).warnings}
+    del written["references"][0]["unit"]
+    assert "references.0.unit" in {item.path for item in build(written).warnings}
+
+
 def test_where_the_work_may_be_sound_a_range_asks_for_a_justification(lab):
     written = document("chamber")
     written["references"].append({"kind": "thermometer", "unit": "°C"})

@@ -43,9 +43,9 @@ class _Cell(NamedTuple):
 def range_findings(
     procedure: Procedure, need: Need, record: Record, chosen: Sequence[Item]
 ) -> Iterator[Finding]:
-    """Of several of one kind, one must reach each value. A reference without a range is not judged."""
-    items = suppliers(need, chosen)
-    if not items or not all(map(_has_range, items)):
+    """Of several of one kind, one must reach each value. Whether one without a range does, a person must say."""
+    used = suppliers(need, chosen)
+    if not (items := list(filter(_has_range, used))):
         return
     ranges = [span for item in items for span in _spans(need, item)]
     names = {
@@ -58,7 +58,11 @@ def range_findings(
             "reference_range_unread", Severity.NOTE, _CLAUSE, "references", _UNREAD.format(unit=unit, **names)
         )
     beyond = [cell for cell in cells if not _reached(cell, ranges)]
-    certain = [cell for cell in beyond if not _in_doubt(procedure, need, record, cell, ranges)]
+    certain = [
+        cell
+        for cell in beyond
+        if len(items) == len(used) and not _in_doubt(procedure, need, record, cell, ranges)
+    ]
     for cell in (certain or beyond)[:1]:
         place = record.sheet.locate(cell.path)
         value = f"{cell.value} {cell.unit}"

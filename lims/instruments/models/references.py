@@ -23,6 +23,7 @@ from standards.evaluation.reference_limits import doubts
 from standards.evaluation.registry import outlines, reference_kinds
 from standards.metrology.numbers import parse_quantity, unit_in
 from standards.metrology.rounding import brief
+from standards.metrology.symbols import spelled
 from standards.text import Text
 
 
@@ -67,6 +68,21 @@ class Reference(Registered):
     def clean(self) -> None:
         if self.opened_on and self.opened_on > timezone.localdate():
             raise ValidationError({"opened_on": ValidationError(_("This day has not come yet."), "future")})
+        if self.pk and (fault := Reference.objects.get(pk=self.pk).against_kind(self.kind)):
+            raise ValidationError({"kind": ValidationError(fault, "other_unit")})
+
+    def against_kind(self, kind: str) -> str:
+        """Why it cannot become of this kind, or nothing. Its certificates' figures have no unit of their own."""
+        other = reference_kinds().get(kind)
+        if not (other and other.unit and self.unit) or spelled(other.unit) == spelled(self.unit):
+            return ""
+        if not any(item.has_figures for item in self.certificates.all()):
+            return ""
+        message = _(
+            "Its certificates' figures are in %(unit)s, and that kind keeps them in %(other)s."
+            " Clear them first, or register it anew."
+        )
+        return message % {"unit": self.unit, "other": other.unit}
 
     @property
     def open_until(self) -> date | None:
@@ -164,6 +180,12 @@ class ReferenceCertificate(Tracked):
 
     def __str__(self) -> str:
         return self.number
+
+    @property
+    def has_figures(self) -> bool:
+        """In the unit of its kind."""
+        absolute = not self.relative and self.expanded
+        return any((self.value, self.correction, absolute, self.mpe, self.resolution, self.points))
 
     def clean_fields(self, exclude: object = None) -> None:
         self._restate()

@@ -206,11 +206,11 @@ def newly_printed(earlier: Snapshot, restated: Snapshot) -> list[Change]:
 
 
 def of_readings(sheet: Sheet, earlier: RecordContents, now: RecordContents) -> list[Change]:
-    def stated(written: RecordContents) -> dict[str, _Stated]:
+    def stated(contents: RecordContents) -> dict[str, _Stated]:
         values: dict[str, _Stated] = {}
         for phase in ("", BEFORE):
-            values |= {phase + path: _Stated(as_text(text)) for path, text in written.cells(phase).items()}
-            record = Record(sheet, written.cells(phase))
+            values |= {phase + path: _Stated(as_text(text)) for path, text in contents.cells(phase).items()}
+            record = Record(sheet, contents.cells(phase))
             for path, value in record.values.items():
                 if place := sheet.locate(path):
                     values[phase + path] = _Stated(

@@ -140,17 +140,17 @@ def preview_pdf(session: Session) -> bytes:
 
 
 def raw_record_pdf(session: Session) -> bytes:
-    standing, certificate = EvaluatedRecord.of(session), Certificate.objects.filter(session=session).first()
-    budgets = standing.evaluation["budgets"]
-    snapshot = certificate.snapshot if certificate else snapshots.take(session, standing)
+    evaluated, certificate = EvaluatedRecord.of(session), Certificate.objects.filter(session=session).first()
+    budgets = evaluated.evaluation["budgets"]
+    snapshot = certificate.snapshot if certificate else snapshots.take(session, evaluated)
     with translation.override("zh-hans"):
         marked = marked_signatures([session])[session.pk]
-        missed = missed_corrections(membership_of(session), standing.written)
-    context = record_context(session, standing) | {
+        missed = missed_corrections(membership_of(session), evaluated.written)
+    context = record_context(session, evaluated) | {
         "marked": marked,
         "missed": missed,
         "s": snapshot,
-        "conclusion": conclusion_of(standing.evaluation["conclusion"], snapshot.get("restriction")),
+        "conclusion": conclusion_of(evaluated.evaluation["conclusion"], snapshot.get("restriction")),
         "signers": [
             snapshot["signatures"].get(step) for step in (State.SUBMITTED, State.CHECKED, State.APPROVED)
         ],

@@ -41,19 +41,19 @@ def approve_several(request: HttpRequest) -> HttpResponse:
     return sign_several(request, step)
 
 
-def _issuing_hindrances(session: Session, standing: EvaluatedRecord) -> list[str]:
+def _issuing_hindrances(session: Session, evaluated: EvaluatedRecord) -> list[str]:
     if not Laboratory.load().name:
         return [_("Set up the laboratory's name and address first.")]
     return [
         fault.message
-        for fault in (*services.unanswered(to_answer(session)), *_unprintable(session, standing))
+        for fault in (*services.unanswered(to_answer(session)), *_unprintable(session, evaluated))
     ]
 
 
-def _unprintable(session: Session, standing: EvaluatedRecord) -> list[Fault]:
+def _unprintable(session: Session, evaluated: EvaluatedRecord) -> list[Fault]:
     try:
         with refusing_failures():
-            require_printable(snapshots.take(session, standing))
+            require_printable(snapshots.take(session, evaluated))
     except OutOfOrder as refusal:
         return refusal.faults
     return []

@@ -161,13 +161,13 @@ def _in_print(
             yield Reason("text_as_number", words.format(text=value), may_be_false=False)
 
 
-def _failed_values(standing: EvaluatedRecord) -> list[str | None]:
+def _failed_values(evaluated: EvaluatedRecord) -> list[str | None]:
     """Each result that is outside its limit, as its table prints it."""
     values = []
-    for item in standing.evaluation["findings"]:
+    for item in evaluated.evaluation["findings"]:
         if item["severity"] == Severity.LIMIT:
             section, _, rest = item["field"].partition(".")
-            results = standing.evaluation["results"].get(section, {})
+            results = evaluated.evaluation["results"].get(section, {})
             row = results[int(rest.partition(".")[0])] if isinstance(results, list) else results
             values.append(row.get(item["code"].removesuffix("_limit")))
     return values

@@ -27,10 +27,10 @@ class RecordContents:
 
     @classmethod
     def from_rows(cls, rows: Iterable[tuple[str, str, str]]) -> RecordContents:
-        written = cls()
+        contents = cls()
         for path, text, source in rows:
-            written.texts[path], written.sources[path] = text, source
-        return written
+            contents.texts[path], contents.sources[path] = text, source
+        return contents
 
     def cells(self, phase: str = "") -> dict[str, str]:
         """The sheet's cells: the final ones, or with `BEFORE` those as found."""

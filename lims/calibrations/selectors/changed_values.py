@@ -19,14 +19,14 @@ class ChangedValue:
     written: Text | str
 
 
-def changed_usual_values(session: Session, standing: EvaluatedRecord) -> list[ChangedValue]:
+def changed_usual_values(session: Session, evaluated: EvaluatedRecord) -> list[ChangedValue]:
     """By what the cells hold, since a file, a program or an amendment brings values that nobody typed over."""
-    procedure, written = session.procedure, standing.written
-    sheet, cells = procedure.sheet, written.cells()
+    procedure, contents = session.procedure, evaluated.written
+    sheet, cells = procedure.sheet, contents.cells()
     record = Record(sheet, cells)
-    places = {path: place for path in written.texts if (place := sheet.locate(path))}
+    places = {path: place for path in contents.texts if (place := sheet.locate(path))}
     usual = {path: place.field.usual for path, place in places.items()}
-    usual |= reference_values(procedure, record, standing.references) | dict(procedure.suggest(record))
+    usual |= reference_values(procedure, record, evaluated.references) | dict(procedure.suggest(record))
     # Read as the sheet reads them, 1.0 and 1.00 are the same.
     as_usual = Record(sheet, cells | {path: usual[path] for path in places if usual[path]})
     return [
@@ -38,7 +38,7 @@ def changed_usual_values(session: Session, standing: EvaluatedRecord) -> list[Ch
         )
         for path, place in places.items()
         if usual[path]
-        and written.sources[path] != Reading.Source.USUAL
+        and contents.sources[path] != Reading.Source.USUAL
         and record.applies(place.section.when)
         and record.applies(place.field.when)
         and record.values.get(path) != as_usual.values.get(path)

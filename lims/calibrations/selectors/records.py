@@ -55,10 +55,10 @@ def unattended_drafts() -> QuerySet[Session]:
 
 def record_context(session: Session, standing: EvaluatedRecord) -> dict[str, Any]:
     """What the review page and the printed raw record both show."""
-    procedure, written = session.procedure, standing.written
-    record = Record(procedure.sheet, written.cells())
+    procedure, contents = session.procedure, standing.written
+    record = Record(procedure.sheet, contents.cells())
     as_found = (
-        Layout(Record(procedure.sheet, written.cells(BEFORE)), standing.before, blank=False).parts
+        Layout(Record(procedure.sheet, contents.cells(BEFORE)), standing.before, blank=False).parts
         if standing.before
         else []
     )
@@ -82,13 +82,13 @@ def record_context(session: Session, standing: EvaluatedRecord) -> dict[str, Any
 def monte_carlo_check(session: Session, index: int, phase: str = "") -> SimulationJson:
     """From the same model function, and the same options, that gave the budget."""
     signed = None if session.state == State.DRAFT else session.evaluation
-    standing = EvaluatedRecord.computed(session, options=signed["options"] if signed else None)
-    if signed and signed["version"] != standing.evaluation["version"]:
+    evaluated = EvaluatedRecord.computed(session, options=signed["options"] if signed else None)
+    if signed and signed["version"] != evaluated.evaluation["version"]:
         raise OutOfOrder(
             _("This budget was made by an earlier version of the formulas, so it cannot be checked again."),
             code="outdated",
         )
-    uncertainties = standing.live[phase].work.uncertainties
+    uncertainties = evaluated.live[phase].work.uncertainties
     if index >= len(uncertainties):
         raise Http404
     if (check := check_by_monte_carlo(uncertainties[index])) is None:

@@ -42,9 +42,9 @@ def summary_figures(session: Session, standing: EvaluatedRecord) -> list[tuple[T
     ]
 
 
-def reported_results(session: Session, standing: EvaluatedRecord) -> list[Table | Figures]:
+def reported_results(session: Session, evaluated: EvaluatedRecord) -> list[Table | Figures]:
     """The document's blocks that state a measured value or a U; failing those, its first."""
-    results = Results(Record(session.procedure.sheet, standing.written.cells()), standing.evaluation)
+    results = Results(Record(session.procedure.sheet, evaluated.written.cells()), evaluated.evaluation)
     blocks = [
         block
         for block in with_content(session.procedure.report(results))

@@ -42,12 +42,12 @@ _ROUNDING = Fraction(1, 10**5)
 
 def unit_faults(session: Session) -> list[Text]:
     """From what was stored when it was signed. Empty where none of them touches it."""
-    procedure, written = session.procedure, RecordContents.of(session)
+    procedure, contents = session.procedure, RecordContents.of(session)
     copied = session.traceability["references"] if session.traceability else []
     used = [_with_units(item) for item in copied]
     reasons: list[Text] = []
     for phase in ("", BEFORE) if session.adjustment else ("",):
-        record = Record(procedure.sheet, written.cells(phase))
+        record = Record(procedure.sheet, contents.cells(phase))
         for need in (need for need in procedure.needs if record.applies(need.when)):
             chosen = [item for item in used if need.takes(item["kind"])]
             reasons += _values(need, record, chosen)

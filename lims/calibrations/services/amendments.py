@@ -42,7 +42,7 @@ def open_amendment(actor: User, original: Session, reason: str) -> Session:
         "references": original.references.all(),
         "amendment_reason": require_reason(reason),
     }
-    copy, written = (
+    copy, contents = (
         audit.save(
             actor,
             Session(standard=original.standard, owner=original.owner, amends=original),
@@ -51,7 +51,7 @@ def open_amendment(actor: User, original: Session, reason: str) -> Session:
         ),
         RecordContents(),
     )
-    written.write(actor, copy, RecordContents.of(original).texts, Reading.Source.COPIED)
-    readings.settle(actor, copy, written)
+    contents.write(actor, copy, RecordContents.of(original).texts, Reading.Source.COPIED)
+    readings.settle(actor, copy, contents)
     sharing.carry_to_amendment(actor, original, copy)
     return copy

@@ -15,9 +15,9 @@ def settle(actor: User, draft: Session, written: RecordContents, reason: str = "
     used, options = references_and_options(draft)
     if draft.guided:
         written.write(actor, draft, usual_changes(draft, written, used), Reading.Source.USUAL, reason)
-    standing = EvaluatedRecord.computed(draft, written, used=used, options=options)
-    values = standing.stored | {"updated_at": timezone.now()}
+    evaluated = EvaluatedRecord.computed(draft, written, used=used, options=options)
+    values = evaluated.stored | {"updated_at": timezone.now()}
     Session.objects.filter(pk=draft.pk).update(version=F("version") + 1, **values)
     for name, value in (values | {"version": draft.version + 1}).items():
         setattr(draft, name, value)
-    return standing
+    return evaluated

@@ -97,22 +97,22 @@ def _flag(
 def catch_up(actor: User, membership: Membership) -> bool:
     """Give a draft what its run has, and say whether it lacked anything."""
     run, draft = membership.run, membership.session
-    written, changed = RecordContents.of(draft), False
+    contents, changed = RecordContents.of(draft), False
     if details := runs.details_behind(run, draft):
         _take_details(actor, run, draft, list(details))
-        settle(actor, draft, written, _reason(run, draft, next(iter(details))))
+        settle(actor, draft, contents, _reason(run, draft, next(iter(details))))
         changed = True
     # What it takes over may open a section, or move a usual value.
-    while lacking := runs.cells_behind(run, draft, written):
+    while lacking := runs.cells_behind(run, draft, contents):
         require_authorisation(actor, draft.standard, Duty.PERFORM, draft.day_of_work)
         by_reason: dict[str, dict[str, str]] = defaultdict(dict)
         for path, text in lacking.items():
-            paths = _paths(draft, written, path)
-            corrects = draft.needs_reasons or written.texts.get(paths[0])
+            paths = _paths(draft, contents, path)
+            corrects = draft.needs_reasons or contents.texts.get(paths[0])
             by_reason[_reason(run, draft, path) if corrects else ""] |= dict.fromkeys(paths, text)
         for reason, texts in by_reason.items():
-            written.write(actor, draft, texts, Reading.Source.SHARED, reason)
-        settle(actor, draft, written, reason)
+            contents.write(actor, draft, texts, Reading.Source.SHARED, reason)
+        settle(actor, draft, contents, reason)
         changed = True
     if membership.missed:
         audit.save(actor, membership, {"missed": None})
@@ -124,10 +124,10 @@ def _reason(run: Run, draft: Session, path: str) -> str:
     return given or (run.number if draft.needs_reasons else "")
 
 
-def _paths(draft: Session, written: RecordContents, path: str) -> list[str]:
+def _paths(draft: Session, contents: RecordContents, path: str) -> list[str]:
     """After an adjustment, what stayed on the sheet from before is corrected there too."""
     found = runs.run_phase(draft) + path
-    kept = written.texts.get(path) and written.texts[path] == written.texts.get(found)
+    kept = contents.texts.get(path) and contents.texts[path] == contents.texts.get(found)
     place = draft.procedure.sheet.locate(path)
     fills = {fill.path for need in draft.procedure.needs for fill in need.fills}
     return [found, path] if kept and place and (place.field.setup or path in fills) else [found]

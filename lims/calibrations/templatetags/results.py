@@ -10,5 +10,5 @@ register = template.Library()
 
 
 @register.inclusion_tag("calibrations/reported_results.html")
-def results_as_reported(session: Session, standing: EvaluatedRecord) -> dict[str, Any]:
-    return {"blocks": reported_results(session, standing)}
+def results_as_reported(session: Session, evaluated: EvaluatedRecord) -> dict[str, Any]:
+    return {"blocks": reported_results(session, evaluated)}

@@ -12,5 +12,5 @@ register = template.Library()
 
 
 @register.inclusion_tag("calibrations/changed_values.html")
-def changed_values(session: Session, standing: EvaluatedRecord) -> dict[str, Any]:
-    return {"changed": changed_usual_values(session, standing) if session.state in OPEN_STATES else []}
+def changed_values(session: Session, evaluated: EvaluatedRecord) -> dict[str, Any]:
+    return {"changed": changed_usual_values(session, evaluated) if session.state in OPEN_STATES else []}

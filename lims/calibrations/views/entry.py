@@ -49,13 +49,13 @@ def closed_to(request: HttpRequest, session: Session) -> HttpResponse | None:
     return turned_back(request, lambda: readings.open_draft(actor_of(request), session, None), session)
 
 
-def _state(session: Session, standing: EvaluatedRecord, phase: str) -> dict[str, Any]:
+def _state(session: Session, evaluated: EvaluatedRecord, phase: str) -> dict[str, Any]:
     """All that the page shows and that a save can change."""
-    live, evaluation = standing.live[phase], standing.before if phase else standing.evaluation
+    live, evaluation = evaluated.live[phase], evaluated.before if phase else evaluated.evaluation
     assert evaluation is not None
     record, procedure = live.work.record, session.procedure
     layout = Layout(record, evaluation, blank=True)
-    findings = evaluation["findings"] if phase else standing.findings
+    findings = evaluation["findings"] if phase else evaluated.findings
     graphs = [block for block in procedure.report(Results(record, evaluation)) if isinstance(block, Graph)]
     panel = {
         "session": session,
@@ -63,14 +63,14 @@ def _state(session: Session, standing: EvaluatedRecord, phase: str) -> dict[str,
         "findings": findings,
         "graphs": graphs,
         "budgets": evaluation["budgets"][:_BUDGETS_SHOWN],
-        "unjustified": standing.unjustified,
+        "unjustified": evaluated.unjustified,
         "phase": phase,
     }
-    obstacles = len(standing.obstacles)
+    obstacles = len(evaluated.obstacles)
     return {
         "version": session.version,
-        "cells": standing.written.texts,
-        "usual": [path for path, source in standing.written.sources.items() if source == "usual"],
+        "cells": evaluated.written.texts,
+        "usual": [path for path, source in evaluated.written.sources.items() if source == "usual"],
         "results": layout.results,
         "errors": {
             phase + error.field: {"message": say(error.message), "choices": error.choices}
@@ -87,7 +87,7 @@ def _state(session: Session, standing: EvaluatedRecord, phase: str) -> dict[str,
         },
         "deviations": {
             JUSTIFICATION + code: [say(message_of(item)) for item in items]
-            for code, items in standing.deviations.items()
+            for code, items in evaluated.deviations.items()
         },
         "conclusion": conclusion_badge(evaluation),
         "readiness": _("To settle before submission: %(count)d") % {"count": obstacles}
@@ -104,9 +104,9 @@ def entry(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(session)
     if back := closed_to(request, session):
         return back
-    standing, phase = EvaluatedRecord.computed(session), phase_of(request, session)
-    evaluation = standing.live[phase]
-    outdated = outdated_values(session, standing.written, references_and_options(session)[0])
+    evaluated, phase = EvaluatedRecord.computed(session), phase_of(request, session)
+    evaluation = evaluated.live[phase]
+    outdated = outdated_values(session, evaluated.written, references_and_options(session)[0])
     # Following a reference is a write, and would cost a colleague who only looks their independence.
     follows = bool(outdated) and actor_of(request).pk in {session.owner_id, *recorders(session)}
     return render(
@@ -125,10 +125,10 @@ def entry(request: HttpRequest, pk: int) -> HttpResponse:
             if session.submissions
             else None,
             "outdated": [
-                (cell_label(session.procedure.sheet, path), standing.written.texts[path], text)
+                (cell_label(session.procedure.sheet, path), evaluated.written.texts[path], text)
                 for path, text in outdated.items()
             ],
-            "state": _state(session, standing, phase) | {"follows": follows},
+            "state": _state(session, evaluated, phase) | {"follows": follows},
         },
     )
 

@@ -73,7 +73,7 @@ def sessions(request: HttpRequest) -> HttpResponse:
     )
 
 
-def _signing(actor: User, session: Session, standing: EvaluatedRecord) -> dict[str, Any] | None:
+def _signing(actor: User, session: Session, evaluated: EvaluatedRecord) -> dict[str, Any] | None:
     """The form for this reader's signature, or why they cannot sign."""
     if session.state not in _NEXT_STEP or _NEXT_STEP[session.state][2] not in actor.rights:
         return None
@@ -81,7 +81,7 @@ def _signing(actor: User, session: Session, standing: EvaluatedRecord) -> dict[s
     return {
         "url": reverse(route, args=[session.pk]),
         "label": label,
-        "hindrances": hindrances(actor, session, standing),
+        "hindrances": hindrances(actor, session, evaluated),
         "gap": approval_gap(actor, session),
         "form": SignForm(initial={"seen": tag(session)}),
     }
@@ -92,22 +92,22 @@ def session(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(
         Session.objects.select_related("customer", "instrument", "equipment", "owner"), pk=pk
     )
-    standing, last = EvaluatedRecord.of(found), last_time(found)
-    context = record_context(found, standing)
+    evaluated, last = EvaluatedRecord.of(found), last_time(found)
+    context = record_context(found, evaluated)
     return render(
         request,
         "calibrations/session.html",
         context
         | {
             "last": last,
-            "judged": judged_results(standing.evaluation, last),
-            "figures": summary_figures(found, standing),
-            "changes": changes_since_submission(found, standing.written),
+            "judged": judged_results(evaluated.evaluation, last),
+            "figures": summary_figures(found, evaluated),
+            "changes": changes_since_submission(found, evaluated.written),
             "real_corrections": [item for item in context["corrections"] if item.real],
             "usual_replaced": [item for item in context["corrections"] if not item.real],
             "source": cited(found.procedure),
             "marked": marked_signatures([found])[found.pk],
-            "signing": _signing(actor_of(request), found, standing),
+            "signing": _signing(actor_of(request), found, evaluated),
             "timeline": timeline(found),
         },
     )
@@ -116,8 +116,8 @@ def session(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Right.VIEW)
 def budgets(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(Session, pk=pk)
-    standing, phase = EvaluatedRecord.of(found), phase_of(request, found)
-    evaluation = standing.before if phase and standing.before else standing.evaluation
+    evaluated, phase = EvaluatedRecord.of(found), phase_of(request, found)
+    evaluation = evaluated.before if phase and evaluated.before else evaluated.evaluation
     return render(
         request,
         "calibrations/budgets.html",

@@ -109,18 +109,18 @@ def run_state(run: Run, columns: list[Column]) -> dict[str, Any]:
 
 
 def _add_column(state: dict[str, Any], column: Column) -> None:
-    standing, layout = column.standing, column.layout
-    for path, text in standing.written.texts.items():
+    evaluated, layout = column.standing, column.layout
+    for path, text in evaluated.written.texts.items():
         if (name := column.named(path)) != path:
             state["cells"][name] = text
-            if standing.written.sources[path] == Reading.Source.USUAL:
+            if evaluated.written.sources[path] == Reading.Source.USUAL:
                 state["usual"].append(name)
     for path, text in layout.results.items():
         state["results"][path] = state["results"][column.prefix + path] = text
-    for error in standing.live[""].errors if standing.live else ():
+    for error in evaluated.live[""].errors if evaluated.live else ():
         state["errors"][column.named(error.field)] = {"message": say(error.message), "choices": error.choices}
-    state["marks"] |= {column.named(path): mark for path, mark in cell_marks(standing.findings).items()}
-    state["asked"] += map(column.named, asked_for(standing.evaluation) if column.is_draft else ())
+    state["marks"] |= {column.named(path): mark for path, mark in cell_marks(evaluated.findings).items()}
+    state["asked"] += map(column.named, asked_for(evaluated.evaluation) if column.is_draft else ())
     for section in layout.record.sheet:
         state["units"] |= {
             item.unit_from: layout.record.unit(item) for item in section.fields if item.unit_from

@@ -36,7 +36,7 @@ from standards.evaluation.findings import Conclusion
 _QUEUE, _LOOKED_AT = 50, 20
 
 
-def _no_more_hindrances(session: Session, standing: EvaluatedRecord) -> list[str]:
+def _no_more_hindrances(session: Session, evaluated: EvaluatedRecord) -> list[str]:
     return []
 
 
@@ -167,15 +167,15 @@ def sign_several(request: HttpRequest, step: Step) -> HttpResponse:
 
 
 def _row(actor: User, step: Step, session: Session) -> dict[str, Any]:
-    standing = EvaluatedRecord.of(session)
+    evaluated = EvaluatedRecord.of(session)
     membership = membership_of(session)
     return {
         "session": session,
         "version": tag(session),
         "run": membership and membership.run,
-        "standing": standing,
-        "results": summary_figures(session, standing),
+        "standing": evaluated,
+        "results": summary_figures(session, evaluated),
         "gap": approval_gap(actor, session),
         "corrections": sum(item.real for item in all_corrections(session)),
-        "hindrances": hindrances(actor, session, standing) or step.more_hindrances(session, standing),
+        "hindrances": hindrances(actor, session, evaluated) or step.more_hindrances(session, evaluated),
     }

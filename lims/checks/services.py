@@ -59,6 +59,7 @@ def fix_limits(actor: User, plan: Plan, *, since: date, until: date, reason: str
         chosen = {
             series.key: [point.value for point in series.points if since <= point.day <= until]
             for series in control_series(plan)
+            if series.controlled
         }
         baseline = {key: values for key, values in chosen.items() if len(values) >= LEAST_BASELINE}
         if not baseline:

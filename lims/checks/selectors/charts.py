@@ -12,7 +12,6 @@ from lims.checks.models import Plan
 from lims.checks.selectors.plans import approved_checks, stated_units
 from lims.instruments.models import Reference, ReferenceCertificate
 from standards.evaluation.conformity import stored_within
-from standards.evaluation.findings import Conclusion
 from standards.metrology.control import FULL_BASELINE, Limits, Signal, control_limits, drift, signals
 from standards.metrology.rounding import brief
 from standards.metrology.statistics import StraightLine
@@ -47,6 +46,8 @@ class Series:
     limits: Limits | None = None
     # How many checks the limits come from.
     baseline: int = 0
+    # Not so an Eₙ beside its difference, which is charted only against its criterion.
+    controlled: bool = True
 
     @property
     def provisional(self) -> bool:
@@ -62,26 +63,41 @@ class Series:
 
 
 def _charted(results: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    judged = [item for item in results if item["low"] is not None or item["high"] is not None]
-    return [item for item in results if item.get("key") == _CHARTED] or judged
+    differences = [item for item in results if item.get("key") == _CHARTED]
+    if any(map(_is_judged, differences)):
+        return differences
+    return differences + list(filter(_is_judged, results))
+
+
+def _is_judged(result: dict[str, Any]) -> bool:
+    return result["low"] is not None or result["high"] is not None
+
+
+def _failed(result: dict[str, Any], charted: list[dict[str, Any]]) -> bool:
+    """A difference that is judged by its Eₙ has no limits of its own, and fails with that of its point."""
+    if _is_judged(result):
+        return not stored_within(result)
+    judges = (item for item in charted if _is_judged(item) and item["point"] in (None, result["point"]))
+    return not all(map(stored_within, judges))
 
 
 def control_series(plan: Plan) -> list[Series]:
     """One for each charted result and check point, the oldest check first."""
     found: dict[str, Series] = {}
     rows, units = approved_checks(plan.reference, plan.standard).reverse(), stated_units(plan)
-    for check in rows.defer(None).only("performed_on", "evaluation", "equipment", "conclusion"):
-        for item in _charted(check.evaluation["characteristics"]):
-            unit = item["unit"] or units.get(check.pk, "").strip()
+    for check in rows.defer(None).only("performed_on", "evaluation", "equipment"):
+        charted = _charted(check.evaluation["characteristics"])
+        beside_difference = any(item.get("key") == _CHARTED for item in charted)
+        for item in charted:
+            controlled = item.get("key") == _CHARTED or not beside_difference
+            unit = item["unit"] or (units.get(check.pk, "").strip() if controlled else "")
             key = f"{item.get('key') or item['label']['en']} {item['point'] or ''} {unit}"
-            series = found.setdefault(key, Series(key, item["label"], unit))
+            series = found.setdefault(key, Series(key, item["label"], unit, controlled=controlled))
             point = Point(check.performed_on, item["value"], check.number, check.pk)
             point.low, point.high = item["low"], item["high"]
-            # A difference that is judged by its Eₙ has no limits of its own.
-            by_another = point.low is point.high is None
-            point.failed = check.conclusion == Conclusion.FAIL if by_another else not stored_within(item)
+            point.failed = _failed(item, charted)
             series.points.append(point)
-    for series in found.values():
+    for series in (item for item in found.values() if item.controlled):
         baseline = (plan.baseline or {}).get(series.key, [])
         series.limits, series.baseline = control_limits(list(map(Fraction, baseline))), len(baseline)
         marks = signals(series.values, series.limits, plan.run_length, plan.trend_length)

@@ -2,9 +2,11 @@ import pytest
 from lxml import html
 
 from lims.checks import services
+from lims.checks.models import Plan
 from lims.checks.selectors.charts import control_series
 from lims.web import charts
-from tests.lims.checks.conftest import days_ago
+from operations.demo.checks import draft_check, release_checks
+from tests.lims.checks.conftest import days_ago, people, reference
 
 
 @pytest.mark.parametrize(
@@ -39,3 +41,30 @@ def test_limits_from_fewer_than_twenty_checks_are_provisional(lab, checking):
     assert [series.provisional for series in control_series(plan)] == [True]
     plan.baseline = {key: values * 4 for key, values in plan.baseline.items()}
     assert [series.provisional for series in control_series(plan)] == [False]
+
+
+def test_an_en_is_drawn_against_its_limit_and_fails_only_its_own_point(lab):
+    (code,) = release_checks(people(lab), "higher_standard")
+    checked = reference()
+    values = {"standard": code, "interval_months": 1, "criterion": "1"}
+    plan = services.save_plan(lab.manager, Plan(reference=checked, entered_on=days_ago(0)), values)
+    points = [
+        {"nominal": nominal, "measured": measured, "measured_u": "0.04"}
+        | {"reference": f"{nominal}.00", "reference_u": "0.03"}
+        for nominal, measured in (("10", "10.06"), ("20", "19.98"))
+    ]
+    sheet = {"setup": {"unit": checked.unit, "criterion": "1"}, "points": points}
+    details = {"references": [reference("barometer")], "justifications": {"other_unit": "Fictional"}}
+    lab.approve(draft_check(lab.technician, code, checked, days_ago(0), sheet, **details))
+    assert [
+        (series.unit, series.controlled, point.value, point.high, point.failed)
+        for series in control_series(plan)
+        for point in series.points
+    ] == [
+        (checked.unit, True, "0.06", None, True),
+        (checked.unit, True, "-0.02", None, False),
+        ("", False, "1.20", "1", True),
+        ("", False, "0.40", "1", False),
+    ]
+    page = html.fromstring(lab.browser("reader").get(plan.get_absolute_url()).text)
+    assert len(page.xpath("//path[@class='permitted']")) == 2

@@ -22,7 +22,7 @@ from lims.calibrations.services.signing import sign_each
 from lims.checks.models import Answer
 from lims.core.errors import Fault, Invalid, OutOfOrder, Refusal, require_reason
 from lims.core.language import say
-from lims.core.locking import writing
+from lims.core.locking import locked, writing
 from lims.core.rights import Right, require
 from lims.instruments.due_dates import last_calibration
 from lims.instruments.models import Customer
@@ -46,50 +46,48 @@ def visible_certificates(actor: User) -> QuerySet[Certificate]:
     return rows.filter(customer__in=Customer.family_of(actor.customer_id)) if actor.customer_id else rows
 
 
+@locked
 def approve(actor: User, session: Session, seen: str | None, answers: Collection[str] = ()) -> Certificate:
     """Sign, take the next number and freeze the snapshot, in one transaction. The PDF follows.
 
     `answers` has the keys of the doubts that the approver states an amendment to answer.
     """
-    with writing():
-        doubts = to_answer(audit.current(session))
-        session = workflow.approve(actor, session, seen)
-        if session.amends and Withdrawal.objects.filter(certificate__session=session.amends).exists():
-            # Version 1.1.0 left such an amendment open.
-            message = _("The certificate that this record amends was withdrawn. Cancel the record.")
-            raise OutOfOrder(message, code="withdrawn")
-        _record_answers(actor, session, doubts, answers)
-        if not Laboratory.load().name:
-            raise OutOfOrder(_("Set up the laboratory's name and address first."), code="lab_not_set_up")
-        now, token = timezone.now(), secrets.token_urlsafe(16)
-        kind = snapshots.kind_of(session, session.conclusion)
-        series, serial, number = numbering.take_number(actor, kind, timezone.localdate(now).year)
-        snapshot = snapshots.take(
-            session, EvaluatedRecord.of(session), number=number, token=token, issued_at=now
+    doubts = to_answer(audit.current(session))
+    session = workflow.approve(actor, session, seen)
+    if session.amends and Withdrawal.objects.filter(certificate__session=session.amends).exists():
+        # Version 1.1.0 left such an amendment open.
+        message = _("The certificate that this record amends was withdrawn. Cancel the record.")
+        raise OutOfOrder(message, code="withdrawn")
+    _record_answers(actor, session, doubts, answers)
+    if not Laboratory.load().name:
+        raise OutOfOrder(_("Set up the laboratory's name and address first."), code="lab_not_set_up")
+    now, token = timezone.now(), secrets.token_urlsafe(16)
+    kind = snapshots.kind_of(session, session.conclusion)
+    series, serial, number = numbering.take_number(actor, kind, timezone.localdate(now).year)
+    snapshot = snapshots.take(session, EvaluatedRecord.of(session), number=number, token=token, issued_at=now)
+    require_printable(snapshot)
+    certificate = Certificate(
+        session=session,
+        kind=kind.value,
+        series=series,
+        serial=serial,
+        number=number,
+        token=token,
+        issued_at=now,
+        snapshot=snapshot,
+        customer=session.customer,
+        instrument=session.instrument,
+        item=snapshot["item"],
+        replaces=Certificate.objects.get(session=session.amends) if session.amends else None,
+    )
+    audit.save(actor, certificate, action="issued")
+    if certificate.replaces:
+        audit.record(
+            actor, "replaced", certificate.replaces, reason=f"{number}: {session.amendment_reason}"[:1000]
         )
-        require_printable(snapshot)
-        certificate = Certificate(
-            session=session,
-            kind=kind.value,
-            series=series,
-            serial=serial,
-            number=number,
-            token=token,
-            issued_at=now,
-            snapshot=snapshot,
-            customer=session.customer,
-            instrument=session.instrument,
-            item=snapshot["item"],
-            replaces=Certificate.objects.get(session=session.amends) if session.amends else None,
-        )
-        audit.save(actor, certificate, action="issued")
-        if certificate.replaces:
-            audit.record(
-                actor, "replaced", certificate.replaces, reason=f"{number}: {session.amendment_reason}"[:1000]
-            )
-        _refresh_due_date(actor, certificate)
-        jobs.enqueue(Rendering(certificate=certificate))
-        return certificate
+    _refresh_due_date(actor, certificate)
+    jobs.enqueue(Rendering(certificate=certificate))
+    return certificate
 
 
 def unanswered(doubts: Iterable[Doubt], answers: Collection[str] = ()) -> list[Fault]:
@@ -122,10 +120,10 @@ def approve_many(
     return sign_each(actor, versions, approve)
 
 
+@locked
 def amend(actor: User, certificate: Certificate, reason: str) -> Session:
     """The certificate stays valid until its amendment is approved."""
-    with writing():
-        return open_amendment(actor, Session.objects.get(pk=certificate.session_id), reason)
+    return open_amendment(actor, Session.objects.get(pk=certificate.session_id), reason)
 
 
 def withdraw(actor: User, certificate: Certificate, reason: str) -> Certificate:

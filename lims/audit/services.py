@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from django.db import connection
+from django.db.models import prefetch_related_objects
 from django.utils import timezone
 
 from lims.audit.models import GENESIS, Entry, Tracked, chained_hashes, spell_content, spell_json
@@ -147,6 +148,30 @@ def save(
     if (changes := differences(before, item.tracked_state())) or action:
         record(actor, action or (CREATED if adding else CHANGED), item, changes, reason)
     return item
+
+
+def save_alike(
+    actor: User | None, items: Sequence[Tracked], values: Mapping[str, Any], *, action: str = CHANGED
+) -> None:
+    """As `save` with the same values for each of many stored rows, in a few queries.
+
+    Only the first is validated, so the values must be right whatever else a row holds.
+    """
+    if not items:
+        return
+    model = type(items[0])
+    relations = [field.name for field in model._meta.many_to_many]
+    prefetch_related_objects(items, *relations)
+    events = []
+    for item in items:
+        before = item.tracked_state()
+        for name, value in values.items():
+            setattr(item, name, value)
+        if changes := differences(before, item.tracked_state()):
+            events.append((action, item, changes))
+    items[0].full_clean()
+    model._base_manager.filter(pk__in=[item.pk for item in items]).update(**values)
+    record_many(actor, events)
 
 
 def current(item: T) -> T:

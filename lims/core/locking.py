@@ -5,35 +5,48 @@ lock first means that no check can be outrun by another request, and that nothin
 """
 
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TypeVar
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar, cast
 
 from django.db import connection, transaction
 
 T = TypeVar("T")
+P = ParamSpec("P")
 # Seconds.
 _STRETCH, _PAUSE = 0.3, 0.11
 _ADVISORY_KEY = 0x4C494D53  # "LIMS"
 _companion: ContextVar[Callable[[], None] | None] = ContextVar("companion", default=None)
+_held = ContextVar("held", default=False)
+# What has been worked out for the `locked` write that is running.
+_worked_out: ContextVar[dict[Hashable, Any] | None] = ContextVar("worked_out", default=None)
+# After so many, a write does the rest under the lock, so that it ends whatever others change meanwhile.
+_MOST_RESTARTS = 16
+
+
+@contextmanager
+def _setting(variable: ContextVar[T], value: T) -> Iterator[None]:
+    token = variable.set(value)
+    try:
+        yield
+    finally:
+        variable.reset(token)
 
 
 @contextmanager
 def at_each_write(companion: Callable[[], None] | None) -> Iterator[None]:
     """Calls `companion` under the lock in each write's transaction, so that both are stored or neither."""
-    token = _companion.set(companion)
-    try:
+    with _setting(_companion, companion):
         yield
-    finally:
-        _companion.reset(token)
 
 
 @contextmanager
 def _accompanied() -> Iterator[None]:
     if companion := _companion.get():
         companion()
-    with at_each_write(None):  # a write inside this one is part of it
+    with at_each_write(None), _setting(_held, True):  # a write inside this one is part of it
         yield
 
 
@@ -45,6 +58,57 @@ def writing() -> Iterator[None]:
                 cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_ADVISORY_KEY])
         with _accompanied():
             yield
+
+
+class _Wanted(Exception):
+    def __init__(self, key: Hashable, work: Callable[[], object]) -> None:
+        self.key, self.work = key, work
+
+
+def locked(write: Callable[P, T]) -> Callable[P, T]:
+    """As `writing` around the whole function, which is undone and begun again after each `off_the_lock`.
+
+    So it must change nothing but the database. Inside another write, it is part of that one.
+    """
+
+    @wraps(write)
+    def attempts(*args: Any, **kwargs: Any) -> T:
+        if _held.get():
+            with writing():
+                return write(*args, **kwargs)
+        args = tuple(map(_repeatable, args))
+        kwargs = {name: _repeatable(value) for name, value in kwargs.items()}
+        known: dict[Hashable, Any] = {}
+        while True:
+            try:
+                with writing(), _setting(_worked_out, known):
+                    return write(*args, **kwargs)
+            except _Wanted as wanted:
+                key, work = wanted.key, wanted.work
+            known[key] = work()
+
+    return attempts
+
+
+def _repeatable(argument: object) -> object:
+    return list(argument) if isinstance(argument, Iterator) else argument
+
+
+def may_start_again(key: Hashable) -> bool:
+    """Whether `off_the_lock` would undo the running write for this key."""
+    known = _worked_out.get()
+    return known is not None and key not in known and len(known) < _MOST_RESTARTS
+
+
+def off_the_lock(key: Hashable, work: Callable[[], T]) -> T:
+    """The result of slow work that stores nothing. The key names all that the result depends on.
+
+    A `locked` write gives the lock up for it. Anywhere else it is simply done.
+    """
+    if may_start_again(key):
+        raise _Wanted(key, work)
+    known = _worked_out.get() or {}
+    return cast("T", known[key]) if key in known else work()
 
 
 def giving_way(steps: Iterable[T]) -> Iterator[T]:

@@ -19,8 +19,8 @@ from lims.instruments.search_text import folded
 # Each after those that it points at.
 _MODELS = (Customer, Instrument, Reference, ReferenceCertificate)
 _DERIVED = ("identity", "search_text", "likeness", "indexed")
-# So many new rows of the usual size hold the lock for about a quarter of a second.
-_PART = 10_000
+# So many new rows of the usual size hold the lock for about an eighth of a second.
+_PART = 5_000
 _USUAL_CHARACTERS = 150
 _CHANGE_WEIGHS = 3
 # A change to any of these may make a row name another entry.

@@ -25,7 +25,7 @@ from lims.audit.models import Tracked
 from lims.core import bulk
 from lims.core.batching import batches
 from lims.core.errors import Invalid, OutOfOrder, Refusal, require_reason
-from lims.core.locking import giving_way, writing
+from lims.core.locking import giving_way, off_the_lock, writing
 from lims.core.rights import Right, require
 from lims.instruments.due_dates import latest_record, moved_due_date
 from lims.instruments.models import Customer, Instrument, Merging
@@ -59,7 +59,7 @@ def merge(actor: User, twin: M, *, into: M, reason: str) -> M:
     require(actor, RIGHT)
     reason = require_reason(reason)
     if isinstance(twin, Customer) and twin != into and not (twin.merged_into_id or into.merged_into_id):
-        _require_mergeable_instruments(twin, into)
+        off_the_lock(("merge", twin.pk, into.pk), partial(_require_mergeable_instruments, twin, into))
     with writing():
         twin, into = audit.current(twin), audit.current(into)
         if twin == into:

@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from lims.calibrations.selectors.evaluating import assess
 from lims.calibrations.selectors.items import blocking
 from lims.lab.models import Laboratory
 from lims.lab.scope import accreditation_for, scope_of, scope_option
-from standards.evaluation.engine import Evaluation, assess
+from standards.evaluation.engine import Evaluation
 from standards.evaluation.findings import Finding, Severity
 from standards.evaluation.flaws import Flaw
 from standards.evaluation.procedure import Procedure

@@ -17,6 +17,7 @@ from lims.calibrations.models import OPEN_STATES, Session, State
 from lims.calibrations.models.cell_paths import BEFORE, JUSTIFICATION
 from lims.calibrations.models.contents import ENTRY_ACTION, RecordContents
 from lims.calibrations.selectors.accreditation import changed_scope_findings, unaccredited_findings
+from lims.calibrations.selectors.evaluating import assess
 from lims.calibrations.selectors.items import (
     archived_findings,
     blocking,
@@ -36,7 +37,7 @@ from lims.checks.selectors.findings import control_findings, planned_value_findi
 from lims.core.errors import Fault
 from lims.lab.scope import ACCREDITABLE
 from lims.lab.services import evaluation_options
-from standards.evaluation.engine import Evaluation, assess, missing_findings
+from standards.evaluation.engine import Evaluation, missing_findings
 from standards.evaluation.findings import Finding, Severity
 from standards.evaluation.statements import missing_point_findings
 from standards.text import Text

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from lims.calibrations.models import Reading, Session
 from lims.calibrations.models.contents import RecordContents
+from lims.calibrations.selectors.evaluating import suggested
 from lims.calibrations.selectors.references import Used, reference_values
 from lims.checks.selectors.plans import planned_cells
 from lims.instruments.ranges import spans, upper_end
@@ -22,7 +23,7 @@ def usual_changes(session: Session, written: RecordContents, used: Sequence[Used
     fixed, filled = declared_values(procedure) | _from_subject(session), cells
     for _pass in range(_PASSES):
         record = Record(procedure.sheet, filled)
-        wanted = fixed | reference_values(procedure, record, used) | dict(procedure.suggest(record))
+        wanted = fixed | reference_values(procedure, record, used) | suggested(procedure, record)
         free = {
             path: text
             for path, text in wanted.items()

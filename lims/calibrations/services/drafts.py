@@ -16,7 +16,7 @@ from lims.calibrations.selectors.items import require_usable
 from lims.calibrations.services import readings, sharing
 from lims.core.errors import Invalid, OutOfOrder, require_reason
 from lims.core.language import say
-from lims.core.locking import writing
+from lims.core.locking import locked
 from lims.core.rights import Right, require
 from lims.instruments.services import references
 from lims.procedures.selectors import version_for_new_work
@@ -41,19 +41,25 @@ def open_session(
     require(actor, Right.RECORD)
     if outline_of(standard):
         get_procedure(standard)  # a process builds it at its first use, which must hold no lock
-    with writing():
-        version = version_for_new_work(standard)
-        draft, written = (
-            Session(standard=standard, procedure_version=version, owner=actor, guided=guided),
-            RecordContents(),
-        )
-        values, notes = _split_notes(details)
-        audit.save(actor, draft, _checked(actor, draft, values, like))
-        if like is not None:
-            written.write(actor, draft, _set_up_of(draft.procedure, like), Reading.Source.COPIED)
-        written.write(actor, draft, notes, Reading.Source.TYPED)
-        readings.settle(actor, draft, written)
-        return draft
+    return _open(actor, standard, details, guided, like)
+
+
+@locked
+def _open(
+    actor: User, standard: str, details: Mapping[str, Any], guided: bool, like: Session | None
+) -> Session:
+    version = version_for_new_work(standard)
+    draft, written = (
+        Session(standard=standard, procedure_version=version, owner=actor, guided=guided),
+        RecordContents(),
+    )
+    values, notes = _split_notes(details)
+    audit.save(actor, draft, _checked(actor, draft, values, like))
+    if like is not None:
+        written.write(actor, draft, _set_up_of(draft.procedure, like), Reading.Source.COPIED)
+    written.write(actor, draft, notes, Reading.Source.TYPED)
+    readings.settle(actor, draft, written)
+    return draft
 
 
 def _set_up_of(procedure: Procedure, earlier: Session) -> dict[str, str]:
@@ -91,21 +97,21 @@ def calibrate_again(actor: User, earlier: Session) -> Session:
     return open_session(actor, earlier.standard, details_like(earlier), like=earlier)
 
 
+@locked
 def change_details(
     actor: User, session: Session, seen: str | None, details: Mapping[str, Any], reason: str = ""
 ) -> Session:
-    with writing():
-        draft = readings.open_draft(actor, session, seen)
-        values, notes = _split_notes(details)
-        before, written = draft.tracked_state(), RecordContents.of(draft)
-        audit.save(actor, draft, _checked(actor, draft, values), reason=reason)
-        changed = audit.differences(before, draft.tracked_state())
-        if draft.needs_reasons and any(name != "external_id" for name in changed):
-            require_reason(reason)
-        readings.write(actor, draft, written, notes, Reading.Source.TYPED, reason)
-        readings.settle(actor, draft, written, reason)
-        sharing.pass_on(actor, draft, {}, reason, changed)
-        return draft
+    draft = readings.open_draft(actor, session, seen)
+    values, notes = _split_notes(details)
+    before, written = draft.tracked_state(), RecordContents.of(draft)
+    audit.save(actor, draft, _checked(actor, draft, values), reason=reason)
+    changed = audit.differences(before, draft.tracked_state())
+    if draft.needs_reasons and any(name != "external_id" for name in changed):
+        require_reason(reason)
+    readings.write(actor, draft, written, notes, Reading.Source.TYPED, reason)
+    readings.settle(actor, draft, written, reason)
+    sharing.pass_on(actor, draft, {}, reason, changed)
+    return draft
 
 
 def _split_notes(details: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, str]]:

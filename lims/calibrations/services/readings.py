@@ -15,6 +15,7 @@ from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.selectors.assessment import EvaluatedRecord, references_and_options
 from lims.calibrations.selectors.corrections import last_writer
 from lims.calibrations.selectors.etags import reread
+from lims.calibrations.selectors.evaluating import assess, suggested
 from lims.calibrations.selectors.search import SearchHits
 from lims.calibrations.selectors.usual_values import outdated_values
 from lims.calibrations.services import sharing
@@ -22,12 +23,11 @@ from lims.calibrations.services.settling import settle as settle
 from lims.calibrations.sheet_files.reader import read_sheet_file
 from lims.core.errors import Invalid, OutOfOrder, require_reason
 from lims.core.language import say
-from lims.core.locking import writing
+from lims.core.locking import locked, off_the_lock
 from lims.core.printing import require_printable_text, unprintable
 from lims.core.rights import Right, require
 from standards import InvalidInput
 from standards.errors import BadValue
-from standards.evaluation.engine import assess
 from standards.evaluation.procedure import Subject
 from standards.sheets.cells import UNKNOWN_FIELD, Cells, flatten
 from standards.sheets.declaration import Kind, Sheet
@@ -83,34 +83,34 @@ def write(
     return written.write(actor, draft, texts, source, reason)
 
 
+@locked
 def save_cells(actor: User, session: Session | int, edits: Iterable[Edit], *, reason: str = "") -> Saved:
     """Store cells as they are typed. A bad one is stored too: it is marked, and blocks submission.
 
     Even with no edit, what was filled in from a reference follows that reference.
     """
-    with writing():
-        draft = open_draft(actor, session, None)
-        written = RecordContents.of(draft)
-        texts, conflicts, rejected = {}, {}, {}
-        for edit in edits:
-            stored = written.texts.get(edit.path, "")
-            try:
-                text = text_to_store(draft, edit)
-            except BadValue as problem:
-                rejected[edit.path] = say(problem.message)
-                continue
-            if stored in (edit.seen, text) or written.sources.get(edit.path) == Source.USUAL:
-                texts[edit.path] = text
-            else:
-                conflicts[edit.path] = last_writer(draft, edit.path)
-        texts = {path: text for path, text in texts.items() if text != written.texts.get(path, "")}
-        typed = write(actor, draft, written, texts, Source.TYPED, reason)
-        if not typed and not _follow_references(actor, draft, written):
-            return Saved(draft, EvaluatedRecord.computed(draft, written), conflicts, rejected)
-        standing = settle(actor, draft, written, reason)
-        if sharing.pass_on(actor, draft, texts, reason):
-            standing = EvaluatedRecord.computed(draft)
-        return Saved(draft, standing, conflicts, rejected)
+    draft = open_draft(actor, session, None)
+    written = RecordContents.of(draft)
+    texts, conflicts, rejected = {}, {}, {}
+    for edit in edits:
+        stored = written.texts.get(edit.path, "")
+        try:
+            text = text_to_store(draft, edit)
+        except BadValue as problem:
+            rejected[edit.path] = say(problem.message)
+            continue
+        if stored in (edit.seen, text) or written.sources.get(edit.path) == Source.USUAL:
+            texts[edit.path] = text
+        else:
+            conflicts[edit.path] = last_writer(draft, edit.path)
+    texts = {path: text for path, text in texts.items() if text != written.texts.get(path, "")}
+    typed = write(actor, draft, written, texts, Source.TYPED, reason)
+    if not typed and not _follow_references(actor, draft, written):
+        return Saved(draft, EvaluatedRecord.computed(draft, written), conflicts, rejected)
+    standing = settle(actor, draft, written, reason)
+    if sharing.pass_on(actor, draft, texts, reason):
+        standing = EvaluatedRecord.computed(draft)
+    return Saved(draft, standing, conflicts, rejected)
 
 
 def _follow_references(actor: User, draft: Session, written: RecordContents) -> bool:
@@ -133,15 +133,16 @@ def text_to_store(draft: Session, edit: Edit) -> str:
     return text
 
 
+@locked
 def replace_readings(
     actor: User, session: Session, seen: str | None, readings: object, *, reason: str = "", phase: str = ""
 ) -> Session:
     """Make the sheet exactly these readings, or refuse them all."""
-    with writing():
-        draft = open_draft(actor, session, seen)
-        return _replace(actor, draft, flatten(draft.procedure.sheet, readings), Source.TYPED, reason, phase)
+    draft = open_draft(actor, session, seen)
+    return _replace(actor, draft, flatten(draft.procedure.sheet, readings), Source.TYPED, reason, phase)
 
 
+@locked
 def import_sheet(
     actor: User,
     session: Session,
@@ -155,17 +156,16 @@ def import_sheet(
     clear: bool = False,
 ) -> Session:
     require(actor, Right.RECORD)
-    file = read_sheet_file(content, session.procedure)
-    with writing():
-        draft = open_draft(actor, session, seen)
-        if not other_item:
-            _require_same_item(draft, file.record)
-        cells = file.checked_cells()
-        if not clear:
-            _require_nothing_cleared(draft, cells, phase)
-        draft = _replace(actor, draft, cells, Source.IMPORTED, reason, phase)
-        audit.save(actor, SourceFile(session=draft, file=store_table(actor, name, content)))
-        return draft
+    file = off_the_lock(content, lambda: read_sheet_file(content, session.procedure))
+    draft = open_draft(actor, session, seen)
+    if not other_item:
+        _require_same_item(draft, file.record)
+    cells = file.checked_cells()
+    if not clear:
+        _require_nothing_cleared(draft, cells, phase)
+    draft = _replace(actor, draft, cells, Source.IMPORTED, reason, phase)
+    audit.save(actor, SourceFile(session=draft, file=store_table(actor, name, content)))
+    return draft
 
 
 def _require_nothing_cleared(draft: Session, cells: Cells, phase: str) -> None:
@@ -237,31 +237,31 @@ def _spelling(sheet: Sheet, path: str, typed: Cells, plain: Cells) -> str:
     return (plain if place and place.field.kind in (Kind.FLAG, Kind.CHOICE) else typed).get(path, "")
 
 
+@locked
 def record_adjustment(actor: User, session: Session, seen: str | None, description: str) -> Session:
     """Keep the present readings as found, and clear the sheet for those after the adjustment."""
     require_printable_text("reason", description)
-    with writing():
-        draft = open_draft(actor, session, seen)
-        if draft.procedure.subject is not Subject.INSTRUMENT or draft.adjustment:
-            raise OutOfOrder(_("An adjustment is recorded once, and only for a customer's instrument."))
-        audit.save(actor, draft, {"adjustment": require_reason(description)})
-        written, sheet = RecordContents.of(draft), draft.procedure.sheet
-        found = written.cells()
-        from_references = {fill.path for need in draft.procedure.needs for fill in need.fills}
-        # Check points stay, though a file or a person wrote them.
-        record = Record(sheet, found)
-        planned = draft.procedure.suggest(record)
-        usual = Record(sheet, {**found, **planned}).values
-        measured = [
-            path
-            for path in found
-            if written.sources[path] != Source.USUAL
-            and path not in from_references
-            and not (path in planned and record.values.get(path) == usual.get(path))
-            and (place := sheet.locate(path))
-            and not place.field.setup
-        ]
-        moved = {BEFORE + path: text for path, text in found.items()} | dict.fromkeys(measured, "")
-        written.write(actor, draft, moved, Source.ADJUSTED, description)
-        settle(actor, draft, written, description if draft.needs_reasons else "")
-        return draft
+    draft = open_draft(actor, session, seen)
+    if draft.procedure.subject is not Subject.INSTRUMENT or draft.adjustment:
+        raise OutOfOrder(_("An adjustment is recorded once, and only for a customer's instrument."))
+    audit.save(actor, draft, {"adjustment": require_reason(description)})
+    written, sheet = RecordContents.of(draft), draft.procedure.sheet
+    found = written.cells()
+    from_references = {fill.path for need in draft.procedure.needs for fill in need.fills}
+    # Check points stay, though a file or a person wrote them.
+    record = Record(sheet, found)
+    planned = suggested(draft.procedure, record)
+    usual = Record(sheet, {**found, **planned}).values
+    measured = [
+        path
+        for path in found
+        if written.sources[path] != Source.USUAL
+        and path not in from_references
+        and not (path in planned and record.values.get(path) == usual.get(path))
+        and (place := sheet.locate(path))
+        and not place.field.setup
+    ]
+    moved = {BEFORE + path: text for path, text in found.items()} | dict.fromkeys(measured, "")
+    written.write(actor, draft, moved, Source.ADJUSTED, description)
+    settle(actor, draft, written, description if draft.needs_reasons else "")
+    return draft

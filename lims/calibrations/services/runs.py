@@ -16,16 +16,16 @@ from lims.calibrations.models.runs import SHARED_DETAILS
 from lims.calibrations.selectors import runs
 from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.selectors.etags import reread
+from lims.calibrations.selectors.evaluating import assess
 from lims.calibrations.services import drafts, readings, sharing
 from lims.calibrations.services.readings import Edit
 from lims.core.errors import Invalid, OutOfOrder, Stale, require_reason
 from lims.core.language import say
-from lims.core.locking import giving_way, writing
+from lims.core.locking import giving_way, locked, writing
 from lims.core.rights import Right, require
 from lims.instruments.models import Instrument
 from standards import InvalidInput
 from standards.errors import BadValue
-from standards.evaluation.engine import assess
 from standards.evaluation.procedure import Subject
 from standards.evaluation.sharing import is_shared_cell
 from standards.sheets.cells import UNKNOWN_FIELD, flatten
@@ -178,6 +178,7 @@ def open_drafts(actor: User, run: Run) -> list[Membership]:
     return found
 
 
+@locked
 def save_cells(
     actor: User, run: Run, edits: Iterable[Edit], *, reason: str = ""
 ) -> tuple[dict[str, str], dict[str, str]]:
@@ -185,46 +186,43 @@ def save_cells(
 
     Returns the conflicts and the rejections, as `readings.Saved` has them.
     """
-    with writing():
-        open_ones = {str(item.session_id): item.session for item in open_drafts(actor, run)}
-        own: dict[str, list[Edit]] = defaultdict(list)
-        names: dict[tuple[str, str], str] = {}
-        shared, conflicts, rejected = [], dict[str, str](), dict[str, str]()
-        for edit in edits:
-            key, _colon, path = edit.path.rpartition(":")
-            if not key and not path.startswith(JUSTIFICATION):
-                shared.append(edit)
-                continue
-            keys = [key] if key else _deviating(open_ones, path.removeprefix(JUSTIFICATION))
-            for each in keys:
-                own[each].append(replace(edit, path=path))
-                names[each, path] = edit.path
-        for key, cells in own.items():
-            if key not in open_ones:
-                rejected |= {
-                    names[key, edit.path]: _("This record is no longer a draft of the run.") for edit in cells
-                }
-                continue
-            saved = readings.save_cells(
-                actor, open_ones[key], cells, reason=_reason_for(open_ones[key], reason)
-            )
-            conflicts |= {names[key, path]: person for path, person in saved.conflicts.items()}
-            rejected |= {names[key, path]: message for path, message in saved.rejected.items()}
-        run, texts = audit.current(run), {}
-        for edit in shared:
-            try:
-                text = _shared_text(next(iter(open_ones.values())), edit)
-            except BadValue as problem:
-                rejected[edit.path] = say(problem.message)
-                continue
-            stored = run.shared.get(edit.path)
-            if stored is None or stored["text"] in (edit.seen, text):
-                texts[edit.path] = text
-            else:
-                conflicts[edit.path] = stored["by"]
-        if texts:
-            sharing.share(actor, run, texts, reason)
-        return conflicts, rejected
+    open_ones = {str(item.session_id): item.session for item in open_drafts(actor, run)}
+    own: dict[str, list[Edit]] = defaultdict(list)
+    names: dict[tuple[str, str], str] = {}
+    shared, conflicts, rejected = [], dict[str, str](), dict[str, str]()
+    for edit in edits:
+        key, _colon, path = edit.path.rpartition(":")
+        if not key and not path.startswith(JUSTIFICATION):
+            shared.append(edit)
+            continue
+        keys = [key] if key else _deviating(open_ones, path.removeprefix(JUSTIFICATION))
+        for each in keys:
+            own[each].append(replace(edit, path=path))
+            names[each, path] = edit.path
+    for key, cells in own.items():
+        if key not in open_ones:
+            rejected |= {
+                names[key, edit.path]: _("This record is no longer a draft of the run.") for edit in cells
+            }
+            continue
+        saved = readings.save_cells(actor, open_ones[key], cells, reason=_reason_for(open_ones[key], reason))
+        conflicts |= {names[key, path]: person for path, person in saved.conflicts.items()}
+        rejected |= {names[key, path]: message for path, message in saved.rejected.items()}
+    run, texts = audit.current(run), {}
+    for edit in shared:
+        try:
+            text = _shared_text(next(iter(open_ones.values())), edit)
+        except BadValue as problem:
+            rejected[edit.path] = say(problem.message)
+            continue
+        stored = run.shared.get(edit.path)
+        if stored is None or stored["text"] in (edit.seen, text):
+            texts[edit.path] = text
+        else:
+            conflicts[edit.path] = stored["by"]
+    if texts:
+        sharing.share(actor, run, texts, reason)
+    return conflicts, rejected
 
 
 def _reason_for(draft: Session, reason: str) -> str:
@@ -246,30 +244,30 @@ def _shared_text(draft: Session, edit: Edit) -> str:
     return readings.text_to_store(draft, edit)
 
 
+@locked
 def replace_shared(actor: User, run: Run, seen: str | None, given: object, *, reason: str = "") -> Run:
     """Make the shared readings that were entered exactly these, or refuse them all."""
-    with writing():
-        membership = open_drafts(actor, _reread(run, seen))[0]
-        run, procedure = membership.run, membership.session.procedure
-        cells = flatten(procedure.sheet, given)
-        if own := [path for path in cells if not is_shared_cell(procedure, path)]:
-            raise Invalid.field(own[0], "not_shared", _("Each instrument has its own value here."))
-        if errors := assess(procedure, cells).errors:
-            raise InvalidInput(errors)
-        sharing.share(actor, run, readings.differing_texts(procedure.sheet, run.cells, cells), reason)
-        return run
+    membership = open_drafts(actor, _reread(run, seen))[0]
+    run, procedure = membership.run, membership.session.procedure
+    cells = flatten(procedure.sheet, given)
+    if own := [path for path in cells if not is_shared_cell(procedure, path)]:
+        raise Invalid.field(own[0], "not_shared", _("Each instrument has its own value here."))
+    if errors := assess(procedure, cells).errors:
+        raise InvalidInput(errors)
+    sharing.share(actor, run, readings.differing_texts(procedure.sheet, run.cells, cells), reason)
+    return run
 
 
+@locked
 def change_details(
     actor: User, run: Run, seen: str | None, details: Mapping[str, Any], reason: str = ""
 ) -> Run:
     """The day, place and references of all its records."""
-    with writing():
-        membership = open_drafts(actor, _reread(run, seen))[0]
-        sharing.catch_up(actor, membership)
-        shared = {name: details[name] for name in SHARED_DETAILS if name in details}
-        drafts.change_details(actor, membership.session, None, shared, reason)
-        return audit.current(run)
+    membership = open_drafts(actor, _reread(run, seen))[0]
+    sharing.catch_up(actor, membership)
+    shared = {name: details[name] for name in SHARED_DETAILS if name in details}
+    drafts.change_details(actor, membership.session, None, shared, reason)
+    return audit.current(run)
 
 
 def _reread(run: Run, seen: str | None) -> Run:
@@ -279,24 +277,24 @@ def _reread(run: Run, seen: str | None) -> Run:
     return run
 
 
+@locked
 def take_corrections(actor: User, session: Session, seen: str | None) -> Session:
     """A returned or amending draft takes over what was corrected while it was signed.
 
     That is a technician's step: were it the reviewer's who returns it, they would have recorded in it.
     """
-    with writing():
-        sharing.catch_up(actor, _membership(readings.open_draft(actor, session, seen)))
-        return audit.current(session)
+    sharing.catch_up(actor, _membership(readings.open_draft(actor, session, seen)))
+    return audit.current(session)
 
 
+@locked
 def leave(actor: User, session: Session, seen: str | None, reason: str) -> Session:
     """The draft keeps what it holds, and goes on alone."""
-    with writing():
-        draft = readings.open_draft(actor, session, seen)
-        values = {"left": True, "missed": None}
-        audit.save(actor, _membership(draft), values, action="run_left", reason=require_reason(reason))
-        readings.settle(actor, draft, RecordContents.of(draft), _reason_for(draft, reason))
-        return draft
+    draft = readings.open_draft(actor, session, seen)
+    values = {"left": True, "missed": None}
+    audit.save(actor, _membership(draft), values, action="run_left", reason=require_reason(reason))
+    readings.settle(actor, draft, RecordContents.of(draft), _reason_for(draft, reason))
+    return draft
 
 
 def guard_letting_stand(actor: User, session: Session, seen: str | None) -> Session:

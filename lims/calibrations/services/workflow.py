@@ -24,39 +24,39 @@ from lims.calibrations.selectors.usual_values import outdated_values
 from lims.calibrations.services import drafts, readings
 from lims.checks.services import act_on_check
 from lims.core.errors import Forbidden, Invalid, OutOfOrder, require_reason
-from lims.core.locking import writing
+from lims.core.locking import locked, writing
 from lims.core.rights import Right, require
 from lims.lab.models import Laboratory
 
 
+@locked
 def submit(
     actor: User, session: Session, seen: str | None, justifications: Mapping[str, str] | None = None
 ) -> Session:
-    with writing():
-        draft = readings.open_draft(actor, session, seen)
-        if justifications:
-            draft = drafts.change_details(actor, draft, None, {"justifications": justifications})
-        rightful = {
-            "customer": draft.rightful_customer,
-            "instrument": draft.instrument and draft.instrument.kept,
-        }
-        if any(getattr(draft, name) != entry for name, entry in rightful.items()):  # sold or merged meanwhile
-            audit.save(actor, draft, rightful)
-        standing = EvaluatedRecord.computed(draft)
-        guard_submission(draft, standing)
-        traceability = {"references": standing.references, "checks": standing.checks}
-        _move(
-            actor,
-            draft,
-            State.SUBMITTED,
-            standing.stored | {"traceability": traceability, "submissions": draft.submissions + 1},
-        )
-        return _sign(
-            actor,
-            draft,
-            require_authorisation(actor, draft.standard, Duty.PERFORM, draft.day_of_work),
-            standing.written,
-        )
+    draft = readings.open_draft(actor, session, seen)
+    if justifications:
+        draft = drafts.change_details(actor, draft, None, {"justifications": justifications})
+    rightful = {
+        "customer": draft.rightful_customer,
+        "instrument": draft.instrument and draft.instrument.kept,
+    }
+    if any(getattr(draft, name) != entry for name, entry in rightful.items()):  # sold or merged meanwhile
+        audit.save(actor, draft, rightful)
+    standing = EvaluatedRecord.computed(draft)
+    guard_submission(draft, standing)
+    traceability = {"references": standing.references, "checks": standing.checks}
+    _move(
+        actor,
+        draft,
+        State.SUBMITTED,
+        standing.stored | {"traceability": traceability, "submissions": draft.submissions + 1},
+    )
+    return _sign(
+        actor,
+        draft,
+        require_authorisation(actor, draft.standard, Duty.PERFORM, draft.day_of_work),
+        standing.written,
+    )
 
 
 def guard_submission(draft: Session, standing: EvaluatedRecord) -> None:
@@ -115,10 +115,10 @@ def guard_review(actor: User, session: Session, duty: Duty) -> Authorisation:
     return require_authorisation(actor, session.standard, duty)
 
 
+@locked
 def check(actor: User, session: Session, seen: str | None) -> Session:
     require(actor, Right.CHECK)
-    with writing():
-        return _review(actor, reread(session, seen, State.SUBMITTED), Duty.CHECK, State.CHECKED)
+    return _review(actor, reread(session, seen, State.SUBMITTED), Duty.CHECK, State.CHECKED)
 
 
 def approve(actor: User, session: Session, seen: str | None) -> Session:
@@ -187,17 +187,17 @@ def guard_returning(actor: User, session: Session, seen: str | None) -> Session:
     return reread(session, seen, State.SUBMITTED, State.CHECKED)
 
 
+@locked
 def send_back(actor: User, session: Session, seen: str | None, reason: str) -> Session:
-    with writing():
-        session = guard_returning(actor, session, seen)
-        return _move(
-            actor,
-            session,
-            State.DRAFT,
-            {"traceability": None},
-            action="returned",
-            reason=require_reason(reason),
-        )
+    session = guard_returning(actor, session, seen)
+    return _move(
+        actor,
+        session,
+        State.DRAFT,
+        {"traceability": None},
+        action="returned",
+        reason=require_reason(reason),
+    )
 
 
 def guard_cancelling(actor: User, session: Session, seen: str | None) -> Session:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from django.utils.translation import gettext as _
 
+from lims.calibrations.selectors.evaluating import assess
 from lims.core import limits
 from lims.core.errors import Fault, Invalid
 from lims.core.language import say
@@ -26,7 +27,6 @@ from lims.tables.numbers import has_decimal_commas, with_point
 from lims.tables.reading import read_table
 from standards import get_procedure
 from standards.errors import BadValue
-from standards.evaluation.engine import assess
 from standards.evaluation.procedure import Procedure
 from standards.metrology.numbers import is_unit, parse_number
 from standards.sheets.cells import UNKNOWN_FIELD

@@ -1,0 +1,36 @@
+"""A procedure's author decides what evaluating it costs. Only a short evaluation runs under the write lock."""
+
+from collections.abc import Callable, Hashable
+from typing import TypeVar
+
+from lims.core.locking import may_start_again, off_the_lock
+from standards.evaluation import engine
+from standards.evaluation.procedure import Procedure
+from standards.formulas.evaluator import Exhausted, allowing
+from standards.sheets.cells import Cells
+from standards.sheets.record import Record
+
+T = TypeVar("T")
+# Less than a tenth of a second.
+_STEPS_UNDER_THE_LOCK = 15_000
+_STEPS_OF_A_CELL = 5
+
+
+def assess(procedure: Procedure, cells: Cells, options: object = None) -> engine.Evaluation:
+    return _bounded(procedure, cells, repr(options), lambda: engine.assess(procedure, cells, options))
+
+
+def suggested(procedure: Procedure, record: Record) -> dict[str, str]:
+    return _bounded(procedure, record.cells, None, lambda: dict(procedure.suggest(record)))
+
+
+def _bounded(procedure: Procedure, cells: Cells, variant: Hashable, work: Callable[[], T]) -> T:
+    key = (procedure.code, procedure.version, tuple(cells.items()), variant)
+    if may_start_again(key):
+        try:
+            with allowing(_STEPS_UNDER_THE_LOCK) as allowance:
+                allowance.spend(len(cells) * _STEPS_OF_A_CELL)
+                return work()
+        except Exhausted:
+            pass
+    return off_the_lock(key, work)

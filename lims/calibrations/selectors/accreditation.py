@@ -1,13 +1,13 @@
 """A record against the lab's accredited scope."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 from lims.calibrations.selectors.evaluating import assess
 from lims.calibrations.selectors.items import blocking
 from lims.lab.models import Laboratory
 from lims.lab.scope import accreditation_for, scope_of, scope_option
 from standards.evaluation.engine import Evaluation
+from standards.evaluation.engine_json import EvaluationJson
 from standards.evaluation.findings import Finding, Severity
 from standards.evaluation.flaws import Flaw
 from standards.evaluation.procedure import Procedure
@@ -40,9 +40,7 @@ def changed_scope_findings(signed: Evaluation) -> Iterator[Finding]:
         yield blocking("scope_changed", "5.3", "options.scope", message)
 
 
-def printed_accreditation(
-    procedure: Procedure, cells: Mapping[str, str], evaluation: Mapping[str, Any]
-) -> str:
+def printed_accreditation(procedure: Procedure, cells: Mapping[str, str], evaluation: EvaluationJson) -> str:
     """The accreditation number for a record's document, or nothing."""
     lab = Laboratory.load()
     option = scope_option(lab, procedure)

@@ -25,7 +25,6 @@ from lims.calibrations.selectors.items import (
     subject_findings,
 )
 from lims.calibrations.selectors.references import (
-    Used,
     far_value_findings,
     reference_findings,
     relied_on,
@@ -35,17 +34,20 @@ from lims.calibrations.selectors.samples import sample_findings
 from lims.calibrations.selectors.usual_values import instrument_unit_findings
 from lims.checks.selectors.findings import control_findings, planned_value_findings
 from lims.core.errors import Fault
+from lims.instruments.used_references import UsedReference
 from lims.lab.scope import ACCREDITABLE
 from lims.lab.services import evaluation_options
 from standards.evaluation.engine import Evaluation, missing_findings
-from standards.evaluation.findings import Finding, Severity
+from standards.evaluation.engine_json import EvaluationJson
+from standards.evaluation.findings import Finding, FindingJson, Severity
 from standards.evaluation.statements import missing_point_findings
 from standards.text import Text
 
+# Options as they were given, or values for a model's fields.
 Json = dict[str, Any]
 
 
-def message_of(finding: Json) -> Text:
+def message_of(finding: FindingJson) -> Text:
     return Text(finding["message_zh"], finding["message"])
 
 
@@ -57,7 +59,7 @@ def options_for(session: Session) -> Json:
     return options | own | {"components": components}
 
 
-def references_and_options(draft: Session) -> tuple[list[Used], Json]:
+def references_and_options(draft: Session) -> tuple[list[UsedReference], Json]:
     """Its references and options, read again only when something other than a reading has changed.
 
     Every change is in the trail, so the hash of the last such entry names the state of them all.
@@ -72,7 +74,7 @@ def _state_of_the_lab() -> str | None:
 
 
 @lru_cache(maxsize=256)
-def _references_and_options(draft: Session, state_of_the_lab: str) -> tuple[list[Used], Json]:
+def _references_and_options(draft: Session, state_of_the_lab: str) -> tuple[list[UsedReference], Json]:
     draft = current(draft)
     return used_references(draft), options_for(draft)
 
@@ -80,15 +82,15 @@ def _references_and_options(draft: Session, state_of_the_lab: str) -> tuple[list
 @dataclass(frozen=True)
 class EvaluatedRecord:
     written: RecordContents
-    evaluation: Json
-    before: Json | None
-    references: Sequence[Used]
+    evaluation: EvaluationJson
+    before: EvaluationJson | None
+    references: Sequence[UsedReference]
     # The lab's findings: those that need more than the readings.
-    checks: Sequence[Json]
+    checks: Sequence[FindingJson]
     # The evaluations by phase with their models and field errors, where they were computed just now.
     live: dict[str, Evaluation]
     # Notes on how things stand today, which are no part of what is signed.
-    hints: Sequence[Json] = ()
+    hints: Sequence[FindingJson] = ()
 
     @classmethod
     def computed(
@@ -96,7 +98,7 @@ class EvaluatedRecord:
         session: Session,
         written: RecordContents | None = None,
         *,
-        used: Sequence[Used] | None = None,
+        used: Sequence[UsedReference] | None = None,
         options: Json | None = None,
     ) -> EvaluatedRecord:
         written = written or RecordContents.of(session)
@@ -144,14 +146,14 @@ class EvaluatedRecord:
         }
 
     @property
-    def findings(self) -> list[Json]:
+    def findings(self) -> list[FindingJson]:
         findings = [*self.evaluation["findings"], *self.checks, *self.hints]
-        return sorted(findings, key=lambda finding: list(Severity).index(finding["severity"]))
+        return sorted(findings, key=lambda finding: list(Severity).index(Severity(finding["severity"])))
 
     @property
-    def deviations(self) -> dict[str, list[Json]]:
+    def deviations(self) -> dict[str, list[FindingJson]]:
         """By code, since one justification answers all of a kind."""
-        grouped: dict[str, list[Json]] = {}
+        grouped: dict[str, list[FindingJson]] = {}
         for finding in [*self.findings, *(self.before["findings"] if self.before else ())]:
             if finding["severity"] == Severity.DEVIATION and finding not in grouped.get(finding["code"], ()):
                 grouped.setdefault(finding["code"], []).append(finding)
@@ -163,7 +165,7 @@ class EvaluatedRecord:
 
     @property
     def obstacles(self) -> list[Fault]:
-        def words(finding: Json) -> str:
+        def words(finding: FindingJson) -> str:
             return message_of(finding).in_language(get_language())
 
         blocks = [
@@ -182,12 +184,12 @@ class EvaluatedRecord:
         ]
 
 
-def _hints(session: Session) -> list[Json]:
+def _hints(session: Session) -> list[FindingJson]:
     return _hints_at(session, _state_of_the_lab()) if session.state in OPEN_STATES else []
 
 
 @lru_cache(maxsize=256)
-def _hints_at(session: Session, state_of_the_lab: str) -> list[Json]:
+def _hints_at(session: Session, state_of_the_lab: str) -> list[FindingJson]:
     session = current(session)
     return [
         finding.as_json()
@@ -205,7 +207,9 @@ def _control_at(session: Session, state_of_the_lab: str, needs_in_use: tuple[boo
     return list(control_findings(current(session)))
 
 
-def _checks(session: Session, live: dict[str, Evaluation], used: Sequence[Used]) -> Iterator[Finding]:
+def _checks(
+    session: Session, live: dict[str, Evaluation], used: Sequence[UsedReference]
+) -> Iterator[Finding]:
     procedure, work = session.procedure, live[""].work
     yield from missing_findings(procedure.sheet, work.report_items, "report_item")
     yield from reference_findings(procedure, work.record, used, session.performed_on)

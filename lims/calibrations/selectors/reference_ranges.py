@@ -1,13 +1,14 @@
 """A reference is held to the range that the register gives it."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from lims.calibrations.selectors.certified_values import kept_in, stated_unit, suppliers
 from lims.instruments.ranges import Span, spans
+from lims.instruments.used_references import UsedReference
 from standards.errors import BadValue
 from standards.evaluation.findings import Finding, Severity
 from standards.evaluation.procedure import Procedure
@@ -16,8 +17,6 @@ from standards.metrology.rounding import within
 from standards.metrology.units import convertible, is_temperature
 from standards.sheets.record import Record
 from standards.text import Text
-
-Item = Mapping[str, Any]
 
 _CLAUSE = "ISO/IEC 17025 6.4.5"
 # Their ranges are written without the sign, which is only a direction.
@@ -41,7 +40,7 @@ class _Cell(NamedTuple):
 
 
 def range_findings(
-    procedure: Procedure, need: Need, record: Record, chosen: Sequence[Item]
+    procedure: Procedure, need: Need, record: Record, chosen: Sequence[UsedReference]
 ) -> Iterator[Finding]:
     """Of several of one kind, one must reach each value. Whether one without a range does, a person must say."""
     used = suppliers(need, chosen)
@@ -71,7 +70,7 @@ def range_findings(
         yield Finding("reference_range", severity, _CLAUSE, cell.path, message)
 
 
-def _has_range(item: Item) -> bool:
+def _has_range(item: UsedReference) -> bool:
     """A single number beside a certified value, as on a buffer, is its nominal value."""
     found = spans(item["measuring_range"])
     valued = item["certificate"] and "value" in item["certificate"]["values"]
@@ -83,7 +82,7 @@ def _has_range(item: Item) -> bool:
     return bool(item["measuring_range"].strip()) and not nominal
 
 
-def _spans(need: Need, item: Item) -> Iterator[Span]:
+def _spans(need: Need, item: UsedReference) -> Iterator[Span]:
     """Bare numbers are in the unit of its certificates."""
     for span in spans(item["measuring_range"]):
         unit = "" if span.unit else kept_in(need, item)

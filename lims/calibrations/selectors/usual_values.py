@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from lims.calibrations.models import Reading, Session
 from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.selectors.evaluating import suggested
-from lims.calibrations.selectors.references import Used, reference_values
+from lims.calibrations.selectors.references import reference_values
 from lims.checks.selectors.plans import planned_cells
 from lims.instruments.ranges import spans, upper_end
+from lims.instruments.used_references import UsedReference
 from standards.evaluation.findings import Finding, Severity
 from standards.evaluation.procedure import Procedure
 from standards.sheets.record import Record
@@ -17,7 +18,7 @@ from standards.text import Text
 _PASSES = 6
 
 
-def usual_changes(session: Session, written: RecordContents, used: Sequence[Used]) -> dict[str, str]:
+def usual_changes(session: Session, written: RecordContents, used: Sequence[UsedReference]) -> dict[str, str]:
     procedure, cells = session.procedure, written.cells()
     own = {path: text for path, text in cells.items() if written.sources[path] != Reading.Source.USUAL}
     fixed, filled = declared_values(procedure) | _from_subject(session), cells
@@ -35,7 +36,7 @@ def usual_changes(session: Session, written: RecordContents, used: Sequence[Used
     return {path: filled.get(path, "") for path in filled | cells if filled.get(path) != cells.get(path)}
 
 
-def outdated_values(draft: Session, written: RecordContents, used: Sequence[Used]) -> dict[str, str]:
+def outdated_values(draft: Session, written: RecordContents, used: Sequence[UsedReference]) -> dict[str, str]:
     """The new text of each cell that was filled in from a reference, where the reference now says otherwise."""
     filled = {fill.path for need in draft.procedure.needs for fill in need.fills}
     changes = usual_changes(draft, written, used) if draft.guided else {}

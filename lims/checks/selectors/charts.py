@@ -11,7 +11,7 @@ from typing import Any
 from lims.checks.models import Plan
 from lims.checks.selectors.plans import approved_checks, stated_units
 from lims.instruments.models import Reference, ReferenceCertificate
-from standards.evaluation.conformity import stored_within
+from standards.evaluation.conformity import CharacteristicJson, stored_within
 from standards.metrology.control import FULL_BASELINE, Limits, Signal, control_limits, drift, signals
 from standards.metrology.rounding import brief
 from standards.metrology.statistics import StraightLine
@@ -62,18 +62,18 @@ class Series:
         return drift([point.day for point in self.points], self.values)
 
 
-def _charted(results: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def _charted(results: list[CharacteristicJson]) -> list[CharacteristicJson]:
     differences = [item for item in results if item.get("key") == _CHARTED]
     if any(map(_is_judged, differences)):
         return differences
     return differences + list(filter(_is_judged, results))
 
 
-def _is_judged(result: dict[str, Any]) -> bool:
+def _is_judged(result: CharacteristicJson) -> bool:
     return result["low"] is not None or result["high"] is not None
 
 
-def _failed(result: dict[str, Any], charted: list[dict[str, Any]]) -> bool:
+def _failed(result: CharacteristicJson, charted: list[CharacteristicJson]) -> bool:
     """A difference that is judged by its Eₙ has no limits of its own, and fails with that of its point."""
     if _is_judged(result):
         return not stored_within(result)

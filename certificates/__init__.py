@@ -1,4 +1,7 @@
-"""Numbering, snapshots, PDF and DCC, sealing and verification."""
+"""Numbering, snapshots, PDF and DCC, sealing and verification.
+
+This code is private; docs/python.md lists what is offered to programs.
+"""
 
 from compatibility import keep_released_names
 

@@ -39,10 +39,6 @@ class WithdrawForm(ReasonForm):
     password = password_field()
 
 
-class PasswordOnlyForm(forms.Form):
-    password = password_field()
-
-
 class CheckPdfForm(forms.Form):
     file = upload_field(
         _("PDF file"), _("The file is compared by its SHA-256, and is not kept."), ".pdf", required=True

@@ -1,11 +1,13 @@
-"""Released names that are elsewhere today, or are called otherwise."""
+"""Released names that are elsewhere today, are called otherwise, or have no caller left and are in `retired`."""
 
 # Each released module whose names have moved, and the modules that have them now.
 MOVED: dict[str, tuple[str, ...]] = {
+    "certificates.forms": ("compatibility.retired.certificate_forms",),
     "certificates.pdf.engine": ("compatibility.retired.pdf_engine",),
     "certificates.pdf.fonts": ("certificates.pdf.fonts", "certificates.pdf.printable"),
     "certificates.pdf.shortcuts": ("compatibility.retired.pdf_shortcuts",),
     "certificates.pdf.streams": ("compatibility.retired.pdf_streams",),
+    "lims.accounts.tokens": ("lims.accounts.selectors",),
     "lims.addresses": ("lims.core.addresses",),
     "lims.backup_settings": ("lims.settings.backups",),
     "lims.broker": ("lims.jobs.broker",),
@@ -56,23 +58,26 @@ MOVED: dict[str, tuple[str, ...]] = {
     "lims.core.rates": ("lims.web.rates",),
     "lims.core.refusals": ("lims.web.refusals",),
     "lims.core.templatetags": ("lims.web.templatetags",),
-    "lims.core.templatetags.common": ("lims.web.templatetags.common",),
+    "lims.core.templatetags.common": ("lims.web.templatetags.common", "lims.web.typesetting"),
     "lims.core.typesetting": ("lims.web.typesetting",),
     "lims.core.unsent": ("lims.web.unsent",),
     "lims.environment": ("lims.settings.environment",),
     "lims.imports.columns": ("lims.imports.columns", "lims.imports.cells"),
-    "lims.imports.planning": ("lims.imports.planning", "lims.imports.plan"),
+    "lims.imports.planning": ("lims.imports.planning", "lims.imports.plan", "compatibility.retired.imports"),
     "lims.limits": ("lims.core.limits",),
     "lims.mail_settings": ("lims.settings.mail",),
+    "lims.procedures.captions": ("compatibility.retired.captions",),
     "lims.settings": ("lims.settings.base",),
     "lims.sqlite": ("lims.settings.sqlite",),
+    "lims.tables.xlsx_reader": ("compatibility.retired.tables",),
     "lims.variables": ("lims.settings.variables",),
+    "lims.web.templatetags.common": ("lims.web.typesetting",),
     "operations.archives": ("operations.backup.archives",),
     "operations.backup": ("operations.backup.services",),
     "operations.backup_state": ("operations.backup.selectors",),
     "operations.couriers": ("operations.server.couriers",),
     "operations.editor": ("lims.procedures.editor",),
-    "operations.editor.captions": ("lims.procedures.captions",),
+    "operations.editor.captions": ("lims.procedures.captions", "compatibility.retired.captions"),
     "operations.editor.changes": ("lims.procedures.editor.changes",),
     "operations.editor.controls": ("lims.procedures.editor.controls",),
     "operations.editor.examples": ("lims.procedures.editor.examples",),
@@ -115,6 +120,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "standards.conformity": ("standards.evaluation.conformity",),
     "standards.dissolved_oxygen.services": ("standards.dissolved_oxygen.calculation",),
     "standards.engine": ("standards.evaluation.engine",),
+    "standards.evaluation.validation": ("compatibility.retired.examples",),
     "standards.findings": ("standards.evaluation.findings",),
     "standards.indication": ("standards.evaluation.indication",),
     "standards.options": ("standards.evaluation.options",),
@@ -139,7 +145,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     ),
     "standards.toc.sheet": ("standards.toc.sheet", "standards.toc.requirements"),
     "standards.uncertainty": ("standards.evaluation.uncertainty",),
-    "standards.validation": ("standards.evaluation.validation",),
+    "standards.validation": ("standards.evaluation.validation", "compatibility.retired.examples"),
     "standards.values": ("standards.sheets.values",),
     "standards.worksheet": ("standards.evaluation.worksheet",),
 }
@@ -147,10 +153,12 @@ MOVED: dict[str, tuple[str, ...]] = {
 # Methods that a class has lost, by its module. Each lives in a class of the same name, in the module given.
 RETIRED_METHODS: dict[str, dict[str, str]] = {
     "lims.audit.models": {"Tracked.spell_creations": "compatibility.retired.trail"},
+    "lims.calibrations.selectors.search": {"SearchHits.sessions_by_sample": "compatibility.retired.search"},
 }
 
 # By the module that has them now: each released name, and today's.
 RENAMED: dict[str, dict[str, str]] = {
+    "lims.accounts.selectors": {"find": "find_token"},
     "lims.calibrations.models.contents": {"Written": "RecordContents"},
     "lims.calibrations.selectors.assessment": {
         "Standing": "EvaluatedRecord",

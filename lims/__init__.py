@@ -1,4 +1,7 @@
-"""The Django project and its apps, one for each subject."""
+"""The Django project and its apps, one for each subject.
+
+This code is private; docs/python.md lists what is offered to programs.
+"""
 
 from compatibility import keep_released_names
 

@@ -1,4 +1,8 @@
-"""The metrology: sheets and their evaluation. Nothing here imports Django."""
+"""The metrology: sheets and their evaluation. Nothing here imports Django.
+
+This module, `formulas` and `authoring` offer programs what their `__all__` names; see docs/python.md.
+The rest is private.
+"""
 
 from compatibility import keep_released_names
 from standards.errors import FieldError, InvalidInput

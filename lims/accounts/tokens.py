@@ -7,14 +7,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from lims.accounts.models import Token, User
-from lims.accounts.selectors import find_token
 from lims.audit import services as audit
 from lims.audit.models import digest
 from lims.core.errors import Forbidden, Invalid
 from lims.core.locking import writing
 from lims.core.rights import Right, Role, require
-
-find = find_token  # its name in version 1.0.0
 
 
 def may_issue(actor: User, owner: User) -> bool:

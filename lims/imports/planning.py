@@ -14,7 +14,6 @@ from lims.core.errors import faults_of
 from lims.core.language import say
 from lims.imports.columns import OWN, Layout
 from lims.imports.history import History
-from lims.imports.ledger import read_ledger
 from lims.imports.matching import Entries, Instruments
 from lims.imports.newer import STAYS, Newer
 from lims.imports.plan import Plan, Step
@@ -39,13 +38,6 @@ _NAMING = {
     "external_id",
     "archived",
 }
-
-
-def read_tables(layout: Layout, content: bytes) -> list[Table]:
-    ledger = read_ledger(layout, content, {}, {})
-    if ledger.problem:
-        raise ledger.problem
-    return ledger.tables
 
 
 class Planner:

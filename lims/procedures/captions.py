@@ -5,7 +5,6 @@ from standards.formulas import definition as d
 from standards.formulas.reading import Key
 from standards.text import Text
 
-COUNTS = (Text("最少", "least"), Text("最多", "most"), Text("通常", "usual"))
 COUNT = Text("如 3 或 3-10", "e.g. 3-10")
 ANSWER = Text("是否项应为", "the answer")
 

@@ -44,10 +44,6 @@ _STRICT = {
 }
 
 
-def read_xlsx(content: bytes, most_rows: int) -> list[Grid]:
-    return [grid for grid in every_sheet(content, most_rows) if not grid.hidden]
-
-
 def every_sheet(content: bytes, most_rows: int) -> list[Grid]:
     with refusing_damage(), warnings.catch_warnings(action="ignore"):  # about extensions, which are not read
         with open_archive(content) as archive:

@@ -11,7 +11,6 @@ from standards.evaluation.customer_limits import options_for_procedure
 from standards.evaluation.engine import assess
 from standards.evaluation.flaws import FLAWS
 from standards.evaluation.procedure import Example, Procedure
-from standards.evaluation.registry import procedures
 from standards.sheets.cells import flatten
 from standards.sheets.values import cell_text
 
@@ -49,24 +48,16 @@ def example_files(procedure: Procedure) -> list[Path]:
     )
 
 
-def run_examples() -> list[ExampleRun]:
-    return [run for procedure in procedures() for run in run_worked_examples(procedure)]
-
-
 def run_worked_examples(procedure: Procedure) -> list[ExampleRun]:
     """A procedure without examples fails: nothing shows that it is right."""
-    examples = [*map(_read_example, example_files(procedure)), *procedure.own_examples]
+    examples = [*map(read_example, example_files(procedure)), *procedure.own_examples]
     lacking = ExampleRun(
         procedure, procedure.code, "", [Comparison("worked examples", "at least one", "none")]
     )
     return [run_one(procedure, example) for example in examples] or [lacking]
 
 
-def run_example(procedure: Procedure, path: Path) -> ExampleRun:
-    return run_one(procedure, _read_example(path))
-
-
-def _read_example(path: Path) -> Example:
+def read_example(path: Path) -> Example:
     example = json.loads(path.read_text(encoding="utf-8"))
     return Example(
         path.stem, example.get("origin", ""), example["readings"], example.get("options"), example["expect"]

@@ -15,11 +15,14 @@ from lims.checks.models import Answer
 from lims.instruments import services as registers
 from lims.instruments.models import Instrument
 from lims.lab.services import set_up
+from lims.procedures.models import EarlierState
+from lims.procedures.services import new_draft
 from operations.demo import pictures
 from operations.demo.orders import add_orders
 from operations.validation.integrity import damage
 from orders.models import Item
 from orders.services import receiving
+from tests.procedures.helpers import RULER
 from tests.support import triggers_off
 
 GUARDED = [
@@ -36,6 +39,7 @@ GUARDED = [
     "orders_photo",
     "orders_paper",
     "checks_answer",
+    "procedures_earlierstate",
 ]
 
 
@@ -87,6 +91,8 @@ def test_triggers_refuse_to_update_or_delete(lab, history):
     Answer.objects.create(session=lab.draft(), doubt="failed_check:1", stated_by=lab.manager)
     add_orders({name: getattr(lab, name) for name in ("technician", "checker", "manager")})
     receiving.add_photos(lab.technician, Item.objects.latest("pk"), [pictures.logo()])
+    draft = new_draft(lab.manager, RULER)
+    EarlierState.objects.create(version=draft, revision=9, entry_number=1, packed=EarlierState.pack(RULER))
     other = (
         "TRUNCATE {} CASCADE"
         if connection.vendor == "postgresql"

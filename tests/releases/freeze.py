@@ -16,7 +16,7 @@ from pathlib import Path
 
 from lims import __version__
 from tests.live.harness import LiveLab
-from tests.releases.names import as_lines, assets, public_names
+from tests.releases.names import as_lines, assets, offered_names
 from tests.support import ROOT
 
 # Two stored PDFs, an amendment, a withdrawal, PDFs still pending, and a record of every procedure.
@@ -66,7 +66,7 @@ def main(more=""):
             "readings": {item["id"]: item["readings"] for item in lab.every("sessions/")},
         }
     (target / "facts.json").write_text(json.dumps(facts, ensure_ascii=False) + "\n", encoding="utf-8")
-    (target / "names.json").write_text(as_lines(public_names(ROOT)))
+    (target / "names.json").write_text(as_lines(offered_names(ROOT)))
     (target / "assets.txt").write_text("".join(f"{name}\n" for name in assets(ROOT)))
     if more:
         (target / "more.txt").write_text(more, encoding="utf-8")

@@ -1,9 +1,13 @@
-"""Lists the public names of a tree, with the arguments of each function."""
+"""Lists the names that a tree offers to programs, with the arguments of each function.
+
+The lists of 1.0.0 and 1.1.0 hold every public name of those releases.
+"""
 
 import ast
 import json
 
 PACKAGES = ("standards", "lims", "certificates", "orders", "operations")
+OFFERED = ("standards", "standards.authoring", "standards.formulas")
 
 
 def _arguments(function):
@@ -46,15 +50,44 @@ def _defined(body, prefix=""):
                 yield from ((item.id, None) for item in stored if not item.id.startswith("_"))
 
 
-def public_names(root):
+def trees_of(root):
     return {
-        ".".join(path.relative_to(root).with_suffix("").parts).removesuffix(".__init__"): dict(
-            _defined(ast.parse(path.read_text(encoding="utf-8")).body)
+        ".".join(path.relative_to(root).with_suffix("").parts).removesuffix(".__init__"): ast.parse(
+            path.read_text(encoding="utf-8")
         )
         for package in PACKAGES
         for path in sorted((root / package).rglob("*.py"))
-        if "migrations" not in path.parts and path.name not in ("__main__.py", "wsgi.py")
     }
+
+
+def imports_of(tree):
+    """Each name that it takes from another module, and that name's dotted path."""
+    return {
+        item.asname or item.name: f"{node.module}.{item.name}"
+        for node in ast.walk(tree)
+        if isinstance(node, ast.ImportFrom)
+        for item in node.names
+    }
+
+
+def offers(trees):
+    """Each offered module and name, with the module that defines it."""
+    for module in OFFERED:
+        (listed,) = (node for node in trees[module].body if ast.unparse(node).startswith("__all__ ="))
+        for name in ast.literal_eval(listed.value):
+            home = module
+            while origin := imports_of(trees[home]).get(name):
+                home = origin.rpartition(".")[0]
+            yield module, name, home
+
+
+def offered_names(root):
+    trees, found = trees_of(root), {module: {} for module in OFFERED}
+    for module, name, home in offers(trees):
+        found[module] |= {
+            key: taken for key, taken in _defined(trees[home].body) if key.split(".")[0] == name
+        }
+    return found
 
 
 def as_lines(modules):

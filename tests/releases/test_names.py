@@ -12,6 +12,7 @@ import pytest
 from django.contrib.staticfiles import finders
 from django.template.loader import get_template
 
+from tests.releases.callers import without_a_caller
 from tests.support import ROOT
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/names.json"))
@@ -40,6 +41,29 @@ def test_every_released_name_and_argument_still_works(release):
             except (ImportError, AttributeError, TypeError, KeyError) as error:
                 broken.append(f"{module}.{name}: {error}")
     assert broken == []
+
+
+def test_a_released_name_without_a_caller_is_in_compatibility():
+    """Move each into compatibility/retired, and enter it in compatibility/moved.py."""
+    lists = (json.loads((release / "names.json").read_text()) for release in RELEASES)
+    released = {(module, name) for modules in lists for module, names in modules.items() for name in names}
+    assert without_a_caller(ROOT, released) == []
+
+
+def test_a_name_that_is_only_imported_or_shares_its_spelling_has_no_caller(tmp_path):
+    files = dict.fromkeys(
+        ("standards/__init__", "standards/authoring", "standards/formulas"), "__all__ = []"
+    ) | {
+        "lims/tools": "def called(): ...\ndef imported(): ...\ndef namesake(): ...",
+        "lims/user": "from lims.tools import called, imported\nnamesake = called()\nprint(namesake)",
+        "manage": "",
+    }
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / f"{name}.py").write_text(text)
+    (tmp_path / "pyproject.toml").touch()
+    released = [("lims.tools", name) for name in ("called", "imported", "namesake")]
+    assert without_a_caller(tmp_path, released) == ["lims.tools.imported", "lims.tools.namesake"]
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)

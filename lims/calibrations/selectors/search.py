@@ -66,10 +66,6 @@ class SearchHits(Search):
     def samples(self) -> Any:
         return self._matching(Sample)
 
-    @cached_property
-    def sessions_by_sample(self) -> Any:
-        return _of_samples(self.samples)
-
     def sessions(self, rows: Any) -> Any:
         def numbered(text: str) -> Q:
             typed = self.words.strip() if text == fold(self.words) else text

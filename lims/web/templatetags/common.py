@@ -20,8 +20,6 @@ from standards.text import Text
 register = template.Library()
 register.filter("t", say)
 
-SCRIPTS = typesetting.SCRIPTS
-
 
 @register.filter
 def typeset(value: object) -> SafeString:

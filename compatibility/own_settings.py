@@ -1,5 +1,7 @@
 """A lab's own settings file, written for an earlier release, lacks the apps and settings that came later."""
 
+from pathlib import Path
+
 from django.apps import AppConfig, apps
 from django.conf import settings
 
@@ -11,8 +13,16 @@ def add_what_came_later() -> None:
     for name in vars(base):
         if name.startswith("LIMS_") and not hasattr(settings, name):
             setattr(settings, name, getattr(base, name))
-    listed = {entry.partition(".apps.")[0] for entry in settings.INSTALLED_APPS}
+    entries, place = list(settings.INSTALLED_APPS), 0
     for entry in base.INSTALLED_APPS:
-        if entry.partition(".apps.")[0] not in listed:
+        listed = [item.partition(".apps.")[0] for item in entries]
+        if entry in listed:
+            place = listed.index(entry)
+        else:
+            entries.insert(place := place + 1, entry)
             config = AppConfig.create(entry)
             config.apps, apps.app_configs[config.label] = apps, config
+    settings.INSTALLED_APPS = entries
+    engine = settings.TEMPLATES[0]
+    if (retired := Path(__file__).resolve().with_name("templates")) not in engine.get("DIRS", ()):
+        engine["DIRS"] = [*engine.get("DIRS", ()), retired]

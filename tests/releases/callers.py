@@ -40,8 +40,8 @@ class Uses:
                 self.dotted.add(f"{module}.{node.id}")
             elif isinstance(node, ast.Attribute):
                 self.attributes.add(node.attr)
-                first, _dot, rest = ast.unparse(node).partition(".")
-                self.dotted.add(f"{imported.get(first, first)}.{rest}")
+                if isinstance(node.value, ast.Name):
+                    self.dotted.add(f"{imported.get(node.value.id, node.value.id)}.{node.attr}")
             elif isinstance(node, ast.Constant) and re.fullmatch(r"[\w.:]+", str(node.value)):
                 self.dotted.add(str(node.value).replace(":", "."))
                 self.attributes.update(str(node.value).split("."))

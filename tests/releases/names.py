@@ -5,6 +5,7 @@ The lists of 1.0.0 and 1.1.0 hold every public name of those releases.
 
 import ast
 import json
+from functools import cache
 
 PACKAGES = ("standards", "lims", "certificates", "orders", "operations")
 OFFERED = ("standards", "standards.authoring", "standards.formulas")
@@ -60,6 +61,7 @@ def trees_of(root):
     }
 
 
+@cache
 def imports_of(tree):
     """Each name that it takes from another module, and that name's dotted path."""
     return {
@@ -73,7 +75,11 @@ def imports_of(tree):
 def offers(trees):
     """Each offered module and name, with the module that defines it."""
     for module in OFFERED:
-        (listed,) = (node for node in trees[module].body if ast.unparse(node).startswith("__all__ ="))
+        (listed,) = (
+            node
+            for node in trees[module].body
+            if isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) == "__all__"
+        )
         for name in ast.literal_eval(listed.value):
             home = module
             while origin := imports_of(trees[home]).get(name):

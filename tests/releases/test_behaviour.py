@@ -48,7 +48,7 @@ from lims.settings import *
 from lims.settings import base
 names = [name for name in vars(base) if name.isupper()]
 assert "MIDDLEWARE" in names and settings.SETTINGS_MODULE == "lims.settings"
-assert all(getattr(settings, name) == globals()[name] == getattr(base, name) for name in names)
+assert all(getattr(settings, name) is globals()[name] is getattr(base, name) for name in names)
 """
     environment = clean_environment(LIMS_DATA_DIR=tmp_path, DJANGO_SETTINGS_MODULE="lims.settings")
     subprocess.run([sys.executable, "-c", program], cwd=ROOT, env=environment, check=True)

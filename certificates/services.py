@@ -18,9 +18,8 @@ from lims.calibrations.models import OPEN_STATES, Session
 from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.services import workflow
 from lims.calibrations.services.amendments import open_amendment
-from lims.calibrations.services.signing import sign_each
 from lims.checks.models import Answer
-from lims.core.errors import Fault, Invalid, OutOfOrder, Refusal, require_reason
+from lims.core.errors import Fault, Invalid, OutOfOrder, require_reason
 from lims.core.language import say
 from lims.core.locking import locked, writing
 from lims.core.rights import Right, require
@@ -112,12 +111,6 @@ def _record_answers(actor: User, amendment: Session, doubts: list[Doubt], answer
         if doubt.key in answers:
             answer = Answer(session=amendment, doubt=doubt.key, stated_by=actor)
             audit.save(actor, answer, reason=say(doubt.reason)[:1000])
-
-
-def approve_many(
-    actor: User, versions: Iterable[tuple[Session, str]]
-) -> dict[Session, Certificate | Refusal]:
-    return sign_each(actor, versions, approve)
 
 
 @locked

@@ -7,6 +7,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "certificates.pdf.fonts": ("certificates.pdf.fonts", "certificates.pdf.printable"),
     "certificates.pdf.shortcuts": ("compatibility.retired.pdf_shortcuts",),
     "certificates.pdf.streams": ("compatibility.retired.pdf_streams",),
+    "certificates.services": ("compatibility.retired.approving",),
     "lims.accounts.tokens": ("lims.accounts.selectors",),
     "lims.addresses": ("lims.core.addresses",),
     "lims.backup_settings": ("lims.settings.backups",),

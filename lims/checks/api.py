@@ -23,11 +23,11 @@ class OfAReference(FilterSet):
     reference = id_filter("reference")
 
 
-class Listed(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
+class ReadOnlyResource(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
     pass
 
 
-class Edited(Listed):
+class EditableResource(ReadOnlyResource):
     write_rights = (Right.EDIT_REFERENCES,)
     service: ClassVar[Callable[..., Any]]
 
@@ -47,7 +47,7 @@ class Edited(Listed):
         return self._save(self.get_object())
 
 
-class Plans(Edited):
+class Plans(EditableResource):
     """A plan is ended, never deleted. A change takes a `reason`."""
 
     queryset = Plan.objects.select_related("reference")
@@ -70,7 +70,7 @@ class Plans(Edited):
         return self.retrieve(request)
 
 
-class Failures(Listed):
+class Failures(ReadOnlyResource):
     """Approving a failed check adds one."""
 
     queryset = Failure.objects.select_related("session")
@@ -94,7 +94,7 @@ class Failures(Listed):
         return Response(serializers.DecisionSerializer(made, many=True).data)
 
 
-class MeasurementStandards(Edited):
+class MeasurementStandards(EditableResource):
     """Entries are archived, never deleted."""
 
     queryset = with_fitness()
@@ -102,7 +102,7 @@ class MeasurementStandards(Edited):
     service = services.save_standard
 
 
-class Assessments(Edited):
+class Assessments(EditableResource):
     """The certificates of measurement standards. A correction takes a `reason`."""
 
     queryset = Assessment.objects.all()

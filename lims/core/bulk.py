@@ -28,7 +28,7 @@ def _names(columns: Iterable[str]) -> str:
 
 
 @dataclass(frozen=True)
-class Staged:
+class StagedRows:
     table: str
     waiting: str
     columns: Sequence[str]
@@ -64,9 +64,9 @@ class Staged:
 
 
 @contextmanager
-def staged(model: Any, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> Iterator[Staged]:
+def staged(model: Any, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> Iterator[StagedRows]:
     """Takes no lock. The first column is `id`."""
-    result = Staged(model._meta.db_table, f"staged_{uuid4().hex}", columns)
+    result = StagedRows(model._meta.db_table, f"staged_{uuid4().hex}", columns)
     with connection.cursor() as cursor:
         cursor.execute(
             f"CREATE TEMPORARY TABLE {result.waiting} AS SELECT {_names(columns)} FROM {result.table} WHERE FALSE"
@@ -126,7 +126,9 @@ def _columns(fields: Sequence[Any], items: Iterable[Any]) -> Iterator[tuple[str,
 
 
 @contextmanager
-def staged_objects(model: Any, items: Iterable[Any], only: Iterable[str] | None = None) -> Iterator[Staged]:
+def staged_objects(
+    model: Any, items: Iterable[Any], only: Iterable[str] | None = None
+) -> Iterator[StagedRows]:
     """One or more objects that have their keys, with fields of text, numbers, flags, dates and JSON."""
     wanted = None if only is None else {"id", *only}
     fields = [field for field in model._meta.concrete_fields if wanted is None or field.name in wanted]

@@ -39,7 +39,7 @@ def natural_key(text: str | None) -> str | None:
     return _DIGITS.sub(lambda number: f"{len(number[1]):03d}{number[1]}", text.casefold())
 
 
-class Natural(Func):
+class NaturalOrder(Func):
     """A text as it sorts. PostgreSQL has ICU for that; SQLite calls `natural_key`."""
 
     function, output_field = "lims_natural", TextField()
@@ -86,4 +86,4 @@ def sort_key(model: Any, path: str) -> Any:
     if field.get_internal_type() == "JSONField":
         return None
     column = F(path.replace(".", "__"))
-    return Natural(column) if isinstance(field, CharField | TextField) and not field.choices else column
+    return NaturalOrder(column) if isinstance(field, CharField | TextField) and not field.choices else column

@@ -21,7 +21,7 @@ STAYS = "newer_stays"
 _CALIBRATION = ("last_calibrated_on", "last_certificate", "due_on")
 
 
-class Newer:
+class NewerValues:
     def __init__(self, histories: dict[Any, History]) -> None:
         self.histories = histories
 

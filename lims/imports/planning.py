@@ -15,7 +15,7 @@ from lims.core.language import say
 from lims.imports.columns import OWN, Layout
 from lims.imports.history import History
 from lims.imports.matching import Entries, Instruments
-from lims.imports.newer import STAYS, Newer
+from lims.imports.newer import STAYS, NewerValues
 from lims.imports.plan import Plan, Step
 from lims.imports.rows import Note, Row, RowReader, RowRefused
 from lims.instruments.due_dates import moved_due_date
@@ -44,7 +44,7 @@ class Planner:
     """An empty cell leaves the stored value as it is, and so does an older value, unless `overwrite` is set."""
 
     def __init__(self, layout: Layout, *, overwrite: bool = False) -> None:
-        self.overwrite, self.newer = overwrite, Newer({})
+        self.overwrite, self.newer = overwrite, NewerValues({})
         self.layout, self.plan, self.today = layout, Plan(model=layout.model), timezone.localdate()
         self.own = [name for name in layout.fields if name.startswith(OWN)]
         # For each entry that the file names: the row that named it first, and the entry.

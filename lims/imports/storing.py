@@ -61,7 +61,7 @@ def store(actor: User, plan: Plan, reason: str) -> None:
 
 
 @dataclass
-class Prepared:
+class PreparedImport:
     additions: list[Callable[[], None]] = field(default_factory=list)
     rest: list[Callable[[], None]] = field(default_factory=list)
 
@@ -76,9 +76,9 @@ class Prepared:
 
 
 @contextmanager
-def prepared(actor: User, plan: Plan, reason: str) -> Iterator[Prepared]:
+def prepared(actor: User, plan: Plan, reason: str) -> Iterator[PreparedImport]:
     """As `store`, for a plan so large that whatever can be done ahead of the lock must be. Empties the plan."""
-    result, groups = Prepared(), [_Group(*group) for group in _by_model(plan)]
+    result, groups = PreparedImport(), [_Group(*group) for group in _by_model(plan)]
     plan.steps.clear()
     with ExitStack() as stack:
         events = (event for group in groups for event in group.events())

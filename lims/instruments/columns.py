@@ -7,7 +7,7 @@ from django.db.models.functions import Coalesce, NullIf
 from django.utils.translation import gettext_lazy as _
 
 from lims.core.fields import NumberText, as_decimal
-from lims.core.sorting import Natural
+from lims.core.sorting import NaturalOrder
 from lims.core.standing import standing_label
 from lims.instruments.models import Customer, Instrument, OwnField, Reference, ReferenceCertificate, Sample
 from lims.instruments.models.procedures import procedure_title
@@ -53,7 +53,7 @@ def _of_latest_certificate(name: str, *, on_page: bool = False) -> Column:
 CUSTOMERS = _columns(Customer, "name", "address contact phone", "email")
 INSTRUMENTS = [
     # On the page, whichever number it has. In an export, each under its own name.
-    Column(_("Number"), "number", link=True, exported=False, sort=Natural(_NUMBER)),
+    Column(_("Number"), "number", link=True, exported=False, sort=NaturalOrder(_NUMBER)),
     field_column(Instrument, "serial_number", on_page=False),
     *_columns(
         Instrument,

@@ -13,7 +13,7 @@ from lims.mail.smtp import Cause
 from standards.sheets.values import storable
 
 
-class Rest(NamedTuple):
+class SendingPause(NamedTuple):
     message: str
     shortest: timedelta
     longest: timedelta
@@ -22,24 +22,24 @@ class Rest(NamedTuple):
 # Providers lock an account that keeps knocking.
 _LONG = timedelta(seconds=30), timedelta(minutes=30)
 RESTS = {
-    Cause.DOWN: Rest(
+    Cause.DOWN: SendingPause(
         gettext_noop("The mail server takes no mail at present. It follows as soon as it does:"),
         jobs.REQUEUE_SOONEST,
         jobs.REQUEUE_LATEST,
     ),
-    Cause.TOO_OFTEN: Rest(
+    Cause.TOO_OFTEN: SendingPause(
         gettext_noop(
             "The mail server limits how much may be sent. It is tried again later; LIMS_MAIL_PER_MINUTE sets the pace:"
         ),
         *_LONG,
     ),
-    Cause.ACCOUNT: Rest(
+    Cause.ACCOUNT: SendingPause(
         gettext_noop(
             "The mail server refuses the user name or password in LIMS_SMTP_URL. Many providers want an authorisation code (授权码) in place of the password:"
         ),
         *_LONG,
     ),
-    Cause.SENDER: Rest(
+    Cause.SENDER: SendingPause(
         gettext_noop(
             "The mail server refuses the sender. LIMS_MAIL_FROM must usually be the account's own address:"
         ),
@@ -57,7 +57,7 @@ def _troubled() -> QuerySet[Mail]:
     return _waiting().filter(error__in=_BY_MESSAGE)
 
 
-def begin(rest: Rest, detail: str) -> None:
+def begin(rest: SendingPause, detail: str) -> None:
     _waiting().update(error=rest.message, error_detail=storable(detail[:1000]), queued_at=timezone.now())
 
 

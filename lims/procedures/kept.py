@@ -20,7 +20,7 @@ from lims.core.errors import Refusal
 from standards import InvalidInput, formulas
 from standards.evaluation.validation import Comparison
 from standards.formulas import Build, Difference, Document, Problem
-from standards.formulas.examples import Worked, work_examples
+from standards.formulas.examples import ExampleOutcome, work_examples
 from standards.text import Text
 
 T = TypeVar("T")
@@ -37,7 +37,7 @@ class _Slot:
     made: list[Any] = field(default_factory=list)
 
 
-class Kept(Generic[T]):
+class SharedCache(Generic[T]):
     """The last `most` results. Threads that ask at once share one making, which must not write.
 
     Once that has taken `patience` seconds the others are refused, so that it holds one thread and not all.
@@ -62,11 +62,11 @@ class Kept(Generic[T]):
         return result
 
 
-_READ: Kept[str | list[Problem]] = Kept(32)
-_BUILT: Kept[Build] = Kept(32)
-_WORKED: Kept[list[Worked]] = Kept(32)
-_COMPARED: Kept[list[Difference] | None] = Kept(16)
-_VALIDATED: Kept[list[Worked]] = Kept(2048, patience=5)
+_READ: SharedCache[str | list[Problem]] = SharedCache(32)
+_BUILT: SharedCache[Build] = SharedCache(32)
+_WORKED: SharedCache[list[ExampleOutcome]] = SharedCache(32)
+_COMPARED: SharedCache[list[Difference] | None] = SharedCache(16)
+_VALIDATED: SharedCache[list[ExampleOutcome]] = SharedCache(2048, patience=5)
 
 
 def _read(text: str) -> str | list[Problem]:
@@ -109,7 +109,7 @@ def examples_key(document: Document) -> str:
     return digest([fingerprint(), {key: value for key, value in document.items() if key not in _ONLY_WORDS}])
 
 
-def examples(document: Document, number: int, stored: Callable[[str], Packed | None]) -> list[Worked]:
+def examples(document: Document, number: int, stored: Callable[[str], Packed | None]) -> list[ExampleOutcome]:
     """As many of them as a draft's steps reach; none while it has errors. `stored` may have them by their key."""
     if (built := build(document, number)).procedure is None:
         return []
@@ -117,13 +117,13 @@ def examples(document: Document, number: int, stored: Callable[[str], Packed | N
     return _WORKED.get(key, lambda: _unpack(packed) if (packed := stored(key)) else work_examples(built))
 
 
-def pack(worked: list[Worked]) -> bytes:
+def pack(worked: list[ExampleOutcome]) -> bytes:
     return zlib.compress(json.dumps([asdict(item) for item in worked]).encode())
 
 
-def _unpack(packed: Packed) -> list[Worked]:
+def _unpack(packed: Packed) -> list[ExampleOutcome]:
     return [
-        Worked(
+        ExampleOutcome(
             [Comparison(**comparison) for comparison in item["comparisons"]],
             item["obtained"],
             {code: Text(**message) for code, message in item["findings"].items()},
@@ -133,7 +133,7 @@ def _unpack(packed: Packed) -> list[Worked]:
     ]
 
 
-def all_examples(text: str, number: int) -> list[Worked]:
+def all_examples(text: str, number: int) -> list[ExampleOutcome]:
     """Of a released version, which may be older than the limit on a draft's steps."""
     return _VALIDATED.get(digest(text), lambda: work_examples(build_text(text, number), math.inf))
 

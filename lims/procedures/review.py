@@ -13,7 +13,7 @@ from standards.evaluation.options import GENERAL
 from standards.evaluation.validation import Comparison, leaves
 from standards.formulas import Build
 from standards.formulas import definition as d
-from standards.formulas.examples import Worked, finding_label, result_label
+from standards.formulas.examples import ExampleOutcome, finding_label, result_label
 from standards.formulas.reading import Expression, keys_of
 from standards.sheets.declaration import Count
 from standards.sheets.values import NO, YES
@@ -63,7 +63,7 @@ class ExampleFigure:
 class Example:
     source: Text
     # None where the steps did not reach it.
-    worked: Worked | None
+    worked: ExampleOutcome | None
     is_open: bool
     options: list[Setting]
     readings: list[Readings]
@@ -78,7 +78,7 @@ class Review:
     examples: list[Example]
 
 
-def review(built: Build, worked: list[Worked], asked_for: int | None = None) -> Review | None:
+def review(built: Build, worked: list[ExampleOutcome], asked_for: int | None = None) -> Review | None:
     if built.procedure is None or (definition := built.definition) is None:
         return None
     with_u = {item.key for item in built.procedure.measurands}
@@ -157,7 +157,11 @@ def _size(example: d.ExampleDefinition) -> int:
 
 
 def _example(
-    built: Build, definition: d.Definition, item: d.ExampleDefinition, worked: Worked | None, is_open: bool
+    built: Build,
+    definition: d.Definition,
+    item: d.ExampleDefinition,
+    worked: ExampleOutcome | None,
+    is_open: bool,
 ) -> Example:
     if not is_open:
         return Example(item.source, worked, False, [], [], [])

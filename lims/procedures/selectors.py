@@ -18,7 +18,7 @@ from standards.evaluation.procedure import Procedure, Subject
 from standards.evaluation.registry import get_procedure, installed, outline_of, reference_kinds
 from standards.evaluation.validation import leaves
 from standards.formulas import Difference, Document, limits, starting_points
-from standards.formulas.examples import Worked
+from standards.formulas.examples import ExampleOutcome
 from standards.metrology.symbols import spelled
 
 # Lists show these only when asked.
@@ -128,12 +128,12 @@ def own_faults(version: ProcedureVersion) -> list[Fault]:
     return list(example_faults(built.procedure, worked_examples(version.document, version.number)))
 
 
-def worked_examples(document: Document, number: int) -> list[Worked]:
+def worked_examples(document: Document, number: int) -> list[ExampleOutcome]:
     stored = ExampleResults.objects.values_list("packed", flat=True)
     return kept.examples(document, number, lambda key: stored.filter(key=key).first())
 
 
-def example_faults(procedure: Procedure, worked: list[Worked]) -> Iterator[Fault]:
+def example_faults(procedure: Procedure, worked: list[ExampleOutcome]) -> Iterator[Fault]:
     if not procedure.own_examples:
         yield Fault("examples", "no_examples", _("It needs at least one worked example."))
         return

@@ -11,8 +11,8 @@ from lims.core.language import say
 from lims.procedures import captions, selectors
 from standards.formulas import Build, Document, Problem
 from standards.formulas.definition import Definition
-from standards.formulas.examples import Worked
-from standards.formulas.reading import Counted, Key, TableOf, keys_of
+from standards.formulas.examples import ExampleOutcome
+from standards.formulas.reading import CountUpTo, Key, TableOf, keys_of
 from standards.text import Text
 
 # Under its own box, a message need not name its formula.
@@ -48,7 +48,7 @@ class Remark:
         return self.told(self.place)
 
 
-def remarks(document: Document, built: Build, worked: list[Worked]) -> list[Remark]:
+def remarks(document: Document, built: Build, worked: list[ExampleOutcome]) -> list[Remark]:
     """The gravest first. Any but a warning keeps the draft from release."""
     empty = {item.path for item in built.errors if item.code == "required"}
     found = [_to_do(document, path) for path in sorted(empty, reverse=True)]
@@ -69,7 +69,7 @@ def warnings(document: Document, built: Build) -> list[Remark]:
 def remark(document: Document, problem: Problem, level: Level) -> Remark:
     words, key = _walk(document, problem.path)
     message = _NAMING.sub("", say(problem.message))
-    if key and isinstance(key.read, Counted) and level is Level.ERROR:
+    if key and isinstance(key.read, CountUpTo) and level is Level.ERROR:
         message = _("Write a number such as 3, or a range such as 3-10, up to %(most)d.") % {
             "most": key.read.most
         }

@@ -26,19 +26,19 @@ class LongNumber(str):
     __slots__ = ()
 
 
-class Dressed(str):
+class FormattedNumber(str):
     """A number whose format adds words or marks: 123 shown as SN-0123, or 1 as 1年."""
 
     shown: str
 
-    def __new__(cls, number: str, shown: str) -> "Dressed":
+    def __new__(cls, number: str, shown: str) -> "FormattedNumber":
         cell = super().__new__(cls, number)
         cell.shown = shown
         return cell
 
 
 def as_shown(cell: str) -> str:
-    return cell.shown if isinstance(cell, Dressed) else cell
+    return cell.shown if isinstance(cell, FormattedNumber) else cell
 
 
 def error_cell(error: str) -> BadCell:
@@ -71,7 +71,7 @@ def number_cell(value: float, number_format: str) -> str:
     if len(left) > _EXCEL_DIGITS:
         return LongNumber(text)
     words = _words(number_format)
-    return Dressed(text, _dressed(text, words)) if words else text
+    return FormattedNumber(text, _dressed(text, words)) if words else text
 
 
 @lru_cache(maxsize=256)

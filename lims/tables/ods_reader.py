@@ -6,7 +6,14 @@ from decimal import Decimal
 from typing import Any
 
 from lims.core import limits
-from lims.tables.cells import Dressed, LongNumber, date_cell, error_cell, number_cell, uncalculated_cell
+from lims.tables.cells import (
+    FormattedNumber,
+    LongNumber,
+    date_cell,
+    error_cell,
+    number_cell,
+    uncalculated_cell,
+)
 from lims.tables.grid import Grid, GridRow, Merge, check_size, has_password, refusing_damage
 from lims.tables.xlsx_reader import elements, open_archive
 
@@ -112,7 +119,7 @@ def _number(value: float, shown: str, *, percent: bool) -> str:
     if isinstance(text, LongNumber) or not runs or _FRACTION.fullmatch(shown):
         return text
     if len(runs) > 1 and "".join(run[0] for run in runs).lstrip("0") == text:
-        return Dressed(text, shown)
+        return FormattedNumber(text, shown)
     digits = text.strip("-%")
     if len(runs) > 1:  # the format's words hold digits too, as in 2.0%(k=2)
         runs = [run for run in runs if any(_rounds_to(digits, item) for item in _spellings(run[0]))]
@@ -127,7 +134,7 @@ def _number(value: float, shown: str, *, percent: bool) -> str:
     before, after = shown[: run.start()], shown[run.end() :]
     # A % that only the format adds is a word like any other.
     words = (before + after).strip("-−() \xa0" + "%" * percent)
-    return Dressed(text, before + digits + after) if words else text
+    return FormattedNumber(text, before + digits + after) if words else text
 
 
 def _spellings(run: str) -> list[str]:

@@ -13,14 +13,14 @@ from lims.core.rights import Right, actor_of
 
 
 @dataclass(frozen=True)
-class Chosen:
+class ActiveFilter:
     label: Any
     value: Any
     # The same list without this filter.
     without: str
 
 
-def narrowed_by(request: HttpRequest, filters: FilterSet) -> list[Chosen]:
+def narrowed_by(request: HttpRequest, filters: FilterSet) -> list[ActiveFilter]:
     filters.is_valid()
     chosen = []
     for box in filters.form:
@@ -40,5 +40,5 @@ def narrowed_by(request: HttpRequest, filters: FilterSet) -> list[Chosen]:
         query = request.GET.copy()
         for name in (box.name, "before"):
             query.pop(name, None)
-        chosen.append(Chosen(label, value, f"{request.path}?{query.urlencode()}"))
+        chosen.append(ActiveFilter(label, value, f"{request.path}?{query.urlencode()}"))
     return chosen

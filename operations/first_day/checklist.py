@@ -25,7 +25,7 @@ from standards.evaluation.registry import outlines
 
 
 @dataclass(frozen=True)
-class Gap:
+class SignerGap:
     """A procedure whose records could not get all their signatures."""
 
     procedure: Outline
@@ -34,7 +34,7 @@ class Gap:
 
 
 @dataclass(frozen=True)
-class Wanted:
+class NeededReferences:
     kind: ReferenceKind
     # None are needed where only some methods use it.
     least: int
@@ -71,9 +71,9 @@ class Checklist:
         return [item for item in outlines() if item.code in self._signers]
 
     @cached_property
-    def gaps(self) -> list[Gap]:
+    def gaps(self) -> list[SignerGap]:
         return [
-            Gap(item, [duty for duty in Duty if not self._signers[item.code][duty]])
+            SignerGap(item, [duty for duty in Duty if not self._signers[item.code][duty]])
             for item in self.procedures
             if not self._independent(*(self._signers[item.code][duty] for duty in Duty))
         ]
@@ -89,7 +89,7 @@ class Checklist:
         return bool(self.procedures) and not self.gaps
 
     @cached_property
-    def wanted(self) -> list[Wanted]:
+    def wanted(self) -> list[NeededReferences]:
         """Each kind of reference that the procedures in use take or examine, the needed ones first."""
         kinds: dict[str, ReferenceKind] = {}
         least: dict[str, int] = defaultdict(int)
@@ -107,12 +107,13 @@ class Checklist:
             ]
 
         wanted = [
-            Wanted(kind, least[code], of(code, fit=True), of(code, fit=False)) for code, kind in kinds.items()
+            NeededReferences(kind, least[code], of(code, fit=True), of(code, fit=False))
+            for code, kind in kinds.items()
         ]
         return sorted(wanted, key=lambda item: not item.least)
 
     @property
-    def lacking(self) -> list[Wanted]:
+    def lacking(self) -> list[NeededReferences]:
         return [item for item in self.wanted if item.lacking]
 
     @cached_property

@@ -14,7 +14,7 @@ from lims.core.rights import Right
 from lims.mail.models import Kind, Subscription
 from lims.mail.services import write
 from operations.notices.lines import line, link
-from operations.overview.selectors import SHOWN, Due, overview
+from operations.overview.selectors import SHOWN, DueItem, overview
 
 # The overview's lists of records, and the rights of those for whom each waits.
 _WAITING = (
@@ -25,15 +25,19 @@ _WAITING = (
 )
 
 
-def _due(parts: dict[str, Any]) -> list[Due]:
+def _due(parts: dict[str, Any]) -> list[DueItem]:
     """From every list of them that the overview has, whatever its name."""
     found = [
-        item for part in parts.values() if isinstance(part, list) for item in part if isinstance(item, Due)
+        item
+        for part in parts.values()
+        if isinstance(part, list)
+        for item in part
+        if isinstance(item, DueItem)
     ]
     return sorted(found, key=lambda due: due.day or date.min)
 
 
-def _due_line(due: Due) -> str:
+def _due_line(due: DueItem) -> str:
     state = _("Needs attention") if due.day is None else _("Overdue") if due.overdue else ""
     return line(due.day, state, due.label, due.detail)
 

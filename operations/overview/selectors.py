@@ -35,7 +35,7 @@ LAPSED_SHOWN_FOR = timedelta(days=90)
 
 
 @dataclass(frozen=True)
-class Due:
+class DueItem:
     label: str
     detail: object
     url: str
@@ -86,31 +86,31 @@ def overview(actor: User) -> dict[str, Any]:
     }
 
 
-def _instruments(today: date) -> Iterator[Due]:
+def _instruments(today: date) -> Iterator[DueItem]:
     """Those nearest to today, so that instruments long out of use do not crowd out the rest."""
     rows = Instrument.objects.filter(archived=False, out_of_use=False).select_related("customer")
     overdue = rows.filter(due_on__lt=today).order_by("-due_on")[: SHOWN // 2]
     coming = rows.filter(due_on__range=(today, today + NOTICE)).order_by("due_on")[: SHOWN // 2]
     for item in [*reversed(list(overdue)), *coming]:
-        yield Due(str(item), item.customer, item.get_absolute_url(), item.due_on)
+        yield DueItem(str(item), item.customer, item.get_absolute_url(), item.due_on)
 
 
-def _references(today: date) -> Iterator[Due]:
+def _references(today: date) -> Iterator[DueItem]:
     for item in references().filter(archived=False):
         until = item.usable_until
         if item.fitness_on(today) != Reference.Fitness.FIT or (until and until <= today + NOTICE):
             in_service = item.fitness_on(today) != Reference.Fitness.OUT_OF_SERVICE
-            yield Due(
+            yield DueItem(
                 str(item),
                 item.fitness.label,
                 item.get_absolute_url(),
                 until if in_service else None,
             )
-    yield from (Due(*row) for row in due_standards(today))
+    yield from (DueItem(*row) for row in due_standards(today))
 
 
-def _checks(today: date) -> Iterator[Due]:
-    yield from (Due(*row) for row in (*open_failures(), *due_plans(today, CHECK_NOTICE)))
+def _checks(today: date) -> Iterator[DueItem]:
+    yield from (DueItem(*row) for row in (*open_failures(), *due_plans(today, CHECK_NOTICE)))
     for procedure in outlines():
         if procedure.equipment and procedure.interval_months:
             for item in Reference.objects.filter(kind=procedure.equipment.code, archived=False):
@@ -121,14 +121,14 @@ def _checks(today: date) -> Iterator[Due]:
                     else None
                 )
                 if until is None or until <= today + CHECK_NOTICE:
-                    yield Due(str(item), say(procedure.title), item.get_absolute_url(), until)
+                    yield DueItem(str(item), say(procedure.title), item.get_absolute_url(), until)
         elif procedure.equipment and procedure.voided_by_move:
             for item in references().filter(kind=procedure.equipment.code, archived=False):
                 if item.last_move(today) and latest_check(item, procedure.code, today) is None:
-                    yield Due(str(item), say(procedure.title), item.get_absolute_url(), None)
+                    yield DueItem(str(item), say(procedure.title), item.get_absolute_url(), None)
 
 
-def _authorisations(today: date) -> Iterator[Due]:
+def _authorisations(today: date) -> Iterator[DueItem]:
     same = {name: OuterRef(name) for name in ("user", "standard", "duty")}
     renewed = Authorisation.objects.filter(
         Q(valid_until=None) | Q(valid_until__gt=OuterRef("valid_until")), **same
@@ -137,7 +137,7 @@ def _authorisations(today: date) -> Iterator[Due]:
         ~Exists(renewed), valid_until__range=(today - LAPSED_SHOWN_FOR, today + NOTICE), user__is_active=True
     )
     for item in ending.select_related("user").order_by("valid_until")[: 3 * SHOWN]:
-        yield Due(
+        yield DueItem(
             str(item.user),
             f"{item.get_duty_display()} · {item.get_standard_display()}",
             item.user.get_absolute_url(),

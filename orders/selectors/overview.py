@@ -81,7 +81,7 @@ def startable(actor: User, items: Iterable[Item]) -> list[list[Item]]:
 
 
 @dataclass(frozen=True)
-class Queued:
+class QueuedOrder:
     order: Order
     to_start: list[list[Item]]
     drafts: list[Item]
@@ -98,7 +98,7 @@ def queued_items(actor: User) -> int:
     return Item.objects.filter(_work_of(actor), order__state__in=OWED).count()
 
 
-def queue(actor: User) -> list[Queued]:
+def queue(actor: User) -> list[QueuedOrder]:
     """A technician's orders, by promised date."""
     mine = _work_of(actor)
     has_mine = Exists(Item.objects.filter(mine, order=OuterRef("pk")))
@@ -114,7 +114,7 @@ def queue(actor: User) -> list[Queued]:
     for item in listed_items().filter(mine, order__in=orders):
         items[item.order_id].append(item)
     return [
-        Queued(
+        QueuedOrder(
             order,
             _by_procedure(items[order.pk]),
             [item for item in items[order.pk] if item.stage == Stage.DRAFT],

@@ -36,7 +36,7 @@ class Fill:
 
 
 @dataclass(frozen=True)
-class Presumed:
+class PresumedFields:
     """Where a procedure does not say what a reference measures: the fields that it may, as `section.key`.
 
     The first of the three that has a field of the range's kind counts.
@@ -68,7 +68,7 @@ class Need:
     any_kind: bool = False
     # The fields, as `section.key`, whose values it measures or sets. They must lie within its range.
     covers: tuple[str, ...] = ()
-    presumed: Presumed | None = None
+    presumed: PresumedFields | None = None
 
     @property
     def optional(self) -> bool:

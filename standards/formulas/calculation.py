@@ -17,8 +17,8 @@ from standards.evaluation.worksheet import Worksheet
 from standards.formulas.arithmetic import negated, undefined
 from standards.formulas.definition import Check, Definition, FormulaDefinition, SectionDefinition
 from standards.formulas.digits import beside_limits, plain_limits, rounded
-from standards.formulas.evaluator import Pending
-from standards.formulas.lists import Blank
+from standards.formulas.evaluator import ValueMissing
+from standards.formulas.lists import OptionalCellEmpty
 from standards.formulas.model import TracedModel
 from standards.formulas.names import Names
 from standards.formulas.points import point_key, point_unit
@@ -87,7 +87,7 @@ def suggest(definition: Definition, names: Names, record: Record) -> dict[str, s
         for row, usual in wanted:
             if isinstance(usual, Expression):
                 values = values or Values(names, record)
-                with suppress(Pending, Blank, FormulaError):
+                with suppress(ValueMissing, OptionalCellEmpty, FormulaError):
                     cells[row.path(field.key)] = brief(
                         values.evaluator(section, row).number(usual.tree).value, _FIGURES
                     )
@@ -125,7 +125,7 @@ class _RowWriter:
     def computing(self, key: str, clause: str) -> Iterator[None]:
         try:
             yield
-        except (Pending, Blank):
+        except (ValueMissing, OptionalCellEmpty):
             pass
         except FormulaError as error:
             self.fail(key, clause, error)
@@ -220,7 +220,7 @@ class _RowWriter:
             return None
         try:
             return self.evaluator.number(formula.point.tree if formula.point else Name(0, key)).value
-        except Blank:
+        except OptionalCellEmpty:
             raise undefined(
                 "校准点所需的选填项未填写。", "The check point needs an optional cell that is empty."
             ) from None
@@ -246,7 +246,7 @@ class _RowWriter:
     def _bound(self, bound: Expression | None) -> Fraction | None:
         try:
             return self.evaluator.number(bound.tree).value if bound else None
-        except Blank:
+        except OptionalCellEmpty:
             if self.definition.gives_verdict:
                 raise undefined(
                     "限值所需的选填项未填写，无法判定。",

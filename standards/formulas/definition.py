@@ -12,7 +12,7 @@ from standards.evaluation.findings import Conclusion, Severity
 from standards.evaluation.procedure import Activity, Subject
 from standards.formulas import limits
 from standards.formulas import reading as read
-from standards.formulas.reading import Expression, ListOf, Position, TableOf, Whole, entry, one_of
+from standards.formulas.reading import Expression, ListOf, Position, TableOf, WholeNumber, entry, one_of
 from standards.metrology.coverage import DOMINANT, STUDENT, USUAL
 from standards.metrology.rounding import brief
 from standards.sheets.declaration import Count, Kind, Needed, Range
@@ -104,7 +104,7 @@ def _coverage(raw: Any, where: Position) -> str:
 class FieldDefinition(Labelled):
     unit: str = entry(read.short, "单位", "unit", "")
     kind: Kind = entry(one_of(Kind), "类型", "kind", Kind.NUMBER)
-    count: Count | None = entry(read.Counted(limits.READINGS), "读数个数", "number of readings")
+    count: Count | None = entry(read.CountUpTo(limits.READINGS), "读数个数", "number of readings")
     items: tuple[Text, ...] = entry(
         ListOf(read.text, limits.READINGS), "各读数的名称", "labels of the readings", ()
     )
@@ -136,7 +136,7 @@ class FormulaDefinition(Labelled):
     is_: Expression | None = entry(read.expression, "算式", "formula", required=True)
     report: bool = entry(read.flag, "列入证书", "reporting", False)
     show: bool = entry(read.flag, "在记录中显示", "showing on the sheet", False)
-    places: int | None = entry(Whole(-limits.PLACES, limits.PLACES), "小数位数", "decimal places")
+    places: int | None = entry(WholeNumber(-limits.PLACES, limits.PLACES), "小数位数", "decimal places")
     places_from: tuple[str, ...] = entry(ListOf(read.key), "小数位数随", "fields that give the decimals", ())
     limit: Expression | None = entry(read.expression, "限值（±）", "limit (±)")
     low: Expression | None = entry(read.expression, "下限", "lower limit")
@@ -188,7 +188,7 @@ class SectionDefinition(Part):
     title: Text | None = entry(read.text, "标题", "title")
     clause: str = entry(read.short, "条款", "clause", "")
     hint: Text | None = entry(read.text, "说明", "hint")
-    rows: Count | None = entry(read.Counted(limits.ROWS), "行数", "number of rows")
+    rows: Count | None = entry(read.CountUpTo(limits.ROWS), "行数", "number of rows")
     when: Switch | None = entry(TableOf(Switch), "适用条件", "condition of use")
     together: tuple[str, ...] = entry(ListOf(read.key), "同时读取的输入量", "inputs read together", ())
     graph: GraphDefinition | None = entry(TableOf(GraphDefinition), "曲线图", "graph")
@@ -214,7 +214,7 @@ class KindDefinition(Part):
 
 @dataclass(frozen=True, eq=False)
 class ReferenceDefinition(KindDefinition):
-    least: int = entry(Whole(0, 20), "至少几件", "least number", 1)
+    least: int = entry(WholeNumber(0, 20), "至少几件", "least number", 1)
     clause: str = entry(read.short, "条款", "clause", "")
     expected: bool = entry(read.flag, "未选即为偏离", "lack as a deviation", False)
     usual: bool = entry(read.flag, "预先勾选", "ticking in advance", True)
@@ -259,7 +259,7 @@ class Definition(Part):
     equipment: KindDefinition | None = entry(TableOf(KindDefinition), "被核查的设备", "equipment checked")
     verdict: bool = entry(read.flag, "给出合格与否", "verdict", False)
     voided_by_move: bool = entry(read.flag, "设备搬动后失效", "lapsing when the equipment is moved", False)
-    interval_months: int | None = entry(Whole(1, 240), "周期（月）", "interval in months")
+    interval_months: int | None = entry(WholeNumber(1, 240), "周期（月）", "interval in months")
     remarks: tuple[Text, ...] = entry(ListOf(read.text), "证书上的说明", "remarks", ())
     references: tuple[ReferenceDefinition, ...] = entry(
         ListOf(TableOf(ReferenceDefinition)), "标准器", "reference", ()

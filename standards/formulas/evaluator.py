@@ -11,7 +11,7 @@ from typing import Any
 from standards.formulas import limits
 from standards.formulas.basis import NO_BASIS, Basis
 from standards.formulas.functions import FUNCTIONS, Shape
-from standards.formulas.lists import RANKS, Blank, members
+from standards.formulas.lists import RANKS, OptionalCellEmpty, members
 from standards.formulas.model import Spread, spread_of
 from standards.formulas.problems import FormulaError
 from standards.formulas.quantities import OPERATORS, Quantity, apply
@@ -32,11 +32,11 @@ _SERIES = {"exp", "ln", "log10", "sin", "cos", "tan"}
 _LINES = {"slope", "intercept", "fitted"}
 
 
-class Pending(Exception):
+class ValueMissing(Exception):
     """The value rests on a cell that is still missing or wrong, or on a formula that failed."""
 
 
-class Exhausted(Exception):
+class OutOfSteps(Exception):
     """Several evaluations have together taken more steps than they were allowed."""
 
 
@@ -47,7 +47,7 @@ class Allowance:
     def spend(self, steps: int) -> None:
         self.left -= steps
         if self.left < 0:
-            raise Exhausted
+            raise OutOfSteps
 
 
 _allowance: ContextVar[Allowance | None] = ContextVar("allowance", default=None)
@@ -55,7 +55,7 @@ _allowance: ContextVar[Allowance | None] = ContextVar("allowance", default=None)
 
 @contextmanager
 def allowing(steps: float) -> Iterator[Allowance]:
-    """Every evaluation within it draws on these steps too, and raises `Exhausted` at their end."""
+    """Every evaluation within it draws on these steps too, and raises `OutOfSteps` at their end."""
     token = _allowance.set(allowance := Allowance(steps))
     try:
         yield allowance
@@ -94,7 +94,7 @@ class Evaluator:
         self.basis = NO_BASIS
 
     def value(self, node: Node) -> Any:
-        """Raises `Pending`, `Blank`, or a `FormulaError` with its place."""
+        """Raises `ValueMissing`, `OptionalCellEmpty`, or a `FormulaError` with its place."""
         if isinstance(node, Name):
             value = self.meaning(node.key)
             self.basis = self.basis.plus(self.basis_of(node.key))
@@ -176,7 +176,7 @@ class Evaluator:
         before = self.basis
         try:
             return _as_number(self.value(node))
-        except Blank:
+        except OptionalCellEmpty:
             self.basis = before
             return ()
 
@@ -184,7 +184,7 @@ class Evaluator:
         before = self.basis
         try:
             value = self.value(node)
-        except Blank:
+        except OptionalCellEmpty:
             return False
         finally:
             self.basis = before

@@ -13,7 +13,7 @@ from standards.evaluation.validation import Comparison, ExampleRun, expectation,
 from standards.formulas import limits
 from standards.formulas.building import Build
 from standards.formulas.definition import Definition
-from standards.formulas.evaluator import Exhausted, allowing
+from standards.formulas.evaluator import OutOfSteps, allowing
 from standards.text import Text
 
 # Reading a cell, and writing down a value, in steps.
@@ -23,7 +23,7 @@ _NO_VALUE = "—"
 
 
 @dataclass(frozen=True)
-class Worked:
+class ExampleOutcome:
     comparisons: list[Comparison]
     # What it gave, as an example's `expect`. Empty where its readings cannot be evaluated.
     obtained: Mapping[str, Any]
@@ -37,9 +37,9 @@ class Worked:
         return all(comparison.agrees for comparison in self.comparisons)
 
 
-def work_examples(built: Build, steps: float = limits.DRAFT_STEPS) -> list[Worked]:
+def work_examples(built: Build, steps: float = limits.DRAFT_STEPS) -> list[ExampleOutcome]:
     """In their order, as far as the steps reach."""
-    worked: list[Worked] = []
+    worked: list[ExampleOutcome] = []
     if built.procedure is None or built.definition is None:
         return worked
     with allowing(steps) as allowance:
@@ -48,7 +48,7 @@ def work_examples(built: Build, steps: float = limits.DRAFT_STEPS) -> list[Worke
                 allowance.spend(_overhead(built.definition, example))
                 run = run_one(built.procedure, _without_simulation(example))
                 allowance.spend(0)  # a run reports what it raised as a failure
-            except Exhausted:
+            except OutOfSteps:
                 break
             worked.append(_worked(built.definition, example, run))
     return worked
@@ -97,11 +97,13 @@ def _without_simulation(example: Example) -> Example:
     return replace(example, options={key: v for key, v in example.options.items() if key != "monte_carlo"})
 
 
-def _worked(definition: Definition, example: Example, run: ExampleRun) -> Worked:
+def _worked(definition: Definition, example: Example, run: ExampleRun) -> ExampleOutcome:
     given = run.evaluation["findings"] if run.evaluation else []
     findings = {item["code"]: Text(item["message_zh"], item["message"]) for item in reversed(given)}
     reasons = list(islice(_reasons(definition, example, run, findings), _REASONS))
-    return Worked(run.comparisons, expectation(run.evaluation) if run.evaluation else {}, findings, reasons)
+    return ExampleOutcome(
+        run.comparisons, expectation(run.evaluation) if run.evaluation else {}, findings, reasons
+    )
 
 
 def _reasons(

@@ -14,7 +14,7 @@ _COEFFICIENTS = ("slope", "intercept")
 _PICKS = ("min", "max", "largest", "index")
 
 
-class Way(Enum):
+class LossRoute(Enum):
     """How a value goes on without its uncertainty."""
 
     ROUND = auto()
@@ -30,16 +30,16 @@ class Way(Enum):
 
 # The arguments that count by their values, though the result moves with them. A size or a key is not among them.
 _LOSES = {
-    "round": [(Way.ROUND, slice(1))],
-    "span": [(Way.SPAN, slice(None))],
-    "stdev": [(Way.STDEV, slice(None))],
-    "stdev.s": [(Way.STDEV, slice(None))],
-    "interpolate": [(Way.TABLE, slice(1, 3))],
-    "lookup": [(Way.TABLE, slice(2, 3))],
-    "slope": [(Way.FITTED_POINTS, slice(2))],
-    "intercept": [(Way.FITTED_POINTS, slice(2))],
-    "fitted": [(Way.FITTED_X, slice(1)), (Way.FITTED_POINTS, slice(1, 3))],
-    "repeated": [(Way.READINGS, slice(1))],
+    "round": [(LossRoute.ROUND, slice(1))],
+    "span": [(LossRoute.SPAN, slice(None))],
+    "stdev": [(LossRoute.STDEV, slice(None))],
+    "stdev.s": [(LossRoute.STDEV, slice(None))],
+    "interpolate": [(LossRoute.TABLE, slice(1, 3))],
+    "lookup": [(LossRoute.TABLE, slice(2, 3))],
+    "slope": [(LossRoute.FITTED_POINTS, slice(2))],
+    "intercept": [(LossRoute.FITTED_POINTS, slice(2))],
+    "fitted": [(LossRoute.FITTED_X, slice(1)), (LossRoute.FITTED_POINTS, slice(1, 3))],
+    "repeated": [(LossRoute.READINGS, slice(1))],
 }
 
 
@@ -52,8 +52,8 @@ class FittedLists:
 
 
 @dataclass(frozen=True)
-class Loss:
-    way: Way
+class LostUncertainty:
+    way: LossRoute
     formula: FormulaDefinition
     function: str
     sources: frozenset[str]
@@ -64,7 +64,7 @@ class Loss:
 @dataclass
 class Flow:
     carried: set[str] = field(default_factory=set)
-    losses: set[Loss] = field(default_factory=set)
+    losses: set[LostUncertainty] = field(default_factory=set)
     # Inputs of a repeated section, of which it carries one row's, and of which it carries several rows'.
     picked: set[str] = field(default_factory=set)
     several: set[str] = field(default_factory=set)
@@ -115,15 +115,19 @@ class Flows:
         function = FUNCTIONS[name]
         for argument in node.arguments[function.carries or slice(0)]:
             flow.add(self._of(argument, section, formula, name))
-        for way, which in _LOSES.get(name, [(Way.ARGUMENT, slice(1))] * function.is_input):
+        for way, which in _LOSES.get(name, [(LossRoute.ARGUMENT, slice(1))] * function.is_input):
             lost = Flow()
             for argument in node.arguments[which]:
                 lost.add(self._of(argument, section, formula))
             flow.losses |= lost.losses
             if lost.carried:
-                flow.losses.add(Loss(way, formula, name, frozenset(lost.carried), offset=node.offset))
+                flow.losses.add(
+                    LostUncertainty(way, formula, name, frozenset(lost.carried), offset=node.offset)
+                )
         if name in _COEFFICIENTS and self._may_scatter(node.arguments[0]):
-            flow.losses.add(Loss(Way.LINE, formula, name, frozenset(), _line(node), node.offset))
+            flow.losses.add(
+                LostUncertainty(LossRoute.LINE, formula, name, frozenset(), _line(node), node.offset)
+            )
         if name in MEANS:
             flow.means.update(item.key for item in node.arguments if isinstance(item, Name))
         if function.is_input:

@@ -17,7 +17,7 @@ _SHORT = 128
 _GRID = 10**60
 
 
-class Blank(Exception):
+class OptionalCellEmpty(Exception):
     """The value rests on something optional that was left empty."""
 
 
@@ -32,7 +32,7 @@ def members(*arguments: Quantity | Series) -> list[Quantity]:
 
 def values_of(items: Sequence[Quantity], least: int = 1) -> list[Fraction]:
     if not items:
-        raise Blank
+        raise OptionalCellEmpty
     if len(items) < least:
         message = Text(
             "至少需要 {least} 个值，现有 {n} 个。", "At least {least} values are needed; there are {n}."
@@ -91,7 +91,7 @@ def chosen(rank: Callable[[Fraction], Fraction]) -> Callable[[Sequence[Quantity]
 
     def choose(items: Sequence[Quantity]) -> Quantity:
         if not items:
-            raise Blank
+            raise OptionalCellEmpty
         return max(items, key=lambda item: rank(item.value))
 
     return choose
@@ -101,7 +101,7 @@ def index(series: Series, place: Quantity) -> Quantity:
     if place.value.denominator != 1 or place.value < 1:
         raise undefined("序号应为从 1 起的整数。", "A position is a whole number, from 1.")
     if place.value > len(series) or (item := series[int(place.value) - 1]) is None:
-        raise Blank
+        raise OptionalCellEmpty
     return item
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from standards.evaluation.flaws import Flaw
 from standards.evaluation.procedure import Activity
 from standards.formulas.definition import Definition, FormulaDefinition
-from standards.formulas.flows import MEANS, SCATTERS, FittedLists, Flows, Loss, Way
+from standards.formulas.flows import MEANS, SCATTERS, FittedLists, Flows, LossRoute, LostUncertainty
 from standards.formulas.functions import Shape
 from standards.formulas.handwritten import looks_like_uncertainty
 from standards.formulas.names import Names
@@ -31,22 +31,22 @@ _PLAIN_VALUES = Text(
     " to the result as an input of its own.",
 )
 _REPAIRS = {
-    Way.ROUND: Text(
+    LossRoute.ROUND: Text(
         "请去掉 round()：结果会按其 U 修约。", "Leave round() out: a result is rounded to match its U."
     ),
-    Way.SPAN: Text("请用 max(…) - min(…) 代替 span(…)。", "Write max(…) - min(…) in place of span(…)."),
-    Way.TABLE: Text(
+    LossRoute.SPAN: Text("请用 max(…) - min(…) 代替 span(…)。", "Write max(…) - min(…) in place of span(…)."),
+    LossRoute.TABLE: Text(
         "请在表中放未带不确定度的数值，另设一列 us 放其标准不确定度，再把输入量 normal(0, {function}(x, xs, us)) 加到查得的值上。",
         "Keep plain values in the table, and their standard uncertainties in a column us."
         " Add the input normal(0, {function}(x, xs, us)) to the value from the table.",
     ),
-    Way.ARGUMENT: Text(
+    LossRoute.ARGUMENT: Text(
         "请把此输入量的值写为 0，如 {function}(0, …)，再在另一个公式中把它加到原来的值上。",
         "Give this input the value 0, as in {function}(0, …), and add it to the former value in another formula.",
     ),
-    Way.STDEV: _PLAIN_VALUES,
-    Way.FITTED_POINTS: _PLAIN_VALUES,
-    Way.READINGS: _PLAIN_VALUES,
+    LossRoute.STDEV: _PLAIN_VALUES,
+    LossRoute.FITTED_POINTS: _PLAIN_VALUES,
+    LossRoute.READINGS: _PLAIN_VALUES,
 }
 _DECLARE = Text(
     "请把各来源写成输入量，如 repeated(readings) 或 rectangular(0, a)，并在结果的算式中使用，U 即自动得出。",
@@ -87,7 +87,7 @@ class _Review:
 
     def run(self) -> None:
         lost = {item: self._losses(item) for item in self.results}
-        affected: dict[Loss, list[str]] = {}
+        affected: dict[LostUncertainty, list[str]] = {}
         for result, losses in lost.items():
             for loss in losses:
                 affected.setdefault(loss, []).append(result.key)
@@ -104,14 +104,14 @@ class _Review:
                 self._tell_bypassed(formula)
         self._review_bare([item for item in self.results if item not in self.with_u and not lost[item]])
 
-    def _losses(self, result: FormulaDefinition) -> set[Loss]:
+    def _losses(self, result: FormulaDefinition) -> set[LostUncertainty]:
         losses = self.flows[result.key].losses
         if result in self.with_u:
             return losses
         if result.no_uncertainty:
             return set()
         # It prints no U, so nothing is lost by a scatter or a rounded copy of what a budget holds.
-        harmless = {Way.SPAN, Way.STDEV, *[Way.ROUND] * self._stands_beside_u(result)}
+        harmless = {LossRoute.SPAN, LossRoute.STDEV, *[LossRoute.ROUND] * self._stands_beside_u(result)}
         return {
             loss
             for loss in losses
@@ -129,13 +129,15 @@ class _Review:
             ", ".join(f"“{label.en}”" for label in labels[:_NAMED]) + more,
         )
 
-    def _tell_loss(self, loss: Loss, results: list[str]) -> None:
+    def _tell_loss(self, loss: LostUncertainty, results: list[str]) -> None:
         what = self._labels(loss.sources) if loss.sources else Text("拟合直线", "the fitted line")
         fault = Text(
             "{results}未计入{what}的不确定度：公式 {key} 中的 {function}() 只取其数值。",
             "The uncertainty of {what} is left out of {results}: {function}() in the formula {key} takes only values.",
         ).format(results=self._labels(results), what=what, key=loss.formula.key, function=loss.function)
-        if line := loss.line or (self.flows.lines[loss.formula.key] if loss.way is Way.FITTED_X else None):
+        if line := loss.line or (
+            self.flows.lines[loss.formula.key] if loss.way is LossRoute.FITTED_X else None
+        ):
             repair = _by_line(line)
         else:
             repair = _REPAIRS[loss.way].format(function=loss.function)
@@ -146,7 +148,7 @@ class _Review:
             fault,
             repair,
             loss.offset,
-            unless_negligible=loss.way is Way.ARGUMENT,
+            unless_negligible=loss.way is LossRoute.ARGUMENT,
         )
 
     def _tell_correlated(self, result: FormulaDefinition, line: FittedLists, sources: list[str]) -> None:

@@ -60,7 +60,7 @@ class Problem:
 
 
 @dataclass(frozen=True, slots=True)
-class Told:
+class StatedFlaw:
     """A flaw as a record states it: without the repair, since the customer reads it."""
 
     flaw: Flaw
@@ -75,7 +75,7 @@ class Problems:
     def __init__(self) -> None:
         self.errors: list[Problem] = []
         self.warnings: list[Problem] = []
-        self.told: list[Told] = []
+        self.told: list[StatedFlaw] = []
 
     def error(self, path: str, code: str, message: Text) -> None:
         self._add(self.errors, Problem(path, code, message))
@@ -101,7 +101,7 @@ class Problems:
         self._add(self.warnings, Problem(path, str(flaw), message, formula, offset, rewritten))
         # Each kind has a limit of its own, so that many of one cannot hide another.
         if sum(item.flaw is flaw for item in self.told) < limits.PROBLEMS:
-            self.told.append(Told(flaw, key, fault, unless_negligible))
+            self.told.append(StatedFlaw(flaw, key, fault, unless_negligible))
 
     def in_formula(self, path: str, key: str, error: FormulaError, *, warning: bool = False) -> None:
         problem = Problem(path, error.code, error.naming(formula_name(path, key)), key, error.offset or 0)

@@ -152,7 +152,7 @@ def one_of(choices: Iterable[Any]) -> OneOf:
 
 
 @dataclass(frozen=True)
-class Whole:
+class WholeNumber:
     least: int
     most: int
 
@@ -170,12 +170,12 @@ class Whole:
 
 
 @dataclass(frozen=True)
-class Counted:
+class CountUpTo:
     most: int
 
     def __call__(self, raw: Any, where: Position) -> Count:
         if isinstance(raw, list | tuple) and len(raw) in (2, 3):
-            low, high, *usual = (Whole(0, self.most)(item, where) for item in raw)
+            low, high, *usual = (WholeNumber(0, self.most)(item, where) for item in raw)
             if high >= max(low, 1) and all(low <= item <= high for item in usual):
                 return Count(low, high, *usual)
         raise bad(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from standards.evaluation.references import Presumed
+from standards.evaluation.references import PresumedFields
 from standards.formulas.definition import Definition, FieldDefinition
 from standards.formulas.functions import FUNCTIONS
 from standards.formulas.points import point_key
@@ -11,7 +11,7 @@ from standards.formulas.syntax import Call, Chain, Constant, Name, Node, childre
 from standards.sheets.declaration import Kind
 
 
-def presumed(definition: Definition) -> Presumed:
+def presumed(definition: Definition) -> PresumedFields:
     """Check points first. Failing those, readings; but not one that only gives the size of a U or of a limit."""
     points = {point_key(section, formula) for section, formula in definition.formulas() if formula.report}
     trees = [formula.is_.tree for _, formula in definition.formulas() if formula.is_]
@@ -23,7 +23,7 @@ def presumed(definition: Definition) -> Presumed:
         for section, item in definition.fields()
         if item.kind is Kind.NUMBER and not item.from_
     }
-    return Presumed(
+    return PresumedFields(
         tuple(path for path, item in numbers.items() if item.key in points or item.role == "reference"),
         tuple(path for path, item in numbers.items() if not item.condition and item.key not in sizes),
         tuple(path for path, item in numbers.items() if item.condition),

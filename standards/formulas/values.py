@@ -7,10 +7,10 @@ from typing import Any
 
 from standards.formulas.basis import NO_BASIS, Basis
 from standards.formulas.definition import FieldDefinition, FormulaDefinition, SectionDefinition
-from standards.formulas.evaluator import Effort, Evaluator, Pending
+from standards.formulas.evaluator import Effort, Evaluator, ValueMissing
 from standards.formulas.functions import Shape
 from standards.formulas.inputs import Estimate, scatter
-from standards.formulas.lists import Blank, gaps
+from standards.formulas.lists import OptionalCellEmpty, gaps
 from standards.formulas.names import Names
 from standards.formulas.problems import FormulaError
 from standards.formulas.quantities import Quantity, measured
@@ -96,9 +96,9 @@ class Values:
             if isinstance(value, bool) and self.names[formula.key].shape is Shape.NUMBER:
                 return Quantity(Fraction(value))  # the other branch of an `if` is a number
             return self._input(section, formula, row, value) if isinstance(value, Estimate) else value
-        except Blank:
+        except OptionalCellEmpty:
             return BLANK
-        except Pending:
+        except ValueMissing:
             return PENDING
         except FormulaError as error:
             self.failures.setdefault(row.prefix, []).append((formula, error))
@@ -139,9 +139,9 @@ class Values:
         else:
             value = self.of(key, rows[0]) if rows else BLANK
         if value is PENDING:
-            raise Pending
+            raise ValueMissing
         if value is BLANK:
-            raise Blank
+            raise OptionalCellEmpty
         return value
 
     def _column(self, key: str, rows: list[Row]) -> Any:

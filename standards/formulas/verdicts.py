@@ -7,8 +7,8 @@ from standards.evaluation.findings import Severity
 from standards.evaluation.flaws import NOTHING_MEASURED, Flaw
 from standards.evaluation.worksheet import Worksheet
 from standards.formulas.definition import Check, Definition, FormulaDefinition, SectionDefinition
-from standards.formulas.evaluator import Pending
-from standards.formulas.lists import Blank
+from standards.formulas.evaluator import ValueMissing
+from standards.formulas.lists import OptionalCellEmpty
 from standards.formulas.names import Names
 from standards.formulas.problems import FormulaError
 from standards.formulas.syntax import Chain, Name, Node, children
@@ -124,7 +124,7 @@ class _Measured:
         if isinstance(item, FormulaDefinition):
             return self.values.basis(item.key, row).measured and not self._only_nominal(item, row)
         evaluator = self.values.evaluator(section, row)
-        with suppress(Pending, Blank, FormulaError):
+        with suppress(ValueMissing, OptionalCellEmpty, FormulaError):
             if item.test:
                 evaluator.value(item.test.tree)
                 return evaluator.basis.measured or not _readings(item.test.tree, self.names)

@@ -121,7 +121,7 @@ def test_each_person_turns_their_own_mail_off(lab, smtp):
 def test_the_digest_has_what_waits_for_its_reader_and_any_due_list_of_the_overview(lab, smtp, monkeypatch):
     checker, manager = (subscribe(lab, name, digest=True) for name in ("checker", "manager"))
     submitted, checked = lab.submitted(), lab.checked()
-    new_kind = [overview.Due("A later kind of work", "", "/", timezone.localdate() - timedelta(days=1))]
+    new_kind = [overview.DueItem("A later kind of work", "", "/", timezone.localdate() - timedelta(days=1))]
     monkeypatch.setattr(digest, "overview", lambda person: overview.overview(person) | {"later": new_kind})
     make_rounds()
     for address, own, other in ((checker, submitted, checked), (manager, checked, submitted)):

@@ -6,7 +6,7 @@ from typing import TypeVar
 from lims.core.locking import may_start_again, off_the_lock
 from standards.evaluation import engine
 from standards.evaluation.procedure import Procedure
-from standards.formulas.evaluator import Exhausted, allowing
+from standards.formulas.evaluator import OutOfSteps, allowing
 from standards.sheets.cells import Cells
 from standards.sheets.record import Record
 
@@ -31,6 +31,6 @@ def _bounded(procedure: Procedure, cells: Cells, variant: Hashable, work: Callab
             with allowing(_STEPS_UNDER_THE_LOCK) as allowance:
                 allowance.spend(len(cells) * _STEPS_OF_A_CELL)
                 return work()
-        except Exhausted:
+        except OutOfSteps:
             pass
     return off_the_lock(key, work)

@@ -78,7 +78,7 @@ def behind(run: Run, session: Session, written: RecordContents | None = None) ->
 
 
 @dataclass(frozen=True)
-class Missed:
+class MissedCorrection:
     path: str
     label: str
     own: str
@@ -87,7 +87,9 @@ class Missed:
     reason: str
 
 
-def missed_corrections(membership: Membership | None, written: RecordContents | None = None) -> list[Missed]:
+def missed_corrections(
+    membership: Membership | None, written: RecordContents | None = None
+) -> list[MissedCorrection]:
     """What a draft has yet to take over, or what was corrected under a signature and awaits a decision."""
     if membership is None:
         return []
@@ -100,7 +102,7 @@ def missed_corrections(membership: Membership | None, written: RecordContents | 
     texts = behind(run, session, written) if session.state == State.DRAFT else membership.missed or {}
     cells = written.cells(run_phase(session))
     return [
-        Missed(
+        MissedCorrection(
             path,
             capfirst(str(getattr(Run, path).field.verbose_name))
             if path in SHARED_DETAILS

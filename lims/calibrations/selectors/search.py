@@ -9,14 +9,14 @@ from django.db.models import OuterRef, Q, Subquery, TextField, Value
 from django.db.models.functions import Coalesce, Concat
 
 from lims.calibrations.models import Session
-from lims.core.sorting import Natural, ranked
+from lims.core.sorting import NaturalOrder, ranked
 from lims.instruments.models import Customer, Instrument, Reference, Sample
 from lims.instruments.search import Search, among, few_keys
 from standards.sheets.values import fold, storable
 
 _FIRST_SAMPLE = Subquery(Sample.objects.filter(sessions=OuterRef("pk")).order_by("pk").values("code")[:1])
 # A record's `subject`, as it sorts.
-SUBJECT_ORDER = Natural(
+SUBJECT_ORDER = NaturalOrder(
     Concat(
         Coalesce("instrument__name", "equipment__code", _FIRST_SAMPLE),
         Value(" "),

@@ -33,12 +33,12 @@ class Mark:
 
 
 @dataclass(frozen=True)
-class Marked:
+class MarkedSignature:
     signature: Signature
     marks: list[Mark]
 
 
-def marked_signatures(sessions: Sequence[Session]) -> dict[int, list[Marked]]:
+def marked_signatures(sessions: Sequence[Session]) -> dict[int, list[MarkedSignature]]:
     """For each record's key, the signatures that stand. A list of records costs as few queries as one."""
     signed = {session.pk: signatures(session) for session in sessions}
     recorded: dict[int, set[int]] = defaultdict(set)
@@ -77,7 +77,9 @@ def marked_signatures(sessions: Sequence[Session]) -> dict[int, list[Marked]]:
             yield _of_both_reviews(item)
 
     return {
-        session.pk: [Marked(item, list(marks(session, item))) for item in signed[session.pk].values()]
+        session.pk: [
+            MarkedSignature(item, list(marks(session, item))) for item in signed[session.pk].values()
+        ]
         for session in sessions
     }
 

@@ -47,7 +47,7 @@ class Edit:
 
 
 @dataclass(frozen=True)
-class Saved:
+class SavedReadings:
     session: Session
     standing: EvaluatedRecord
     # For each cell that someone else changed meanwhile, who that was. It keeps their value.
@@ -84,7 +84,9 @@ def write(
 
 
 @locked
-def save_cells(actor: User, session: Session | int, edits: Iterable[Edit], *, reason: str = "") -> Saved:
+def save_cells(
+    actor: User, session: Session | int, edits: Iterable[Edit], *, reason: str = ""
+) -> SavedReadings:
     """Store cells as they are typed. A bad one is stored too: it is marked, and blocks submission.
 
     Even with no edit, what was filled in from a reference follows that reference.
@@ -106,11 +108,11 @@ def save_cells(actor: User, session: Session | int, edits: Iterable[Edit], *, re
     texts = {path: text for path, text in texts.items() if text != written.texts.get(path, "")}
     typed = write(actor, draft, written, texts, Source.TYPED, reason)
     if not typed and not _follow_references(actor, draft, written):
-        return Saved(draft, EvaluatedRecord.computed(draft, written), conflicts, rejected)
+        return SavedReadings(draft, EvaluatedRecord.computed(draft, written), conflicts, rejected)
     standing = settle(actor, draft, written, reason)
     if sharing.pass_on(actor, draft, texts, reason):
         standing = EvaluatedRecord.computed(draft)
-    return Saved(draft, standing, conflicts, rejected)
+    return SavedReadings(draft, standing, conflicts, rejected)
 
 
 def _follow_references(actor: User, draft: Session, written: RecordContents) -> bool:

@@ -184,7 +184,7 @@ def save_cells(
 ) -> tuple[dict[str, str], dict[str, str]]:
     """Store cells as they are typed: `12:path` is record 12's own, and a bare path is all the records'.
 
-    Returns the conflicts and the rejections, as `readings.Saved` has them.
+    Returns the conflicts and the rejections, as `readings.SavedReadings` has them.
     """
     open_ones = {str(item.session_id): item.session for item in open_drafts(actor, run)}
     own: dict[str, list[Edit]] = defaultdict(list)

@@ -11,7 +11,7 @@ from lims.calibrations.selectors.evaluating import assess
 from lims.core import limits
 from lims.core.errors import Fault, Invalid
 from lims.core.language import say
-from lims.tables.cells import Dressed
+from lims.tables.cells import FormattedNumber
 from lims.tables.grid import BadCell, Grid, GridRow, Unreadable
 from lims.tables.headers import Table, find_tables
 from lims.tables.marks import (
@@ -222,9 +222,9 @@ def _meant(text: str, field: Field | None) -> str:
     """Nothing for an empty mark, though 无 answers a question. A unit in the cell's format counts."""
     if is_dash(text) or (means_empty(text) and (field is None or field.kind is Kind.NUMBER)):
         return ""
-    if field and field.kind is Kind.TEXT and isinstance(text, Dressed):
+    if field and field.kind is Kind.TEXT and isinstance(text, FormattedNumber):
         return text.shown
-    if field and isinstance(text, Dressed):
+    if field and isinstance(text, FormattedNumber):
         with suppress(BadValue):
             if parse_number(text.shown, field.unit).typed:
                 return text.shown

@@ -60,7 +60,7 @@ class Column:
         return Layout(Record(self.session.procedure.sheet, self.cells), self.standing.evaluation, blank=True)
 
     @cached_property
-    def missed(self) -> list[runs.Missed]:
+    def missed(self) -> list[runs.MissedCorrection]:
         return runs.missed_corrections(self.membership, self.standing.written)
 
     @cached_property

@@ -133,7 +133,7 @@ def affected(failure: Failure, among: QuerySet[Session] | None = None) -> QueryS
 
 
 @dataclass(frozen=True)
-class Case:
+class AffectedRecord:
     """One record that relied on the reference."""
 
     session: Session
@@ -172,7 +172,7 @@ class Case:
         return self.is_live and not self.cleared
 
 
-def cases(failure: Failure, among: QuerySet[Session] | None = None) -> list[Case]:
+def cases(failure: Failure, among: QuerySet[Session] | None = None) -> list[AffectedRecord]:
     decisions = {item.session_id: item for item in failure.decisions.select_related("decided_by")}
     rows = (
         affected(failure, among)
@@ -182,11 +182,13 @@ def cases(failure: Failure, among: QuerySet[Session] | None = None) -> list[Case
     )
     amendments = Amendments.load()
 
-    def case_of(session: Session) -> Case:
+    def case_of(session: Session) -> AffectedRecord:
         line = amendments.lineage(session.pk)
         decision = next((decisions[pk] for pk in line if pk in decisions), None)
         answered = amendments.answer(failure.key, session.pk, decision.session_id if decision else line[-1])
-        return Case(session, decision, answered or (decision is not None and _mended(session, decision)))
+        return AffectedRecord(
+            session, decision, answered or (decision is not None and _mended(session, decision))
+        )
 
     return [case_of(session) for session in rows.order_by("performed_on", "pk")]
 

@@ -8,7 +8,7 @@ from lims.audit.timeline import timeline
 from lims.checks import services
 from lims.checks.forms import DecisionForm
 from lims.checks.models import Failure
-from lims.checks.selectors.failures import Case, DaysInDoubt, cases
+from lims.checks.selectors.failures import AffectedRecord, DaysInDoubt, cases
 from lims.core.rights import Right, actor_of, require, requires
 from lims.core.standing import with_standing
 from lims.tables import writing
@@ -43,7 +43,7 @@ def failure(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "checks/failure.html", context)
 
 
-def _export(found: Failure, listed: list[Case]) -> HttpResponse:
+def _export(found: Failure, listed: list[AffectedRecord]) -> HttpResponse:
     """With whom to call."""
     columns = {
         _("Record"): "session.number",

@@ -72,12 +72,12 @@ class Formula(TextBox):
         return text if text.strip() else None  # as typed, since an error counts its characters
 
 
-class Whole(TextBox):
+class WholeNumberBox(TextBox):
     def written(self, old: Any, part: str, text: str) -> Any:
         return _whole(text) if text.strip() else None
 
 
-class Words(TextBox):
+class WordListBox(TextBox):
     def boxes(self, value: Any) -> list[Box]:
         return [Box("", ", ".join(map(spelt, value)) if isinstance(value, list) else spelt(value))]
 
@@ -85,12 +85,12 @@ class Words(TextBox):
         return re.findall(r"[^\s,，、;；]+", text) or None
 
 
-class Findings(Words):
+class Findings(WordListBox):
     def written(self, old: Any, part: str, text: str) -> Any:
         return super().written(old, part, text) or []  # an empty box expects that there is none
 
 
-class WordsOrNone(Words):
+class WordsOrNone(WordListBox):
     """Where a list of nothing is not the same as no list, a dash stands for it."""
 
     def boxes(self, value: Any) -> list[Box]:
@@ -172,7 +172,7 @@ class Requirement(Range):
 
 
 @dataclass
-class Tick(TextBox):
+class TickBox(TextBox):
     default: bool
     style = "tick"
 
@@ -223,7 +223,11 @@ _BY_READER: dict[Any, TextBox] = {
     read.expression: Formula(),
     read.mapping: ExpectedResults(),
 }
-_BY_KIND_OF_READER: dict[type, TextBox] = {read.Counted: Counts(), read.Whole: Whole(), read.ListOf: Words()}
+_BY_KIND_OF_READER: dict[type, TextBox] = {
+    read.CountUpTo: Counts(),
+    read.WholeNumber: WholeNumberBox(),
+    read.ListOf: WordListBox(),
+}
 _BY_NAME = {
     "possible": Range(),
     "required": Requirement(),
@@ -236,7 +240,7 @@ _BY_NAME = {
 def control_for(kind: type, key: Key) -> TextBox:
     default = getattr(kind, key.attribute)
     if key.read is read.flag:
-        return Select(_YES_OR_NO, values=_TRUTH) if default is None else Tick(default)
+        return Select(_YES_OR_NO, values=_TRUTH) if default is None else TickBox(default)
     if isinstance(key.read, read.OneOf):
         options: dict[str, Text | str] = {word: captions.option(key.name, word) for word in key.read.known}
         if key.required or not default:

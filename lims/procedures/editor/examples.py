@@ -18,7 +18,7 @@ from standards.evaluation.findings import CONCLUSION_LABELS
 from standards.evaluation.validation import expectation, leaves
 from standards.formulas import Build, Document
 from standards.formulas.definition import ExampleDefinition, Expectation
-from standards.formulas.examples import Worked, result_label
+from standards.formulas.examples import ExampleOutcome, result_label
 from standards.formulas.reading import keys_of
 from standards.text import Text
 
@@ -35,7 +35,7 @@ class ExpectedValue:
 
 
 @dataclass(frozen=True)
-class Shown:
+class ShownExample:
     path: str
     source: Node
     passed: bool | None
@@ -70,7 +70,7 @@ def first_trial(document: Document) -> dict[str, Any] | None:
     return as_trial(document, 0) if as_list(document.get("examples")) else None
 
 
-def shown(document: Document, built: Build, asked_for: int | None = None) -> list[Shown]:
+def shown(document: Document, built: Build, asked_for: int | None = None) -> list[ShownExample]:
     examples = list(map(as_table, as_list(document.get("examples"))))
     worked = selectors.worked_examples(document, int(built.procedure.version)) if built.procedure else []
     outcomes = [*worked, *[None] * (len(examples) - len(worked))]
@@ -87,16 +87,20 @@ def shown(document: Document, built: Build, asked_for: int | None = None) -> lis
     ]
 
 
-def _shown(path: str, example: dict[str, Any], built: Build, worked: Worked | None, is_open: bool) -> Shown:
+def _shown(
+    path: str, example: dict[str, Any], built: Build, worked: ExampleOutcome | None, is_open: bool
+) -> ShownExample:
     key = keys_of(ExampleDefinition)["source"]
     source = node_of(ExampleDefinition, key, example.get("source"), f"{path}.source")
     lines = _lines(f"{path}.expect", as_table(example.get("expect")), built, worked) if is_open else ()
-    return Shown(
+    return ShownExample(
         path, source, worked.passed if worked else None, worked.reasons if worked else [], list(lines)
     )
 
 
-def _lines(path: str, expect: dict[str, Any], built: Build, worked: Worked | None) -> Iterator[ExpectedValue]:
+def _lines(
+    path: str, expect: dict[str, Any], built: Build, worked: ExampleOutcome | None
+) -> Iterator[ExpectedValue]:
     """Whether a value agrees is the run's word, on which the release depends too."""
     now = worked.obtained if worked else {}
     compared = {item.item: item for item in worked.comparisons} if worked and now else {}

@@ -19,7 +19,7 @@ def malformed() -> Invalid:
 
 
 @dataclass
-class Sent:
+class EditorRequest:
     document: Document
     seen: str = ""
     # By the names of their boxes and cells.
@@ -35,7 +35,7 @@ class Sent:
     example: int = 0
 
     @classmethod
-    def read(cls, text: str) -> Sent:
+    def read(cls, text: str) -> EditorRequest:
         try:
             body = read_json(text)
             document = body["document"]

@@ -23,7 +23,7 @@ from lims.core.rights import Right, actor_of, requires
 from lims.procedures import history, kept, selectors, services, wording
 from lims.procedures.editor import examples, suggestions
 from lims.procedures.editor.forms import form_of
-from lims.procedures.editor.requests import Sent
+from lims.procedures.editor.requests import EditorRequest
 from lims.procedures.editor.trial import OPTIONS, certificates, lab_options
 from lims.procedures.editor.work import SHIFTING, EditedDraft
 from lims.procedures.models import ProcedureVersion
@@ -34,7 +34,7 @@ from standards.formulas.definition import Definition
 
 Json = dict[str, Any]
 
-_FORMS: kept.Kept[str] = kept.Kept(4)
+_FORMS: kept.SharedCache[str] = kept.SharedCache(4)
 _DIFFERENCES = 100
 
 
@@ -46,7 +46,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
     if version.definition.strip() and not version.document:
         messages.error(request, _("Its file cannot be read, so the editor cannot open it."))
         return redirect(version)
-    work = EditedDraft(Sent(version.document, action={"do": "draw"}), version.number)
+    work = EditedDraft(EditorRequest(version.document, action={"do": "draw"}), version.number)
     state = _state(work, work.build()) | {
         "seen": version.tag,
         "tab": "sections" if version.document.get("title") else "general",
@@ -61,7 +61,9 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Right.WRITE_PROCEDURES)
 def change(request: HttpRequest, pk: int) -> HttpResponse:
     version = get_object_or_404(ProcedureVersion, pk=pk)
-    work = EditedDraft(Sent.read(request.body.decode(errors="replace")), version.number, code=version.code)
+    work = EditedDraft(
+        EditorRequest.read(request.body.decode(errors="replace")), version.number, code=version.code
+    )
     work.apply()
     if work.sent.action.get("do") == "branch":
         authors = () if version.released_at else version.authors.all()
@@ -76,7 +78,7 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Right.WRITE_PROCEDURES)
 def trial_pdf(request: HttpRequest, pk: int) -> HttpResponse:
     version = get_object_or_404(ProcedureVersion, pk=pk)
-    work = EditedDraft(Sent.read(request.POST.get("request", "")), version.number)
+    work = EditedDraft(EditorRequest.read(request.POST.get("request", "")), version.number)
     work.apply()
     if (trial := work.trial(work.build())) is None:
         raise Invalid(_("The trial goes on when the errors are put right."), code="has_errors")

@@ -11,7 +11,7 @@ from lims.procedures import kept, selectors
 from lims.procedures.editor import changes, examples
 from lims.procedures.editor.controls import as_list, as_table
 from lims.procedures.editor.forms import values_of
-from lims.procedures.editor.requests import Sent, malformed
+from lims.procedures.editor.requests import EditorRequest, malformed
 from lims.procedures.editor.trial import Trial
 from lims.procedures.editor.undoing import Undo
 from lims.procedures.wording import Level, Remark, place_of
@@ -31,7 +31,7 @@ _NAMED = re.compile(r"sections\.\d+(\.(fields|formulas)\.\d+)?\.key")
 
 @dataclass
 class EditedDraft:
-    sent: Sent
+    sent: EditorRequest
     number: int
     # The boxes, and the trial's cells, that followed a key to its new name.
     values: dict[str, str] = field(default_factory=dict)

@@ -5,7 +5,7 @@ from rest_framework.exceptions import NotFound
 from rest_framework.filters import OrderingFilter
 from rest_framework.pagination import CursorPagination
 
-from lims.core.sorting import Natural, sort_key, usual_order
+from lims.core.sorting import NaturalOrder, sort_key, usual_order
 
 
 class Cursor(CursorPagination):
@@ -33,7 +33,9 @@ class StableOrdering(OrderingFilter):
 
     def _texts(self, request: Any, queryset: Any, view: Any) -> dict[str, Any]:
         names = [term.lstrip("-") for term in super().get_ordering(request, queryset, view) or ()]
-        return {name: key for name in names if isinstance(key := sort_key(queryset.model, name), Natural)}
+        return {
+            name: key for name in names if isinstance(key := sort_key(queryset.model, name), NaturalOrder)
+        }
 
     def get_ordering(self, request: Any, queryset: Any, view: Any) -> list[str]:
         texts = self._texts(request, queryset, view)

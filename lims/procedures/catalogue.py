@@ -11,7 +11,7 @@ from typing import Any
 
 from django.db import DatabaseError, connection
 
-from lims.procedures.kept import build_text
+from lims.procedures.definition_cache import build_text
 from lims.procedures.models import ProcedureVersion, State
 from standards.evaluation.outline import Outline
 from standards.evaluation.procedure import Procedure

@@ -9,7 +9,7 @@ from lims.audit.models import Entry, digest
 from lims.audit.services import CREATED
 from lims.audit.timeline import Event, describe, entries_of
 from lims.core.language import say
-from lims.procedures import kept
+from lims.procedures import definition_cache
 from lims.procedures.models import EarlierState, ProcedureVersion
 from standards.formulas import Difference, Document
 from standards.sheets.values import storable
@@ -78,7 +78,7 @@ def document_at(version: ProcedureVersion, tag: str) -> Document | None:
     if not (tag.isascii() and tag.isdecimal() and len(tag) < 10) or int(tag) > version.revision:
         return None
     state = version.earlier_states.filter(revision__gte=int(tag)).order_by("revision").first()
-    return kept.document(state.definition) if state else version.document
+    return definition_cache.document(state.definition) if state else version.document
 
 
 def is_in_trail(state: EarlierState) -> bool:

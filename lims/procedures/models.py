@@ -13,8 +13,8 @@ from django.utils.translation import gettext_lazy as _
 from lims.accounts.models import Means
 from lims.audit.models import Tracked, digest
 from lims.core.language import say
-from lims.procedures import kept
-from lims.procedures.kept import build_text
+from lims.procedures import definition_cache
+from lims.procedures.definition_cache import build_text
 from standards.formulas import Build, Document
 from standards.sheets.values import fold
 from standards.text import Text
@@ -124,7 +124,7 @@ class ProcedureVersion(Tracked):
     @cached_property
     def document(self) -> Document:
         """Empty where the definition is not TOML."""
-        return kept.document(self.definition)
+        return definition_cache.document(self.definition)
 
     def build(self) -> Build:
         return build_text(self.definition, self.number)

@@ -11,7 +11,7 @@ from lims.accounts.models import User
 from lims.core.errors import Fault, Invalid
 from lims.core.language import say
 from lims.core.rights import Right
-from lims.procedures import catalogue, kept
+from lims.procedures import catalogue, definition_cache
 from lims.procedures.models import ExampleResults, ProcedureVersion, State
 from standards.evaluation.outline import Outline
 from standards.evaluation.procedure import Procedure, Subject
@@ -62,7 +62,7 @@ def predecessor(version: ProcedureVersion) -> ProcedureVersion | None:
 def changes(version: ProcedureVersion, earlier: ProcedureVersion | None) -> list[Difference]:
     if earlier is None or version.build().procedure is None:
         return []
-    return kept.differences(earlier.document, version.document) or []
+    return definition_cache.differences(earlier.document, version.document) or []
 
 
 def last_release(code: str) -> ProcedureVersion | None:
@@ -130,7 +130,7 @@ def own_faults(version: ProcedureVersion) -> list[Fault]:
 
 def worked_examples(document: Document, number: int) -> list[ExampleOutcome]:
     stored = ExampleResults.objects.values_list("packed", flat=True)
-    return kept.examples(document, number, lambda key: stored.filter(key=key).first())
+    return definition_cache.examples(document, number, lambda key: stored.filter(key=key).first())
 
 
 def example_faults(procedure: Procedure, worked: list[ExampleOutcome]) -> Iterator[Fault]:

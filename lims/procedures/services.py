@@ -18,7 +18,7 @@ from lims.audit.timeline import entries_of
 from lims.core.errors import Fault, Forbidden, Invalid, OutOfOrder, Stale, require_reason
 from lims.core.locking import writing
 from lims.core.rights import Right, require
-from lims.procedures import catalogue, history, kept, selectors
+from lims.procedures import catalogue, definition_cache, history, selectors
 from lims.procedures.models import EarlierState, ExampleResults, ProcedureVersion, State
 from standards.evaluation.outline import Outline
 from standards.formulas import limits, read_toml, starting_points, write_toml
@@ -90,7 +90,7 @@ def start_empty(actor: User) -> ProcedureVersion:
 def import_file(actor: User, content: bytes | str) -> ProcedureVersion:
     """What is not TOML is refused; errors in the procedure are left for the editor."""
     text = text_of(content)
-    if not (kept.document(text) or read_toml(text)):
+    if not (definition_cache.document(text) or read_toml(text)):
         raise Invalid.field("file", "empty", _("The file is empty."))
     return new_draft(actor, text)
 
@@ -100,7 +100,7 @@ def prepare(definition: Definition, replacing: ProcedureVersion | None = None) -
     draft = ProcedureVersion(**_following(ProcedureVersion(), definition))
     selectors.changes(draft, selectors.predecessor(draft))
     if replacing:
-        kept.differences(replacing.document, draft.document)
+        definition_cache.differences(replacing.document, draft.document)
     if selectors.is_marked(draft.document):
         prepare(_reviewed(draft))
 
@@ -129,7 +129,7 @@ def release(
     proof = require_proof(actor)
     _refuse_unless_ready(selectors.obstacles(draft))
     values = _following(draft, _reviewed(draft))
-    procedure = kept.build_text(values["definition"], values["number"]).checked()
+    procedure = definition_cache.build_text(values["definition"], values["number"]).checked()
     values |= {
         "state": State.RELEASED,
         "released_by": actor,
@@ -177,10 +177,12 @@ def _begin(actor: User, definition: Definition, authors: Iterable[User]) -> Proc
 
 
 def _results(values: Mapping[str, Any]) -> ExampleResults:
-    document = kept.document(values["definition"])
+    document = definition_cache.document(values["definition"])
     worked = selectors.worked_examples(document, values["number"])
     # A draft with errors runs none, and those may lie in words that the key leaves out.
-    return ExampleResults(key=kept.examples_key(document) if worked else "", packed=kept.pack(worked))
+    return ExampleResults(
+        key=definition_cache.examples_key(document) if worked else "", packed=definition_cache.pack(worked)
+    )
 
 
 def _rewrite(
@@ -189,8 +191,8 @@ def _rewrite(
     values = _following(draft, definition)
     if values["definition"] == draft.definition:
         return draft
-    document = kept.document(values["definition"])
-    changes = (document and draft.document and kept.differences(draft.document, document)) or []
+    document = definition_cache.document(values["definition"])
+    changes = (document and draft.document and definition_cache.differences(draft.document, document)) or []
     earlier = EarlierState(
         version=draft,
         revision=draft.revision,
@@ -214,7 +216,7 @@ def _reviewed(draft: ProcedureVersion) -> Definition:
     """Release is the review that the library's mark asks for, and documents would print the mark."""
     if not selectors.is_marked(draft.document):
         return draft.definition
-    document = kept.document(draft.definition)
+    document = definition_cache.document(draft.definition)
     del document["source"]["status"]
     return document
 
@@ -227,7 +229,7 @@ def _following(draft: ProcedureVersion, definition: Definition) -> dict[str, Any
         raise Invalid.field("definition", "too_large", message)
     if _UNSTORABLE.search(text):
         raise Invalid.field("definition", "invalid", _("The text holds a character that cannot be stored."))
-    document = kept.document(text)
+    document = definition_cache.document(text)
     code = str(document.get("code", "")).strip()
     code = code if _CODE.fullmatch(code) else draft.code
     zh, en = _titles(document.get("title")) if document else (draft.title_zh, draft.title_en)

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST
 from lims.accounts.services import confirm_password
 from lims.core.errors import Forbidden
 from lims.core.rights import Right, actor_of, requires
-from lims.procedures import history, kept, review, selectors, services, wording
+from lims.procedures import definition_cache, history, review, selectors, services, wording
 from lims.procedures.forms import (
     CodeQuestionForm,
     ConfirmForm,
@@ -189,14 +189,14 @@ def restore(request: HttpRequest, pk: int, revision: int) -> HttpResponse:
             return redirect(found)
     elif not found.is_draft:
         return redirect(found)
-    document = kept.document(state.definition)
+    document = definition_cache.document(state.definition)
     code = str(document.get("code", found.code))
     context = {
         "title": found.title,
         "version": found,
         "form": form,
         "followed": code != found.code and selectors.last_release(code),
-        **_changes(kept.differences(found.document, document) or []),
+        **_changes(definition_cache.differences(found.document, document) or []),
     }
     return render(request, "procedures/restore.html", context)
 
@@ -238,7 +238,7 @@ def import_file(request: HttpRequest) -> HttpResponse:
         text = text_of(answered.cleaned_data["text"])
         if answered.cleaned_data["answer"] == "follow":
             return redirect(services.import_file(actor, text))
-        document = kept.document(text)
+        document = definition_cache.document(text)
         return redirect(services.new_draft(actor, document | {"code": selectors.free_code(_code_in(text))}))
     form = ImportForm(*sent(request))
     if form.is_valid():
@@ -259,7 +259,7 @@ def import_file(request: HttpRequest) -> HttpResponse:
 
 
 def _code_in(text: str) -> str:
-    return storable(str(kept.document(text).get("code", "")).strip())
+    return storable(str(definition_cache.document(text).get("code", "")).strip())
 
 
 def file_of(found: ProcedureVersion) -> HttpResponse:

@@ -14,7 +14,7 @@ from certificates.pdf.documents import print_html, refusing_failures
 from certificates.pdf.engine import write_pdf
 from lims import __version__
 from lims.calibrations.models import OPEN_STATES, Session
-from lims.procedures import kept
+from lims.procedures import definition_cache
 from lims.procedures.catalogue import procedure_of
 from lims.procedures.models import ProcedureVersion, State
 from standards.evaluation.registry import installed
@@ -43,7 +43,10 @@ def _releases() -> list[Any] | None:
 
 
 def _own_runs(release: ProcedureVersion) -> list[ExampleRun]:
-    procedure, worked = procedure_of(release.pk), kept.all_examples(release.definition, release.number)
+    procedure, worked = (
+        procedure_of(release.pk),
+        definition_cache.all_examples(release.definition, release.number),
+    )
     return [
         ExampleRun(procedure, example.name, example.origin, outcome.comparisons)
         for example, outcome in zip(procedure.own_examples, worked, strict=True)
@@ -75,7 +78,7 @@ def validation_report() -> dict[str, Any]:
         "disagreements": sum(not comparison.agrees for run in runs for comparison in run.comparisons),
         "run_at": timezone.localtime(),
         "version": __version__,
-        "fingerprint": kept.fingerprint(),
+        "fingerprint": definition_cache.fingerprint(),
         "platform": ", ".join(
             [
                 f"Python {platform.python_version()}",

@@ -9,7 +9,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 
 from lims.core.errors import OutOfOrder, Refusal
-from lims.procedures import kept, selectors, services
+from lims.procedures import definition_cache, selectors, services
 from lims.procedures.models import ExampleResults
 from operations.validation.report import validation_report
 from standards import formulas
@@ -125,7 +125,7 @@ def test_another_process_runs_no_example_to_show_a_draft(lab, costly, monkeypatc
     document["examples"][0]["expect"]["results"]["points"][0]["error"] = "0.060"
     draft = services.new_draft(lab.technician, document)
     first = selectors.worked_examples(draft.document, 1)
-    monkeypatch.setattr(kept, "_WORKED", kept.SharedCache(1))
+    monkeypatch.setattr(definition_cache, "_WORKED", definition_cache.SharedCache(1))
     costly.clear()
     assert selectors.worked_examples(draft.document, 1) == first
     assert (costly, first[0].passed) == ([], False)
@@ -135,7 +135,7 @@ def test_a_version_released_before_the_limit_still_validates_whole(lab, monkeypa
     document = heavy(4, rows=2) | {"interval_months": 7}
     version = services.release(lab.manager, services.new_draft(lab.technician, document))
     ExampleResults.objects.all().delete()
-    monkeypatch.setattr(kept, "_WORKED", kept.SharedCache(1))
+    monkeypatch.setattr(definition_cache, "_WORKED", definition_cache.SharedCache(1))
     monkeypatch.setattr(work_examples, "__defaults__", (2000,))
     assert [fault.code for fault in selectors.obstacles(services.copy(lab.checker, version))] == ["too_much"]
     assert lab.browser("reader").get(version.get_absolute_url()).status_code == 200
@@ -144,7 +144,7 @@ def test_a_version_released_before_the_limit_still_validates_whole(lab, monkeypa
 
 
 def test_readers_share_one_making_and_do_not_pile_up_behind_a_long_one():
-    results, began, finish = kept.SharedCache(2, patience=0), threading.Event(), threading.Event()
+    results, began, finish = definition_cache.SharedCache(2, patience=0), threading.Event(), threading.Event()
 
     def make():
         began.set()

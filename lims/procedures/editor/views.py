@@ -20,7 +20,7 @@ from lims.audit.timeline import entries_of
 from lims.core.errors import Invalid, OutOfOrder, Stale
 from lims.core.language import say
 from lims.core.rights import Right, actor_of, requires
-from lims.procedures import history, kept, selectors, services, wording
+from lims.procedures import definition_cache, history, selectors, services, wording
 from lims.procedures.editor import examples, suggestions
 from lims.procedures.editor.forms import form_of
 from lims.procedures.editor.requests import EditorRequest
@@ -34,7 +34,7 @@ from standards.formulas.definition import Definition
 
 Json = dict[str, Any]
 
-_FORMS: kept.SharedCache[str] = kept.SharedCache(4)
+_FORMS: definition_cache.SharedCache[str] = definition_cache.SharedCache(4)
 _DIFFERENCES = 100
 
 
@@ -128,7 +128,7 @@ def _conflict(theirs: ProcedureVersion, mine: Document) -> Json:
         if theirs.is_draft
         else _("Meanwhile {person} closed this draft, so yours is not saved. It can become a new draft:")
     )
-    changes = kept.differences(theirs.document, mine)
+    changes = definition_cache.differences(theirs.document, mine)
     return {
         "seen": theirs.tag,
         "closed": not theirs.is_draft,

@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from lims.core.language import say
-from lims.procedures import kept, selectors
+from lims.procedures import definition_cache, selectors
 from lims.procedures.editor import changes, examples
 from lims.procedures.editor.controls import as_list, as_table
 from lims.procedures.editor.forms import values_of
@@ -50,7 +50,7 @@ class EditedDraft:
         self.cells = dict(self.sent.cells)
 
     def build(self) -> Build:
-        return kept.build(self.document, self.number)
+        return definition_cache.build(self.document, self.number)
 
     def trial(self, built: Build) -> Trial | None:
         return (

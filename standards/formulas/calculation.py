@@ -25,8 +25,8 @@ from standards.formulas.points import point_key, point_unit
 from standards.formulas.problems import FormulaError
 from standards.formulas.quantities import Quantity
 from standards.formulas.reading import Expression
+from standards.formulas.stated_flaws import state_flaws
 from standards.formulas.syntax import Name
-from standards.formulas.telling import state_flaws
 from standards.formulas.values import Values
 from standards.formulas.verdicts import require_measurement
 from standards.metrology.budget import Input

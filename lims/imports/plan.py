@@ -11,7 +11,7 @@ from django.utils.text import capfirst
 from lims.audit.services import Changes
 from lims.imports.columns import OWN
 from lims.imports.ledger import Ledger
-from lims.imports.newer import STAYS
+from lims.imports.newer_values import STAYS
 from lims.imports.rows import Row
 from lims.instruments.models import Customer, ReferenceCertificate
 from lims.instruments.models.procedures import procedure_title

@@ -15,7 +15,7 @@ from lims.core.language import say
 from lims.imports.columns import OWN, Layout
 from lims.imports.history import History
 from lims.imports.matching import Entries, Instruments
-from lims.imports.newer import STAYS, NewerValues
+from lims.imports.newer_values import STAYS, NewerValues
 from lims.imports.plan import Plan, Step
 from lims.imports.rows import Note, Row, RowReader, RowRefused
 from lims.instruments.due_dates import moved_due_date

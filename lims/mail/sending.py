@@ -13,7 +13,7 @@ from django.utils.translation import gettext_noop
 
 from lims.jobs import services as jobs
 from lims.lab.models import Laboratory
-from lims.mail import rests
+from lims.mail import pauses
 from lims.mail.models import Kind, Mail, Subscription
 from lims.mail.selectors import NEWS_FOR
 from lims.mail.smtp import Cause, Connection, NotSent
@@ -32,7 +32,7 @@ _NOT_TAKEN = gettext_noop("The mail server has not taken it. It follows as soon 
 
 def send_waiting(stop: threading.Event | None = None) -> None:
     assert settings.LIMS_SMTP is not None
-    if not rests.goes_on():
+    if not pauses.goes_on():
         batch = _Batch(settings.LIMS_SMTP, stop or threading.Event())
         with closing(batch.connection):
             jobs.run_waiting(Mail, batch.send, batch.wait_for_turn)
@@ -90,8 +90,8 @@ class _Batch:
             return jobs.JobFailure(_REFUSED, problem.detail)
         if problem.cause is Cause.PUT_OFF:
             return jobs.JobDelay(_NOT_TAKEN, problem.detail)
-        self.troubled, rest = True, rests.RESTS[problem.cause]
-        rests.begin(rest, problem.detail)
+        self.troubled, rest = True, pauses.RESTS[problem.cause]
+        pauses.begin(rest, problem.detail)
         # This one goes to the end of the line, in case the trouble is its own after all.
         return jobs.JobDelay(rest.message, problem.detail)
 

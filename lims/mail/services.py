@@ -19,7 +19,7 @@ from lims.instruments.models import Customer
 from lims.instruments.services import require_unmerged
 from lims.jobs import services as jobs
 from lims.lab.models import Laboratory
-from lims.mail import rests
+from lims.mail import pauses
 from lims.mail.models import Agreement, Kind, Mail, Mailroom, Reader, Subscription
 from lims.mail.selectors import agreement_of, subscription_of
 
@@ -83,7 +83,7 @@ def send_trial(actor: User) -> Mail:
     )
     if mail is None:
         raise OutOfOrder(_("Enter your own e-mail address first."), code="no_address")
-    rests.end()
+    pauses.end()
     return mail
 
 
@@ -98,7 +98,7 @@ def retry(actor: User, mail: Mail) -> Mail:
         mail.address = (mail.reader and mail.reader.address) or mail.address
         mail.sender = settings.LIMS_MAIL_FROM
         jobs.enqueue(mail)
-        rests.end()
+        pauses.end()
     return mail
 
 

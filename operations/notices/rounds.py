@@ -9,7 +9,7 @@ from itertools import count
 from django.db import InterfaceError, OperationalError
 from django.utils import timezone
 
-from lims.mail import rests
+from lims.mail import pauses
 from lims.mail.sending import send_waiting
 from lims.mail.services import mailroom
 from operations.notices.digest import write_digests
@@ -45,7 +45,7 @@ def make_round(*, whole: bool = True, stop: threading.Event | None = None) -> No
 
 
 def mail_until(stop: threading.Event) -> None:
-    rests.end()  # a setting is mended by a restart
+    pauses.end()  # a setting is mended by a restart
     for turn in count():
         make_round(whole=turn % _WHOLE_EVERY == 0, stop=stop)
         if stop.wait(_EVERY_SECONDS):

@@ -22,8 +22,8 @@ from lims.core.errors import TooLarge
 from lims.core.sorting import RANK, sort_key
 from lims.tables import writing
 from lims.web import downloads
+from lims.web.active_filters import narrowed_by
 from lims.web.forms import DateInput
-from lims.web.narrowing import narrowed_by
 
 PAGE = 50
 _EXPORT_BATCH = 2000

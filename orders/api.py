@@ -131,6 +131,15 @@ class Orders(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
         )
         return self._answer(pk)
 
+    @_on_item(serializers.WrongPhotoSerializer)
+    @action(["post"], detail=True, url_path=f"{_ITEM}/photos/remove")
+    def remove_photo(self, request: Request, pk: str, item_id: str) -> Response:
+        """For one that was added by mistake. The trail keeps it."""
+        given = self.given(serializers.WrongPhotoSerializer)
+        photo = get_object_or_404(self._item(item_id).photos, file=given["file"])
+        receiving.remove_photo(self.actor, photo, given["reason"])
+        return self._answer(pk)
+
     @_on_item(serializers.AssignmentSerializer)
     @action(["post"], detail=True, url_path=f"{_ITEM}/assign")
     def assign(self, request: Request, pk: str, item_id: str) -> Response:

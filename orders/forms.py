@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.core.exceptions import ValidationError
@@ -202,6 +202,13 @@ class ItemForm(EditForm):
     photos = forms.FileField(
         label=_("Add photos"), required=False, widget=Photos({"accept": "image/jpeg,image/png,.pdf"})
     )
+    wrong_photos = forms.TypedMultipleChoiceField(
+        label=_("Remove photos"),
+        coerce=int,
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text=_("Give a reason. The order's history keeps the file."),
+    )
 
     class Meta:
         model = Item
@@ -214,6 +221,11 @@ class ItemForm(EditForm):
         if self.instance.stage not in UNSTARTED:
             del self.fields["standard"], self.fields["instead"]
         self.fields["reason"].required = self.instance.stage not in UNFINISHED
+        shown = enumerate(self.instance.shown_photos, 1)
+        if choices := [(photo.pk, f"{number}. {photo.file.name}") for number, photo in shown]:
+            cast("forms.ChoiceField", self.fields["wrong_photos"]).choices = choices
+        else:
+            del self.fields["wrong_photos"]
 
     def clean_instead(self) -> Any:
         text = self.cleaned_data["instead"]
@@ -222,6 +234,7 @@ class ItemForm(EditForm):
     @property
     def values(self) -> dict[str, Any]:
         values = super().values
+        values.pop("wrong_photos", None)
         if entry := values.pop("instead", None):
             values |= {"instrument": None, "sample": None, entry._meta.model_name: entry}
         return values

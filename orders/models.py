@@ -285,6 +285,10 @@ class Item(Tracked):
         return subject
 
     @property
+    def shown_photos(self) -> list[Photo]:
+        return [photo for photo in self.photos.all() if not hasattr(photo, "removal")]
+
+    @property
     def is_anothers(self) -> bool:
         """Sold, or merged into another customer's. The order's customer must then not see the register's entry."""
         return self.subject.customer_id != self.order.customer_id
@@ -346,6 +350,23 @@ class Photo(Tracked):
 
     def __str__(self) -> str:
         return str(self.item)
+
+
+class PhotoRemoval(Tracked):
+    """That a photo is not of its item."""
+
+    append_only = True
+    shown_on = "order"
+
+    order = models.ForeignKey(Order, models.PROTECT, related_name="+")
+    photo = models.OneToOneField(Photo, models.PROTECT, related_name="removal", verbose_name=_("photo"))
+    reason = models.CharField(_("reason"), max_length=1000)
+
+    class Meta:
+        verbose_name = _("removal of a photo")
+
+    def __str__(self) -> str:
+        return str(self.photo)
 
 
 class Paper(Tracked):

@@ -74,7 +74,7 @@ class OrderItemSerializer(ForStaff):
         return shown | {"instrument": None, "sample": None} if hidden else shown
 
     def get_photos(self, item: Item) -> list[int]:
-        return [photo.file_id for photo in item.photos.all()]
+        return [photo.file_id for photo in item.shown_photos]
 
 
 class OrderReviewSerializer(ModelSerializer):
@@ -189,6 +189,10 @@ class DropSerializer(Reason):
     refused = serializers.BooleanField(
         default=False, help_text="By the lab; otherwise the customer took it back."
     )
+
+
+class WrongPhotoSerializer(Reason):
+    file = serializers.IntegerField(min_value=1, max_value=10**18, help_text="One of the item's `photos`.")
 
 
 class PhotoSerializer(serializers.Serializer):

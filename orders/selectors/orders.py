@@ -58,7 +58,7 @@ def visible_items(actor: User) -> QuerySet[Item]:
 
 
 def with_items(orders: QuerySet[Order]) -> QuerySet[Order]:
-    return orders.prefetch_related(Prefetch("items", listed_items().prefetch_related("photos")))
+    return orders.prefetch_related(Prefetch("items", listed_items().prefetch_related("photos__removal")))
 
 
 def with_stages(orders: QuerySet[Order]) -> QuerySet[Order]:

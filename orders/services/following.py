@@ -54,9 +54,12 @@ def settle(actor: User, order: Order) -> Order:
     """The last step of every write."""
     order = audit.current(order)
     items = list(order.items.all())
+    moving: dict[str, list[Item]] = {}
     for item in items:
-        if item.stage in UNSTARTED and item.stage != stage_of(item, None):
-            move(actor, item, {})
+        if item.stage in UNSTARTED and item.stage != (stage := stage_of(item, None)):
+            moving.setdefault(str(stage), []).append(item)
+    for stage, alike in moving.items():
+        audit.save_alike(actor, alike, {"since": timezone.localdate(), "stage": stage})
     state = state_of(items)
     values: dict[str, Any] = {"state": state.value, "returned_on": None, "days_taken": None}
     if state == Progress.RETURNED:

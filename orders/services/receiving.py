@@ -23,7 +23,7 @@ from lims.core.locking import writing
 from lims.core.rights import Right, require
 from lims.instruments import services as registers
 from lims.instruments.models import Customer, Instrument, Sample
-from orders.models import DROPPED, MOST_ITEMS, UNFINISHED, UNSTARTED, Item, Order, Photo, Stage
+from orders.models import DROPPED, MOST_ITEMS, UNFINISHED, UNSTARTED, Item, Order, Photo, PhotoRemoval, Stage
 from orders.selectors import presence
 from orders.selectors.conditions import stated_condition
 from orders.selectors.orders import number_of
@@ -231,6 +231,8 @@ def _checked_item(actor: User, item: Item, values: dict[str, Any]) -> dict[str, 
             if name == "instrument"
             else registers.save(actor, Sample(), new)
         )
+        require_usable(Session(standard=code), {procedure.subject.value: subject})
+        return values | {name: subject}  # it is this customer's, and on no order yet
     require_customers_own(item.order, subject := audit.current(subject).kept, name)
     require_usable(Session(standard=code), {procedure.subject.value: subject})
     require_on_no_other_order(item, subject, code, name)
@@ -298,6 +300,15 @@ def add_photos(actor: User, item: Item, uploads: Sequence[UploadedFile]) -> None
 def _store_photos(actor: User, item: Item, uploads: Sequence[UploadedFile]) -> None:
     for upload in uploads:
         audit.save(actor, Photo(order=item.order, item=item, file=store_scan(actor, "photos", upload)))
+
+
+def remove_photo(actor: User, photo: Photo, reason: str) -> None:
+    """For one that was added by mistake. The order's history keeps it."""
+    require(actor, Right.EDIT_REGISTERS)
+    with writing():
+        removal = PhotoRemoval(order=photo.order, photo=photo, reason=require_reason(reason))
+        if not PhotoRemoval.objects.filter(photo=photo).exists():
+            audit.save(actor, removal, reason=reason)
 
 
 def drop(actor: User, item: Item, reason: str, *, refused: bool) -> Order:

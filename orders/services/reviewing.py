@@ -54,8 +54,7 @@ def review(
         # A record that is begun may be finished under a procedure that has been retired since.
         unstarted = {item.standard for item in unfinished if item.stage in UNSTARTED}
         _require_capable([check for check in checks if check.standard in unstarted], remarks)
-        for index, (pk, given) in enumerate(terms.items()):
-            _agree(actor, items[pk], given, f"items.{index}")
+        _agree(actor, [(items[pk], given) for pk, given in terms.items()])
         values = {
             "checks": [asdict(check) for check in checks],
             "agreed": {str(item.position): item.terms for item in items.values()},
@@ -96,7 +95,16 @@ def _require_capable(checks: list[capability.Check], remarks: str) -> None:
         raise OutOfOrder(message, [*lacking, Fault("remarks", "required", message)], code="not_capable")
 
 
-def _agree(actor: User, item: Item, given: Mapping[str, Any], path: str) -> None:
+def _agree(actor: User, wishes: list[tuple[Item, Mapping[str, Any]]]) -> None:
+    alike: dict[str, tuple[dict[str, Any], list[Item]]] = {}
+    for index, (item, given) in enumerate(wishes):
+        if (terms := _checked_terms(item, given, f"items.{index}")) != item.terms:
+            alike.setdefault(repr(terms), (terms, []))[1].append(item)
+    for terms, items in alike.values():
+        audit.save_alike(actor, items, terms)
+
+
+def _checked_terms(item: Item, given: Mapping[str, Any], path: str) -> dict[str, Any]:
     procedure, terms = (
         item.procedure,
         item.terms | {name: given[name] for name in item.terms if name in given},
@@ -117,5 +125,4 @@ def _agree(actor: User, item: Item, given: Mapping[str, Any], path: str) -> None
     if terms != item.terms and item.stage not in UNFINISHED and not is_being_amended(item):
         message = _("The certificate of %(item)s states this already. Open its amendment first.")
         raise OutOfOrder(message % {"item": item}, code="certified")
-    if terms != item.terms:
-        audit.save(actor, item, terms)
+    return terms

@@ -14,7 +14,7 @@ from lims.calibrations.selectors.items import require_usable
 from lims.calibrations.services import drafts, runs, workflow
 from lims.core.batching import batches
 from lims.core.errors import Forbidden, Invalid, OutOfOrder, Stale
-from lims.core.locking import giving_way, writing
+from lims.core.locking import giving_way, locked, writing
 from lims.core.rights import Right, require
 from lims.procedures.selectors import version_for_new_work
 from orders.models import UNSTARTED, Item, Stage
@@ -57,8 +57,8 @@ def assign(actor: User, items: Sequence[Item], technician: User | None) -> None:
                 message = _("%(person)s is not authorised to perform “%(procedure)s”.")
                 names = {"person": technician, "procedure": item.get_standard_display()}
                 raise Invalid.field("assignee", "not_authorised", message % names)
-            if item.assignee != technician:
-                audit.save(actor, item, {"assignee": technician}, action="assigned")
+        audit.save_alike(actor, items, {"assignee": technician}, action="assigned")
+        for item in items:
             if technician and item.session:
                 workflow.reassign(actor, item.session, None, technician)
 
@@ -99,16 +99,16 @@ def _groups(actor: User, items: Sequence[Item]) -> list[list[Item]]:
     return groups
 
 
+@locked
 def _start_group(actor: User, items: list[Item]) -> Session:
-    with writing():
-        seen, items = items[0].order.revision, _reread(items)
-        for item in items:
-            _require_startable(actor, item)
-        if items[0].order.revision != seen:
-            raise Stale(_("The order has changed since you read it. Look at it again."))
-        session = _open(actor, items)
-        following.settle(actor, items[0].order)
-        return session
+    seen, items = items[0].order.revision, _reread(items)
+    for item in items:
+        _require_startable(actor, item)
+    if items[0].order.revision != seen:
+        raise Stale(_("The order has changed since you read it. Look at it again."))
+    session = _open(actor, items)
+    following.settle(actor, items[0].order)
+    return session
 
 
 def _require_startable(actor: User, item: Item) -> None:

@@ -12,7 +12,7 @@ from lims.accounts.models import User
 from lims.calibrations.models import Session
 from lims.calibrations.views.start import ids_in
 from lims.core.errors import Refusal
-from lims.core.locking import writing
+from lims.core.locking import locked
 from lims.core.rights import Right, actor_of, requires
 from lims.core.standing import QUESTIONED, with_standing
 from lims.web.forms import ReasonForm, errors_on, form_page, sent
@@ -45,10 +45,12 @@ def change_item(request: HttpRequest, pk: int) -> HttpResponse:
     actor, item = actor_of(request), get_object_or_404(Item, pk=pk)
     form = forms.ItemForm(sent(request)[0], instance=item)
 
+    @locked
     def save() -> str:
-        with writing():
-            receiving.change_item(actor, item, form.values, form.reason)
-            receiving.add_photos(actor, item, request.FILES.getlist("photos"))
+        receiving.add_photos(actor, item, request.FILES.getlist("photos"))
+        receiving.change_item(actor, item, form.values, form.reason)
+        for photo in item.photos.filter(pk__in=form.cleaned_data.get("wrong_photos", ())):
+            receiving.remove_photo(actor, photo, form.reason)
         return item.order.get_absolute_url()
 
     return form_page(

@@ -1,6 +1,9 @@
 """No step of an order is a trap, and no instrument is on two."""
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
 
 from certificates import services as certificates
 from lims.accounts.models import Authorisation, User
@@ -13,10 +16,12 @@ from lims.core.locking import at_each_write
 from lims.instruments import services as registers
 from lims.instruments.merging import merge
 from lims.instruments.models import Instrument
+from operations.demo import pictures
 from operations.validation.integrity import damage
 from orders.models import Item
 from orders.selectors.overview import order_overview
 from orders.services import handing_back, receiving, reviewing, work
+from tests.forms import shown
 from tests.orders.conftest import in_days, printed
 
 
@@ -297,3 +302,46 @@ def test_an_order_is_found_by_waybill_contact_and_certificate(lab, desk):
         found = lab.api("customer").get(f"orders/?search={words}").json()["results"]
         assert [one["id"] for one in found] == [item.order_id], words
         assert item.order.get_absolute_url() in lab.browser("reader").get("/search/", {"search": words}).text
+
+
+def test_a_wrong_photo_is_removed_with_a_reason_and_stays_on_file(lab, desk):
+    item = desk.reviewed().items.get()
+    receiving.add_photos(lab.technician, item, [pictures.logo(), pictures.logo()])
+    first, second = item.photos.order_by("pk")
+    browser, address = lab.browser("technician"), reverse("order-item-change", args=[item.pk])
+    form = shown(browser, address, wrong_photos=[first.pk])
+    assert browser.post(address, form).status_code != 302
+    page = browser.post(address, form | {"reason": "Another instrument"}, follow=True)
+    assert (item.shown_photos, page.text.count("Photo 1"), page.text.count("Photo 2")) == ([second], 1, 0)
+    assert "Another instrument" in page.text
+    assert browser.get(reverse("attachment", args=[first.file_id])).status_code == 200
+
+    route, body = (
+        f"orders/{item.order_id}/items/{item.pk}/photos/remove/",
+        {"file": second.file_id, "reason": "x"},
+    )
+    assert lab.api("reader")("POST", route, body).status_code == 403
+    answers = [lab.api("technician")("POST", route, body).json() for _time in range(2)]
+    assert [answer["items"][0]["photos"] for answer in answers] == [[], []]
+    assert (current(item.order).reviewed, list(damage())) == (True, [])
+
+
+def test_a_review_takes_no_more_queries_for_more_items(lab, desk):
+    def queries(code, more):
+        order = desk.received(code)
+        new = [
+            {"instrument": {"name": "x", "serial_number": f"{code}{n}"}, "standard": code}
+            for n in range(more)
+        ]
+        order = receiving.add_items(lab.technician, order, new)
+        terms = {item.pk: {"next_due_agreed": True, "assignee": lab.technician} for item in order.items.all()}
+        manager = lab.manager
+        with CaptureQueriesContext(connection) as made:
+            reviewing.review(manager, order, terms)
+        assert set(order.items.values_list("stage", "next_due_agreed", "assignee")) == {
+            ("waiting", True, lab.technician.pk)
+        }
+        return len(made)
+
+    assert queries("toc", 20) < queries("chloride", 1) + 10
+    assert list(damage()) == []

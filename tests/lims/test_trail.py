@@ -20,7 +20,7 @@ from lims.procedures.services import new_draft
 from operations.demo import pictures
 from operations.demo.orders import add_orders
 from operations.validation.integrity import damage
-from orders.models import Item
+from orders.models import Item, Photo
 from orders.services import receiving
 from tests.procedures.helpers import RULER
 from tests.support import triggers_off
@@ -37,6 +37,7 @@ GUARDED = [
     "orders_review",
     "orders_handover",
     "orders_photo",
+    "orders_photoremoval",
     "orders_paper",
     "checks_answer",
     "procedures_earlierstate",
@@ -91,6 +92,7 @@ def test_triggers_refuse_to_update_or_delete(lab, history):
     Answer.objects.create(session=lab.draft(), doubt="failed_check:1", stated_by=lab.manager)
     add_orders({name: getattr(lab, name) for name in ("technician", "checker", "manager")})
     receiving.add_photos(lab.technician, Item.objects.latest("pk"), [pictures.logo()])
+    receiving.remove_photo(lab.technician, Photo.objects.get(), "Another instrument")
     draft = new_draft(lab.manager, RULER)
     EarlierState.objects.create(version=draft, revision=9, entry_number=1, packed=EarlierState.pack(RULER))
     other = (

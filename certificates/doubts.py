@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 
 from lims.calibrations.models import Session
 from lims.checks.models import Decision
+from lims.core.providers import Providers
 from standards.text import Text
 
 Outcome = Decision.Outcome
@@ -68,14 +69,8 @@ class Doubt:
 
 # Gives every doubt on these records, decided or not. Its queries must not grow with their number.
 Source = Callable[[QuerySet[Session]], Iterable[Doubt]]
-_sources: list[Source] = []
-
-
-def register(source: Source) -> None:
-    """From an app's `ready`."""
-    if source not in _sources:
-        _sources.append(source)
+sources: Providers[Source] = Providers()
 
 
 def raised_on(records: QuerySet[Session]) -> list[Doubt]:
-    return [doubt for source in _sources for doubt in source(records)]
+    return [doubt for source in sources for doubt in source(records)]

@@ -7,8 +7,10 @@ class OrdersConfig(AppConfig):
 
     def ready(self) -> None:
         from lims.calibrations import signals
+        from lims.calibrations.panels import record_head
+        from lims.instruments.panels import customer_page
         from lims.instruments.signals import merging
-        from orders import upgrading
+        from orders import panels, upgrading
         from orders.selectors import agreement, presence
         from orders.services import following
 
@@ -16,4 +18,6 @@ class OrdersConfig(AppConfig):
         signals.findings_wanted.connect(agreement.findings)
         signals.order_wanted.connect(agreement.order_number)
         merging.connect(presence.refuse_merge)
+        record_head.register(panels.of_record)
+        customer_page.register(panels.of_customer)
         post_migrate.connect(upgrading.after_migrate, sender=self)

@@ -4,25 +4,17 @@ from typing import Any
 
 from django import template
 
+from certificates import panels
 from certificates.models import Certificate
-from certificates.standing import latest_of, standing_of, to_answer
-from lims.calibrations.models import Session
+from certificates.standing import latest_of, standing_of
 from lims.core.language import in_both
-from lims.core.standing import is_staff
 
 register = template.Library()
 
 
 @register.inclusion_tag("certificates/standing.html", takes_context=True)
 def standing_notice(context: template.Context, certificate: Certificate) -> dict[str, Any]:
-    staff, latest = is_staff(context["user"]), latest_of(certificate)
-    standing = getattr(certificate, "standing", None) or standing_of(certificate, staff=staff)
-    return {
-        "certificate": certificate,
-        "standing": standing,
-        "latest": latest,
-        "latest_standing": standing if latest == certificate else standing_of(latest, staff=staff),
-    }
+    return dict(panels.standing_notice(certificate, context["user"]).context)
 
 
 @register.inclusion_tag("certificates/print/standing.html")
@@ -38,15 +30,3 @@ def printed_standing(certificate: Certificate) -> dict[str, Any]:
         "latest": latest,
         "latest_mark": in_both(last.state.label),
     }
-
-
-@register.inclusion_tag("certificates/doubts_to_answer.html")
-def doubts_to_answer(session: Session) -> dict[str, Any]:
-    doubts, amended = to_answer(session), session.amends
-    same = doubts and amended and amended.evaluation["results"] == session.evaluation.get("results")
-    return {"doubts": doubts, "same_results": same}
-
-
-@register.inclusion_tag("certificates/answer_fields.html")
-def answer_fields(session: Session) -> dict[str, Any]:
-    return {"doubts": to_answer(session)}

@@ -6,9 +6,10 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from lims.core.errors import Invalid
+from lims.core.providers import Providers
 
 # Each finds the characters that would print as a box. The app that makes PDFs adds its own.
-finders: list[Callable[[str], Iterable[str]]] = []
+finders: Providers[Callable[[str], Iterable[str]]] = Providers()
 
 
 def unprintable(text: str) -> str:

@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeVar
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from lims.core.providers import Providers
 from lims.core.rights import Right
 
 T = TypeVar("T")
@@ -33,11 +34,7 @@ QUESTIONED = (Stands.IN_DOUBT, Stands.DECIDED_AGAINST)
 By = Literal["session_id", "number"]
 # Also takes whether the reader is of the lab's staff.
 Provider = Callable[[By, Collection[Any], bool], Mapping[Any, Stands]]
-_providers: list[Provider] = []
-
-
-def provide(provider: Provider) -> None:
-    _providers[:] = [provider]
+standings: Providers[Provider] = Providers()
 
 
 def is_staff(viewer: Any) -> bool:
@@ -47,7 +44,7 @@ def is_staff(viewer: Any) -> bool:
 def standings_by(by: By, keys: Iterable[Any], *, staff: bool) -> Mapping[Any, Stands]:
     """A key that names no certificate is left out."""
     wanted = {key for key in keys if key}
-    return _providers[0](by, wanted, staff) if wanted else {}
+    return standings.only(by, wanted, staff) if wanted else {}
 
 
 def with_standing(rows: Iterable[T], by: By, key: str, *, staff: bool) -> list[T]:

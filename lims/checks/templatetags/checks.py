@@ -6,10 +6,8 @@ from typing import Any
 
 from django import template
 
-from lims.checks.models import Plan
-from lims.checks.selectors.charts import Series, certificate_series, control_series
-from lims.checks.selectors.failures import waiting
-from lims.checks.selectors.plans import Progress
+from lims.checks import panels
+from lims.checks.selectors.charts import Series
 from lims.instruments.models import Reference
 from lims.web import charts
 from standards.evaluation.conformity import limits_text
@@ -31,17 +29,8 @@ _SIGNALS = {
 
 @register.inclusion_tag("checks/reference.html", takes_context=True)
 def checks_of(context: template.Context, reference: Reference) -> dict[str, Any]:
-    plans = Plan.objects.filter(reference=reference).select_related("reference").order_by("ended", "pk")
-    return {
-        "may": context["may"],
-        "reference": reference,
-        "plans": [(Progress.of(plan), control_series(plan)) for plan in plans],
-        "failures": [
-            (item, waiting(item)) for item in reference.failures.select_related("session").order_by("-pk")
-        ],
-        "certified": certificate_series(reference),
-        "standards": dict.fromkeys([*reference.standards_headed.all(), *reference.standards_served.all()]),
-    }
+    """A released tag. The reference's page shows the panel itself."""
+    return {"may": context["may"], **panels.of_reference(reference).context}
 
 
 def _frame(series: Series, x: charts.Axis, values: Sequence[Fraction], **more: Any) -> dict[str, Any]:

@@ -204,12 +204,17 @@ def _breaks(procedure: Procedure) -> Iterator[Fault]:
 def _moved_points(procedure: Procedure, earlier: list[Procedure]) -> Iterator[Fault]:
     """The ranges of CMCs and of the scope are stored in the unit of the check points."""
     units = {
-        item.key: item.range_unit for version in earlier for item in version.measurands if item.has_point
+        (item.key, item.unit): item.range_unit
+        for version in earlier
+        for item in version.measurands
+        if item.has_point
     }
     for item in procedure.measurands:
-        if item.has_point and spelled(units.get(item.key, item.range_unit)) != spelled(item.range_unit):
+        # A result that changes its own unit has a fault of its own.
+        was = units.get((item.key, item.unit), item.range_unit)
+        if item.has_point and spelled(was) != spelled(item.range_unit):
             message = _(
                 "Earlier versions have the check points of “%(key)s” in “%(unit)s”, as do its CMCs and scope. Points in “%(other)s” need another key."
             )
-            names = {"key": item.key, "unit": units[item.key], "other": item.range_unit}
+            names = {"key": item.key, "unit": was, "other": item.range_unit}
             yield Fault("sections", "other_point_unit", message % names)

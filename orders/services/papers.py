@@ -38,7 +38,16 @@ def correct_receipt(actor: User, order: Order, reason: str) -> Paper:
         order = audit.current(order)
         if paper := keep_receipt(actor, order, receipt_today(order), require_reason(reason)):
             return paper
-        raise OutOfOrder(_("The receipt says this already. Correct the order or the register first."))
+        raise _nothing_to_correct()
+
+
+def guard_correcting(order: Order) -> None:
+    if (last := receipts(order).first()) and last.snapshot == receipt_today(order):
+        raise _nothing_to_correct()
+
+
+def _nothing_to_correct() -> OutOfOrder:
+    return OutOfOrder(_("The receipt says this already. Correct the order or the register first."))
 
 
 def make_slip(actor: User, order: Order, handover: Handover, items: Sequence[Item]) -> Paper:

@@ -15,7 +15,7 @@ from lims.core.errors import Refusal
 from lims.core.locking import locked
 from lims.core.rights import Right, actor_of, requires
 from lims.core.standing import QUESTIONED, with_standing
-from lims.web.forms import ReasonForm, errors_on, form_page, sent
+from lims.web.forms import ReasonForm, errors_on, form_page, sent, warned
 from orders import forms
 from orders.models import DROPPED, UNFINISHED, Item, Order, Stage
 from orders.rows import procedure_names
@@ -106,6 +106,7 @@ def restore_item(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Right.EDIT_REGISTERS)
 def correct_receipt(request: HttpRequest, pk: int) -> HttpResponse:
     order, form = get_object_or_404(Order, pk=pk), ReasonForm(*sent(request))
+    warned(request, lambda: papers.guard_correcting(order))
 
     def save() -> str:
         papers.correct_receipt(actor_of(request), order, form.cleaned_data["reason"])

@@ -93,6 +93,7 @@ def test_a_mistyped_serial_number_reaches_the_receipt_by_a_correction(lab, desk)
     order, technician = desk.received(), lab.browser("technician")
     url = order.get_absolute_url()
     assert f"{url}receipt/correct/" not in technician.get(url).text
+    assert "says this already" in technician.get(f"{url}receipt/correct/").text
     assert (
         lab.api("technician")("POST", f"orders/{order.pk}/receipt/correct/", {"reason": "x"}).status_code
         == 409

@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import redirect_stdout
 from copy import deepcopy
 from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from functools import partial
 from types import SimpleNamespace
 from urllib.parse import urljoin, urlsplit
@@ -49,8 +50,15 @@ TYPED = {
     "taken_by": "虚构取件人",
     "customer_address": "虚构路 7 号",
     "criterion": "7",
+    "person-0-username": "newcomer",
+    "person-0-full_name": "Fictional newcomer",
     "paste": "氯离子含量测试仪\tCL-1\tTWICE-1\tchloride\t完好",
 }
+# The first of these that an edit's form has is changed.
+EDITED = (
+    *("name", "full_name", "remarks", "basis", "source", "cause", "number", "expanded", "criterion"),
+    *("contact", "accessories", "place"),
+)
 
 
 def browser_of(username):
@@ -113,24 +121,24 @@ def filled(form, receiver):
         elif not "".join(values.get(name, ())).strip() and (
             "required" in control.attrib
             or name == "reason"
-            or (control.get("type") == "checkbox" and control.get("value", "on") != "on")
+            or (control.get("type") == "checkbox" and control.get("value", "on") != "on" and name != "pick")
         ):
             values[name] = [guess(control, receiver)]
-    for name in (
-        "name",
-        "full_name",
-        "remarks",
-        "basis",
-        "source",
-        "cause",
-        "number",
-        "expanded",
-        "criterion",
-    ):
-        if f"initial-{name}" in form.inputs:  # an edit that changes nothing has no effect
-            values[name] = [f"{values.get(name, [''])[0].strip()}7"]
-            break
-    return values
+    return values | an_edit(form, values)
+
+
+def an_edit(form, values):
+    """An edit that changes nothing has no effect."""
+    editable = [name.removeprefix("initial-") for name in form.fields if name.startswith("initial-")]
+    for name in EDITED:
+        if name in editable or (name == "place" and name in form.inputs and "seen" in form.inputs):
+            return {name: [f"{values.get(name, [''])[0].strip()}7"]}
+    for name in editable:
+        if form.xpath(".//input[@name=$name][@type='checkbox'][not(@value)]", name=name):
+            return {name: [] if values.get(name) else ["on"]}
+    if "since" in editable:
+        return {"since": [str(date.fromisoformat(values["since"][0]) - timedelta(1))]}
+    return {}
 
 
 @dataclass

@@ -12,6 +12,14 @@ WEIGHTY = {
     *("session-open", "run-open", "order-new save", "order-return", "procedure-revise", "certificate-amend"),
     *("session-submit", "session-check", "session-approve", "session-return", "approve-several"),
     *("person-add", "person-reset", "password", "tokens", "webhook-secret"),
+    *(
+        "first-people",
+        "order-add save",
+        "order-change",
+        "order-item-change",
+        "session-details",
+        "run-details",
+    ),
 }
 
 

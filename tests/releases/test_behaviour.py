@@ -28,9 +28,9 @@ from operations.upgrade.models import Affected
 assert not Affected.objects.exists()
 browser = Client(headers={"Host": "localhost"})
 browser.force_login(User.objects.get(username="manager"), "django.contrib.auth.backends.ModelBackend")
-for page in ("/", "/sessions/1/", "/procedures/", "/orders/", "/customers/new/"):
+for page in ("/", "/sessions/1/", "/procedures/", "/orders/", "/customers/add/"):
     assert browser.get(page, follow=True).status_code == 200, page
-assert browser.post("/customers/new/", {"name": "Fictional Waterworks"}).status_code == 302
+assert browser.post("/customers/add/", {"name": "Fictional Waterworks"}).status_code == 302
 assert Customer.objects.filter(name="Fictional Waterworks").count() == 1
 """
 

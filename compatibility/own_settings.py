@@ -1,6 +1,7 @@
 """A lab's own settings file, written for an earlier release, lacks the apps and settings that came later."""
 
 from pathlib import Path
+from typing import Any
 
 from django.apps import AppConfig, apps
 from django.conf import settings
@@ -23,6 +24,6 @@ def add_what_came_later() -> None:
             config = AppConfig.create(entry)
             config.apps, apps.app_configs[config.label] = apps, config
     settings.INSTALLED_APPS = entries
-    engine = settings.TEMPLATES[0]
+    engine: dict[str, Any] = settings.TEMPLATES[0]
     if (retired := Path(__file__).resolve().with_name("templates")) not in engine.get("DIRS", ()):
         engine["DIRS"] = [*engine.get("DIRS", ()), retired]

@@ -6,7 +6,6 @@ from importlib import import_module
 NAMES = (
     "metrology",
     "rendering",
-    "release",
     "batch",
     "entering",
     "procedures",
@@ -14,6 +13,7 @@ NAMES = (
     "ordering",
     "importing",
     "waiting",
+    "resting",
     "backing_up",
 )
 

@@ -1,5 +1,6 @@
 """The `lims` command, which is also manage.py."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -48,9 +49,12 @@ def main() -> None:
 
 def _run() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "lims.settings.base")
+    # NumPy and SciPy would each start a thread for every core, for large matrices that no lab has.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     command = sys.argv[1] if len(sys.argv) > 1 else "help"
     if command == "serve":
         os.environ["LIMS_DEMO"] = "1" if "--demo" in sys.argv else "0"
+        gc.disable()  # loading code makes little garbage; the command turns it on again
     if command not in _STORE_NOTHING and "--help" not in sys.argv:
         try:
             environment.prepare()

@@ -3,20 +3,22 @@
 import io
 import threading
 
-from pypdfium2 import PdfDocument
-
 _DPI = 130
 # PDFium is not thread-safe, even between documents.
 _pdfium = threading.Lock()
 
 
 def page_count(pdf: bytes) -> int:
+    from pypdfium2 import PdfDocument
+
     with _pdfium, PdfDocument(pdf) as document:
         return len(document)
 
 
 def page_png(pdf: bytes, index: int) -> bytes | None:
     """None beyond the last page."""
+    from pypdfium2 import PdfDocument
+
     file = io.BytesIO()
     with _pdfium, PdfDocument(pdf) as document:
         if index >= len(document):

@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from pathlib import PurePath
 from typing import TYPE_CHECKING
 
-import numpy
 from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext as _
 from PIL import Image, ImageOps, ImageSequence
@@ -19,7 +18,6 @@ from lims.attachments.models import Attachment
 from lims.audit import services as audit
 from lims.core import limits
 from lims.core.errors import Invalid
-from lims.tables import ods_reader
 from lims.tables.reading import XLS_SIGNATURE, is_ods
 from lims.web import downloads
 from standards.sheets.values import storable
@@ -71,6 +69,8 @@ def store_scan(actor: User, field: str, upload: UploadedFile) -> Attachment:
 
 def store_table(actor: User, name: str, content: bytes) -> Attachment:
     """A spreadsheet, which its reader checks."""
+    from lims.tables import ods_reader  # which loads openpyxl
+
     if content.startswith(XLS_SIGNATURE):
         return store(actor, name, "application/vnd.ms-excel", content)
     if is_ods(content):
@@ -82,6 +82,8 @@ def _eight_bits(image: Image.Image) -> Image.Image:
     """Pillow would clip 16-bit grey, and so turn all but black to white."""
     if not image.mode.startswith("I"):
         return image
+    import numpy
+
     levels = numpy.asarray(image)
     grey = Image.fromarray((levels >> 8).astype(numpy.uint8))
     if "transparency" in image.info:

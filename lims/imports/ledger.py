@@ -8,7 +8,6 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
-from openpyxl.utils import get_column_letter
 
 from lims.core.fields import NumberText
 from lims.imports.columns import Layout
@@ -16,7 +15,7 @@ from lims.imports.header_rows import Header, find_header, header_at
 from lims.imports.meanings import Vocabulary
 from lims.tables import marks
 from lims.tables.cells import as_shown
-from lims.tables.grid import Grid, GridRow, Unreadable
+from lims.tables.grid import Grid, GridRow, Unreadable, column_letters
 from lims.tables.headers import Table
 from lims.tables.reading import every_sheet
 from lims.tables.script import simplified
@@ -224,9 +223,7 @@ class _Sheet:
                 )
             elif example:
                 message = _("Column %(column)s has no title and is not imported. It holds “%(text)s”.")
-                self._warn(
-                    "untitled_column", message % {"column": get_column_letter(column + 1), "text": example}
-                )
+                self._warn("untitled_column", message % {"column": column_letters(column), "text": example})
 
     def _body(self, header: Header, table: Table, lines: list[GridRow]) -> Header | None:
         owned = "customer" in self.layout.fields and "customer" not in table.columns

@@ -6,9 +6,15 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
-from openpyxl.utils import get_column_letter
 
 from lims.core import limits
+
+
+def column_letters(column: int) -> str:
+    """Column 0 is A."""
+    from openpyxl.utils import get_column_letter
+
+    return str(get_column_letter(column + 1))
 
 
 class Unreadable(Exception):
@@ -58,7 +64,7 @@ class GridRow:
         return self.cells[column] if column < len(self.cells) else ""
 
     def address(self, column: int) -> str:
-        return f"{get_column_letter(column + 1)}{self.number}"
+        return f"{column_letters(column)}{self.number}"
 
 
 class Merge(NamedTuple):

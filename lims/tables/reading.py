@@ -3,7 +3,6 @@
 from django.utils.translation import gettext as _
 
 from lims.core import limits
-from lims.tables import ods_reader, xls_reader, xlsx_reader
 from lims.tables.csv_reader import read_csv
 from lims.tables.grid import Grid, Unreadable, wrong_format
 
@@ -28,12 +27,16 @@ def read_table(content: bytes, most_rows: int = limits.TABLE_ROWS) -> list[Grid]
 
 
 def is_ods(content: bytes) -> bool:
+    from lims.tables import ods_reader
+
     return content.startswith(b"PK") and (
         ods_reader.MEDIA_TYPE.encode() in content[:200] or b"META-INF/manifest.xml" in content[-65536:]
     )
 
 
 def every_sheet(content: bytes, most_rows: int = limits.TABLE_ROWS) -> list[Grid]:
+    from lims.tables import ods_reader, xls_reader, xlsx_reader  # they load openpyxl and xlrd
+
     if len(content) > limits.UPLOAD_BYTES:
         raise Unreadable(
             "too_large",

@@ -7,9 +7,8 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import aiohttp
 from asgiref.sync import async_to_sync, sync_to_async
 from django.utils.translation import gettext_noop
 
@@ -20,6 +19,9 @@ from lims.webhooks.models import Feed
 from lims.webhooks.progress import Outcome
 from lims.webhooks.services import MOST_WEBHOOKS
 from standards.sheets.values import storable
+
+if TYPE_CHECKING:
+    import aiohttp
 
 logger = logging.getLogger(__name__)
 
@@ -43,7 +45,9 @@ def open_socket(found: tuple[Any, ...]) -> socket.socket:
     return socket.socket(family, kind, protocol)
 
 
-def _client() -> aiohttp.ClientSession:
+def _client() -> "aiohttp.ClientSession":
+    import aiohttp  # a lab without webhooks never needs it
+
     return aiohttp.ClientSession(
         connector=aiohttp.TCPConnector(resolver=aiohttp.ThreadedResolver(), socket_factory=open_socket),
         timeout=aiohttp.ClientTimeout(total=ANSWER_SECONDS),
@@ -54,8 +58,10 @@ def _client() -> aiohttp.ClientSession:
     )
 
 
-async def _post(client: aiohttp.ClientSession, feed: Feed, message: Message) -> Outcome:
+async def _post(client: "aiohttp.ClientSession", feed: Feed, message: Message) -> Outcome:
     """The status decides; the answer's body is never waited for."""
+    import aiohttp
+
     headers = message.headers(feed.secret, int(time.time()), list(feed.overlapping))
     try:
         async with client.post(

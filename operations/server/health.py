@@ -15,8 +15,14 @@ from lims.jobs.broker import has_worker
 from lims.jobs.services import broker_connection
 
 LONGEST_WAIT_SECONDS = 300
-# A worker that starts with the web server is given this long to show itself.
-_WORKER_DUE = time.monotonic() + 30
+_WORKER_DUE_SECONDS = 30
+_worker_due = time.monotonic() + _WORKER_DUE_SECONDS
+
+
+def expect_worker() -> None:
+    """A worker that starts with the web server is given some time to show itself."""
+    global _worker_due
+    _worker_due = time.monotonic() + _WORKER_DUE_SECONDS
 
 
 def health() -> dict[str, Any]:
@@ -27,7 +33,7 @@ def health() -> dict[str, Any]:
         oldest, database = None, False
     age = round((timezone.now() - oldest).total_seconds()) if oldest else None
     broker, worker = _ask_broker()
-    starting = not worker and time.monotonic() < _WORKER_DUE
+    starting = not worker and time.monotonic() < _worker_due
     healthy = database and broker and (worker or starting) and (age or 0) <= LONGEST_WAIT_SECONDS
     return {
         "status": _word(healthy),

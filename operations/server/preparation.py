@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
+from django.apps import apps
 from django.conf import settings
 from django.core.management import call_command
 from django.core.management.base import CommandError
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
+from django.db.models.signals import post_migrate
 from django.utils import timezone, translation
 from django.utils.translation import gettext_noop
 
@@ -38,6 +40,20 @@ def in_both_languages(message: str, **values: object) -> str:
         return f"{translation.gettext(message) % values}\n{message % values}"
 
 
+def _put_back_what_is_missing() -> None:
+    """What follows every `migrate`, such as the triggers and the search index, without its cost."""
+    for app in apps.get_app_configs():
+        post_migrate.send(
+            sender=app,
+            app_config=app,
+            verbosity=0,
+            interactive=False,
+            using=connection.alias,
+            plan=[],
+            apps=apps,
+        )
+
+
 def prepare(*, demo: bool) -> Iterator[str]:
     """Yields what the person at the terminal should be told."""
     executor = MigrationExecutor(connection)
@@ -47,7 +63,10 @@ def prepare(*, demo: bool) -> Iterator[str]:
         target.parent.mkdir(exist_ok=True)
         write_backup(target)
         yield in_both_languages(_BACKED_UP, file=target)
-    call_command("migrate", verbosity=0)  # also puts the triggers in place
+    if pending:
+        call_command("migrate", verbosity=0)
+    else:
+        _put_back_what_is_missing()
 
     passwords = settings.DATA_DIR / _PASSWORDS
     if not User.objects.exists():

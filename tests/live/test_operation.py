@@ -62,7 +62,7 @@ def test_ctrl_c_stops_everything_and_the_demo_keeps_apart_from_real_data(tmp_pat
         assert "cannot be used" in refusal(lab, "serve", "--port", lab.port)
         os.killpg(lab.server.pid, signal.SIGINT)
         assert lab.server.wait(60) == 0
-        eventually(lambda: not lab.pids("python"))
+        eventually(lambda: not lab.pids(""))
 
         lab.serve()
         (tmp_path / "data" / "demo" / "first-passwords.txt").unlink()

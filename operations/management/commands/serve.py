@@ -1,8 +1,11 @@
 import fcntl
+import gc
 import os
 import shutil
 import sys
+import tempfile
 from argparse import ArgumentParser
+from functools import partial
 from io import TextIOWrapper
 from typing import Any
 from urllib.parse import urlsplit
@@ -15,7 +18,7 @@ from django.utils.translation import gettext_noop
 
 from lims.core import addresses
 from operations.backup.services import BackupError
-from operations.server import supervisor
+from operations.server import children, supervisor
 from operations.server.preparation import in_both_languages, prepare
 
 _PREPARING = gettext_noop("Preparing the lab in %(folder)s ...")
@@ -60,6 +63,8 @@ class Command(BaseCommand):
     def handle(
         self, *, demo: bool, port: int | None, host: str | None, web_only: bool, **options: Any
     ) -> None:
+        gc.freeze()  # what is loaded stays, so the collector need never look at it
+        gc.enable()
         address = urlsplit(settings.LIMS_URL)
         plain = address.scheme == "http"
         host = (host or addresses.interface_for(settings.LIMS_URL)).strip("[]")
@@ -67,11 +72,13 @@ class Command(BaseCommand):
         if not os.environ.get("LIMS_URL"):
             own = host if host == "::1" else "127.0.0.1"
             os.environ["LIMS_URL"] = settings.LIMS_URL = f"http://{addresses.bracketed(own)}:{port}"
+            settings.CSRF_TRUSTED_ORIGINS = [settings.LIMS_URL]
         _check_port(host, port)
         if isinstance(sys.stdout, TextIOWrapper):
             sys.stdout.reconfigure(errors="replace")  # a terminal without Chinese still gets the English
 
         with (settings.DATA_DIR / "serve.lock").open("w") as lock:
+            os.register_at_fork(after_in_child=lock.close)  # it must end with this process
             try:
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
                 self.stdout.write(in_both_languages(_PREPARING, folder=settings.DATA_DIR))
@@ -90,16 +97,18 @@ class Command(BaseCommand):
             scratch = settings.DATA_DIR / "tmp"
             shutil.rmtree(scratch, ignore_errors=True)
             scratch.mkdir(exist_ok=True)
-            os.environ["TMPDIR"] = str(scratch)
+            os.environ["TMPDIR"] = tempfile.tempdir = str(scratch)
 
             def announce() -> None:
                 ready = in_both_languages(_READY, address=f"{settings.LIMS_URL}/")
                 self.stdout.write("\n".join([*notes, *_about_the_address(port), ready]))
                 self.stdout.flush()
 
-            commands = {"web server": supervisor.web_command(host, port)} | (
-                {} if web_only else {"worker": supervisor.worker_command()}
-            )
+            commands: dict[str, supervisor.Work] = {
+                "web server": partial(children.run_web_server, host, port)
+            }
+            if not web_only:
+                commands["worker"] = children.run_worker
             try:
                 supervisor.supervise(
                     commands, lambda: supervisor.is_listening(host, port), announce, sweep=not web_only

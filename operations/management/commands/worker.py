@@ -1,14 +1,12 @@
-import os
 from typing import Any
 
 from django.core.management.base import BaseCommand
 
-from operations.server.supervisor import worker_command
+from operations.server.children import run_worker
 
 
 class Command(BaseCommand):
     help = "Runs the Celery worker alone, for a lab that is served with --web-only."
 
     def handle(self, **options: Any) -> None:
-        command = worker_command()
-        os.execvp(command[0], command)
+        run_worker()

@@ -23,7 +23,7 @@ from certificates.snapshot_shape import (
 from lims import __version__
 from lims.attachments.models import Attachment
 from lims.audit.models import digest
-from lims.calibrations import signals
+from lims.calibrations import providers
 from lims.calibrations.models import Session, State
 from lims.calibrations.models.cell_paths import BEFORE
 from lims.calibrations.selectors import signed_content
@@ -188,9 +188,7 @@ def _build(procedure: Procedure, results: Results, lab: Laboratory, printed: Pri
 
 
 def _order_number(session: Session) -> str:
-    return next(
-        (number for _receiver, number in signals.order_wanted.send(Session, session=session) if number), ""
-    )
+    return next(filter(None, (provide(session) for provide in providers.order_numbers)), "")
 
 
 def _lab(lab: Laboratory, kind: Kind) -> PrintedLab:

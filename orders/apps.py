@@ -6,18 +6,18 @@ class OrdersConfig(AppConfig):
     name = "orders"
 
     def ready(self) -> None:
-        from lims.calibrations import signals
+        from lims.calibrations import providers, signals
         from lims.calibrations.panels import record_head
         from lims.instruments.panels import customer_page
-        from lims.instruments.signals import merging
+        from lims.instruments.providers import merge_guards
         from orders import panels, upgrading
         from orders.selectors import agreement, presence
         from orders.services import following
 
         signals.moved.connect(following.follow_record)
-        signals.findings_wanted.connect(agreement.findings)
-        signals.order_wanted.connect(agreement.order_number)
-        merging.connect(presence.refuse_merge)
+        providers.findings.register(agreement.findings)
+        providers.order_numbers.register(agreement.order_number)
+        merge_guards.register(presence.refuse_merge)
         record_head.register(panels.of_record)
         customer_page.register(panels.of_customer)
         post_migrate.connect(upgrading.after_migrate, sender=self)

@@ -6,8 +6,8 @@ class CalibrationsConfig(AppConfig):
 
     def ready(self) -> None:
         from lims.calibrations.selectors import trial_sheet, twins
-        from lims.instruments.signals import merging
+        from lims.instruments.providers import merge_guards
         from lims.procedures.editor import trial
 
-        merging.connect(twins.refuse_merge)
+        merge_guards.register(twins.refuse_merge)
         trial.sheets.register(trial_sheet)

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from datetime import date
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from lims.accounts.models import User
 from lims.audit import services as audit
+from lims.calibrations.models import Session
 from lims.checks.models import Assessment, Decision, Failure, MeasurementStandard, Plan
 from lims.checks.selectors.charts import control_series
 from lims.checks.selectors.failures import affected
@@ -27,9 +28,6 @@ from standards import procedures
 from standards.evaluation.findings import Conclusion
 from standards.evaluation.procedure import Activity
 from standards.metrology.control import control_limits
-
-if TYPE_CHECKING:
-    from lims.calibrations.models import Session
 
 LEAST_BASELINE = 5
 

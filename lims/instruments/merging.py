@@ -29,9 +29,9 @@ from lims.core.locking import giving_way, off_the_lock, writing
 from lims.core.rights import Right, require
 from lims.instruments.due_dates import latest_record, moved_due_date
 from lims.instruments.models import Customer, Instrument, Merging
+from lims.instruments.providers import merge_guards
 from lims.instruments.search_text import bare
 from lims.instruments.services import changed_copy, free_identity, require_unmerged
-from lims.instruments.signals import merging
 from lims.jobs import services as jobs
 
 M = TypeVar("M", Customer, Instrument)
@@ -73,11 +73,16 @@ def merge(actor: User, twin: M, *, into: M, reason: str) -> M:
             raise OutOfOrder(message, code="both_named") from None
 
 
+def _ask_guards(twin: Instrument, kept: Instrument) -> None:
+    for guard in merge_guards:
+        guard(twin, kept)
+
+
 def _merge(actor: User, twin: Any, kept: Any, reason: str) -> Any:
     values = {name: getattr(kept, name) or getattr(twin, name) for name in _FILLED[type(kept)]}
     values |= {"own": twin.own | kept.own, "archived": kept.archived and twin.archived}
     if isinstance(kept, Instrument):
-        merging.send(Instrument, twin=twin, kept=kept)
+        _ask_guards(twin, kept)
         values |= _of_instruments(twin, kept)
     audit.save(actor, twin, {"merged_into": kept, "archived": True}, action="merged", reason=reason)
     if isinstance(kept, Instrument):
@@ -154,7 +159,7 @@ def _require_mergeable_instruments(twin: Customer, kept: Customer) -> None:
     for item, same in _counterparts(likely.order_by("pk"), kept):
         if same and not same.merged_into_id:
             _require_alike(item, same)
-            merging.send(Instrument, twin=item, kept=same)
+            _ask_guards(item, same)
 
 
 class _Mover:

@@ -10,6 +10,7 @@ from orders.selectors.conditions import condition_findings
 from standards.evaluation.findings import Finding, Severity
 from standards.evaluation.options import RULES
 from standards.evaluation.procedure import Procedure
+from standards.sheets.record import Record
 from standards.text import Text
 
 # The options that are the customer's to choose. A record's others are the lab's.
@@ -99,7 +100,7 @@ def terms_in_words(item: Item, procedure: Procedure | None = None) -> Text:
     )
 
 
-def findings(session: Session, **kwargs: Any) -> list[Finding]:
+def findings(session: Session, record: Record | None = None, **kwargs: Any) -> list[Finding]:
     """They are judged again at the check and at approval."""
     items = items_of(session) if session.state in OPEN_STATES else []
     return list(dict.fromkeys(_findings(session, items))) if items else []

@@ -1,7 +1,6 @@
 """Which open order an instrument or sample is on. On two at once, it would get two certificates."""
 
 from datetime import timedelta
-from typing import Any
 
 from django.db.models import Q, QuerySet
 from django.utils import timezone
@@ -38,7 +37,7 @@ def open_order_message(item: Item) -> str:
     return message % {"item": item.subject, "order": item.order}
 
 
-def refuse_merge(twin: Instrument, kept: Instrument, **kwargs: Any) -> None:
+def refuse_merge(twin: Instrument, kept: Instrument) -> None:
     if not (items := list(twin.order_items.select_related("order"))):
         return
     names = {"one": twin, "other": kept}

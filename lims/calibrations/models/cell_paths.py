@@ -2,6 +2,7 @@
 
 import re
 
+from standards.evaluation.procedure import Procedure
 from standards.sheets.declaration import Kind, Sheet
 from standards.sheets.values import NO, YES
 from standards.text import Text
@@ -34,3 +35,13 @@ def cell_words(sheet: Sheet, path: str, text: str) -> Text | str:
         return text
     labels = {"true": YES, "false": NO} if place.field.kind is Kind.FLAG else place.field.choices
     return labels.get(text, text)
+
+
+def cell_of(procedure: Procedure, key: str) -> str:
+    """The path of the single field with this key, if the procedure has one."""
+    paths = (
+        f"{section.key}.{key}"
+        for section in procedure.sheet
+        if not section.rows and any(field.key == key and not field.count for field in section.fields)
+    )
+    return next(paths, "")

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any, cast
+from typing import Any
 
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from lims.audit.models import Entry
 from lims.audit.services import current
-from lims.calibrations import signals
+from lims.calibrations import providers
 from lims.calibrations.models import OPEN_STATES, Session, State
 from lims.calibrations.models.cell_paths import BEFORE, JUSTIFICATION
 from lims.calibrations.models.contents import ENTRY_ACTION, RecordContents
@@ -32,7 +32,6 @@ from lims.calibrations.selectors.references import (
 )
 from lims.calibrations.selectors.samples import sample_findings
 from lims.calibrations.selectors.usual_values import instrument_unit_findings
-from lims.checks.selectors.findings import control_findings, planned_value_findings
 from lims.core.errors import Fault
 from lims.instruments.used_references import UsedReference
 from lims.lab.scope import ACCREDITABLE
@@ -202,9 +201,10 @@ def _hints_at(session: Session, state_of_the_lab: str) -> list[FindingJson]:
 
 
 @lru_cache(maxsize=256)
-def _control_at(session: Session, state_of_the_lab: str, needs_in_use: tuple[bool, ...]) -> list[Finding]:
+def _lasting_at(session: Session, state_of_the_lab: str, needs_in_use: tuple[bool, ...]) -> list[Finding]:
     """Its readings count only by choosing the method, and with it the coefficients that it relies on."""
-    return list(control_findings(current(session)))
+    session = current(session)
+    return [finding for provide in providers.lasting_findings for finding in provide(session)]
 
 
 def _checks(
@@ -220,10 +220,9 @@ def _checks(
         yield from missing_point_findings(work)
     yield from subject_findings(session, work.record)
     needs_in_use = tuple(work.record.applies(need.when) for need in procedure.needs)
-    yield from _control_at(session, _state_of_the_lab(), needs_in_use)
-    yield from planned_value_findings(session, work.record)
-    for _receiver, findings in signals.findings_wanted.send(Session, session=session):
-        yield from cast("Iterable[Finding]", findings)
+    yield from _lasting_at(session, _state_of_the_lab(), needs_in_use)
+    for provide in providers.findings:
+        yield from provide(session, work.record)
     if session.state in (State.SUBMITTED, State.CHECKED):
         yield from changed_scope_findings(live[""])
     if session.customer and not session.customer.address:

@@ -6,13 +6,12 @@ from fractions import Fraction
 
 from django.db.models import QuerySet
 
+from lims.calibrations import providers
 from lims.calibrations.models import Session
 from lims.calibrations.selectors.certified_values import cells_from, suppliers, value_findings
 from lims.calibrations.selectors.reference_ranges import range_findings
+from lims.calibrations.selectors.result_units import result_units
 from lims.calibrations.selectors.tolerances import stand_in, stand_in_findings
-from lims.checks.selectors.failures import cleared_of
-from lims.checks.selectors.measurement_standards import as_printed
-from lims.checks.selectors.plans import result_units
 from lims.core.dates import last_valid_day
 from lims.instruments.models import Move, Reference, ReferenceCertificate
 from lims.instruments.models.points import as_sources
@@ -41,13 +40,14 @@ _UNFIT: dict[str, Text] = {
 
 def used_references(session: Session) -> list[UsedReference]:
     """Plain data, so that it can be copied into the record."""
-    cleared = cleared_of(session)
+    cleared = [check for provide in providers.cleared_checks for check in provide(session)]
     used = {
         item.pk: _as_used(item, session.procedure, session.performed_on, cleared)
         for item in references().filter(sessions=session).order_by("pk")
     }
-    for main, standard in as_printed(session, used).items():
-        used[main]["measurement_standard"] = standard
+    for provide in providers.measurement_standards:
+        for main, standard in provide(session, used).items():
+            used[main]["measurement_standard"] = standard
     return list(used.values())
 
 

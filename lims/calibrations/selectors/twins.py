@@ -9,7 +9,7 @@ from lims.core.errors import OutOfOrder
 from lims.instruments.models import Instrument
 
 
-def refuse_merge(twin: Instrument, kept: Instrument, **kwargs: Any) -> None:
+def refuse_merge(twin: Instrument, kept: Instrument) -> None:
     """Not while either is still to get its certificate from a run that holds both."""
 
     def places(instrument: Instrument) -> Any:

@@ -8,7 +8,7 @@ from lims.calibrations.models.cell_paths import BEFORE
 from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.selectors.certified_values import conversions, place_in_use, suppliers, values_of
 from lims.calibrations.selectors.reference_ranges import range_findings
-from lims.checks.selectors.plans import result_units
+from lims.calibrations.selectors.result_units import result_units
 from lims.instruments.used_references import UsedCheck, UsedReference
 from standards.errors import BadValue
 from standards.evaluation.engine_json import EvaluationJson

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+from lims.calibrations import providers
 from lims.calibrations.models import Reading, Session
 from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.selectors.evaluating import suggested
 from lims.calibrations.selectors.references import reference_values
-from lims.checks.selectors.plans import planned_cells
 from lims.instruments.ranges import spans, upper_end
 from lims.instruments.used_references import UsedReference
 from standards.evaluation.findings import Finding, Severity
@@ -84,7 +84,8 @@ def instrument_unit_findings(session: Session) -> Iterator[Finding]:
 
 
 def _from_subject(session: Session) -> dict[str, str]:
-    procedure, cells = session.procedure, planned_cells(session)
+    procedure = session.procedure
+    cells = {path: text for provide in providers.usual_cells for path, text in provide(session).items()}
     for path, attribute in procedure.from_subject.items():
         place = procedure.sheet.locate(path)
         stated, difference = getattr(session.instrument, attribute, ""), attribute == "resolution"

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from lims.accounts.models import Authorisation, Duty, User
 from lims.accounts.services import require_authorisation, require_proof
 from lims.audit import services as audit
-from lims.calibrations import signals
+from lims.calibrations import providers, signals
 from lims.calibrations.models import OPEN_STATES, Session, Signature, State
 from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.selectors.assessment import EvaluatedRecord, references_and_options
@@ -22,7 +22,6 @@ from lims.calibrations.selectors.runs import membership_of, missed_corrections, 
 from lims.calibrations.selectors.signed_content import content_digest, signatures
 from lims.calibrations.selectors.usual_values import outdated_values
 from lims.calibrations.services import drafts, readings
-from lims.checks.services import act_on_check
 from lims.core.errors import Forbidden, Invalid, OutOfOrder, require_reason
 from lims.core.locking import locked, writing
 from lims.core.rights import Right, require
@@ -128,7 +127,8 @@ def approve(actor: User, session: Session, seen: str | None) -> Session:
         approved = _review(actor, reread(session, seen, State.CHECKED), Duty.APPROVE, State.APPROVED)
         if approved.amends:
             end_force(actor, approved.amends, "replaced", approved.amendment_reason)
-        act_on_check(actor, approved)
+        for act in providers.on_approval:
+            act(actor, approved)
         return approved
 
 

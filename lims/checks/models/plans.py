@@ -11,6 +11,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from lims.audit.models import Tracked
+from lims.calibrations.models.cell_paths import cell_of
 from lims.core.dates import last_valid_day
 from lims.core.fields import NumberText
 from lims.core.language import procedure_choices
@@ -35,16 +36,6 @@ def check_procedures(reference: Reference) -> list[Procedure]:
         and item.verdict
         and (item.equipment is None or item.equipment.code == reference.kind)
     ]
-
-
-def cell_of(procedure: Procedure, key: str) -> str:
-    """The path of the single field with this key, if the procedure has one."""
-    paths = (
-        f"{section.key}.{key}"
-        for section in procedure.sheet
-        if not section.rows and any(field.key == key and not field.count for field in section.fields)
-    )
-    return next(paths, "")
 
 
 def _count(label: Any, default: int, least: int, most: int, help_text: Any = "") -> Any:

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from django.apps import apps
-
+from lims.calibrations.models import Session
 from lims.checks.models import Answer
 
 
@@ -19,7 +18,7 @@ class Amendments:
 
     @classmethod
     def load(cls) -> Amendments:
-        rows = apps.get_model("calibrations", "Session").objects.filter(amends__gt=0)
+        rows = Session.objects.filter(amends__gt=0)
         return cls(
             dict(rows.values_list("pk", "amends")), frozenset(Answer.objects.values_list("session", "doubt"))
         )

@@ -4,26 +4,21 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from django.apps import apps
 from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery, Value
 from django.db.models.functions import Coalesce
 
+from lims.calibrations.models import Session
 from lims.checks.models import Decision, Failure
 from lims.checks.selectors.amendments import Amendments
 from lims.checks.selectors.plans import approved_checks
 from standards.evaluation.findings import Conclusion
 from standards.sheets.record import Record
 
-if TYPE_CHECKING:
-    from lims.calibrations.models import Session
-
 
 def records() -> QuerySet[Session]:
-    """Records ask this app how their references stand, so it cannot import them."""
-    rows: QuerySet[Session] = apps.get_model("calibrations", "Session").objects.all()
-    return rows
+    return Session.objects.all()
 
 
 def relying_on(

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from django.db.models import QuerySet
 
+from lims.calibrations.models import Session
 from lims.checks.models import Plan
 from lims.checks.models.plans import CRITERION
 from lims.checks.selectors import measurement_standards as standards
@@ -17,9 +17,6 @@ from lims.instruments.models import Reference
 from standards.evaluation.findings import Conclusion, Finding, Severity
 from standards.sheets.record import Record
 from standards.text import Text
-
-if TYPE_CHECKING:
-    from lims.calibrations.models import Session
 
 _CHECKS, _NONCONFORMING, _STANDARDS = "ISO/IEC 17025 6.4.10", "ISO/IEC 17025 7.10", "JJF 1033"
 

@@ -3,18 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from typing import TYPE_CHECKING
 
-from django.apps import apps
 from django.db.models import Prefetch, QuerySet
 
+from lims.calibrations.models import Session
 from lims.checks.models import MeasurementStandard, Plan
 from lims.checks.selectors.plans import Progress, running_plans
 from lims.instruments.used_references import UsedStandard
 from standards.evaluation.procedure import Activity
-
-if TYPE_CHECKING:
-    from lims.calibrations.models import Session
 
 YEARLY_TESTS = (Plan.Purpose.REPEATABILITY, Plan.Purpose.STABILITY)
 
@@ -28,7 +24,7 @@ def measurement_standards() -> QuerySet[MeasurementStandard]:
 
 def with_fitness() -> QuerySet[MeasurementStandard]:
     """With all that `fitness` reads, for lists."""
-    checks = apps.get_model("calibrations", "Session").objects.filter(in_force=True)
+    checks = Session.objects.filter(in_force=True)
     return measurement_standards().prefetch_related(
         *(
             f"{member}__{name}"

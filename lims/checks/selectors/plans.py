@@ -4,20 +4,19 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import TYPE_CHECKING
 
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from lims.calibrations.models import Session
+from lims.calibrations.models.cell_paths import cell_of
+from lims.calibrations.selectors.result_units import result_units, stated_unit
 from lims.checks.models import Plan
-from lims.checks.models.plans import CRITERION, cell_of
+from lims.checks.models.plans import CRITERION
 from lims.instruments.models import Reference
 from standards.errors import BadValue
 from standards.evaluation.findings import Conclusion
 from standards.metrology.units import conversion
-
-if TYPE_CHECKING:
-    from lims.calibrations.models import Session
 
 _YEAR = timedelta(days=365)
 # A yearly test may come early, but the drift of a shorter time than this is not a year's.
@@ -115,26 +114,8 @@ def planned_cells(check: Session) -> dict[str, str]:
 def _in_unit_of(check: Session, path: str, number: str, written: str, *, difference: bool = True) -> str:
     """Empty where it cannot be converted, so that the cell is left to the technician."""
     place = check.procedure.sheet.locate(path)
-    unit = (place and place.field.unit) or _stated_unit(check) or (check.equipment and check.equipment.unit)
+    unit = (place and place.field.unit) or stated_unit(check) or (check.equipment and check.equipment.unit)
     try:
         return conversion(written, unit, difference=difference).text(number) if written and unit else number
     except BadValue:
         return ""
-
-
-def _stated_unit(check: Session) -> str:
-    if not (check.pk and (path := cell_of(check.procedure, "unit"))):
-        return ""
-    return (
-        check.readings.filter(path=path).order_by("pk").values_list("text", flat=True).last() or ""
-    ).strip()
-
-
-def result_units(check: Session) -> dict[str, str]:
-    """Of the results that other procedures may read, as the check's own version gives them."""
-    sheet, summary = check.procedure.sheet, check.evaluation["results"]["summary"]
-    outputs = [item for section in sheet if not section.rows for item in section.outputs]
-    stated = _stated_unit(check)
-    return {
-        item.key: item.unit or stated for item in (*outputs, *sheet.summary.values()) if item.key in summary
-    }

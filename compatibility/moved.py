@@ -23,6 +23,7 @@ MOVED: dict[str, tuple[str, ...]] = {
         "lims.calibrations.services.drafts",
         "lims.calibrations.services.amendments",
     ),
+    "lims.calibrations.signals": ("lims.calibrations.signals", "compatibility.signals"),
     "lims.calibrations.standing": ("lims.calibrations.selectors.assessment",),
     "lims.calibrations.traceability": ("lims.calibrations.selectors.references",),
     "lims.calibrations.usual": ("lims.calibrations.selectors.usual_values",),

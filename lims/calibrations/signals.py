@@ -2,7 +2,5 @@
 
 from django.dispatch import Signal
 
-from compatibility.signals import findings_wanted, order_wanted  # noqa: F401 (released here)
-
 # With `session` and `actor`, under the write lock: the record changed its state, or is no longer in force.
 moved = Signal()

@@ -166,6 +166,7 @@ RETIRED_METHODS: dict[str, dict[str, str]] = {
 
 # By the module that has them now: each released name, and today's.
 RENAMED: dict[str, dict[str, str]] = {
+    "certificates.dcc.results": {"Item": "Heading"},
     "lims.accounts.selectors": {"find": "find_token"},
     "lims.calibrations.models.contents": {"Written": "RecordContents"},
     "lims.calibrations.selectors.assessment": {

@@ -24,7 +24,6 @@ from standards.text import Text
 
 # What says what a value is, and its unit.
 Heading = ColumnJson | FigureJson
-Item = Heading
 _Row = tuple[Mapping[str, ShownJson], AboutJson]
 
 _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?")

@@ -173,6 +173,7 @@ RENAMED: dict[str, dict[str, str]] = {
         "Standing": "EvaluatedRecord",
         "surroundings": "references_and_options",
     },
+    "lims.calibrations.selectors.references": {"Used": "UsedReference"},
     "lims.calibrations.selectors.runs": {"Missed": "MissedCorrection"},
     "lims.calibrations.selectors.search": {"Found": "SearchHits"},
     "lims.calibrations.selectors.sheet_layout": {"Line": "TableRow"},

@@ -25,8 +25,6 @@ from standards.metrology.rounding import brief
 from standards.sheets.record import Record
 from standards.text import Text
 
-Used = UsedReference
-
 _UNFIT: dict[str, Text] = {
     Reference.Fitness.OUT_OF_SERVICE: Text("{name} 在 {day} 已停用。", "{name} was out of service on {day}."),
     Reference.Fitness.NO_CERTIFICATE: Text(

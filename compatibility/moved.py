@@ -174,6 +174,7 @@ RENAMED: dict[str, dict[str, str]] = {
         "surroundings": "references_and_options",
     },
     "lims.calibrations.selectors.references": {"Used": "UsedReference"},
+    "lims.calibrations.selectors.reviewing": {"Json": "EvaluationJson"},
     "lims.calibrations.selectors.runs": {"Missed": "MissedCorrection"},
     "lims.calibrations.selectors.search": {"Found": "SearchHits"},
     "lims.calibrations.selectors.sheet_layout": {"Line": "TableRow"},

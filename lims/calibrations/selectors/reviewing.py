@@ -189,6 +189,3 @@ def approval_gap(checker: User, session: Session) -> str:
     if approvers == [checker] and not Laboratory.load().checker_may_approve:
         return "only_checker"
     return "" if approvers else "nobody"
-
-
-Json = EvaluationJson

@@ -17,7 +17,7 @@ from certificates.doubts import Doubt, Outcome
 from certificates.filters import CertificateFilters
 from certificates.models import Certificate, Rendering, Status
 from certificates.pdf.documents import LABELS_ON_A_SHEET
-from certificates.standing import CertificateStanding, Stands, standings
+from certificates.standing import CertificateStanding, StandingState, standings
 from lims.accounts.models import User
 from lims.calibrations.api.serializers import SessionSerializer
 from lims.calibrations.api.sessions import SessionResource, session_response, step
@@ -60,7 +60,7 @@ class CertificateSerializer(serializers.ModelSerializer):
     standard = serializers.CharField(source="session.standard")
     performed_on = serializers.DateField(source="session.performed_on")
     status = serializers.ChoiceField(Status.choices, help_text="It knows of no doubt; see `standing`.")
-    standing = serializers.ChoiceField(Stands.choices, source="standing.state")
+    standing = serializers.ChoiceField(StandingState.choices, source="standing.state")
     doubts = DoubtSerializer(source="standing.doubts", many=True, help_text="Empty for a customer.")
     sha256 = serializers.CharField(
         source="document.sha256", allow_null=True, help_text="Of the PDF; null until it is rendered."

@@ -8,7 +8,7 @@ from django.db.models import Case, Q, When
 from django.utils.translation import gettext_lazy as _
 
 from certificates.models import Kind, Status
-from certificates.standing import Stands, questioned
+from certificates.standing import StandingState, questioned
 from certificates.validity import Validity, in_force_with
 from lims.calibrations.models import Session, State
 from lims.calibrations.selectors.search import SearchHits
@@ -54,7 +54,7 @@ class CertificateFilters(Filters):
     kind = django_filters.ChoiceFilter(choices=Kind.choices, label=_("Kind"))
     status = django_filters.ChoiceFilter(choices=Status.choices, method="with_status", label=_("Status"))
     standing = django_filters.ChoiceFilter(
-        choices=Stands.choices, method="with_standing", label=_("Standing of the certificate")
+        choices=StandingState.choices, method="with_standing", label=_("Standing of the certificate")
     )
     standard = django_filters.ChoiceFilter(
         "session__standard", choices=procedure_choices, label=_("Procedure"), widget=SearchedSelect
@@ -74,12 +74,12 @@ class CertificateFilters(Filters):
         return queryset.filter(_STATUS[value])
 
     def with_standing(self, queryset: Any, name: str, value: str) -> Any:
-        if value in (Stands.REPLACED, Stands.WITHDRAWN):
+        if value in (StandingState.REPLACED, StandingState.WITHDRAWN):
             return queryset.filter(_STATUS[value])
         found = questioned(staff=is_staff(getattr(self.request, "user", None)))
-        if value == Stands.IN_FORCE:
+        if value == StandingState.IN_FORCE:
             return queryset.filter(_STATUS[Status.VALID]).exclude(session__in=list(chain(*found.values())))
-        return queryset.filter(session__in=found.get(Stands(value), []))
+        return queryset.filter(session__in=found.get(StandingState(value), []))
 
     def filter_queryset(self, queryset: Any) -> Any:
         chosen = self.form.cleaned_data
@@ -95,6 +95,6 @@ class ListedCertificateFilters(CertificateFilters):
     standing = None  # its status has these too
 
     def with_status(self, queryset: Any, name: str, value: str) -> Any:
-        if value in Stands.values:
+        if value in StandingState.values:
             return self.with_standing(queryset, name, value)
-        return in_force_with(self.with_standing(queryset, name, Stands.IN_FORCE), value)
+        return in_force_with(self.with_standing(queryset, name, StandingState.IN_FORCE), value)

@@ -12,19 +12,19 @@ from certificates.models import Certificate, Status
 from lims.calibrations.models import OPEN_STATES, Session
 from lims.checks.selectors.amendments import Amendments
 from lims.core.standing import By
-from lims.core.standing import Stands as Stands
+from lims.core.standing import StandingState as StandingState
 
 
 @dataclass(frozen=True)
 class CertificateStanding:
-    state: Stands
+    state: StandingState
     # Settled ones too. Empty for anyone outside the lab.
     doubts: tuple[Doubt, ...] = ()
 
     @property
     def in_force(self) -> bool:
         """With no doubt on it."""
-        return self.state == Stands.IN_FORCE
+        return self.state == StandingState.IN_FORCE
 
     @property
     def mark(self) -> str:
@@ -33,7 +33,9 @@ class CertificateStanding:
 
     def for_the_public(self) -> CertificateStanding:
         """A doubt is the lab's own business until it has decided against the certificate."""
-        return CertificateStanding(Stands.IN_FORCE if self.state == Stands.IN_DOUBT else self.state)
+        return CertificateStanding(
+            StandingState.IN_FORCE if self.state == StandingState.IN_DOUBT else self.state
+        )
 
 
 def doubts_on(sessions: Collection[int]) -> dict[int, list[Doubt]]:
@@ -56,10 +58,10 @@ def doubts_on(sessions: Collection[int]) -> dict[int, list[Doubt]]:
     return found
 
 
-def _unless_ended(doubts: Collection[Doubt]) -> Stands:
+def _unless_ended(doubts: Collection[Doubt]) -> StandingState:
     if any(doubt.decided_against for doubt in doubts):
-        return Stands.DECIDED_AGAINST
-    return Stands.IN_DOUBT if any(doubt.is_open for doubt in doubts) else Stands.IN_FORCE
+        return StandingState.DECIDED_AGAINST
+    return StandingState.IN_DOUBT if any(doubt.is_open for doubt in doubts) else StandingState.IN_FORCE
 
 
 def standings(certificates: Iterable[Certificate], *, staff: bool) -> dict[int, CertificateStanding]:
@@ -68,7 +70,7 @@ def standings(certificates: Iterable[Certificate], *, staff: bool) -> dict[int, 
     doubts, found = doubts_on([row.session_id for row in rows]) if rows else {}, {}
     for row in rows:
         own = tuple(doubts[row.session_id])
-        state = _unless_ended(own) if row.status == Status.VALID else Stands(row.status.value)
+        state = _unless_ended(own) if row.status == Status.VALID else StandingState(row.status.value)
         standing = CertificateStanding(state, own)
         found[row.pk] = standing if staff else standing.for_the_public()
     return found
@@ -78,7 +80,7 @@ def standing_of(certificate: Certificate, *, staff: bool) -> CertificateStanding
     return standings([certificate], staff=staff)[certificate.pk]
 
 
-def states_by(by: By, keys: Collection[Any], staff: bool) -> dict[Any, Stands]:
+def states_by(by: By, keys: Collection[Any], staff: bool) -> dict[Any, StandingState]:
     """For the apps below, through `lims.core.standing`."""
     rows = Certificate.objects.filter(**{f"{by}__in": keys}).select_related("withdrawal", "replacement")
     listed = list(rows.defer("snapshot", "replacement__snapshot"))
@@ -86,14 +88,16 @@ def states_by(by: By, keys: Collection[Any], staff: bool) -> dict[Any, Stands]:
     return {getattr(row, by): found[row.pk].state for row in listed}
 
 
-def questioned(*, staff: bool) -> dict[Stands, list[int]]:
+def questioned(*, staff: bool) -> dict[StandingState, list[int]]:
     """The records of all certificates that are in doubt, and of those decided against. For filters."""
     touched = {doubt.session for doubt in raised_on(Session.objects.all()) if doubt.is_open}
     candidates = Session.objects.filter(pk__in=touched | Amendments.load().following(touched), in_force=True)
     states = {
         pk: _unless_ended(own) for pk, own in doubts_on(list(candidates.values_list("pk", flat=True))).items()
     }
-    shown = (Stands.IN_DOUBT, Stands.DECIDED_AGAINST) if staff else (Stands.DECIDED_AGAINST,)
+    shown = (
+        (StandingState.IN_DOUBT, StandingState.DECIDED_AGAINST) if staff else (StandingState.DECIDED_AGAINST,)
+    )
     return {state: [pk for pk in states if states[pk] == state] for state in shown}
 
 

@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from certificates.models import Certificate, Kind
-from certificates.standing import Stands, standings
+from certificates.standing import StandingState, standings
 from lims.accounts.models import User
 from lims.core.standing import is_staff
 from standards.evaluation.findings import Conclusion
@@ -54,7 +54,7 @@ def with_validity(certificates: Iterable[Any], viewer: User | None = None) -> li
     found = standings(rows, staff=is_staff(viewer))
     for row in rows:
         row.standing = found[row.pk]
-        if row.standing.state != Stands.IN_FORCE:
+        if row.standing.state != StandingState.IN_FORCE:
             row.validity = Validity(row.standing.state.value)
         elif row.session.conclusion == Conclusion.FAIL:
             row.validity = Validity.FAIL

@@ -12,7 +12,7 @@ from lims.core.rights import Right
 T = TypeVar("T")
 
 
-class Stands(models.TextChoices):
+class StandingState(models.TextChoices):
     IN_FORCE = "in_force", _("In force")
     IN_DOUBT = "in_doubt", _("In doubt")
     # A manager has decided to amend or withdraw it, and that is not yet done.
@@ -23,17 +23,17 @@ class Stands(models.TextChoices):
     @property
     def mark(self) -> str:
         """For the end of a file's name."""
-        return "" if self == Stands.IN_FORCE else f"-{self.upper()}"
+        return "" if self == StandingState.IN_FORCE else f"-{self.upper()}"
 
 
 # Still valid, but it must not leave the lab.
-QUESTIONED = (Stands.IN_DOUBT, Stands.DECIDED_AGAINST)
+QUESTIONED = (StandingState.IN_DOUBT, StandingState.DECIDED_AGAINST)
 
 
 # How a row names its certificate: by the record's id, or by the certificate's number.
 By = Literal["session_id", "number"]
 # Also takes whether the reader is of the lab's staff.
-Provider = Callable[[By, Collection[Any], bool], Mapping[Any, Stands]]
+Provider = Callable[[By, Collection[Any], bool], Mapping[Any, StandingState]]
 standings: Providers[Provider] = Providers()
 
 
@@ -41,7 +41,7 @@ def is_staff(viewer: Any) -> bool:
     return Right.VIEW in getattr(viewer, "rights", ())
 
 
-def standings_by(by: By, keys: Iterable[Any], *, staff: bool) -> Mapping[Any, Stands]:
+def standings_by(by: By, keys: Iterable[Any], *, staff: bool) -> Mapping[Any, StandingState]:
     """A key that names no certificate is left out."""
     wanted = {key for key in keys if key}
     return standings.only(by, wanted, staff) if wanted else {}

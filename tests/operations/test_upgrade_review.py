@@ -4,7 +4,7 @@ import pytest
 
 from certificates import services as certificates
 from certificates.models import Certificate
-from certificates.standing import Stands, standing_of
+from certificates.standing import StandingState, standing_of
 from lims.audit.verification import row_damage
 from lims.calibrations.services import drafts, readings
 from lims.core.errors import Forbidden, Invalid
@@ -67,13 +67,13 @@ def test_a_procedure_that_leaves_a_source_out_waits_until_it_is_retired(lab):
 
 
 def test_a_certificate_is_in_doubt_until_it_is_let_stand(lab, touched):
-    assert stands(touched) == Stands.IN_DOUBT
+    assert stands(touched) == StandingState.IN_DOUBT
     assert "Waiting: 1" in lab.browser("manager").get("/").content.decode()
     with pytest.raises(Forbidden):
         services.decide(lab.technician, [touched.pk], outcome="stands", grounds="x")
     form = {"ids": touched.pk, "outcome": "stands", "grounds": "Worked again by hand"}
     assert lab.browser("manager").post("/affected/", form).status_code == 302
-    assert (stands(touched), selectors.progress().waiting) == (Stands.IN_FORCE, 0)
+    assert (stands(touched), selectors.progress().waiting) == (StandingState.IN_FORCE, 0)
     assert "Worked again by hand" in lab.browser("checker").get(touched.get_absolute_url()).content.decode()
     assert not list(row_damage())
 
@@ -81,7 +81,7 @@ def test_a_certificate_is_in_doubt_until_it_is_let_stand(lab, touched):
 def test_a_decision_waits_until_it_is_carried_out(lab, touched):
     api, body = lab.api("manager"), {"ids": [touched.pk], "outcome": "withdraw", "grounds": "U is false"}
     assert api("POST", "affected/decide/", body).json()[0]["outcome"] == "withdraw"
-    assert stands(touched) == Stands.DECIDED_AGAINST
+    assert stands(touched) == StandingState.DECIDED_AGAINST
     assert len(api.get("affected/?waiting=true").json()["results"]) == 1
     certificates.withdraw(lab.manager, touched.certificate, "U is false")
     assert api.get("affected/?waiting=true").json()["results"] == []

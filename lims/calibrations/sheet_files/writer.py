@@ -8,7 +8,7 @@ from lims.calibrations.models import Session
 from lims.calibrations.selectors.sheet_layout import Cell, Entry, Layout, Part, Table
 from lims.calibrations.sheet_files.reader import LABELS, RECORD, RULER, STANDARD
 from lims.core.language import in_both
-from lims.core.standing import Stands, standings_by
+from lims.core.standing import StandingState, standings_by
 from lims.tables.writing import csv_bytes, put
 from lims.web import downloads
 from standards.evaluation.procedure import Procedure
@@ -32,8 +32,8 @@ def sheet_download(
     return downloads.download(as_xlsx(procedure, cells, session), downloads.XLSX, f"{name}.xlsx")
 
 
-def _standing(session: Session) -> Stands:
-    return standings_by("session_id", [session.pk], staff=True).get(session.pk, Stands.IN_FORCE)
+def _standing(session: Session) -> StandingState:
+    return standings_by("session_id", [session.pk], staff=True).get(session.pk, StandingState.IN_FORCE)
 
 
 def _about(session: Session) -> str:

@@ -8,7 +8,7 @@ from rest_framework import serializers
 from rest_framework.validators import UniqueValidator
 
 from lims.core.fields import NumberText
-from lims.core.standing import By, Stands, is_staff, standings_by
+from lims.core.standing import By, StandingState, is_staff, standings_by
 
 
 class NumberAsText(serializers.CharField):
@@ -39,9 +39,9 @@ class StandingField(serializers.ChoiceField):
     def __init__(
         self, by: By, key: str, rows_in: Callable[[Any], Iterable[Any]] = lambda row: [row], **options: Any
     ) -> None:
-        super().__init__(Stands.choices, read_only=True, allow_null=True, **options)
+        super().__init__(StandingState.choices, read_only=True, allow_null=True, **options)
         self.by, self.key, self.rows_in = by, key, rows_in
-        self.found: Mapping[Any, Stands] | None = None
+        self.found: Mapping[Any, StandingState] | None = None
 
     def get_attribute(self, instance: Any) -> Any:
         if self.found is None:

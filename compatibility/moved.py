@@ -68,6 +68,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "lims.imports.columns": ("lims.imports.columns", "lims.imports.cells"),
     "lims.imports.planning": ("lims.imports.planning", "lims.imports.plan", "compatibility.retired.imports"),
     "lims.imports.tasks": ("lims.imports.tasks", "compatibility.retired.starting"),
+    "orders.services.following": ("orders.services.stages",),
     "lims.limits": ("lims.core.limits",),
     "lims.mail_settings": ("lims.settings.mail",),
     "lims.procedures.captions": ("compatibility.retired.captions",),

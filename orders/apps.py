@@ -12,9 +12,9 @@ class OrdersConfig(AppConfig):
         from lims.instruments.providers import merge_guards
         from orders import panels, upgrading
         from orders.selectors import agreement, presence
-        from orders.services import following
+        from orders.services import stages
 
-        signals.moved.connect(following.follow_record)
+        signals.moved.connect(stages.follow_record)
         providers.findings.register(agreement.findings)
         providers.order_numbers.register(agreement.order_number)
         merge_guards.register(presence.refuse_merge)

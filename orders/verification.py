@@ -6,7 +6,7 @@ from itertools import groupby
 
 from orders.models import Handover, Item, Order, Paper
 from orders.selectors.orders import number_of
-from orders.services.following import stage_of, state_of
+from orders.services.stages import stage_of, state_of
 
 
 def order_damage() -> Iterator[str]:

@@ -15,7 +15,7 @@ from lims.core.rights import Right, require
 from lims.core.standing import questioned_among
 from orders.models import Handover, Item, Order
 from orders.selectors.orders import listed_items
-from orders.services import following, papers
+from orders.services import papers, stages
 from orders.services.receiving import require_on_no_other_order
 
 
@@ -37,10 +37,10 @@ def hand_back(
             raise Invalid.field("items", "required", _("Choose among this order's items."))
         for item in items:
             if not item.can_leave:
-                raise following.wrong_stage(item)
+                raise stages.wrong_stage(item)
         handover = Handover(order=order, user=actor, name=actor.full_name)
         _record(actor, handover, items, taken_by, waybill, handed_on)
-        following.settle(actor, order)
+        stages.settle(actor, order)
         return handover
 
 
@@ -64,7 +64,7 @@ def correct(
         for item in had.exclude(pk__in=[item.pk for item in items]):
             require_on_no_other_order(item, item.subject, item.standard, "items")
             session = item.session if item.session and item.session.in_force else None
-            following.move(actor, item, {"handover": None, "session": session}, reason=reason)
+            stages.move(actor, item, {"handover": None, "session": session}, reason=reason)
         successor = Handover(
             order=handover.order,
             user=actor,
@@ -74,7 +74,7 @@ def correct(
             reason=reason,
         )
         _record(actor, successor, items, taken_by, waybill, handed_on or handover.day)
-        following.settle(actor, handover.order)
+        stages.settle(actor, handover.order)
         return successor
 
 
@@ -107,7 +107,7 @@ def _record(
     action = "" if handover.corrects else "handed_back"
     for item in items:
         left = {"handover": handover, "since": handover.day}
-        following.move(actor, item, left, action=action, reason=handover.reason)
+        stages.move(actor, item, left, action=action, reason=handover.reason)
     if items:
         papers.make_slip(actor, handover.order, handover, items)
 

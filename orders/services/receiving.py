@@ -27,7 +27,7 @@ from orders.models import DROPPED, MOST_ITEMS, UNFINISHED, UNSTARTED, Item, Orde
 from orders.selectors import presence
 from orders.selectors.conditions import stated_condition
 from orders.selectors.orders import number_of
-from orders.services import following, papers
+from orders.services import papers, stages
 from standards.evaluation.procedure import Subject
 from standards.evaluation.registry import outlines
 
@@ -167,7 +167,7 @@ def _revise(actor: User, order: Order) -> Order:
     """ISO/IEC 17025 7.1.6: a change is reviewed again."""
     order = audit.current(order)
     audit.save(actor, order, {"revision": order.revision + 1, "reviewed": False})
-    return following.settle(actor, order)
+    return stages.settle(actor, order)
 
 
 def add_items(actor: User, order: Order, items: Sequence[Values]) -> Order:
@@ -325,10 +325,10 @@ def drop(actor: User, item: Item, reason: str, *, refused: bool) -> Order:
             raise Forbidden(obstacle)
         session, stage = item.session, Stage.REFUSED if refused else Stage.TAKEN_BACK
         values = {"stage": stage, "session": None, "reason": reason, "held": refused and not item.order.place}
-        following.move(actor, item, values, action="cancelled", reason=reason)
+        stages.move(actor, item, values, action="cancelled", reason=reason)
         if session and not Item.objects.filter(session=session).exists():
             workflow.cancel(actor, session, None, reason)
-        return papers.make_receipt(actor, following.settle(actor, item.order), reason)
+        return papers.make_receipt(actor, stages.settle(actor, item.order), reason)
 
 
 def obstacle_to_dropping(actor: User, item: Item) -> str:
@@ -349,10 +349,8 @@ def restore(actor: User, item: Item, reason: str) -> Order:
     with writing():
         item, reason = reread(item), require_reason(reason)
         if item.stage not in DROPPED or item.handover_id:
-            raise following.wrong_stage(item)
+            raise stages.wrong_stage(item)
         _checked_item(actor, item, {})
         _revise(actor, item.order)
-        following.move(
-            actor, reread(item), {"stage": Stage.REVIEW, "reason": "", "held": False}, reason=reason
-        )
-        return papers.make_receipt(actor, following.settle(actor, item.order), reason)
+        stages.move(actor, reread(item), {"stage": Stage.REVIEW, "reason": "", "held": False}, reason=reason)
+        return papers.make_receipt(actor, stages.settle(actor, item.order), reason)

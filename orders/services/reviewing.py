@@ -18,7 +18,7 @@ from lims.instruments.models.procedures import procedure_title
 from orders.models import DROPPED, UNFINISHED, UNSTARTED, Item, Order, Progress, Review
 from orders.selectors import capability
 from orders.selectors.agreement import TERMS, terms_in
-from orders.services import following, papers, work
+from orders.services import papers, stages, work
 from orders.services.receiving import is_being_amended, require_customers_own
 from standards import InvalidInput
 from standards.evaluation.customer_limits import options_for_procedure
@@ -68,14 +68,14 @@ def review(
             if item.session_id:
                 own = Q(pk=item.session_id) | Q(amends=item.session_id)
                 for draft in Session.objects.filter(own, state=State.DRAFT):
-                    following.pass_on_terms(actor, draft, item)
+                    stages.pass_on_terms(actor, draft, item)
         moving: dict[User | None, list[Item]] = {}
         for pk, given in terms.items():
             if "assignee" in given and given["assignee"] != items[pk].technician:
                 moving.setdefault(given["assignee"], []).append(items[pk])
         for technician, assigned in moving.items():
             work.assign(actor, assigned, technician)
-        return papers.make_receipt(actor, following.settle(actor, order))
+        return papers.make_receipt(actor, stages.settle(actor, order))
 
 
 def _require_capable(checks: list[capability.Check], remarks: str) -> None:

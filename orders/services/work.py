@@ -20,7 +20,7 @@ from lims.procedures.selectors import version_for_new_work
 from orders.models import UNSTARTED, Item, Stage
 from orders.selectors.agreement import agreed_details
 from orders.selectors.orders import authorised
-from orders.services import following
+from orders.services import stages
 from orders.services.handing_back import hand_back
 from orders.services.receiving import require_customers_own
 
@@ -40,7 +40,7 @@ def _reread(items: Sequence[Item]) -> list[Item]:
 
 def _require_stage(item: Item, *stages: Stage) -> None:
     if item.stage not in stages:
-        raise following.wrong_stage(item)
+        raise stages.wrong_stage(item)
 
 
 def assign(actor: User, items: Sequence[Item], technician: User | None) -> None:
@@ -107,7 +107,7 @@ def _start_group(actor: User, items: list[Item]) -> Session:
     if items[0].order.revision != seen:
         raise Stale(_("The order has changed since you read it. Look at it again."))
     session = _open(actor, items)
-    following.settle(actor, items[0].order)
+    stages.settle(actor, items[0].order)
     return session
 
 
@@ -139,7 +139,7 @@ def _open(actor: User, items: list[Item]) -> Session:
     session = drafts.open_session(actor, first.standard, details, like=earlier)
     for item in items:
         values = {"session": session, "records": [*item.records.all(), session], "assignee": actor}
-        following.move(actor, item, values, action="started")
+        stages.move(actor, item, values, action="started")
     return session
 
 

@@ -38,8 +38,8 @@ def _reread(items: Sequence[Item]) -> list[Item]:
     return fresh
 
 
-def _require_stage(item: Item, *stages: Stage) -> None:
-    if item.stage not in stages:
+def _require_stage(item: Item, *allowed: Stage) -> None:
+    if item.stage not in allowed:
         raise stages.wrong_stage(item)
 
 

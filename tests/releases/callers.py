@@ -42,8 +42,8 @@ class Uses:
                 self.attributes.add(node.attr)
                 if isinstance(node.value, ast.Name):
                     self.dotted.add(f"{imported.get(node.value.id, node.value.id)}.{node.attr}")
-            elif isinstance(node, ast.Constant) and re.fullmatch(r"[\w.:]+", str(node.value)):
-                self.dotted.add(str(node.value).replace(":", "."))
+            elif isinstance(node, ast.Constant) and re.fullmatch(r"[\w.:=-]+", str(node.value)):
+                self.dotted.add(str(node.value).rpartition("=")[2].replace(":", "."))
                 self.attributes.update(str(node.value).split("."))
 
     def definition(self, module, name):

@@ -133,7 +133,7 @@ def _sent_already() -> OutOfOrder:
 
 
 class SendOnceMiddleware:
-    """StandingState outside the session's middleware, so that the answer which it keeps has all its cookies."""
+    """Stands outside the session's middleware, so that the answer which it keeps has all its cookies."""
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self.get_response = get_response

@@ -14,6 +14,7 @@ from standards.formulas.names import Names
 from standards.formulas.problems import FormulaError, Problems, formula_name, quoted
 from standards.formulas.reading import Expression, nearest
 from standards.formulas.syntax import COMPARISONS, Call, Chain, Constant, Name, Node
+from standards.metrology.units import conversion, convertible
 from standards.text import Text
 
 _SHAPES = {
@@ -183,7 +184,23 @@ class _Checker:
             unit = parts[0][1].unit if sign != "^" and all(_is_plain(part) for part, _ in parts[1:]) else ""
             if sign == "*" and len(parts) == 2 and _is_plain(node.first):
                 unit = parts[1][1].unit
+            if node is self.expression.tree and self.own_unit == "%":
+                self.per_cent(node, parts)
         return Inferred(Shape.NUMBER, unit, any(found.uncertain for _, found in parts), constant)
+
+    @property
+    def own_unit(self) -> str:
+        return self.names[self.key].item.unit if self.key in self.names.symbols else ""
+
+    def per_cent(self, node: Chain, parts: Sequence[tuple[Node, Inferred]]) -> None:
+        """In `100 * a / b` nothing converts, so μm over mm would be a thousand times out."""
+        signed = list(zip(("*", *(link.sign for link in node.links)), parts, strict=True))
+        factors = [(sign, part.value) for sign, (part, _) in signed if isinstance(part, Constant)]
+        terms = {sign: part for sign, part in signed if not isinstance(part[0], Constant)}
+        if len(signed) == 3 and factors == [("*", 100)] and terms.keys() == {"*", "/"}:
+            above, below = (terms[sign][1].unit for sign in "*/")
+            if above and below and convertible(above, below) and conversion(above, below).factor != 1:
+                self.common_unit(list(terms.values()))
 
     def choice(self, name: Node, word: Node) -> None:
         field = self.names.field(name.key) if isinstance(name, Name) else None

@@ -347,3 +347,18 @@ def test_a_handwritten_u_is_known_however_its_root_is_written(text):
     formulas = {"y": "mean(xs) - nominal", "band": {"is": text, "report": True}}
     written = document(section("s", ["nominal", listed("xs")], formulas), activity="test")
     assert told(written, GAUGE) == {"handwritten_uncertainty"}
+
+
+@pytest.mark.parametrize(
+    ("text", "flaws"),
+    [
+        ("100 * e / l", {"units"}),
+        ("e / l * 100", {"units"}),
+        ("100 * e / (1000 * l)", set()),
+        ("0.1 * e / l", set()),
+    ],
+)
+def test_a_per_cent_of_two_units_is_told_unless_it_converts(text, flaws):
+    fields = [{"key": "e", "unit": "μm"}, {"key": "l", "unit": "mm"}]
+    written = document(section("s", fields, {"y": {"is": text, "unit": "%"}}), activity="test")
+    assert told(written, {"s": {"e": "2", "l": "10"}}) == flaws

@@ -248,6 +248,8 @@ class Planner:
             return
         if not _NAMING.isdisjoint(values) and not isinstance(entry, ReferenceCertificate):
             self._require_free(row, entry, vars(entry) | values)
+        if isinstance(entry, Reference) and (fault := entry.against_kind(values.get("kind", entry.kind))):
+            raise RowRefused(("kind", "other_unit", fault))
         before = entry.tracked_state()
         for name, value in values.items():
             setattr(entry, name, value)

@@ -30,6 +30,7 @@ from standards.metrology.rounding import brief
 from standards.metrology.units import Conversion
 from standards.sheets.cells import flatten, nest
 from standards.sheets.record import Record
+from tests.lims.test_imports import previewed
 from tests.procedures.helpers import released
 from tests.support import ROOT, pdf_text, squeezed
 
@@ -306,6 +307,8 @@ def test_a_references_figures_do_not_change_their_unit_with_its_kind(lab):
     barometer = reference(lab, "barometer", mpe="0.4")
     with pytest.raises((ValidationError, Invalid), match=r"in hPa.*in Pa"):
         registers.save(lab.admin, barometer, {"kind": "manometer"})
+    (refused,) = previewed(lab, "references", "code,kind,name\nR-1,manometer,Standard\n").preview["errors"]
+    assert refused["code"] == "other_unit"
     registers.save_certificate(lab.admin, barometer.latest_certificate, {"mpe": ""}, "The kind was wrong")
     assert registers.save(lab.admin, barometer, {"kind": "manometer"}).unit == "Pa"
 

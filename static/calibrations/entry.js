@@ -1,25 +1,51 @@
 // The entry page of a record or a run: wires the grid to the outbox, and shows what the server answers. It computes no result.
+import { byId, element, must } from "./dom.js";
 import { cellNamed, cells, enableKeyboard, enablePaste, addRow, isMeasured, isOwn, neighbour, nextReading, visit, withoutColumn } from "./grid.js";
 import { Outbox } from "./outbox.js";
 
-const sheet = document.getElementById("sheet");
-const status = document.getElementById("saving");
-const reason = document.getElementById("reason");
-const words = sheet.dataset;
-const panel = document.getElementById("panel");
+/**
+ * What the server says of the sheet. Cells are named by their paths.
+ * @typedef {object} State
+ * @property {Record<string, string>} cells
+ * @property {Record<string, string>} results
+ * @property {Record<string, string>} marks
+ * @property {Record<string, string>} units
+ * @property {Record<string, {message: string, choices: string[]}>} errors
+ * @property {Record<string, string[]>} deviations
+ * @property {string[]} usual
+ * @property {string[]} asked
+ * @property {string[]} hidden
+ * @property {string[]} [closed]
+ * @property {{code: string, label: string}} conclusion
+ * @property {string} readiness
+ * @property {string} panel
+ * @property {boolean} [follows]
+ */
+/** @typedef {"conflict" | "held" | "filled" | "optional" | "discard" | "keepMine" | "keepTheirs" | "overflow"} Word */
+/** @typedef {[label: string, choose: () => void]} Choice */
 
-let state = JSON.parse(document.getElementById("state").textContent);
+const sheet = /** @type {Marked<"save" | "store" | "csrfCookie" | "phase" | Word>} */ (byId("sheet"));
+const status = byId("saving");
+const reason = byId("reason");
+const words = sheet.dataset;
+const panel = byId("panel");
+
+/** @type {State} */
+let state = JSON.parse(byId("state").textContent);
 // What each cell showed when the person came to it. The server will not let an edit replace anything else.
+/** @type {Map<string, string>} */
 const seen = new Map();
 const shownNotes = new WeakMap();
 // The cell in which an input method is composing. What it shows meanwhile is not yet text.
+/** @type {HTMLElement | undefined} */
 let composing;
 // The reason that went with the last stored correction.
+/** @type {string | undefined} */
 let usedReason;
 
 const outbox = new Outbox({
   url: words.save,
-  storeKey: words.store,
+  subject: words.store,
   csrfCookie: words.csrfCookie,
   needsReasons: !reason.hidden,
   reason: () => reason.value,
@@ -32,18 +58,22 @@ const outbox = new Outbox({
   onStatus: showStatus,
 });
 
+/**
+ * @param {string} template
+ * @param {Record<string, string | number>} values
+ */
 function fill(template, values) {
-  return template.replace(/\{(\w+)\}/g, (_, name) => values[name]);
+  return template.replace(/\{(\w+)\}/g, (_, name) => String(values[name]));
 }
 
-function element(tag, text, properties = {}) {
-  return Object.assign(document.createElement(tag), { textContent: text }, properties);
-}
-
+/**
+ * @param {string} name
+ * @param {string} [detail]
+ */
 function showStatus(name, detail) {
   status.dataset.state = name;
-  status.textContent = detail ?? status.dataset[name];
-  document.getElementById("sign-in-again").hidden = name !== "expired";
+  status.textContent = detail ?? status.dataset[name] ?? "";
+  byId("sign-in-again").hidden = name !== "expired";
   if (name === "reason") reason.hidden = false; // it was submitted and returned after this page was opened
   if (name === "refused") show();
   for (const cell of cells()) cell.classList.toggle("unsaved", outbox.has(cell.name));
@@ -62,31 +92,42 @@ function show() {
   for (const part of sheet.querySelectorAll("[data-key]")) part.hidden = state.hidden.includes(part.dataset.key) && !asks(part);
   for (const unit of sheet.querySelectorAll("[data-unit]")) if (unit.dataset.unit) unit.textContent = state.units[unit.dataset.unit];
   for (const list of sheet.querySelectorAll(".cell-notes")) showNotes(list);
-  Object.assign(document.getElementById("conclusion"), { textContent: state.conclusion.label, className: `badge ${state.conclusion.code}` });
-  document.getElementById("readiness").textContent = state.readiness;
+  Object.assign(byId("conclusion"), { textContent: state.conclusion.label, className: `badge ${state.conclusion.code}` });
+  byId("readiness").textContent = state.readiness;
   panel.innerHTML = state.panel;
   showForemost(panel.querySelector("[data-pressing=blocking], [data-pressing=limit]") ?? panel.querySelector("[data-pressing]"));
 }
 
-/** What waits for the person's choice is never hidden. */
+/**
+ * What waits for the person's choice is never hidden.
+ * @param {HTMLElement} part
+ */
 function asks(part) {
   return outbox.paths().length > 0 && cells(part).some((cell) => outbox.hindrance(cell.name));
 }
 
-/** The bar repeats the gravest finding, in a run with its instrument's name. */
+/**
+ * The bar repeats the gravest finding, in a run with its instrument's name.
+ * @param {HTMLElement | null} finding
+ */
 function showForemost(finding) {
-  const list = Object.assign(document.getElementById("foremost"), { hidden: !finding });
+  const list = Object.assign(byId("foremost"), { hidden: !finding });
   list.replaceChildren();
-  if (finding) list.appendChild(finding.cloneNode(true)).prepend(finding.closest("section").querySelector("h2 a")?.textContent ?? "");
+  if (!finding) return;
+  const copy = /** @type {HTMLElement} */ (finding.cloneNode(true));
+  list.appendChild(copy).prepend(finding.closest("section")?.querySelector("h2 a")?.textContent ?? "");
 }
 
-/** An optional part opens once a person has written in it, or something in it is wrong or asked for. */
+/**
+ * An optional part opens once a person has written in it, or something in it is wrong or asked for.
+ * @param {HTMLDetailsElement} fold
+ */
 function showFold(fold) {
   const inside = cells(fold);
   const count = inside.filter((cell) => cell.value).length;
   const asked = inside.some((cell) => state.asked.includes(cell.name));
   const empty = asked ? "" : words.optional;
-  fold.querySelector("[data-filled]").textContent = count ? fill(words.filled, { count }) : empty;
+  must(fold.querySelector("[data-filled]")).textContent = count ? fill(words.filled, { count }) : empty;
   if (asked && !fold.classList.contains("asked")) fold.open = true;
   fold.classList.toggle("asked", asked);
   const needed = inside.some((cell) => isMeasured(cell) || cell.dataset.mark || cell.ariaInvalid === "true");
@@ -94,7 +135,10 @@ function showFold(fold) {
   fold.classList.toggle("needed", needed);
 }
 
-/** A finding on a whole list, row or section marks its readings. */
+/**
+ * A finding on a whole list, row or section marks its readings.
+ * @param {Box} cell
+ */
 function markOf(cell) {
   const paths = cell.name.split(".").map((_, n, parts) => parts.slice(0, parts.length - n).join("."));
   return paths.slice(0, cell.dataset.cell === "reading" && cell.value ? undefined : 1).map((path) => state.marks[path]).find(Boolean) ?? "";
@@ -102,13 +146,20 @@ function markOf(cell) {
 
 /** In a run, a signed record takes no readings, nor does an instrument beyond a gate that it failed. */
 function showClosed() {
+  /** @type {(start: string, name: string) => boolean} */
   const covers = (start, name) => (start === "" || start.endsWith(":") ? name.startsWith(start) : `${name}.`.startsWith(`${start}.`));
+  /** @param {Box} cell */
   const closed = (cell) => !outbox.has(cell.name) && (state.closed ?? []).some((start) => covers(start, cell.name));
+  /** @type {HTMLElement | null} */
   let cursor = document.activeElement;
   while (cursor?.matches("[data-cell]:enabled") && closed(cursor)) visit((cursor = neighbour(cursor, 1)));
   for (const cell of cells()) cell.disabled = closed(cell);
 }
 
+/**
+ * @param {Box} cell
+ * @param {boolean} isUsual
+ */
 function showCell(cell, isUsual) {
   if (cell === composing) return;
   const stored = state.cells[cell.name] ?? "";
@@ -129,31 +180,37 @@ function showCell(cell, isUsual) {
   cell.ariaInvalid = String(cell.name in state.errors || outbox.hindrance(cell.name) !== undefined);
 }
 
-/** A box that hid a number's last digits would be read wrongly. */
+/**
+ * A box that hid a number's last digits would be read wrongly.
+ * @param {Box} cell
+ */
 function fit(cell) {
   if (cell.matches("input.number")) cell.style.minWidth = cell.value.length > 5 ? `${Math.min(cell.value.length, 24) + (cell.closest("td") ? 1 : 2)}ch` : "";
 }
 
 function showDeviations() {
-  const section = document.getElementById("deviations");
+  const section = byId("deviations");
   const waiting = outbox.paths().filter((path) => withoutColumn(path).startsWith("justifications."));
   for (const path of [...Object.keys(state.deviations), ...waiting]) {
     if (cellNamed(path)) continue;
-    const box = section.querySelector("template").content.firstElementChild.cloneNode(true);
-    box.querySelector("textarea").name = path;
-    section.querySelector(".cell-notes").before(box);
+    const box = /** @type {HTMLElement} */ (must(section.querySelector("template")?.content.firstElementChild).cloneNode(true));
+    must(box.querySelector("textarea")).name = path;
+    must(section.querySelector(".cell-notes")).before(box);
   }
   for (const box of section.querySelectorAll(".deviation")) {
-    const area = box.querySelector("textarea");
+    const area = must(box.querySelector("textarea"));
     box.hidden = !(area.name in state.deviations) && area !== document.activeElement && !asks(box);
-    box.querySelector("ul").replaceChildren(...(state.deviations[area.name] ?? []).map((text) => element("li", text)));
+    must(box.querySelector("ul")).replaceChildren(...(state.deviations[area.name] ?? []).map((text) => element("li", text)));
   }
   section.hidden = !section.querySelector(".deviation:not([hidden])");
 }
 
-/** Under each section: what is wrong with its cells, and the choices that put it right. */
+/**
+ * Under each section: what is wrong with its cells, and the choices that put it right.
+ * @param {HTMLElement} list
+ */
 function showNotes(list) {
-  const notes = [...list.closest("section").querySelectorAll("[data-cell]")].map(noteFor).filter(Boolean);
+  const notes = [...must(list.closest("section")).querySelectorAll("[data-cell]")].flatMap((cell) => noteFor(cell) ?? []);
   const summary = JSON.stringify(notes);
   if (shownNotes.get(list) === summary) return; // a button about to be pressed must stay
   shownNotes.set(list, summary);
@@ -164,11 +221,14 @@ function showNotes(list) {
   }));
 }
 
+/** @param {Box} cell */
 function noteFor(cell) {
   const hindrance = outbox.hindrance(cell.name);
   const error = state.errors[cell.name];
+  /** @type {(text: string, choices?: Choice[]) => {text: string, choices: Choice[]}} */
   const note = (text, choices = []) => ({ text: `${cell.ariaLabel}: ${text}`, choices });
   const theirs = state.cells[cell.name] ?? "";
+  /** @param {string} text */
   const settle = (text) => () => {
     outbox.drop(cell.name);
     seen.set(cell.name, theirs);
@@ -192,7 +252,7 @@ function noteFor(cell) {
     };
     return note(fill(words.held, { theirs, mine }), [[words.keepMine, use], [words.discard, discard]]);
   }
-  if (hindrance) return note(hindrance.message, [[words.discard, discard]]);
+  if (hindrance) return note(must(hindrance.message), [[words.discard, discard]]);
   return error && note(error.message, error.choices.map((choice) => [choice, () => write(cell, choice)]));
 }
 
@@ -201,6 +261,10 @@ function showUnsaved() {
   else visit(cellNamed(outbox.paths()[0], words.phase));
 }
 
+/**
+ * @param {Box} cell
+ * @param {string} text
+ */
 function write(cell, text) {
   cell.value = text;
   outbox.put(cell.name, text, seen.get(cell.name) ?? "");
@@ -209,6 +273,7 @@ function write(cell, text) {
 }
 
 // One visit to a cell gives one value: until the person leaves it, what they type stays in this browser.
+/** @param {Box} cell */
 function keep(cell) {
   outbox.put(cell.name, cell.value, seen.get(cell.name) ?? "", { unfinished: true });
   cell.classList.remove("usual");
@@ -221,7 +286,7 @@ sheet.addEventListener("input", ({ target, isComposing }) => {
 sheet.addEventListener("compositionstart", ({ target }) => { composing = target; });
 sheet.addEventListener("compositionend", ({ target }) => {
   composing = undefined;
-  keep(target);
+  keep(/** @type {Box} */ (target));
 });
 sheet.addEventListener("focusout", ({ target }) => {
   // A look at another window does not end the visit.
@@ -245,8 +310,10 @@ enablePaste(sheet, (pasted, left, section) => {
   outbox.send();
 });
 
+/** @param {string} goal */
 const cellAt = (goal) => cellNamed(goal, words.phase) ?? cells().find((other) => other.name.startsWith(`${goal}.`));
 
+/** @param {Box[]} line */
 function sameForAll(line) {
   const model = line.find(isOwn);
   if (!model) return visit(line[0]);
@@ -255,12 +322,12 @@ function sameForAll(line) {
     outbox.put(cell.name, cell.value, seen.get(cell.name) ?? "");
   }
   outbox.send();
-  visit(nextReading(line.at(-1)));
+  visit(nextReading(must(line.at(-1))));
 }
 
 document.addEventListener("click", async (event) => {
   const adder = event.target.closest("[data-add-row]");
-  if (adder) return visit(addRow(adder.closest("section")));
+  if (adder) return visit(addRow(must(adder.closest("section"))));
   const line = event.target.closest("[data-same-for-all]")?.closest("tr");
   if (line) return sameForAll(cells(line).filter((cell) => !cell.disabled && cell.name !== withoutColumn(cell.name)));
   const link = event.target.closest("a[href]");
@@ -288,7 +355,8 @@ addEventListener("beforeunload", (event) => {
 show();
 if (state.follows) outbox.ask();
 else outbox.send();
-const interrupted = outbox.unfinished() && cellNamed(outbox.unfinished());
+const unfinished = outbox.unfinished();
+const interrupted = unfinished && cellNamed(unfinished);
 if (interrupted) {
   visit(interrupted);
   interrupted.setSelectionRange?.(interrupted.value.length, interrupted.value.length);

@@ -1,28 +1,44 @@
 // Moving through a sheet's cells, pasting into them, and adding rows.
+import { must } from "./dom.js";
 
+/** @typedef {[cell: Box | null | undefined, text: string][]} Landing Where each pasted value falls. */
+
+/** @param {ParentNode} within */
 export function cells(within = document) {
   return [...within.querySelectorAll("[data-cell]")];
 }
 
+/** @param {ParentNode} [within] */
 const visibleCells = (within) => cells(within).filter((cell) => !cell.closest("details:not([open])") && cell.offsetParent && !cell.disabled);
 
+/** @param {HTMLElement | null | undefined} cell */
 export function visit(cell) {
   cell?.closest("details")?.setAttribute("open", "");
   cell?.focus();
-  cell?.select?.();
+  /** @type {Box | null | undefined} */ (cell)?.select?.();
 }
 
-/** In a run, an instrument's own cells have its record's number before their path. */
+/**
+ * In a run, an instrument's own cells have its record's number before their path.
+ * @param {string} name
+ */
 export const withoutColumn = (name) => name.replace(/^\d+:/, "");
 
 // In a run a row of the sheet takes several lines of its table.
+/** @param {HTMLElement} body */
 const linesARow = (body) => Number(body.dataset.lines);
+/** @param {HTMLElement} section */
 const rowBodies = (section) => [...section.querySelectorAll("tbody[data-lines]")];
+/** @param {HTMLElement} section */
 const rowCount = (section) => rowBodies(section)[0].rows.length / linesARow(rowBodies(section)[0]);
 
-/** The cell of a path. Given the page's phase, rows are added until it exists. */
+/**
+ * The cell of a path. Given the page's phase, rows are added until it exists.
+ * @param {string} path
+ * @param {string} [phase]
+ */
 export function cellNamed(path, phase) {
-  const find = () => document.getElementsByName(path)[0];
+  const find = () => /** @type {Box | undefined} */ (document.getElementsByName(path)[0]);
   if (find() || phase === undefined || !path.startsWith(phase)) return find();
   const [key, row] = withoutColumn(path).slice(phase.length).split(".");
   const section = document.querySelector(`section[data-most][data-key="${CSS.escape(key)}"]`);
@@ -30,18 +46,22 @@ export function cellNamed(path, phase) {
   return find();
 }
 
-/** Adds a row to each of a section's tables, and returns its first cell; nothing if the section is full. */
+/**
+ * Adds a row to each of a section's tables, and returns its first cell; nothing if the section is full.
+ * @param {HTMLElement} section
+ */
 export function addRow(section) {
   const count = rowCount(section);
   if (count >= Number(section.dataset.most ?? 0)) return undefined;
+  /** @param {string} path */
   const renumber = (path) => path.replace(`${section.dataset.key}.${count - 1}.`, `${section.dataset.key}.${count}.`);
   const last = rowBodies(section).flatMap((body) => [...body.rows].slice(-linesARow(body)));
   const added = last.map((line) => {
-    const row = line.parentElement.appendChild(line.cloneNode(true));
-    const index = row.querySelector(".index");
-    if (index.textContent.trim()) index.textContent = count + 1;
+    const row = must(line.parentElement).appendChild(/** @type {HTMLElement} */ (line.cloneNode(true)));
+    const index = must(row.querySelector(".index"));
+    if (index.textContent.trim()) index.textContent = String(count + 1);
     for (const cell of cells(row)) {
-      Object.assign(cell, { name: renumber(cell.name), value: "", ariaLabel: cell.ariaLabel.replace(` ${count} · `, ` ${count + 1} · `), ariaInvalid: "false" });
+      Object.assign(cell, { name: renumber(cell.name), value: "", ariaLabel: cell.ariaLabel?.replace(` ${count} · `, ` ${count + 1} · `), ariaInvalid: "false" });
       cell.classList.remove("usual", "unsaved");
       cell.dataset.mark = "";
     }
@@ -54,37 +74,55 @@ export function addRow(section) {
   return cells(added[0])[0];
 }
 
+/**
+ * @param {Box} cell
+ * @param {number} step
+ */
 export function neighbour(cell, step) {
   const all = visibleCells();
   return all[all.indexOf(cell) + step];
 }
 
+/** @param {Box} cell */
 const fieldOf = (cell) => cell.name.replace(/\.\d+(?=\.|$)/g, "");
 
-/** A value that a person wrote, and not one that was filled in for them. */
+/**
+ * A value that a person wrote, and not one that was filled in for them.
+ * @param {Box} cell
+ */
 export const isOwn = (cell) => cell.value !== "" && !cell.classList.contains("usual");
 
-/** The set-up does not count: it may have come from last year's record. */
+/**
+ * The set-up does not count: it may have come from last year's record.
+ * @param {Box} cell
+ */
 export const isMeasured = (cell) => isOwn(cell) && !("setup" in cell.dataset);
 
 /**
  * Where Enter goes: to the next empty cell that the sheet needs, or the first if `from` is null.
  * Someone who is going over readings that are there already is taken to those too.
+ * @param {Box | null} from
  */
 export function nextReading(from, step = 1, goingOver = false) {
   const all = visibleCells().filter((cell) => cell.dataset.cell);
   const inUse = new Set([...all.filter(isMeasured), ...(from ? [from] : [])].map(fieldOf));
   const fold = from?.closest("details");
+  /** @param {Box} cell */
   const stops = (cell) => {
     const role = cell.dataset.cell;
     const chosen = fold?.contains(cell) || (role === "optional" && inUse.has(fieldOf(cell)));
     if (cell.value === "") return role !== "optional" || chosen;
     return goingOver && isOwn(cell) && (role === "reading" || chosen);
   };
-  return (step > 0 ? all.slice(all.indexOf(from) + 1) : all.slice(0, all.indexOf(from)).reverse()).find(stops);
+  const at = from ? all.indexOf(from) : -1;
+  return (step > 0 ? all.slice(at + 1) : all.slice(0, at).reverse()).find(stops);
 }
 
-/** The nearest cell in the next line up (−1) or down (+1), as the eye sees it. */
+/**
+ * The nearest cell in the next line up (−1) or down (+1), as the eye sees it.
+ * @param {Box} cell
+ * @param {number} direction
+ */
 function across(cell, direction) {
   const here = cell.getBoundingClientRect();
   const distances = visibleCells().map((other) => {
@@ -94,33 +132,46 @@ function across(cell, direction) {
   return distances.filter(({ lines }) => lines > 0).sort((a, b) => a.lines - b.lines || a.sideways - b.sideways)[0]?.other;
 }
 
+/**
+ * @param {Box} select
+ * @param {string} value
+ */
 function choose(select, value) {
   select.value = value;
   select.dispatchEvent(new Event("input", { bubbles: true }));
 }
 
+/** @type {Record<string, string>} */
 const ANSWERS = { y: "true", 1: "true", n: "false", 0: "false" };
 
-/** A first click selects the value, so that typing replaces it. A second places the caret. */
+/**
+ * A first click selects the value, so that typing replaces it. A second places the caret.
+ * @param {HTMLElement} sheet
+ */
 function selectOnClick(sheet) {
+  /** @type {HTMLInputElement | undefined} */
   let entered;
   sheet.addEventListener("mousedown", ({ target }) => {
     entered = target.matches("input[data-cell]") && target !== document.activeElement ? target : undefined;
   });
   sheet.addEventListener("click", ({ target }) => {
-    if (target === entered && target.selectionStart === target.selectionEnd) target.select();
+    if (target === entered && entered.selectionStart === entered.selectionEnd) entered.select();
   });
 }
 
+/**
+ * @param {HTMLElement} sheet
+ * @param {() => void} onEnter
+ */
 export function enableKeyboard(sheet, onEnter) {
   let wasFilled = false;
   selectOnClick(sheet);
-  sheet.addEventListener("focusin", ({ target }) => { wasFilled = Boolean(target.value); });
+  sheet.addEventListener("focusin", ({ target }) => { wasFilled = "value" in target && Boolean(target.value); });
   sheet.addEventListener("keydown", (event) => {
     const { target: cell, key } = event;
     // While an input method composes, Enter and the arrows are its own.
     if (!cell.matches("input[data-cell], select[data-cell]") || event.isComposing || event.keyCode === 229 || event.ctrlKey || event.metaKey || event.altKey) return;
-    const isList = cell.tagName === "SELECT";
+    const isList = cell.matches("select");
     const atStart = isList || cell.selectionStart === 0;
     const atEnd = isList || cell.selectionEnd === cell.value.length;
     let next;
@@ -135,50 +186,68 @@ export function enableKeyboard(sheet, onEnter) {
     else if (key === "ArrowRight" && atEnd) next = neighbour(cell, 1);
     else if (isList && (key === "Delete" || key === "Backspace")) choose(cell, "");
     else if (cell.matches(".flag") && key.toLowerCase() in ANSWERS) choose(cell, ANSWERS[key.toLowerCase()]);
-    else if (isList && Number(key) > 0 && Number(key) < cell.length) choose(cell, cell.options[key].value);
+    else if (isList && Number(key) > 0 && Number(key) < cell.length) choose(cell, cell.options[Number(key)].value);
     else return;
     event.preventDefault();
     visit(next);
   });
 }
 
-/** Calls back with the cells to fill, how many values found no cell, and the section. */
+/**
+ * Calls back with the cells to fill, how many values found no cell, and the section.
+ * @param {HTMLElement} sheet
+ * @param {(pasted: [Box, string][], left: number, section: HTMLElement) => void} onPaste
+ */
 export function enablePaste(sheet, onPaste) {
   sheet.addEventListener("paste", (event) => {
     const start = document.activeElement;
-    const text = event.clipboardData.getData("text/plain").replace(/(\r\n|\r|\n)$/, "");
-    if (!start.matches("input[data-cell], select[data-cell]") || (start.tagName === "INPUT" && !/[\t\r\n]/.test(text))) return;
+    const text = must(event.clipboardData).getData("text/plain").replace(/(\r\n|\r|\n)$/, "");
+    if (!start?.matches("input[data-cell], select[data-cell]") || (start.tagName === "INPUT" && !/[\t\r\n]/.test(text))) return;
     event.preventDefault();
     const block = text.split(/\r\n|\r|\n/).map((line) => line.split("\t"));
     const pairs = start.closest("tr") ? intoTable(start, block) : intoFields(start, block);
-    onPaste(pairs.filter(([cell]) => cell), pairs.filter(([cell, value]) => !cell && value.trim()).length, start.closest("section"));
+    const placed = /** @type {[Box, string][]} */ (pairs.filter(([cell]) => cell));
+    onPaste(placed, pairs.filter(([cell, value]) => !cell && value.trim()).length, must(start.closest("section")));
   });
 }
 
-/** The block lies on the table as it lay in the spreadsheet, over the columns that have cells. */
+/**
+ * The block lies on the table as it lay in the spreadsheet, over the columns that have cells.
+ * @param {Box} start
+ * @param {string[][]} block
+ * @returns {Landing}
+ */
 function intoTable(start, block) {
-  const body = start.closest("tbody");
+  const body = must(start.closest("tbody"));
   const lines = () => [...body.rows].filter((row) => !row.hidden);
-  const first = lines().indexOf(start.closest("tr"));
-  const withCells = new Set(cells(body).map((cell) => cell.closest("td").cellIndex));
-  const columns = [...withCells].filter((column) => column >= start.closest("td").cellIndex).sort((a, b) => a - b);
+  const first = lines().indexOf(must(start.closest("tr")));
+  const withCells = new Set(cells(body).map((cell) => must(cell.closest("td")).cellIndex));
+  const columns = [...withCells].filter((column) => column >= must(start.closest("td")).cellIndex).sort((a, b) => a - b);
   return block.flatMap((values, line) => {
-    if (first + line >= lines().length) addRow(start.closest("section"));
+    if (first + line >= lines().length) addRow(must(start.closest("section")));
     const row = lines()[first + line];
-    return values.map((value, n) => [row?.cells[columns[n]]?.querySelector("[data-cell]:enabled"), value]);
+    return /** @type {Landing} */ (values.map((value, n) => [row?.cells[columns[n]]?.querySelector("[data-cell]:enabled"), value]));
   });
 }
 
-/** One row or one column runs along the cells; a block gives each field a line. */
+/**
+ * One row or one column runs along the cells; a block gives each field a line.
+ * @param {Box} start
+ * @param {string[][]} block
+ * @returns {Landing}
+ */
 function intoFields(start, block) {
-  const section = start.closest("section");
+  const section = must(start.closest("section"));
   if (block.length === 1 || block.every((values) => values.length === 1)) {
-    const own = start.closest(".values");
+    const own = must(start.closest(".values"));
     const all = visibleCells(own.children.length > 1 ? own : section);
     return block.flat().map((value, n) => [all[all.indexOf(start) + n], value]);
   }
   const fields = [...section.querySelectorAll(".entry:not([hidden])")];
-  const first = fields.indexOf(start.closest(".entry"));
+  const first = fields.indexOf(must(start.closest(".entry")));
   const column = cells(fields[first]).indexOf(start);
-  return block.flatMap((values, line) => values.map((value, n) => [fields[first + line] && cells(fields[first + line])[column + n], value]));
+  return block.flatMap((values, line) => {
+    const field = fields[first + line];
+    return /** @type {Landing} */ (values.map((value, n) => [field && cells(field)[column + n], value]));
+  });
 }

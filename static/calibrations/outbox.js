@@ -1,4 +1,28 @@
 // Edits on their way to the server. Each stays in this browser's storage until the server has stored it.
+import { Store } from "./store.js";
+
+/**
+ * @typedef {object} Edit
+ * @property {string} path
+ * @property {string} text
+ * @property {string} seen What the cell showed when the person came to it.
+ * @property {boolean} [unfinished] The person has not left the cell.
+ * @property {boolean} [closed] Its page was closed meanwhile, and did not crash.
+ * @property {boolean} [refused]
+ * @property {Hindrance} [hindrance]
+ *
+ * @typedef {{person?: string, message?: string, held?: boolean}} Hindrance
+ * @typedef {import("./entry.js").State & {conflicts: Record<string, string>, rejected: Record<string, string>}} Answer
+ *
+ * @typedef {object} Options
+ * @property {string} url
+ * @property {string} subject Whose edits they are, and of which record or run.
+ * @property {string} csrfCookie
+ * @property {boolean} needsReasons
+ * @property {() => string} reason
+ * @property {(answer: Answer, saved: string[], reason: string) => void} onAnswer
+ * @property {(name: string, detail?: string) => void} onStatus
+ */
 
 const RETRY_MS = 3000;
 const TIMEOUT_MS = 20000;
@@ -8,24 +32,28 @@ const BROKEN_OFF = /(^|\d)\s*[.,。，．eE×x*^+\-−]+\s*$/;
 const HELD = { held: true };
 
 export class Outbox {
+  /** @type {Map<string, Edit>} */
   #edits = new Map();
+  /** @type {Promise<void> | null} */
   #sending = null;
+  /** @type {number | undefined} */
   #retry;
   #closing = false;
   #asking = false;
   #reasonGiven = false;
-  #tab = Math.random().toString(36).slice(2);
+  /** @type {Store<Edit>} */
+  #store;
 
+  /** @param {Options} options */
   constructor(options) {
     this.options = options;
+    this.#store = new Store("cells", options.subject);
     // What an earlier page left unsent. If that tab is still open, both send the same, which does no harm.
     // It is held if it was refused, or would now be a correction, whose reason the person has yet to give.
     // So is what a crash or a reload left half typed, which also stays unfinished.
-    const reloaded = performance.getEntriesByType("navigation")[0]?.type === "reload";
-    for (const key of this.#storedKeys()) {
-      const { path, text, seen, refused, closed, ...was } = JSON.parse(localStorage.getItem(key));
-      if (this.#edits.has(path)) continue; // a second tab's edit of this cell waits for the next visit
-      localStorage.removeItem(key);
+    const [arrival] = /** @type {PerformanceNavigationTiming[]} */ (performance.getEntriesByType("navigation"));
+    const reloaded = arrival?.type === "reload";
+    for (const { path, text, seen, refused, closed, ...was } of this.#store.takeOver().values()) {
       const unfinished = was.unfinished && (reloaded || !closed || BROKEN_OFF.test(text));
       const held = refused || unfinished || options.needsReasons;
       this.#keep({ path, text, seen, unfinished, refused: held && !unfinished, hindrance: held ? HELD : undefined });
@@ -39,21 +67,32 @@ export class Outbox {
     addEventListener("pageshow", () => { this.#closing = false; });
   }
 
+  /** @param {string} path */
   has(path) { return this.#edits.has(path); }
-  text(path) { return this.#edits.get(path).text; }
+  /** @param {string} path */
+  text(path) { return this.#edits.get(path)?.text ?? ""; }
   paths() { return [...this.#edits.keys()]; }
-  unfinished() { return this.paths().find((path) => this.#edits.get(path).unfinished); }
-  /** Why the server did not take an edit: `{person}` who wrote there meanwhile, a `{message}`, or just `{held}`. */
+  unfinished() { return this.paths().find((path) => this.#edits.get(path)?.unfinished); }
+  /**
+   * Why the server did not take an edit: `{person}` who wrote there meanwhile, a `{message}`, or just `{held}`.
+   * @param {string} path
+   */
   hindrance(path) { return this.#edits.get(path)?.hindrance; }
 
+  /**
+   * @param {string} path
+   * @param {string} text
+   * @param {string} seen
+   */
   put(path, text, seen, { unfinished = false } = {}) {
     this.#keep({ path, text, unfinished, seen: this.#edits.get(path)?.seen ?? seen });
     if (unfinished && !this.#retry) this.options.onStatus("typing");
   }
 
+  /** @param {string} path */
   drop(path) {
     this.#edits.delete(path);
-    this.#store((storage) => storage.removeItem(this.#key(path)));
+    this.#store.remove(path);
   }
 
   finish() {
@@ -97,6 +136,10 @@ export class Outbox {
     if (!this.#retry) this.options.onStatus(left.some((edit) => edit.hindrance) ? "attention" : left.length ? "typing" : "saved");
   }
 
+  /**
+   * @param {Edit[]} batch
+   * @returns {Promise<{name: string, detail?: string, passes?: boolean} | undefined>} The trouble, if any.
+   */
   async #post(batch) {
     let response, answer;
     const reason = this.options.reason();
@@ -128,7 +171,11 @@ export class Outbox {
     this.options.onAnswer(answer, batch.filter((edit) => this.#settle(edit, answer)).map((edit) => edit.path), reason);
   }
 
-  /** Says whether the edit was stored. The person may have typed on in its cell meanwhile. */
+  /**
+   * Says whether the edit was stored. The person may have typed on in its cell meanwhile.
+   * @param {Edit} edit
+   * @param {Answer} answer
+   */
   #settle(edit, answer) {
     const { path } = edit;
     const latest = this.#edits.get(path);
@@ -139,27 +186,18 @@ export class Outbox {
     return !edit.hindrance;
   }
 
+  /**
+   * @param {Edit} edit
+   * @param {Hindrance} hindrance
+   */
   #hinder(edit, hindrance) {
     Object.assign(edit, { hindrance, refused: !hindrance.person });
     if (this.#edits.get(edit.path) === edit) this.#keep(edit);
   }
 
+  /** @param {Edit} edit */
   #keep(edit) {
     this.#edits.set(edit.path, edit);
-    this.#store((storage) => storage.setItem(this.#key(edit.path), JSON.stringify(edit)));
-  }
-
-  #key(path) { return `${this.options.storeKey}|${path}|${this.#tab}`; }
-
-  #storedKeys() {
-    return this.#store((storage) => Object.keys(storage).filter((key) => key.startsWith(`${this.options.storeKey}|`))) ?? [];
-  }
-
-  #store(action) {
-    try {
-      return action(localStorage);
-    } catch {
-      return undefined; // storage is off or full; the page still holds the edit, and warns before it closes
-    }
+    this.#store.put(edit, edit.path);
   }
 }

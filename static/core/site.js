@@ -1,16 +1,18 @@
 // A box that ticks all the boxes of one name.
 document.addEventListener("change", ({ target }) => {
   if (!target.dataset?.tickAll) return;
-  for (const box of document.getElementsByName(target.dataset.tickAll)) box.checked = target.checked;
+  for (const box of document.getElementsByName(target.dataset.tickAll)) if (box.matches("input")) box.checked = Boolean(target.checked);
 });
 
 // A search box that narrows a long list. Options are taken out, because Safari shows hidden ones.
+/** @param {string} text */
 const folded = (text) => text.normalize("NFKC").toLowerCase();
 document.addEventListener("input", ({ target }) => {
   if (!target.dataset?.narrows) return;
-  const list = document.getElementById(target.dataset.narrows);
+  const list = /** @type {HTMLSelectElement & {everyOption?: HTMLOptionElement[]}} */ (document.getElementById(target.dataset.narrows));
   list.everyOption ??= [...list.options];
   const words = folded(target.value).split(/\s+/);
+  /** @param {HTMLOptionElement} option */
   const fits = (option) => words.every((word) => folded(`${option.value} ${option.text}`).includes(word));
   const chosen = list.value;
   const found = list.everyOption.filter((option) => option.value && fits(option));
@@ -22,8 +24,12 @@ document.addEventListener("input", ({ target }) => {
 });
 
 // What is chosen from a picker's list becomes a ticked box, so that the next can be chosen.
+/**
+ * @param {HTMLSelectElement} list
+ * @param {HTMLOptionElement} option
+ */
 function addBox(list, option) {
-  const boxes = document.getElementById(`${list.id}-boxes`);
+  const boxes = /** @type {HTMLElement} */ (document.getElementById(`${list.id}-boxes`));
   let box = [...boxes.querySelectorAll("input")].find((other) => other.value === option.value);
   if (!box) {
     box = Object.assign(document.createElement("input"), { type: "checkbox", name: list.name, value: option.value });
@@ -37,8 +43,8 @@ document.addEventListener("change", ({ target }) => {
   target.value = "";
 });
 document.addEventListener("click", ({ target }) => {
-  const list = target.dataset?.addsAll && document.getElementById(target.dataset.addsAll);
-  for (const option of list ? list.options : []) if (option.value) addBox(list, option);
+  const list = target.dataset?.addsAll ? document.getElementById(target.dataset.addsAll) : null;
+  if (list?.matches("select")) for (const option of list.options) if (option.value) addBox(list, option);
 });
 
 // An open menu closes when one clicks elsewhere.
@@ -50,13 +56,14 @@ document.addEventListener("click", ({ target }) => {
 const drawer = document.querySelector("[aria-controls=sidebar]");
 document.addEventListener("click", ({ target }) => {
   const button = target.closest("[data-unfolds]");
-  button?.setAttribute("aria-expanded", button.getAttribute("aria-expanded") !== "true");
-  if (button !== drawer && !target.closest("#sidebar")) drawer?.setAttribute("aria-expanded", false);
+  button?.setAttribute("aria-expanded", String(button.getAttribute("aria-expanded") !== "true"));
+  if (button !== drawer && !target.closest("#sidebar")) drawer?.setAttribute("aria-expanded", "false");
 });
 document.addEventListener("keydown", ({ key }) => {
-  if (key === "Escape") drawer?.setAttribute("aria-expanded", false);
+  if (key === "Escape") drawer?.setAttribute("aria-expanded", "false");
 });
 
+/** @param {HTMLAnchorElement} link */
 const isHere = ({ pathname }) => (pathname === "/" ? location.pathname === "/" : location.pathname.startsWith(pathname));
 [...document.querySelectorAll("#sidebar a")].find(isHere)?.setAttribute("aria-current", "page");
 
@@ -68,7 +75,7 @@ function offerScrolling() {
 }
 new ResizeObserver(offerScrolling).observe(document.body);
 
-// The server acts on a form once, however often it is sent; see lims/core/repeats. The second half of a double
+// The server acts on a form once, however often it is sent; see lims/web/repeats. The second half of a double
 // click is dropped even so: it may land on the next page, or count as a second wrong password.
 document.addEventListener("click", (event) => {
   const button = event.detail > 1 && event.target.closest("button");
@@ -79,5 +86,5 @@ document.addEventListener("click", (event) => {
 // A page that the Back button brings out of the browser's memory is a new visit, and its forms are new ones.
 addEventListener("pageshow", ({ persisted }) => {
   if (!persisted) return;
-  for (const key of document.getElementsByName("form_key")) key.value = crypto.getRandomValues(new Uint32Array(4)).join("-");
+  for (const key of document.querySelectorAll("[name=form_key]")) key.value = crypto.getRandomValues(new Uint32Array(4)).join("-");
 });

@@ -1,4 +1,39 @@
 // A draft on its way to the server. It stays in this browser's storage until the server has stored it.
+import { must } from "./dom.js";
+import { Store } from "./store.js";
+
+/**
+ * @typedef {{do: string, at?: string, text?: string}} Action
+ * @typedef {{save?: boolean, action?: Action}} Extra What a request asks for, beyond a look at the draft.
+ * @typedef {{seen: string, closed: boolean, question: string, differences: string[]}} Conflict
+ * @typedef {{label: string, text: string}} Undo
+ *
+ * @typedef {object} Outcome What became of the draft.
+ * @property {string} document
+ * @property {string} seen
+ * @property {string[]} held The boxes whose text stays out of the document.
+ * @property {boolean} saved
+ * @property {string} focus
+ * @property {import("./editor-trial.js").Readings} start
+ * @property {Record<string, import("./editor-formulas.js").Known[]>} completions
+ * @property {Conflict} [conflict]
+ * @property {Undo} [undo]
+ * @property {string} [title]
+ * @property {string} [news]
+ * @property {string} [refusal]
+ * @property {string} [moved_to]
+ *
+ * @typedef {Outcome & import("./editor-forms.js").Forms & import("./editor-trial.js").Tried} Answer
+ *
+ * @typedef {object} Options
+ * @property {string} url
+ * @property {string} store Whose draft it is, and of which version.
+ * @property {string} csrfCookie
+ * @property {Answer} state
+ * @property {() => object} trial
+ * @property {(answer: Answer) => void} onAnswer
+ * @property {(name: string, detail?: string) => void} onStatus
+ */
 
 const SHOW_MS = 300;
 // A save is an entry of the trail, so it waits for a longer pause than the trial does.
@@ -6,50 +41,42 @@ const SAVE_MS = 2000;
 const RETRY_MS = 3000;
 const TIMEOUT_MS = 30000;
 
-export function stored(key, value, where = "localStorage") {
-  try {
-    if (value === undefined) return JSON.parse(window[where].getItem(key));
-    if (value === null) window[where].removeItem(key);
-    else window[where].setItem(key, JSON.stringify(value));
-  } catch {
-    // Storage is off or full; the page still holds the draft, and warns before it closes.
-  }
-  return null;
-}
-
 export class Draft {
-  /** What is typed and not yet in the document, by its box's name. */
+  /**
+   * What is typed and not yet in the document, by its box's name.
+   * @type {Record<string, string>}
+   */
   edits = {};
   unsaved = false;
   // The server's own text, which the browser never reads.
+  /** @type {string} */
   #document;
+  /** @type {string} */
   #seen;
+  /** @type {string | undefined} */
   #unfinished;
+  /** @type {Conflict | undefined} */
   #conflict;
+  /** @type {Promise<unknown>} */
   #queue = Promise.resolve();
+  /** @type {Record<string, number | undefined>} */
   #timers = {};
-  #key;
+  /** @type {Store<{document: string, seen: string, edits: Record<string, string>}>} */
+  #store;
 
+  /** @param {Options} options */
   constructor(options) {
     this.options = options;
-    this.#key = `${options.store}|${Math.random().toString(36).slice(2)}`;
-    const left = this.#leftUnsent();
+    this.#store = new Store("draft", options.store);
+    const [left] = this.#store.takeOver().values();
     ({ document: this.#document, seen: this.#seen } = left ?? options.state);
     if (left) this.#changed(left.edits);
   }
 
-  /** Each tab has a key of its own, so that one's save does not wipe out another's typing. */
-  #leftUnsent() {
-    try {
-      const key = Object.keys(localStorage).find((key) => key.startsWith(`${this.options.store}|`) && !key.endsWith("|trial"));
-      const left = key && stored(key);
-      if (key) stored(key, null);
-      return left;
-    } catch {
-      return null;
-    }
-  }
-
+  /**
+   * @param {string} name
+   * @param {string} text
+   */
   type(name, text, { unfinished = false } = {}) {
     this.#changed({ [name]: text });
     this.#unfinished = unfinished ? name : undefined;
@@ -73,16 +100,17 @@ export class Draft {
 
   save() { return this.#send({ save: true }); }
 
+  /** @param {Action} action */
   act(action) { return this.#send({ save: true, action }); }
 
   overwrite() {
-    this.#seen = this.#conflict.seen;
+    this.#seen = must(this.#conflict).seen;
     return this.save();
   }
 
   abandon() {
     this.unsaved = false;
-    stored(this.#key, null);
+    this.#store.remove();
   }
 
   request() {
@@ -90,18 +118,27 @@ export class Draft {
     return { document: this.#document, seen: this.#seen, edits, ...this.options.trial() };
   }
 
+  /** @param {Record<string, string>} edits */
   #changed(edits) {
     Object.assign(this.edits, edits);
     this.unsaved = true;
-    stored(this.#key, { document: this.#document, seen: this.#seen, edits: this.edits });
+    this.#store.put({ document: this.#document, seen: this.#seen, edits: this.edits });
   }
 
+  /**
+   * @param {string} name
+   * @param {number} pause
+   * @param {() => void} work
+   */
   #later(name, pause, work) {
     clearTimeout(this.#timers[name]);
     this.#timers[name] = setTimeout(work, pause);
   }
 
-  /** One request at a time, each on the document that the last one gave. */
+  /**
+   * One request at a time, each on the document that the last one gave.
+   * @param {Extra} extra
+   */
   #send(extra) {
     clearTimeout(this.#timers.show);
     if (extra.save) clearTimeout(this.#timers.save);
@@ -110,6 +147,7 @@ export class Draft {
     return sent;
   }
 
+  /** @param {Extra} extra */
   async #post(extra) {
     const request = { ...this.request(), ...extra };
     const { answer, trouble } = await this.#fetch(request);
@@ -123,7 +161,7 @@ export class Draft {
     }
     if (answer.moved_to) {
       this.abandon();
-      return location.assign(answer.moved_to);
+      return void location.assign(answer.moved_to);
     }
     // What was typed meanwhile belongs to the forms on the page, and not to a colleague's newer draft.
     if (answer.news && Object.entries(this.edits).some(([name, text]) => request.edits[name] !== text)) return;
@@ -138,11 +176,16 @@ export class Draft {
     return answer;
   }
 
+  /**
+   * @param {Extra} request
+   * @returns {Promise<{answer: Answer, trouble?: undefined} | {answer?: undefined, trouble: {name: string, detail?: string, passes: boolean}}>}
+   */
   async #fetch(request) {
     let response, answer;
     try {
       // Any other request gives the same draft however often it is sent.
-      const once = request.action?.do === "branch" ? { "Idempotency-Key": document.querySelector("[name=form_key]").value } : {};
+      /** @type {Record<string, string>} */
+      const once = request.action?.do === "branch" ? { "Idempotency-Key": must(document.querySelector("[name=form_key]")).value } : {};
       response = await fetch(this.options.url, {
         method: "POST",
         // Read each time, since signing in again changes it.

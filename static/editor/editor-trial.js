@@ -1,14 +1,34 @@
 // The trial beside the forms: a record's own grid, whose readings stay in this browser.
-import { stored } from "./editor-draft.js";
-import { element, isNew } from "./editor-forms.js";
+import { byId, element, focusedIn, must } from "./dom.js";
+import { isNew } from "./editor-forms.js";
 import { addRow, cellNamed, cells, enableKeyboard, enablePaste, visit } from "./grid.js";
+import { Store } from "./store.js";
 
-const byId = (id) => document.getElementById(id);
+/**
+ * @typedef {{cells: Record<string, string>, options: Record<string, string>}} Readings
+ *
+ * @typedef {object} Evaluated
+ * @property {string} sheet
+ * @property {string} outcome
+ * @property {string} [certificate]
+ * @property {Record<string, string>} cells
+ * @property {Record<string, string>} results
+ * @property {Record<string, string>} marks
+ * @property {string[]} errors
+ * @property {string[]} hidden
+ * @property {{code: string, label: string}} conclusion
+ *
+ * @typedef {{trial?: Evaluated, waiting?: string, shape?: string, renamed?: Record<string, string>}} Tried What the server says of the trial.
+ */
+
 const side = byId("trial");
 const sheet = byId("sheet");
 const options = [...side.querySelectorAll("[data-option]")];
 
-/** The printed document's own styles, kept apart from the page's. */
+/**
+ * The printed document's own styles, kept apart from the page's.
+ * @param {Ids["certificate"]} holder
+ */
 function paper(holder) {
   const root = holder.attachShadow({ mode: "open" });
   root.append(...holder.dataset.styles.split(" ").map((href) => element("link", "", { rel: "stylesheet", href })));
@@ -16,25 +36,36 @@ function paper(holder) {
 }
 
 export class Trial {
-  #view;
+  #view = "sheet";
+  /** @type {Store<Readings>} */
+  #store;
   #paper = paper(byId("certificate"));
 
-  constructor(key, start, onChange) {
-    Object.assign(this, { key, onChange }, stored(key) ?? start);
+  /**
+   * @param {string} subject
+   * @param {Readings} start
+   * @param {() => void} onChange
+   */
+  constructor(subject, start, onChange) {
+    this.#store = new Store("trial", subject);
+    const readings = this.#store.get() ?? start;
+    this.cells = readings.cells;
+    this.options = readings.options;
+    this.onChange = onChange;
     this.#open("sheet");
     sheet.addEventListener("input", ({ target }) => this.#write([[target, target.value]]));
     enableKeyboard(sheet, () => {});
     enablePaste(sheet, (pasted, left, section) => {
       this.#write(pasted);
       section.querySelector(".overflow")?.remove();
-      const text = byId("editor").dataset.overflow.replace("{count}", left);
+      const text = byId("editor").dataset.overflow.replace("{count}", String(left));
       if (left) section.append(element("p", text, { className: "notice warning overflow", role: "alert" }));
     });
     for (const select of options) select.addEventListener("change", () => this.#choose(select));
     byId("wide").addEventListener("change", onChange);
     byId("clear").addEventListener("click", () => this.load({ cells: {}, options: this.options }));
     side.addEventListener("click", ({ target }) => {
-      if (target.matches("[data-add-row]")) visit(addRow(target.closest("section")));
+      if (target.matches("[data-add-row]")) visit(addRow(must(target.closest("section"))));
       if (!target.dataset.view) return;
       this.#open(target.dataset.view);
       onChange();
@@ -43,11 +74,13 @@ export class Trial {
 
   request() { return { cells: { ...this.cells }, options: this.options, view: this.#view, wide: byId("wide").checked }; }
 
+  /** @param {Readings} readings */
   load({ cells, options }) {
     Object.assign(this, { cells, options });
     this.#changed();
   }
 
+  /** @param {string} view */
   #open(view) {
     this.#view = view;
     for (const button of side.querySelectorAll("[data-view]")) button.ariaPressed = String(button.dataset.view === view);
@@ -55,6 +88,7 @@ export class Trial {
     byId("outcome").hidden = true;
   }
 
+  /** @param {[Box, string][]} pairs */
   #write(pairs) {
     for (const [cell, text] of pairs) {
       if (cell.value !== text) cell.value = text;
@@ -63,6 +97,7 @@ export class Trial {
     this.#changed();
   }
 
+  /** @param {Selectors["[data-option]"]} select */
   #choose({ dataset, value }) {
     this.options = { ...this.options, [dataset.option]: value };
     if (value === dataset.default) delete this.options[dataset.option];
@@ -70,15 +105,16 @@ export class Trial {
   }
 
   #changed() {
-    stored(this.key, { cells: this.cells, options: this.options });
+    this.#store.put({ cells: this.cells, options: this.options });
     this.onChange();
   }
 
+  /** @param {Tried} answer */
   show({ trial, waiting, shape, renamed = {} }) {
     for (const [from, to] of Object.entries(renamed)) {
       this.cells[to] = this.cells[from];
       delete this.cells[from];
-      stored(this.key, { cells: this.cells, options: this.options });
+      this.#store.put({ cells: this.cells, options: this.options });
     }
     for (const select of options) select.value = this.options[select.dataset.option] ?? select.dataset.default;
     Object.assign(byId("waiting"), { textContent: waiting ?? "", hidden: !waiting });
@@ -92,16 +128,18 @@ export class Trial {
     if (trial.certificate) this.#print(trial.certificate);
   }
 
+  /** @param {string} html */
   #draw(html) {
-    const { name, selectionStart, selectionEnd } = sheet.contains(document.activeElement) ? document.activeElement : {};
+    const { name, selectionStart, selectionEnd } = focusedIn(sheet);
     sheet.innerHTML = html;
     const cell = name && cellNamed(name, "");
     if (!cell) return;
     cell.value = this.cells[name] ?? cell.value;
     cell.focus();
-    cell.setSelectionRange?.(selectionStart, selectionEnd);
+    cell.setSelectionRange?.(selectionStart ?? null, selectionEnd ?? null);
   }
 
+  /** @param {Evaluated} trial */
   #fill(trial) {
     for (const [path, text] of Object.entries(trial.cells)) if (text) cellNamed(path, "");
     for (const cell of cells(sheet)) {
@@ -117,6 +155,7 @@ export class Trial {
     for (const part of sheet.querySelectorAll("[data-key]")) part.hidden = trial.hidden.includes(part.dataset.key);
   }
 
+  /** @param {string} html */
   #print(html) {
     const wasBlank = !this.#paper.firstChild;
     this.#paper.innerHTML = html;

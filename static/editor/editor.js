@@ -1,52 +1,67 @@
 // The editor's page: sends what is typed, and shows what the server answers. It computes no result.
+import { byId, element, must } from "./dom.js";
 import { enableCompletion } from "./editor-formulas.js";
-import { Draft, stored } from "./editor-draft.js";
+import { Draft } from "./editor-draft.js";
 import * as forms from "./editor-forms.js";
 import { Trial } from "./editor-trial.js";
+import { Store } from "./store.js";
 
-const byId = (id) => document.getElementById(id);
+/** @import { Action, Answer, Undo } from "./editor-draft.js" */
+
 const page = byId("editor");
+/** @type {Answer & {tab: string}} */
 const first = JSON.parse(byId("state").textContent);
 let completions = first.completions;
 let example = 0;
 // What can be put back, the latest last. It is this tab's own, and outlasts a reload.
 const UNDOS = 30;
-const undoKey = `${page.dataset.store}|undo`;
-let undos = stored(undoKey, undefined, "sessionStorage") ?? [];
+/** @type {Store<Undo[]>} */
+const undoStore = new Store("undo", page.dataset.store);
+let undos = undoStore.get() ?? [];
 
-const trial = new Trial(`${page.dataset.store}|trial`, first.start, () => draft.refresh());
+/** @type {Trial} */
+const trial = new Trial(page.dataset.store, first.start, () => draft.refresh());
 const draft = new Draft({ ...page.dataset, state: first, trial: () => ({ ...trial.request(), example }), onAnswer: show, onStatus: showStatus });
 
+/**
+ * @param {string} name
+ * @param {string} [detail]
+ */
 function showStatus(name, detail) {
   const status = byId("saving");
   status.dataset.state = name;
-  status.textContent = detail ?? status.dataset[name];
+  status.textContent = detail ?? status.dataset[name] ?? "";
   byId("sign-in-again").hidden = name !== "expired";
 }
 
+/** @param {Undo[]} offered */
 function offerUndo(offered) {
   undos = offered.slice(-UNDOS);
-  stored(undoKey, undos, "sessionStorage");
+  undoStore.put(undos);
   const button = byId("undo");
   button.hidden = !undos.length;
-  if (undos.length) button.textContent = button.dataset.words.replace("{what}", () => undos.at(-1).label);
+  if (undos.length) button.textContent = button.dataset.words.replace("{what}", () => must(undos.at(-1)).label);
 }
 
+/** @param {Answer} answer */
 function show(answer) {
   completions = answer.completions;
   if (answer.forms) byId("definition").inert = false;
   forms.show(answer, draft.edits);
   trial.show(answer);
-  if (answer.title) document.querySelector("h1").textContent = answer.title;
+  if (answer.title) must(document.querySelector("h1")).textContent = answer.title;
   if (answer.news) Object.assign(byId("news"), { textContent: answer.news, hidden: false });
   byId("conflict").hidden = !answer.conflict;
   if (!answer.conflict) return;
   byId("use-mine").hidden = answer.conflict.closed;
-  byId("conflict").querySelector("p").textContent = answer.conflict.question;
-  byId("conflict").querySelector("ul").replaceChildren(...answer.conflict.differences.map((text) => forms.element("li", text)));
+  must(byId("conflict").querySelector("p")).textContent = answer.conflict.question;
+  must(byId("conflict").querySelector("ul")).replaceChildren(...answer.conflict.differences.map((text) => element("li", text)));
 }
 
-/** Paths shift when entries move, so nothing can be typed until the forms are drawn again. */
+/**
+ * Paths shift when entries move, so nothing can be typed until the forms are drawn again.
+ * @param {Action} action
+ */
 async function act(action) {
   byId("definition").inert = true;
   const answer = await draft.act(action);
@@ -73,11 +88,11 @@ byId("keep").addEventListener("submit", (event) => {
   act({ do: "keep", at: "examples", text: byId("source").value });
 });
 byId("as-pdf").addEventListener("submit", ({ target }) => {
-  target.elements.request.value = JSON.stringify(draft.request());
+  must(target.querySelector("[name=request]")).value = JSON.stringify(draft.request());
 });
 byId("undo").addEventListener("click", async ({ detail }) => {
   if (detail > 1 || byId("definition").inert) return;
-  const answer = await act({ do: "undo", text: undos.at(-1).text });
+  const answer = await act({ do: "undo", text: must(undos.at(-1)).text });
   if (answer || byId("saving").dataset.state === "refused") offerUndo(undos.slice(0, -1));
 });
 byId("use-mine").addEventListener("click", () => draft.overwrite());

@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import subprocess
 from contextlib import contextmanager
 from pathlib import Path
@@ -26,7 +27,9 @@ CODES = [procedure.code for procedure in procedures()]
 def shared(relative):
     """Other people's data and the standards' texts, which are not part of the project."""
     if not (SHARED / relative).exists():
-        pytest.skip(f"../shared/{relative} is absent")
+        # A skip in CI would pass for a check that was never made.
+        stop = pytest.fail if os.environ.get("CI", "").lower() in ("true", "1") else pytest.skip
+        stop(f"../shared/{relative} is absent")
     return SHARED / relative
 
 

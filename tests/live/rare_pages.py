@@ -32,7 +32,7 @@ from tests.support import PASSWORD
 LEDGER = "名称,地址\n示例新客户有限公司,示例路 9 号\n,没有名称\n"
 
 
-def fail_a_check(people):
+def _fail_a_check(people):
     plan = Plan.objects.get(standard="check_standard")
     weight = Reference.objects.get(kind="check_standard")
     setup = {"unit": "g", "measured_item": weight.name, "assigned": "100.00000", "criterion": plan.criterion}
@@ -73,7 +73,7 @@ def prepare(receiver):
         subject="示例邮件",
         body="示例正文",
     )
-    failure, guarded = fail_a_check(people), _add_a_guarded_person(admin)
+    failure, guarded = _fail_a_check(people), _add_a_guarded_person(admin)
     webhooks.add(admin, {"url": receiver})
     certificate = Certificate.objects.earliest("pk")
     reasons = [{"code": "units", "zh": "示例原因。", "en": "An example of a reason."}]

@@ -102,7 +102,7 @@ def test_another_sources_doubt_passes_to_amendments_until_one_answers_it(lab, mo
     first = lab.issued()
     raised = [doubts.Doubt(first.session_id, "complaint:1", Text("投诉", "A complaint"), "/")]
     monkeypatch.setattr(
-        doubts, "_sources", [lambda among: raised if among.filter(pk=first.session_id) else []]
+        doubts, "sources", [lambda among: raised if among.filter(pk=first.session_id) else []]
     )
     second = approve(lab.manager, checked_amendment(lab, first), None)
     assert questioned(staff=True) == {"in_doubt": [second.session_id], "decided_against": []}

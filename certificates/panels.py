@@ -37,8 +37,8 @@ def answer_fields(session: Session) -> Panel:
     return Panel("certificates/answer_fields.html", {"doubts": to_answer(session)})
 
 
-def amendment_changes(session: Session, standing: EvaluatedRecord) -> Panel:
+def amendment_changes(session: Session, evaluated: EvaluatedRecord) -> Panel:
     """The very list that the amended document prints, for those who sign it."""
     issued = Certificate.objects.filter(session=session).first()
-    snapshot = issued.snapshot if issued else snapshots.take(session, standing)
+    snapshot = issued.snapshot if issued else snapshots.take(session, evaluated)
     return Panel("certificates/amendment_changes.html", {"changes": snapshot["amendment"]["changes"]})

@@ -67,7 +67,7 @@ def upward(values: Sequence[float]) -> Axis:
 
 
 def frame(x: Axis, y: Axis, **more: Any) -> dict[str, Any]:
-    """The context of core/chart.html."""
+    """The context of screen_and_print/charts/chart.html."""
     return {
         "x": x,
         "y": y,

@@ -90,4 +90,4 @@ def validation_report() -> dict[str, Any]:
 
 def validation_pdf(report: dict[str, Any]) -> bytes:
     with refusing_failures():
-        return write_pdf(print_html("operations/validation_print.html", {"report": report}))
+        return write_pdf(print_html("operations/print/validation.html", {"report": report}))

@@ -9,6 +9,7 @@ from typing import Any
 from standards.errors import InvalidInput
 from standards.evaluation.customer_limits import options_for_procedure
 from standards.evaluation.engine import assess
+from standards.evaluation.engine_json import EvaluationJson
 from standards.evaluation.flaws import FLAWS
 from standards.evaluation.procedure import Example, Procedure
 from standards.sheets.cells import flatten
@@ -33,7 +34,7 @@ class ExampleRun:
     origin: str
     comparisons: list[Comparison]
     # What its readings gave, or else what they raised.
-    evaluation: Mapping[str, Any] | None = None
+    evaluation: EvaluationJson | None = None
     error: Exception | None = None
 
     @property
@@ -81,7 +82,7 @@ def run_one(procedure: Procedure, example: Example) -> ExampleRun:
 
 
 def _compare(
-    expected: Mapping[str, Any], obtained: Mapping[str, Any], spellings: Mapping[str, str]
+    expected: Mapping[str, Any], obtained: EvaluationJson, spellings: Mapping[str, str]
 ) -> Iterator[Comparison]:
     if "conclusion" in expected:
         yield Comparison("conclusion", str(expected["conclusion"]), obtained["conclusion"])
@@ -95,7 +96,7 @@ def _compare(
         yield Comparison(item, wanted, wanted if item in values and spellings.get(item) == wanted else found)
 
 
-def expectation(evaluation: Mapping[str, Any]) -> dict[str, Any]:
+def expectation(evaluation: EvaluationJson) -> dict[str, Any]:
     """An evaluation as a worked example's `expect`."""
     return {
         "conclusion": evaluation["conclusion"],

@@ -64,7 +64,7 @@ def record_context(session: Session, standing: EvaluatedRecord) -> dict[str, Any
     )
     return {
         "session": session,
-        "standing": standing,
+        "evaluated": standing,
         "parts": Layout(record, standing.evaluation, blank=False).parts,
         "parts_before": as_found,
         "graphs": [

@@ -49,30 +49,30 @@ def _open(
     actor: User, standard: str, details: Mapping[str, Any], guided: bool, like: Session | None
 ) -> Session:
     version = version_for_new_work(standard)
-    draft, written = (
+    draft, contents = (
         Session(standard=standard, procedure_version=version, owner=actor, guided=guided),
         RecordContents(),
     )
     values, notes = _split_notes(details)
     audit.save(actor, draft, _checked(actor, draft, values, like))
     if like is not None:
-        written.write(actor, draft, _set_up_of(draft.procedure, like), Reading.Source.COPIED)
-    written.write(actor, draft, notes, Reading.Source.TYPED)
-    readings.settle(actor, draft, written)
+        contents.write(actor, draft, _set_up_of(draft.procedure, like), Reading.Source.COPIED)
+    contents.write(actor, draft, notes, Reading.Source.TYPED)
+    readings.settle(actor, draft, contents)
     return draft
 
 
 def _set_up_of(procedure: Procedure, earlier: Session) -> dict[str, str]:
     """What a person chose last time. Usual values and the references' values are derived afresh."""
-    written = RecordContents.of(earlier)
+    contents = RecordContents.of(earlier)
     from_references = {fill.path for need in procedure.needs for fill in need.fills}
     return {
         path: text
-        for path, text in written.cells().items()
+        for path, text in contents.cells().items()
         if (place := procedure.sheet.locate(path))
         and place.field.setup
         and path not in from_references
-        and written.sources[path] != Reading.Source.USUAL
+        and contents.sources[path] != Reading.Source.USUAL
     }
 
 
@@ -103,13 +103,13 @@ def change_details(
 ) -> Session:
     draft = readings.open_draft(actor, session, seen)
     values, notes = _split_notes(details)
-    before, written = draft.tracked_state(), RecordContents.of(draft)
+    before, contents = draft.tracked_state(), RecordContents.of(draft)
     audit.save(actor, draft, _checked(actor, draft, values), reason=reason)
     changed = audit.differences(before, draft.tracked_state())
     if draft.needs_reasons and any(name != "external_id" for name in changed):
         require_reason(reason)
-    readings.write(actor, draft, written, notes, Reading.Source.TYPED, reason)
-    readings.settle(actor, draft, written, reason)
+    readings.write(actor, draft, contents, notes, Reading.Source.TYPED, reason)
+    readings.settle(actor, draft, contents, reason)
     sharing.pass_on(actor, draft, {}, reason, changed)
     return draft
 

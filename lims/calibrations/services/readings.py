@@ -92,32 +92,32 @@ def save_cells(
     Even with no edit, what was filled in from a reference follows that reference.
     """
     draft = open_draft(actor, session, None)
-    written = RecordContents.of(draft)
+    contents = RecordContents.of(draft)
     texts, conflicts, rejected = {}, {}, {}
     for edit in edits:
-        stored = written.texts.get(edit.path, "")
+        stored = contents.texts.get(edit.path, "")
         try:
             text = text_to_store(draft, edit)
         except BadValue as problem:
             rejected[edit.path] = say(problem.message)
             continue
-        if stored in (edit.seen, text) or written.sources.get(edit.path) == Source.USUAL:
+        if stored in (edit.seen, text) or contents.sources.get(edit.path) == Source.USUAL:
             texts[edit.path] = text
         else:
             conflicts[edit.path] = last_writer(draft, edit.path)
-    texts = {path: text for path, text in texts.items() if text != written.texts.get(path, "")}
-    typed = write(actor, draft, written, texts, Source.TYPED, reason)
-    if not typed and not _follow_references(actor, draft, written):
-        return SavedReadings(draft, EvaluatedRecord.computed(draft, written), conflicts, rejected)
-    standing = settle(actor, draft, written, reason)
+    texts = {path: text for path, text in texts.items() if text != contents.texts.get(path, "")}
+    typed = write(actor, draft, contents, texts, Source.TYPED, reason)
+    if not typed and not _follow_references(actor, draft, contents):
+        return SavedReadings(draft, EvaluatedRecord.computed(draft, contents), conflicts, rejected)
+    evaluated = settle(actor, draft, contents, reason)
     if sharing.pass_on(actor, draft, texts, reason):
-        standing = EvaluatedRecord.computed(draft)
-    return SavedReadings(draft, standing, conflicts, rejected)
+        evaluated = EvaluatedRecord.computed(draft)
+    return SavedReadings(draft, evaluated, conflicts, rejected)
 
 
-def _follow_references(actor: User, draft: Session, written: RecordContents) -> bool:
-    outdated = outdated_values(draft, written, references_and_options(draft)[0])
-    return written.write(actor, draft, outdated, Source.USUAL, _("The reference's value has changed."))
+def _follow_references(actor: User, draft: Session, contents: RecordContents) -> bool:
+    outdated = outdated_values(draft, contents, references_and_options(draft)[0])
+    return contents.write(actor, draft, outdated, Source.USUAL, _("The reference's value has changed."))
 
 
 def text_to_store(draft: Session, edit: Edit) -> str:
@@ -172,11 +172,11 @@ def import_sheet(
 
 def _require_nothing_cleared(draft: Session, cells: Cells, phase: str) -> None:
     """A blank or older sheet would wipe out a day's work. Values that the software filled in are no loss."""
-    written = RecordContents.of(draft)
+    contents = RecordContents.of(draft)
     lost = [
         path
-        for path in written.cells(phase)
-        if path not in cells and written.sources[phase + path] != Source.USUAL
+        for path in contents.cells(phase)
+        if path not in cells and contents.sources[phase + path] != Source.USUAL
     ]
     if lost:
         message = _(
@@ -207,14 +207,14 @@ def _replace(actor: User, draft: Session, cells: Cells, source: str, reason: str
         raise OutOfOrder(_("This record has no adjustment, so it has no readings as found."))
     if errors := assess(draft.procedure, cells).errors:
         raise InvalidInput(errors)
-    written = RecordContents.of(draft)
-    differing = differing_texts(draft.procedure.sheet, written.cells(phase), cells)
+    contents = RecordContents.of(draft)
+    differing = differing_texts(draft.procedure.sheet, contents.cells(phase), cells)
     texts = sharing.sparing_the_run(draft, {phase + path: text for path, text in differing.items()})
-    changed = write(actor, draft, written, texts, source, reason)
+    changed = write(actor, draft, contents, texts, source, reason)
     if draft.guided and not phase:
         audit.save(actor, draft, {"guided": False})
     if changed:
-        settle(actor, draft, written)
+        settle(actor, draft, contents)
         sharing.pass_on(actor, draft, texts, reason)
     return draft
 
@@ -247,8 +247,8 @@ def record_adjustment(actor: User, session: Session, seen: str | None, descripti
     if draft.procedure.subject is not Subject.INSTRUMENT or draft.adjustment:
         raise OutOfOrder(_("An adjustment is recorded once, and only for a customer's instrument."))
     audit.save(actor, draft, {"adjustment": require_reason(description)})
-    written, sheet = RecordContents.of(draft), draft.procedure.sheet
-    found = written.cells()
+    contents, sheet = RecordContents.of(draft), draft.procedure.sheet
+    found = contents.cells()
     from_references = {fill.path for need in draft.procedure.needs for fill in need.fills}
     # Check points stay, though a file or a person wrote them.
     record = Record(sheet, found)
@@ -257,13 +257,13 @@ def record_adjustment(actor: User, session: Session, seen: str | None, descripti
     measured = [
         path
         for path in found
-        if written.sources[path] != Source.USUAL
+        if contents.sources[path] != Source.USUAL
         and path not in from_references
         and not (path in planned and record.values.get(path) == usual.get(path))
         and (place := sheet.locate(path))
         and not place.field.setup
     ]
     moved = {BEFORE + path: text for path, text in found.items()} | dict.fromkeys(measured, "")
-    written.write(actor, draft, moved, Source.ADJUSTED, description)
-    settle(actor, draft, written, description if draft.needs_reasons else "")
+    contents.write(actor, draft, moved, Source.ADJUSTED, description)
+    settle(actor, draft, contents, description if draft.needs_reasons else "")
     return draft

@@ -54,8 +54,8 @@ def join(actor: User, sessions: Iterable[Session]) -> Run:
     """
     with writing():
         run, joining, cells = _begin(actor, list(sessions))
-        for draft, written in joining.items():
-            _enrol(actor, run, draft, written, cells)
+        for draft, contents in joining.items():
+            _enrol(actor, run, draft, contents, cells)
         sharing.share(actor, run, cells, "")
         return run
 
@@ -91,13 +91,13 @@ def _begin(actor: User, given: list[Session]) -> tuple[Run, dict[Session, Record
 
 
 def _enrol(
-    actor: User, run: Run, draft: Session, written: RecordContents, cells: Mapping[str, str]
+    actor: User, run: Run, draft: Session, contents: RecordContents, cells: Mapping[str, str]
 ) -> Membership:
     membership = audit.save(actor, Membership(run=run, session=draft), action="run_joined")
     # Last time's set-up gives way to the usual one, unless all had the same.
-    carried = sharing.shared_among(draft, _cells_from(written, Source.COPIED))
-    written.write(actor, draft, dict.fromkeys(carried.keys() - cells.keys(), ""), Source.USUAL)
-    readings.settle(actor, draft, written)
+    carried = sharing.shared_among(draft, _cells_from(contents, Source.COPIED))
+    contents.write(actor, draft, dict.fromkeys(carried.keys() - cells.keys(), ""), Source.USUAL)
+    readings.settle(actor, draft, contents)
     return membership
 
 
@@ -127,17 +127,17 @@ def _require_joinable(joining: Sequence[Session], count: int) -> None:
             raise _refuse("too_late", message % {"record": draft})
 
 
-def _cells_from(written: RecordContents, *sources: str) -> dict[str, str]:
-    return {path: text for path, text in written.cells().items() if written.sources[path] in sources}
+def _cells_from(contents: RecordContents, *sources: str) -> dict[str, str]:
+    return {path: text for path, text in contents.cells().items() if contents.sources[path] in sources}
 
 
-def _entered(written: RecordContents) -> dict[str, str]:
-    return _cells_from(written, Source.TYPED, Source.IMPORTED, Source.SHARED)
+def _entered(contents: RecordContents) -> dict[str, str]:
+    return _cells_from(contents, Source.TYPED, Source.IMPORTED, Source.SHARED)
 
 
 def _lead(joining: Mapping[Session, RecordContents]) -> Session:
     """The draft whose day, place and references become the run's."""
-    begun = [draft for draft, written in joining.items() if _entered(written)]
+    begun = [draft for draft, contents in joining.items() if _entered(contents)]
     for name in SHARED_DETAILS:
         _require_agreement(
             getattr(Run, name).field.verbose_name, {draft: runs.detail_text(draft, name) for draft in begun}
@@ -147,8 +147,8 @@ def _lead(joining: Mapping[Session, RecordContents]) -> Session:
 
 def _agreed_cells(joining: Mapping[Session, RecordContents]) -> dict[str, str]:
     entered: dict[str, dict[Session, str]] = defaultdict(dict)
-    for draft, written in joining.items():
-        for path, text in sharing.shared_among(draft, _entered(written)).items():
+    for draft, contents in joining.items():
+        for path, text in sharing.shared_among(draft, _entered(contents)).items():
             entered[path][draft] = text
     first = next(iter(joining))
     for path, texts in entered.items():
@@ -156,7 +156,7 @@ def _agreed_cells(joining: Mapping[Session, RecordContents]) -> dict[str, str]:
     carried = {
         path: text
         for path, text in sharing.shared_among(first, _cells_from(joining[first], Source.COPIED)).items()
-        if all(written.texts.get(path) == text for written in joining.values())
+        if all(contents.texts.get(path) == text for contents in joining.values())
     }
     return carried | {path: next(iter(texts.values())) for path, texts in entered.items()}
 

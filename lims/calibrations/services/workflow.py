@@ -41,20 +41,20 @@ def submit(
     }
     if any(getattr(draft, name) != entry for name, entry in rightful.items()):  # sold or merged meanwhile
         audit.save(actor, draft, rightful)
-    standing = EvaluatedRecord.computed(draft)
-    guard_submission(draft, standing)
-    traceability = {"references": standing.references, "checks": standing.checks}
+    evaluated = EvaluatedRecord.computed(draft)
+    guard_submission(draft, evaluated)
+    traceability = {"references": evaluated.references, "checks": evaluated.checks}
     _move(
         actor,
         draft,
         State.SUBMITTED,
-        standing.stored | {"traceability": traceability, "submissions": draft.submissions + 1},
+        evaluated.stored | {"traceability": traceability, "submissions": draft.submissions + 1},
     )
     return _sign(
         actor,
         draft,
         require_authorisation(actor, draft.standard, Duty.PERFORM, draft.day_of_work),
-        standing.written,
+        evaluated.written,
     )
 
 
@@ -172,13 +172,13 @@ def guard_grounds(session: Session, signed: EvaluatedRecord) -> None:
         )
 
 
-def _grounds(standing: EvaluatedRecord) -> list[Any]:
-    evaluation = standing.evaluation
+def _grounds(evaluated: EvaluatedRecord) -> list[Any]:
+    evaluation = evaluated.evaluation
     return [
         evaluation["version"],
         evaluation["results"],
-        set(standing.deviations),
-        [item["certificate"] for item in standing.references],
+        set(evaluated.deviations),
+        [item["certificate"] for item in evaluated.references],
     ]
 
 
@@ -258,7 +258,7 @@ def _move(
     return session
 
 
-def _sign(actor: User, session: Session, authorisation: Authorisation, written: RecordContents) -> Session:
+def _sign(actor: User, session: Session, authorisation: Authorisation, contents: RecordContents) -> Session:
     proof = require_proof(actor)
     audit.save(
         actor,
@@ -270,7 +270,7 @@ def _sign(actor: User, session: Session, authorisation: Authorisation, written: 
             name=actor.full_name,
             title=actor.title,
             authorisation=authorisation,
-            digest=content_digest(session, written),
+            digest=content_digest(session, contents),
             means=proof.means,
             token=proof.token,
             token_name=proof.token.name if proof.token else "",

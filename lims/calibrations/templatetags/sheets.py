@@ -122,7 +122,7 @@ def box(context: template.Context, cell: Cell, column: Any = None) -> SafeString
     )
 
 
-@register.inclusion_tag("calibrations/charts/graph.html", takes_context=True)
+@register.inclusion_tag("screen_and_print/charts/graph.html", takes_context=True)
 def graph(context: template.Context, block: Graph | GraphJson) -> dict[str, Any]:
     data = graph_json(block) if isinstance(block, Graph) else block
     points = [(float(x), float(y)) for x, y in data["points"]]

@@ -173,7 +173,7 @@ def _row(actor: User, step: Step, session: Session) -> dict[str, Any]:
         "session": session,
         "version": tag(session),
         "run": membership and membership.run,
-        "standing": evaluated,
+        "evaluated": evaluated,
         "results": summary_figures(session, evaluated),
         "gap": approval_gap(actor, session),
         "corrections": sum(item.real for item in all_corrections(session)),

@@ -38,7 +38,7 @@ def _frame(series: Series, x: charts.Axis, values: Sequence[Fraction], **more: A
     return charts.frame(x, y, series=series, title=series.label, y_label=series.unit, **more)
 
 
-@register.inclusion_tag("checks/control_chart.html", takes_context=True)
+@register.inclusion_tag("screen_and_print/charts/control_chart.html", takes_context=True)
 def control_chart(context: template.Context, series: Series) -> dict[str, Any]:
     """The checks stand at equal distances, since the rules count points and not days."""
     points, values, limits = series.points[-_DRAWN:], series.values[-_DRAWN:], series.limits
@@ -76,7 +76,7 @@ def control_chart(context: template.Context, series: Series) -> dict[str, Any]:
     }
 
 
-@register.inclusion_tag("checks/drift_chart.html", takes_context=True)
+@register.inclusion_tag("screen_and_print/charts/drift_chart.html", takes_context=True)
 def drift_chart(context: template.Context, series: Series) -> dict[str, Any]:
     """Each certificate's value with its U, and the least-squares line."""
     points, line = series.points, series.drift

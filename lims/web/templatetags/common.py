@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 from django import template
+from django.urls import reverse
 from django.utils import formats, timezone
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
@@ -83,6 +84,14 @@ def reading(context: template.Context, value: object, kind: str) -> SafeString:
     return (
         typesetting.number(value) if kind == "number" and context.get("bilingual") else words(context, value)
     )
+
+
+@register.simple_tag(takes_context=True)
+def link(context: template.Context, route: str, pk: int, text: str) -> SafeString:
+    """A link on a page, and only its words on a document."""
+    if context.get("bilingual"):
+        return typeset(text)
+    return format_html('<a href="{}">{}</a>', reverse(route, args=[pk]), text)
 
 
 @register.filter

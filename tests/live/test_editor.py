@@ -233,7 +233,7 @@ def test_a_colleague_who_only_tries_readings_gets_the_new_limit(demo, visitor, r
     saved(rule)
     type_from(colleague, "points.0.nominal", "100", "100.2")
     expect(cell(colleague, "sections.0.formulas.1.limit")).to_have_value("0.1")
-    expect(result(colleague, "points.0.error")).to_have_text("0.20")
+    expect(result(colleague, "points.0.error")).to_have_text("0.20 ▲")
     expect(colleague.locator("#conflict")).to_be_hidden()
 
 

@@ -59,6 +59,11 @@ def _takes_from(record: Session, checks: list[Session]) -> bool:
     )
 
 
+def _begun_before(failed: int | OuterRef) -> Q:
+    """A good check that is written up after a failure lifts no doubt. That takes a manager's decision."""
+    return Q(pk__lt=failed) | Q(amends__lt=failed)
+
+
 @dataclass(frozen=True)
 class DaysInDoubt:
     """The days on which a reference may have been wrong, both ends included."""
@@ -74,7 +79,8 @@ class DaysInDoubt:
         day, first = failed.performed_on, failed.original.pk
         good = approved_checks(reference, failed.standard).filter(conclusion=Conclusion.PASS)
         before = Q(performed_on__lt=day) | Q(performed_on=day, pk__lt=first)
-        last, following = good.filter(before).first(), good.exclude(before).last()
+        last = good.filter(before, _begun_before(failed.pk)).first()
+        following = good.exclude(before).last()
         certificate = reference.certificate_on(day)
         since = last.performed_on if last else certificate.valid_from if certificate else None
         ends = [end for end in (approved_on, following and following.performed_on) if end]
@@ -97,6 +103,7 @@ def standing_failures() -> QuerySet[Failure]:
 def failures_near(among: QuerySet[Session]) -> QuerySet[Failure]:
     """In one query, the standing failures that may touch these records, so that all others cost nothing."""
     good = records().filter(
+        _begun_before(OuterRef("session")),
         equipment=OuterRef("reference"),
         standard=OuterRef("session__standard"),
         in_force=True,

@@ -5,6 +5,7 @@ import json
 import pytest
 
 from certificates.services import amend, approve
+from certificates.standing import standing_of
 from lims.audit.services import current
 from lims.audit.verification import row_damage
 from lims.calibrations.models.contents import RecordContents
@@ -33,6 +34,13 @@ def test_a_decision_holds_for_work_on_the_day_of_the_failure(lab, checking):
         lab.manager, workflow.check(lab.checker, amendment, None), None, [Failure.objects.get().key]
     )
     assert findings(other)["reference_out_of_service"] == "blocking"
+
+
+def test_a_good_check_that_is_written_up_after_the_failure_lifts_no_doubt(lab, checking):
+    issued = lab.issued(performed_on=days_ago(5))
+    checking.done(1006, ago=1)
+    checking.done(1000, ago=3)
+    assert standing_of(current(issued), staff=True).state == "in_doubt"
 
 
 def test_a_decision_does_not_excuse_another_time_out_of_service(lab, checking):

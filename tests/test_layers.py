@@ -22,6 +22,7 @@ OWNERS = {package.removeprefix("lims."): package for package in DEPTH} | {
     "editor": "lims.procedures",
     "first_day": "operations",
     "upgrade": "operations",
+    "screen_and_print": "lims.calibrations",
 }
 TEMPLATES = {
     path.relative_to(ROOT / "templates").as_posix(): path.read_text(encoding="utf-8")

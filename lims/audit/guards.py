@@ -85,5 +85,15 @@ def install() -> None:
             cursor.execute(f"CREATE TRIGGER {name} {body}")
 
 
+def remove() -> None:
+    """Before a migration is undone: SQLite drops no column that a trigger names."""
+    tables = set(connection.introspection.table_names())
+    with connection.cursor() as cursor:
+        for table, triggers in _wanted().items():
+            for name in triggers if table in tables else ():
+                on = f" ON {table}" if connection.vendor == "postgresql" else ""
+                cursor.execute(f"DROP TRIGGER IF EXISTS {name}{on}")
+
+
 def after_migrate(**kwargs: Any) -> None:
     install()

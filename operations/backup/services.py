@@ -17,6 +17,7 @@ from django.utils import timezone
 from certificates import keys
 from lims import __version__
 from lims.accounts import second_factor
+from lims.audit import guards
 from lims.core.locking import one_moment
 from lims.lab.models import Laboratory
 from lims.mail import services as mail
@@ -155,5 +156,6 @@ def _migrate_to(migrations: Migrations) -> None:
     """Also undoes what came later in a database that is migrated but empty, so that it runs on the rows."""
     last = dict(migrations)
     if later := {app for app, name in _applied() if (app, name) not in migrations}:
+        guards.remove()
         MigrationExecutor(connection).migrate([(app, last.get(app)) for app in sorted(later)])
     MigrationExecutor(connection).migrate(list(last.items()))

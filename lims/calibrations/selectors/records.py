@@ -65,6 +65,7 @@ def record_context(session: Session, standing: EvaluatedRecord) -> dict[str, Any
     return {
         "session": session,
         "evaluated": standing,
+        "standing": standing,  # its released key
         "parts": Layout(record, standing.evaluation, blank=False).parts,
         "parts_before": as_found,
         "graphs": [

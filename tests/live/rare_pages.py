@@ -12,6 +12,10 @@ from lims.accounts import second_factor
 from lims.accounts import services as accounts
 from lims.accounts.models import User
 from lims.audit import services as audit
+from lims.calibrations.models import Run
+from lims.calibrations.selectors.runs import members
+from lims.calibrations.services import runs
+from lims.calibrations.services.readings import Edit
 from lims.checks.models import Failure, Plan
 from lims.core.locking import writing
 from lims.imports import services as imports
@@ -42,6 +46,14 @@ def _fail_a_check(people):
     )
     issue(draft, people["checker"], people["manager"])
     return Failure.objects.get()
+
+
+def _correct_a_run_after_issue(people):
+    run = Run.objects.earliest("pk")
+    certificate = issue(members(run)[0].session, people["checker"], people["manager"])
+    edit = Edit("environment.temperature_c.0", "16.8", "16.9")
+    runs.save_cells(people["technician"], run, [edit], reason="读错")
+    return certificate.session_id
 
 
 def _add_a_guarded_person(admin):
@@ -94,7 +106,7 @@ def prepare(receiver):
             reverse("outage-change", args=[outage.pk]),
             reverse("reference-resume", args=[spare.pk]),
             reverse("reference-opening", args=[spare.pk]),
-            reverse("session-let-stand", args=[certificate.session_id]),
+            reverse("session-let-stand", args=[_correct_a_run_after_issue(people)]),
             f"{reverse('customer-merge', args=[twin.pk])}?into={kept.pk}",
             f"{reverse('search')}?search=示例",
         ],

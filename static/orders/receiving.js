@@ -68,9 +68,9 @@ document.addEventListener("htmx:afterSwap", (event) => {
 });
 
 const kept = store.get();
-if (kept && !boxNamed("row")) {
+// By then a form that outlived its sign-in is back, with its rows.
+addEventListener("load", () => {
+  if (!kept || boxNamed("row")) return;
   const values = { ...kept, restore: "" };
-  addEventListener("load", () =>
-    htmx.ajax("POST", location.pathname, { source: form(), target: form(), select: "#receiving", swap: "outerHTML", values }),
-  );
-}
+  htmx.ajax("POST", location.pathname, { source: form(), target: form(), select: "#receiving", swap: "outerHTML", values });
+});

@@ -75,7 +75,7 @@ API = {
     "tcma": "POST:procedures-list PUT:procedures-detail POST:procedures-import-file POST:procedures-library POST:procedures-copy POST:procedures-restore POST:procedures-discard",
     "cm": "POST:sessions-send-back",
     "tm": "POST:sessions-reassign POST:sessions-cancel",
-    "tma": """POST:orders-list PATCH:orders-detail POST:orders-add-items PATCH:orders-change-item POST:orders-add-photo POST:orders-cancel-item POST:orders-hand-back
+    "tma": """POST:orders-list PATCH:orders-detail POST:orders-add-items PATCH:orders-change-item POST:orders-add-photo POST:orders-remove-photo POST:orders-cancel-item POST:orders-hand-back
         POST:orders-restore-item POST:orders-correct-receipt POST:orders-correct-hand-back
         PATCH:customers-mail POST:customers-list PUT:customers-detail PATCH:customers-detail POST:instruments-list PUT:instruments-detail PATCH:instruments-detail
         POST:samples-list PUT:samples-detail PATCH:samples-detail POST:imports-list GET:imports-detail POST:imports-apply

@@ -33,6 +33,6 @@ def test_so_does_activating_one_whom_an_earlier_version_deactivated(lab):
 def test_a_copy_read_before_a_change_leaves_no_old_options_for_later_saves(lab):
     stale = lab.draft("chloride")
     drafts.change_details(lab.technician, stale, None, {"options": {"decision_rule": "simple"}})
-    assessment._surroundings.cache_clear()  # as in another process
+    assessment._references_and_options.cache_clear()  # as in another process
     assessment.references_and_options(stale)
     assert assessment.references_and_options(current(stale))[1]["decision_rule"] == "simple"

@@ -19,7 +19,9 @@ def facts_of(release):
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 def test_a_releases_backup_restores_whole(release, tmp_path):
     with LiveLab(tmp_path) as lab:
-        assert facts_of(release)["head"] in lab.manage("restore", release / "backup.zip")
+        assert "whole" in lab.manage("restore", release / "backup.zip")
+        # The upgrade may add entries after the backup's last, as it does in freezing receipts.
+        assert "whole" in lab.manage("verify_records", "--check-head", facts_of(release)["head"])
 
 
 @pytest.mark.slow

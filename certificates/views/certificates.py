@@ -19,11 +19,10 @@ from lims.accounts.models import User
 from lims.accounts.services import confirm_password
 from lims.audit.timeline import timeline
 from lims.calibrations.models import State
-from lims.calibrations.views.start import ids_in
 from lims.core.errors import OutOfOrder
 from lims.core.rights import Right, actor_of, requires
 from lims.instruments.models import Reference
-from lims.web.forms import ReasonForm, form_page, sent
+from lims.web.forms import ReasonForm, form_page, ids_in, sent
 from lims.web.listing import Column, field_column, list_page
 
 

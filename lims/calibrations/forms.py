@@ -13,7 +13,7 @@ from lims.instruments.models import Instrument, Reference, Sample
 from lims.instruments.models.procedures import with_history
 from lims.instruments.services import references
 from lims.tables.reading import EXTENSIONS
-from lims.web.forms import DateInput, reason_field, upload_field
+from lims.web.forms import DateInput, ids_in, reason_field, upload_field
 from standards import InvalidInput
 from standards.evaluation.customer_limits import options_for_procedure
 from standards.evaluation.options import RULES
@@ -200,7 +200,7 @@ class DetailsForm(forms.Form):
             need.kind: [other for other in self.procedure.needs if other.kind == need.kind]
             for need in self.procedure.needs
         }
-        keys = [int(pk) for pk in chosen if pk.isdecimal() and len(pk) < 19]
+        keys = ids_in(chosen)
         rows = references().filter(Q(archived=False) | Q(pk__in=keys)).order_by("code")
         any_kind = any(need.any_kind for need in self.procedure.needs)
         offered = list(rows if any_kind else rows.filter(kind__in=[kind.code for kind in kinds]))

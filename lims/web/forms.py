@@ -1,6 +1,6 @@
 """Forms translate; services decide. This is the page between them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -88,6 +88,11 @@ class EditForm(forms.ModelForm):
     @property
     def reason(self) -> str:
         return str(self.cleaned_data.get("reason", ""))
+
+
+def ids_in(values: Iterable[str]) -> list[int]:
+    """Those that can be a row's id. The rest, which no page of ours sends, are passed over."""
+    return [int(value) for value in values if value.isdecimal() and len(value) < 19]
 
 
 def sent(request: HttpRequest) -> tuple[Any, Any]:

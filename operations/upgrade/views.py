@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy
 
 from lims.core.language import say
 from lims.core.rights import Right, actor_of, require, requires
-from lims.web.forms import errors_on, sent
+from lims.web.forms import errors_on, ids_in, sent
 from lims.web.listing import Column, field_column, list_page
 from operations.upgrade import selectors, services
 from operations.upgrade.filters import AffectedFilters
@@ -29,7 +29,7 @@ _COLUMNS = (
 @requires(Right.VIEW)
 def affected(request: HttpRequest) -> HttpResponse:
     actor, form = actor_of(request), DecisionForm(*sent(request))
-    ticked = [int(key) for key in request.POST.getlist("ids") if key.isdecimal() and len(key) < 19]
+    ticked = ids_in(request.POST.getlist("ids"))
     if request.method == "POST":
         require(actor, Right.APPROVE)
     if form.is_valid():

@@ -12,10 +12,10 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django_htmx.http import HttpResponseClientRedirect
 
-from lims.calibrations.views.start import ids_in
 from lims.core.errors import Refusal, as_refusal
 from lims.core.rights import Right, actor_of, requires
 from lims.instruments.models import Customer
+from lims.web.forms import ids_in
 from orders.forms import ItemsForm, NewOrderForm, customer_called, customers_like
 from orders.models import MOST_ITEMS, Order
 from orders.rows import MODELS, procedure_names

@@ -10,12 +10,11 @@ from django.views.decorators.http import require_POST
 
 from lims.accounts.models import User
 from lims.calibrations.models import Session
-from lims.calibrations.views.start import ids_in
 from lims.core.errors import Refusal
 from lims.core.locking import locked
 from lims.core.rights import Right, actor_of, requires
 from lims.core.standing import QUESTIONED, with_standing
-from lims.web.forms import ReasonForm, errors_on, form_page, sent, warned
+from lims.web.forms import ReasonForm, errors_on, form_page, ids_in, sent, warned
 from orders import forms
 from orders.models import DROPPED, UNFINISHED, Item, Order, Stage
 from orders.rows import procedure_names

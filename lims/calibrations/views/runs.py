@@ -21,11 +21,11 @@ from lims.calibrations.services import readings, runs
 from lims.calibrations.views.entry import edits_in
 from lims.calibrations.views.review import with_reason
 from lims.calibrations.views.run_state import columns_of, in_grid, run_state
-from lims.calibrations.views.start import ids_in, warn_unless_authorised
+from lims.calibrations.views.start import warn_unless_authorised
 from lims.core.rights import Right, actor_of, requires
 from lims.instruments.models import Instrument
 from lims.lab.services import cited
-from lims.web.forms import form_page, sent, turned_back, warned
+from lims.web.forms import form_page, ids_in, sent, turned_back, warned
 from standards.evaluation.procedure import Procedure, Subject
 
 

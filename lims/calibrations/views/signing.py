@@ -25,11 +25,10 @@ from lims.calibrations.selectors.runs import membership_of
 from lims.calibrations.selectors.signature_marks import marked_signatures
 from lims.calibrations.services import workflow
 from lims.calibrations.services.signing import hindrances, sign_each
-from lims.calibrations.views.start import ids_in
 from lims.core import limits
 from lims.core.errors import Invalid, Refusal
 from lims.core.rights import Right, actor_of, requires
-from lims.web.forms import errors_on, sent
+from lims.web.forms import errors_on, ids_in, sent
 from standards.evaluation.findings import Conclusion
 
 # How many records a page lists, and how many are looked at to find the next one.

@@ -29,7 +29,7 @@ from lims.instruments.models import Instrument, Reference, Sample
 from lims.instruments.models.procedures import with_history
 from lims.lab.services import cited
 from lims.procedures.selectors import version_for_new_work
-from lims.web.forms import errors_on, sent, warned
+from lims.web.forms import errors_on, ids_in, sent, warned
 from standards.evaluation.procedure import Procedure, Subject
 from standards.evaluation.registry import outlines
 
@@ -53,10 +53,6 @@ _MODELS: dict[Subject, Any] = {
     Subject.EQUIPMENT: Reference,
 }
 _CARDS, _SHOWN, _LOOKED_AT = 15, 20, 200
-
-
-def ids_in(values: list[str]) -> list[int]:
-    return [int(value) for value in values if value.isdecimal() and len(value) < 19]
 
 
 def warn_unless_authorised(request: HttpRequest, standard: str) -> None:

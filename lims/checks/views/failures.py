@@ -13,14 +13,14 @@ from lims.core.rights import Right, actor_of, require, requires
 from lims.core.standing import with_standing
 from lims.tables import writing
 from lims.web import downloads
-from lims.web.forms import errors_on, sent
+from lims.web.forms import errors_on, ids_in, sent
 
 
 @requires(Right.VIEW)
 def failure(request: HttpRequest, pk: int) -> HttpResponse:
     found, actor = get_object_or_404(Failure, pk=pk), actor_of(request)
     form = DecisionForm(*sent(request))
-    ticked = [int(key) for key in request.POST.getlist("sessions") if key.isdecimal() and len(key) < 19]
+    ticked = ids_in(request.POST.getlist("sessions"))
     if request.method == "POST":
         require(actor, Right.APPROVE)
     if form.is_valid():

@@ -22,6 +22,7 @@ from lims.procedures import catalogue, definition_cache, history, selectors
 from lims.procedures.models import EarlierState, ExampleResults, ProcedureVersion, State
 from standards.evaluation.outline import Outline
 from standards.formulas import limits, read_toml, starting_points, write_toml
+from standards.formulas.definition import FORMAT
 from standards.formulas.files import text_of
 from standards.sheets.values import fold, storable
 
@@ -83,7 +84,7 @@ def start_from_library(actor: User, name: str) -> ProcedureVersion:
 
 def start_empty(actor: User) -> ProcedureVersion:
     return _begin(
-        actor, {"format": 1, "code": selectors.free_code("procedure"), "activity": "calibration"}, []
+        actor, {"format": FORMAT, "code": selectors.free_code("procedure"), "activity": "calibration"}, []
     )
 
 

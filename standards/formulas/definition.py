@@ -18,7 +18,8 @@ from standards.metrology.rounding import brief
 from standards.sheets.declaration import Count, Kind, Needed, Range
 from standards.text import Text
 
-FORMAT = 1
+# Of new drafts. A file of an earlier format keeps its own rules, and so its digits.
+FORMAT = 2
 NO_TEXT = Text("", "")
 _ROLES = one_of(("reference", "measured", "error"))
 
@@ -250,7 +251,7 @@ class ExampleDefinition(Part):
 
 @dataclass(frozen=True, eq=False)
 class Definition(Part):
-    format: int = entry(one_of([FORMAT]), "格式", "format", FORMAT, required=True)
+    format: int = entry(one_of(range(1, FORMAT + 1)), "格式", "format", FORMAT, required=True)
     code: str = entry(read.code, "代码", "code", "", required=True)
     title: Text = entry(read.text, "标题", "title", NO_TEXT, required=True)
     source: SourceDefinition | None = entry(TableOf(SourceDefinition), "依据", "source")

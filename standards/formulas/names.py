@@ -30,6 +30,7 @@ class Symbol:
 
 class Names:
     def __init__(self, definition: Definition, problems: Problems) -> None:
+        self.format = definition.format
         self.symbols: dict[str, Symbol] = {}
         symbols = [
             Symbol(section, item, Shape.LIST if item.count else _SHAPES[item.kind])

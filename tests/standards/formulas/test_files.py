@@ -77,7 +77,7 @@ def test_every_error_is_collected_with_its_path():
         {"key": "u", "usual": "abc"},
     ]
     formulas = {"a": "b", "b": "1 + a", "y": {"is": "x", "limit": "q", "coverage": "t90"}}
-    built = build(document(section(fields=fields, formulas=formulas, together=["y"]), format=2))
+    built = build(document(section(fields=fields, formulas=formulas, together=["y"]), format=3))
     assert {error.path.removeprefix("sections.0."): error.code for error in built.errors} == {
         "format": "invalid_choice",
         "fields.1.key": "duplicate_key",

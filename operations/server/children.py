@@ -100,5 +100,6 @@ def keep_sweeping() -> None:
 def _leave_in_order(*args: object) -> None:
     """Ctrl-C is followed by the supervisor's own signal, which must not cut the leaving short."""
     for number in STOP_SIGNALS:
-        signal.signal(number, signal.SIG_IGN)
+        # Not SIG_IGN: Python reports a signal that has arrived already, and now has no handler, as an error.
+        signal.signal(number, lambda *args: None)
     sys.exit()

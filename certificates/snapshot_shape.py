@@ -100,6 +100,8 @@ class Snapshot(PrintedResults):
     format: int
     software: Software
     kind: str
+    # "zh", "en" or "both". Read it with `language_of`.
+    language: NotRequired[str]
     title: TextJson
     verb: TextJson
     record: str

@@ -8,6 +8,7 @@ from django.utils.html import format_html, strip_tags
 from django.utils.safestring import SafeString
 
 from certificates.marks import marks_of
+from lims.core.document_language import Language, printed_language, punctuated, versions
 from lims.core.language import as_text
 from lims.web import typesetting
 from lims.web.templatetags.common import both, with_symbols
@@ -70,6 +71,9 @@ def _remark(block: RemarkJson, names: Iterable[str]) -> Block:
 
 
 def _graph(block: GraphJson) -> Block:
+    """Its axes have room for one language, so the English stands beside its title."""
+    if printed_language() != Language.BOTH:
+        return {}
     return {"axes": typesetting.label(f"{block['y_label']['en']} / {block['x_label']['en']}")}
 
 
@@ -89,8 +93,9 @@ def _figures(block: FiguresJson, as_found: bool) -> Block:
         result = typesetting.with_unit(value, unit)
         if item["expanded"]:
             result = format_html(
-                '{}，<span class="nowrap"><i>U</i> = {} (<i>k</i> = {})</span>',
+                '{}{}<span class="nowrap"><i>U</i> = {} (<i>k</i> = {})</span>',
                 result,
+                punctuated("，"),
                 typesetting.with_unit(typesetting.number(item["expanded"], power), unit),
                 (about and about["k"]) or "2",
             )
@@ -141,19 +146,22 @@ def _wraps(value: object) -> bool:
     return value is not None and (not typesetting.is_number(value) or " / " in str(value))
 
 
+def _heading_widths(label: Text) -> tuple[float, float]:
+    """Of its longest line, and of its longest English word. Beside Chinese, English is set smaller."""
+    size = {Language.BOTH: 0.8, Language.EN: 1, Language.ZH: 0}[printed_language()]
+    word = max(map(width_of, label.en.split()), default=0)
+    return max(width_of(versions(label)[0]), size * width_of(label.en)), size * word
+
+
 def _fitted(columns: Sequence[ColumnJson], lines: Sequence[Sequence[Cell]]) -> dict[str, Any]:
     """Each column's share of the page. The renderer would lay out every cell three times to find them."""
     needed, wanted = [], []
     for index, column in enumerate(columns):
         cells = [(width_of(strip_tags(line[index].markup)), line[index].wraps) for line in lines]
-        english = column["label"]["en"]
-        unbroken = [width_of(column["unit"]), *(0.8 * width_of(word) for word in english.split()), 2]
+        heading, word = _heading_widths(as_text(column["label"]))
+        unbroken = [width_of(column["unit"]), word, 2]
         needed.append(max([*unbroken, *(width for width, wraps in cells if not wraps)]) + _PADDING)
-        whole = [
-            width_of(column["label"]["zh"]),
-            0.8 * width_of(english),
-            *(width for width, _wraps in cells),
-        ]
+        whole = [heading, *(width for width, _wraps in cells)]
         wanted.append(max(needed[-1], min(max(whole), _WORDS) + _PADDING))
     spare, wish = max(_PAGE - sum(needed), 0), sum(wanted) - sum(needed)
     granted = min(spare / wish, 1) if wish else 0

@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from django.template.loader import render_to_string
-from django.utils import timezone, translation
+from django.utils import timezone
 from django.utils.translation import gettext, gettext_noop
 
 from certificates import snapshots
@@ -23,6 +23,7 @@ from lims.calibrations.selectors.records import record_context
 from lims.calibrations.selectors.runs import membership_of, missed_corrections
 from lims.calibrations.selectors.signature_marks import marked_signatures
 from lims.core.addresses import is_local
+from lims.core.document_language import Language, language_of, printing_in, twin, versions
 from lims.core.errors import OutOfOrder
 from lims.jobs.services import JobFailure
 from standards.evaluation.findings import CONCLUSION_LABELS, Conclusion
@@ -42,10 +43,10 @@ LABELS_ON_A_SHEET = 21
 _INSIDE = ("asset_number", "measuring_range")
 
 
-def print_html(template: str, context: dict[str, Any]) -> str:
-    """A document is Chinese with English labels, whoever asks for it."""
-    with translation.override("zh-hans"):
-        return render_to_string(template, context | {"bilingual": True})
+def print_html(template: str, context: dict[str, Any], language: Language = Language.BOTH) -> str:
+    """In the document's own language, whoever asks for it."""
+    with printing_in(language):
+        return render_to_string(template, context | {"bilingual": True, "language": language.value})
 
 
 @contextmanager
@@ -74,24 +75,31 @@ def images_of(snapshot: Snapshot) -> dict[str, bytes]:
 
 
 def certificate_html(snapshot: Snapshot) -> str:
-    lab, customer = snapshot["lab"], snapshot["customer"]
+    language = language_of(snapshot)
+    with printing_in(language):
+        return print_html("certificates/print/certificate.html", _certificate_context(snapshot), language)
+
+
+def _crowding(snapshot: Snapshot) -> int:
+    customer = snapshot["customer"]
     lines = [
-        lab["name"],
-        lab["name_en"],
-        *((customer["name"], customer["address"]) if customer else ()),
-        *(item["value"] for item in snapshot["subject"]),
+        twin(snapshot["lab"], "name"),
+        *((twin(customer, "name"), twin(customer, "address")) if customer else ()),
+        *(twin(item, "value") for item in snapshot["subject"]),
     ]
-    crowding = min(sum(map(len, lines)) // _ROOMY_COVER, 3)
-    context = {
+    return min(sum(len(text) for line in lines for text in versions(line)) // _ROOMY_COVER, 3)
+
+
+def _certificate_context(snapshot: Snapshot) -> dict[str, Any]:
+    return {
         "s": snapshot,
-        "crowding": crowding,
+        "crowding": _crowding(snapshot),
         "inside": _inside(snapshot),
         "verdict": snapshot["verdict"] and conclusion_of(snapshot["verdict"], snapshot.get("restriction")),
         "long_particulars": _long_particulars(snapshot),
         "results": blocks.printed(snapshot["blocks"]),
         "as_found": blocks.printed(snapshot["blocks_before"] or (), as_found=True),
     }
-    return print_html("certificates/print/certificate.html", context)
 
 
 def conclusion_of(conclusion: str, restriction: TextJson | None) -> Text:
@@ -143,7 +151,8 @@ def raw_record_pdf(session: Session) -> bytes:
     evaluated, certificate = EvaluatedRecord.of(session), Certificate.objects.filter(session=session).first()
     budgets = evaluated.evaluation["budgets"]
     snapshot = certificate.snapshot if certificate else snapshots.take(session, evaluated)
-    with translation.override("zh-hans"):
+    language = language_of(snapshot)
+    with printing_in(language):
         marked = marked_signatures([session])[session.pk]
         missed = missed_corrections(membership_of(session), evaluated.written)
     context = record_context(session, evaluated) | {
@@ -159,7 +168,7 @@ def raw_record_pdf(session: Session) -> bytes:
         "printed_at": timezone.now(),
     }
     with refusing_failures():
-        return write_pdf_naming_missing(print_html("certificates/print/raw_record.html", context))
+        return write_pdf_naming_missing(print_html("certificates/print/raw_record.html", context, language))
 
 
 def _matrix(budgets: Sequence[BudgetJson]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from django.utils.safestring import SafeString, mark_safe
 
 from certificates.pdf.blocks import width_of
 from certificates.snapshot_shape import PrintedFact
+from lims.core.document_language import Language, printed_language
 from lims.web import charts
 
 register = template.Library()
@@ -32,6 +33,8 @@ def ending(text: str, ems: int) -> str:
 def long_date(day: str | None) -> str:
     if not day:
         return "—"
+    if printed_language() == Language.EN:
+        return day  # ISO 8601, which no country misreads
     value = date.fromisoformat(day)
     return f"{value.year} 年 {value.month:02d} 月 {value.day:02d} 日"
 

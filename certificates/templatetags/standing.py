@@ -7,6 +7,7 @@ from django import template
 from certificates import panels
 from certificates.models import Certificate
 from certificates.standing import latest_of, standing_of
+from lims.core.document_language import printed_language
 from lims.core.language import in_both
 
 register = template.Library()
@@ -24,6 +25,7 @@ def printed_standing(certificate: Certificate) -> dict[str, Any]:
     last = standing if latest == certificate else standing_of(latest, staff=True)
     return {
         "bilingual": True,
+        "language": printed_language().value,
         "certificate": certificate,
         "mark": None if standing.in_force else in_both(standing.state.label),
         "doubts": [(item, item.ruling and in_both(item.ruling.outcome.label)) for item in standing.doubts],

@@ -13,6 +13,7 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 from lucide.templatetags.lucide import lucide
 
+from lims.core.document_language import punctuated, twin, versions
 from lims.core.language import as_text, say
 from lims.core.own_reasons import retold
 from lims.web import typesetting
@@ -20,12 +21,14 @@ from standards.text import Text
 
 register = template.Library()
 register.filter("t", say)
+register.filter(punctuated)
+register.filter(twin)
 
 
 @register.filter
 def typeset(value: object) -> SafeString:
-    """Escaped text, with sub- and superscript characters as markup."""
-    return typesetting.verbatim(value)
+    """Escaped text, with sub- and superscript characters as markup. Of a `twin`, what a document prints."""
+    return _in_both(value, typesetting.verbatim) if isinstance(value, Text) else typesetting.verbatim(value)
 
 
 @register.filter
@@ -37,15 +40,18 @@ def accuracy(value: str) -> SafeString:
 def _in_both(value: object, setter: Callable[[str], SafeString]) -> SafeString:
     if not isinstance(value, Text | Mapping):  # what has no translation is a user's
         return typeset(value)
-    text = as_text(value)
-    if text.zh == text.en:
-        return setter(text.zh)
-    return format_html('{} <span class="en" lang="en">{}</span>', setter(text.zh), setter(text.en))
+    return _side_by_side(*map(setter, versions(as_text(value))))
+
+
+def _side_by_side(first: SafeString, english: SafeString | None = None) -> SafeString:
+    return (
+        first if english is None else format_html('{} <span class="en" lang="en">{}</span>', first, english)
+    )
 
 
 @register.filter
 def both(value: object) -> SafeString:
-    """Chinese with its English beside it, as documents print words that may quote a user."""
+    """Words that may quote a user, in the document's language: one, or Chinese with its English beside it."""
     return _in_both(value, typesetting.sentence)
 
 
@@ -57,7 +63,7 @@ def with_symbols(value: object) -> SafeString:
 
 @register.simple_tag(takes_context=True)
 def words(context: template.Context, value: object, en: str = "", own: bool = False) -> SafeString:
-    """In both languages on a document, and in the reader's own on a page.
+    """In the document's language, and on a page in the reader's own.
 
     `own`, here or as `own_words` in the context, says that the words quote no user.
     """
@@ -65,6 +71,21 @@ def words(context: template.Context, value: object, en: str = "", own: bool = Fa
     if not context.get("bilingual"):
         return typeset(say(text))
     return with_symbols(text) if en or own or context.get("own_words") else both(text)
+
+
+@register.simple_tag
+def phrase(zh: str, en: str, **values: object) -> SafeString:
+    """A document's words around values, such as `{% phrase "{verb}日期" "Date of {verb}" verb=s.verb %}`."""
+    filled = Text(zh, en).format(
+        **{key: as_text(value) if isinstance(value, Mapping) else value for key, value in values.items()}
+    )
+    return typeset(filled)
+
+
+@register.simple_tag
+def plain(value: object, en: str = "") -> str:
+    """A document's words without markup, for a title or a watermark."""
+    return " ".join(versions(Text(str(value), en) if en else as_text(value)))
 
 
 @register.simple_tag(takes_context=True)
@@ -87,11 +108,17 @@ def reading(context: template.Context, value: object, kind: str) -> SafeString:
 
 
 @register.simple_tag(takes_context=True)
-def link(context: template.Context, route: str, pk: int, text: str) -> SafeString:
+def link(context: template.Context, route: str, pk: int, text: str | Text) -> SafeString:
     """A link on a page, and only its words on a document."""
     if context.get("bilingual"):
         return typeset(text)
-    return format_html('<a href="{}">{}</a>', reverse(route, args=[pk]), text)
+    return format_html('<a href="{}">{}</a>', reverse(route, args=[pk]), as_text(text).zh)
+
+
+@register.simple_tag(takes_context=True)
+def name(context: template.Context, text: Text) -> SafeString:
+    """A `twin` in the document's language, and on a page as the register has it."""
+    return typeset(text if context.get("bilingual") else text.zh)
 
 
 @register.filter

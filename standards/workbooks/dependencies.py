@@ -1,0 +1,98 @@
+"""What depends on what, by the references that formulas spell out."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cached_property, lru_cache
+
+from standards.text import Text
+from standards.workbooks import limits
+from standards.workbooks.addresses import Cell, Range
+from standards.workbooks.archive import too_large
+from standards.workbooks.book import Book, Formula
+
+# An empty cell of a larger range is taken for no input, and is left out.
+_WITH_EMPTY_CELLS = 1_000
+
+
+class Dependencies:
+    def __init__(self, book: Book) -> None:
+        self.book = book
+        self._ranges = {
+            cell: tuple(dict.fromkeys(book.ranges_in(formula.tokens, cell)))
+            for cell, formula in book.formulas.items()
+        }
+        different = {area for areas in self._ranges.values() for area in areas}
+        if sum(area.size for area in different) > limits.RANGE_CELLS:
+            what = Text(
+                "公式引用的区域合计超过 {most} 个单元格。",
+                "The formulas' ranges have more than {most} cells in all.",
+            )
+            raise too_large(what, limits.RANGE_CELLS)
+
+    def ranges(self, cell: Cell) -> tuple[Range, ...]:
+        """Those that its formula names. A single cell is a range too."""
+        formula = self.book.formula_of(cell)
+        return self._ranges[formula.cell] if formula else ()
+
+    def precedents(self, cell: Cell) -> set[Cell]:
+        return {member for area in self.ranges(cell) for member in self._members(area)}
+
+    def dependents(self, cell: Cell) -> set[Cell]:
+        return {reader for area in self._holding.get(cell, ()) for reader in self._readers[area]}
+
+    def upstream(self, cells: Iterable[Cell]) -> set[Cell]:
+        """These cells and all that feeds them: formulas, constants and empty cells."""
+        found, seen = set(cells), set()
+        waiting = list(found)
+        while waiting:
+            for area in self.ranges(waiting.pop()):
+                if area not in seen:
+                    seen.add(area)
+                    new = set(self._members(area)) - found
+                    found |= new
+                    waiting += new
+        return found
+
+    def downstream(self, cells: Iterable[Cell]) -> set[Cell]:
+        """These cells and all that they feed."""
+        found, seen = set(cells), set()
+        waiting = list(found)
+        while waiting:
+            for area in self._holding.get(waiting.pop(), ()):
+                if area not in seen:
+                    seen.add(area)
+                    new = set(self._readers[area]) - found
+                    found |= new
+                    waiting += new
+        return found
+
+    def _members(self, area: Range) -> Iterator[Cell]:
+        if area.size <= _WITH_EMPTY_CELLS:
+            return area.cells()
+        return (cell for cell in area.cells() if cell in self.book.values or self.book.formula_of(cell))
+
+    @cached_property
+    def _readers(self) -> dict[Range, list[Cell]]:
+        readers = defaultdict(list)
+        for cell, areas in self._ranges.items():
+            for area in areas:
+                readers[area] += _filled_by(self.book.formulas[cell])
+        return readers
+
+    @cached_property
+    def _holding(self) -> dict[Cell, list[Range]]:
+        holding = defaultdict(list)
+        for area in self._readers:
+            for cell in self._members(area):
+                holding[cell].append(area)
+        return holding
+
+
+def _filled_by(formula: Formula) -> Iterable[Cell]:
+    return formula.array.cells() if formula.array else (formula.cell,)
+
+
+@lru_cache(maxsize=4)
+def dependencies(book: Book) -> Dependencies:
+    """Raises `Unreadable` for a book whose ranges are past the limit."""
+    return Dependencies(book)

@@ -10,6 +10,14 @@ from standards.text import Text
 
 
 @dataclass(frozen=True)
+class Parameter:
+    """What a scope or a CMC may depend on besides the check point, such as the frequency."""
+
+    label: Text
+    unit: str
+
+
+@dataclass(frozen=True)
 class Measurand:
     """A quantity with a budget. A CMC or a lab's own component names it by its key."""
 
@@ -29,6 +37,13 @@ class Measurand:
     point_unit: str = ""
     # False where nothing says at what value it is measured. Then no range can be known to hold it.
     has_point: bool = True
+    parameter: Parameter | None = None
+    # The title of its section, where the procedure has measurands in several.
+    section: Text | None = None
+
+    @property
+    def full_label(self) -> Text:
+        return self.section + " · " + self.label if self.section else self.label
 
     @property
     def range_unit(self) -> str:

@@ -8,8 +8,18 @@ from standards.evaluation.options import CMC, COMPONENTS, LIMITS, LISTS, SCOPE, 
 from standards.evaluation.procedure import Procedure
 from standards.metrology.numbers import parse_quantity, unit_in
 from standards.sheets.values import read_flag
+from standards.text import Text
 
 _SIZES = {CMC.key: "expanded", COMPONENTS.key: "u"}
+_PARAMETER_ENDS = ("parameter_low", "parameter_high")
+_NO_PARAMETER = Text(
+    "程序没有给该被测量指定第二参量（parameter）。",
+    "The procedure names no second parameter for this measurand.",
+)
+_RELATIVE_ALREADY = Text(
+    "该被测量本身是相对值，其 CMC 只写一个数。",
+    "This measurand is a relative value, so its CMC is one number.",
+)
 
 
 class _Number(NamedTuple):
@@ -39,6 +49,7 @@ def restated(procedure: Procedure, options: object) -> Any:
                     row[key] = str(parse_quantity(row[key], unit, difference=difference))
                 except BadValue as problem:
                     errors.append(problem.at(f"{path}.{key}"))
+        errors.extend(FieldError(f"{path}.{key}", "not_used", why) for key, why in _unfit(procedure, row))
         return row
 
     found = converted(options, "", "options")
@@ -61,8 +72,21 @@ def _numbers(procedure: Procedure, name: str, row: Mapping[str, Any]) -> Iterato
     for measurand in (item for item in procedure.measurands if item.key == row.get("quantity")):
         if name in (CMC.key, SCOPE.key):
             yield from (_Number(key, measurand.range_unit, False) for key in ("low", "high"))
+        if name in (CMC.key, SCOPE.key) and measurand.parameter:
+            yield from (_Number(key, measurand.parameter.unit, False) for key in _PARAMETER_ENDS)
+        if name == CMC.key:
+            yield _Number("proportional", "%", True)
         if name in _SIZES:
             yield _Number(_SIZES[name], "%" if _is_relative(row) else measurand.unit, True)
+
+
+def _unfit(procedure: Procedure, row: Mapping[str, Any]) -> Iterator[tuple[str, Text]]:
+    """What a line of the scope or a CMC states, though its measurand has no place for it."""
+    for measurand in (item for item in procedure.measurands if item.key == row.get("quantity")):
+        if not measurand.parameter:
+            yield from ((key, _NO_PARAMETER) for key in _PARAMETER_ENDS if row.get(key) not in (None, ""))
+        if measurand.is_relative and row.get("proportional") not in (None, ""):
+            yield "proportional", _RELATIVE_ALREADY
 
 
 def _is_relative(row: Mapping[str, Any]) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -59,6 +59,9 @@ GENERAL = Section(
 _RANGE = (
     Field("low", Text("范围下限", "From"), needed=_OPTIONAL),
     Field("high", Text("范围上限", "To"), needed=_OPTIONAL),
+    Field("both_signs", Text("正负两向（±）", "Both signs (±)"), kind=Kind.FLAG, assumed=False),
+    Field("parameter_low", Text("第二参量下限", "Second parameter from"), needed=_OPTIONAL),
+    Field("parameter_high", Text("第二参量上限", "Second parameter to"), needed=_OPTIONAL),
 )
 CMC = Section(
     "cmc",
@@ -69,8 +72,15 @@ CMC = Section(
         *_RANGE,
         Field("expanded", Text("U（k = 2）", "U (k = 2)"), possible=POSITIVE),
         _RELATIVE,
+        Field(
+            "proportional",
+            Text("另加测量点的百分数", "Plus, in % of the point"),
+            possible=POSITIVE,
+            needed=_OPTIONAL,
+        ),
+        Field("in_quadrature", Text("方和根合成", "As a root sum of squares"), kind=Kind.FLAG, assumed=False),
     ),
-    rows=Count(0, 100),
+    rows=Count(0, 400),
 )
 COMPONENTS = Section(
     "components",
@@ -93,7 +103,7 @@ COMPONENTS = Section(
     ),
     rows=Count(0, 30),
 )
-SCOPE = Section("scope", Text("认可范围", "Accredited scope"), "", (_QUANTITY, *_RANGE), rows=Count(0, 100))
+SCOPE = Section("scope", Text("认可范围", "Accredited scope"), "", (_QUANTITY, *_RANGE), rows=Count(0, 200))
 LIMITS = Section(
     "limits",
     Text("客户规定的限值", "The customer's limits"),
@@ -177,6 +187,7 @@ def _inconsistencies(record: Record, quantities: Collection[str]) -> list[FieldE
     ranges = [
         (record[GENERAL.key], "lower_limit", "upper_limit"),
         *((row, "low", "high") for section in (CMC, SCOPE, LIMITS) for row in record.rows(section.key)),
+        *((row, "parameter_low", "parameter_high") for row in record.rows(CMC.key) + record.rows(SCOPE.key)),
     ]
     for row, low, high in ranges:
         if row.has(low, high) and row[low] > row[high]:
@@ -185,4 +196,16 @@ def _inconsistencies(record: Record, quantities: Collection[str]) -> list[FieldE
                     row.path(high), "impossible", Text("上限小于下限。", "The upper end is below the lower.")
                 )
             )
+    for row in record.rows(CMC.key) + record.rows(SCOPE.key):
+        errors.extend(_contradictions(row))
     return errors
+
+
+def _contradictions(line: Row) -> Iterator[FieldError]:
+    for end in ("low", "high"):
+        if line["both_signs"] and line.has(end) and line[end] < 0:
+            message = Text("± 范围的两端不带负号。", "The ends of a ± range have no minus sign.")
+            yield FieldError(line.path(end), "impossible", message)
+    if line.section is CMC and line["relative"] and line.has("proportional"):
+        message = Text("U 已是测量点的百分数，不能再加一个。", "U is in per cent of the point already.")
+        yield FieldError(line.path("proportional"), "impossible", message)

@@ -47,7 +47,7 @@ class Outline:
             procedure.activity,
             procedure.equipment,
             (*(need.kind for need in procedure.needs), *filter(None, [procedure.equipment])),
-            tuple(Quantity(item.key, item.label, item.unit) for item in procedure.measurands),
+            tuple(Quantity(item.key, item.full_label, item.unit) for item in procedure.measurands),
             procedure.interval_months,
             procedure.voided_by_move,
         )

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
+from standards.evaluation.capability import holds
 from standards.evaluation.conformity import limits_text, state_conformity
 from standards.evaluation.findings import Finding, Severity
 from standards.evaluation.flaws import Flaw
 from standards.evaluation.measurands import Measurand
 from standards.evaluation.options import Options
 from standards.evaluation.procedure import Procedure
-from standards.evaluation.uncertainty import holds
 from standards.evaluation.worksheet import Worksheet
 from standards.metrology.decision import Rule
 from standards.metrology.numbers import MAX_DIGITS
@@ -88,6 +88,7 @@ def mark_scope(work: Worksheet) -> None:
     options = work.options
     for (quantity, field), (measurand, label, point) in work.points.items():
         ranges = [row for row in options.scope or options.cmc if row["quantity"] == quantity]
+        parameter = work.parameters.get((quantity, field))
         if not measurand.has_point and _rests_on_a_range(measurand, options):
             work.outside_scope.append(field)
             message = Text(
@@ -95,23 +96,32 @@ def mark_scope(work: Worksheet) -> None:
                 "{label}: the procedure names no check point for it, so no accreditation is claimed.",
             )
             work.note(str(Flaw.NO_POINT), "ILAC P8", field, message.format(label=label), printed=True)
-        elif (options.scope or ranges) and not any(holds(row, measurand, point) for row in ranges):
+        elif (options.scope or ranges) and not any(holds(row, measurand, point, parameter) for row in ranges):
             work.outside_scope.append(field)
             message = Text(
                 "{label}{at}不在本实验室的认可范围内。", "{label}{at} is outside the lab's accredited scope."
-            ).format(label=label, at=_at(measurand, point, ranges))
+            ).format(label=label, at=_at(measurand, point, parameter, ranges))
             work.note("outside_scope", "ILAC P8", field, message, printed=True)
 
 
-def _at(measurand: Measurand, point: Fraction, ranges: Sequence[Row]) -> Text | str:
+def _at(
+    measurand: Measurand, point: Fraction, parameter: Fraction | None, ranges: Sequence[Row]
+) -> Text | str:
     """The point, with as many figures as it takes to look outside."""
     if not measurand.has_point:
         return ""
     shown = (brief(point, figures) for figures in range(4, MAX_DIGITS))
     number = next(
-        (text for text in shown if not any(holds(row, measurand, Fraction(text)) for row in ranges)), ""
+        (
+            text
+            for text in shown
+            if not any(holds(row, measurand, Fraction(text), parameter) for row in ranges)
+        ),
+        "",
     )
     value = f"{number or brief(point, MAX_DIGITS)} {measurand.range_unit}"
+    if measurand.parameter and parameter is not None:
+        value += f", {brief(parameter, MAX_DIGITS)} {measurand.parameter.unit}".rstrip()
     return Text(f"：{value} ", f": {value}")
 
 
@@ -124,7 +134,8 @@ def _rests_on_a_range(measurand: Measurand, options: Options) -> bool:
         return False
     whole = [row for row in (*scope, *cmc) if holds(row, measurand, Fraction(0))]
     return bool(scope and not any(row in whole for row in scope)) or any(
-        row not in whole or (row["relative"] and not measurand.is_relative) for row in cmc
+        row not in whole or (row["relative"] and not measurand.is_relative) or row.has("proportional")
+        for row in cmc
     )
 
 

@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Literal, NotRequired, TypedDict
 
+from standards.evaluation.capability import holds, least_expanded
 from standards.evaluation.measurands import Measurand
 from standards.evaluation.options import Options
 from standards.metrology.budget import (
@@ -28,10 +29,8 @@ from standards.metrology.rounding import (
     plain,
     round_figures,
     round_places,
-    within,
 )
 from standards.metrology.simulation_json import SimulationJson
-from standards.sheets.record import Row
 from standards.text import Text, TextJson
 
 # Above this, degrees of freedom change nothing and are shown as infinite.
@@ -156,15 +155,6 @@ class Uncertainty:
         }
 
 
-def holds(row: Row, measurand: Measurand, point: Fraction) -> bool:
-    """Whether a row of the scope or of the CMCs is for this point. Without a point, only one without ends is."""
-    if row["quantity"] != measurand.key:
-        return False
-    if not measurand.has_point:
-        return not (row.has("low") or row.has("high"))
-    return within(point, row["low"], row["high"])
-
-
 def evaluate_uncertainty(
     measurand: Measurand,
     field: str,
@@ -173,21 +163,18 @@ def evaluate_uncertainty(
     model: Model,
     inputs: Sequence[Input],
     options: Options,
+    parameter: Fraction | None = None,
 ) -> Uncertainty:
     """`point` is the value measured. It picks the CMC's range and scales what is given in per cent.
 
     Raises `BadValue` where a per cent of the point cannot be had in the measurand's unit.
     """
-
-    def size(row: Row, key: str) -> Fraction:
-        return Fraction(row[key] * measurand.one_per_cent(point) if row["relative"] else row[key])
-
     own = [
         Input(
             f"lab_{row.index}",
             Text(row["source"], row["source"]),
             0.0,
-            float(size(row, "u")),
+            float(row["u"] * measurand.one_per_cent(point) if row["relative"] else row["u"]),
             measurand.unit,
             Distribution(row["distribution"]),
             row["type"],
@@ -197,8 +184,8 @@ def evaluate_uncertainty(
         if row["quantity"] == measurand.key
     ]
 
-    capabilities = [row for row in options.cmc if holds(row, measurand, point)]
-    cmc = max((size(row, "expanded") for row in capabilities), default=None)
+    capabilities = [row for row in options.cmc if holds(row, measurand, point, parameter)]
+    cmc = least_expanded(capabilities, measurand, point)
     cmc_pct = max((row["expanded"] for row in capabilities if row["relative"]), default=Fraction(0))
     budget = propagate(with_added(model, own), [*inputs, *own])
     return Uncertainty(measurand, field, label, budget, cmc, cmc_pct, options)

@@ -44,6 +44,8 @@ class Worksheet:
         self.restriction: Text | None = None
         # Where each measurand was measured, by its key and field.
         self.points: dict[tuple[str, str], tuple[Measurand, Text, Fraction]] = {}
+        # Likewise, the value of its second parameter.
+        self.parameters: dict[tuple[str, str], Fraction] = {}
         self.outside_scope: list[str] = []
         # By path, a result or limit without the digits that only show which side it is on. An example may expect it so.
         self.spellings: dict[str, str] = {}
@@ -183,7 +185,10 @@ class Worksheet:
     ) -> Uncertainty | None:
         self.measured_at(measurand, field, label, point)
         try:
-            uncertainty = evaluate_uncertainty(measurand, field, label, point, model, inputs, self.options)
+            parameter = self.parameters.get((measurand.key, field))
+            uncertainty = evaluate_uncertainty(
+                measurand, field, label, point, model, inputs, self.options, parameter
+            )
             usable = 0 < uncertainty.budget.combined < float("inf")
         except BadValue as problem:
             message = Text(

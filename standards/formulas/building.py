@@ -17,7 +17,7 @@ from standards.formulas.definition import Definition, ExampleDefinition, Formula
 from standards.formulas.files import read_toml
 from standards.formulas.functions import FUNCTIONS, Shape
 from standards.formulas.names import Names
-from standards.formulas.points import check_points, has_point, point_unit
+from standards.formulas.points import check_points, has_point, parameter_of, point_unit
 from standards.formulas.problems import Problem, Problems
 from standards.formulas.reading import Position, TableOf, attempt
 from standards.formulas.reporting import report
@@ -108,6 +108,7 @@ def _procedure(definition: Definition, names: Names, layout: Layout, version: st
     results = [
         item for _, item in definition.formulas() if item.report and names[item.key].shape is Shape.NUMBER
     ]
+    measuring = {names[item.key].section for item in results if names[item.key].uncertain}
     measurands = {
         item.key: Measurand(
             item.key,
@@ -118,6 +119,8 @@ def _procedure(definition: Definition, names: Names, layout: Layout, version: st
             omits=item.omits,
             point_unit=point_unit(names[item.key].section, item, names),
             has_point=has_point(definition, names[item.key].section, item),
+            parameter=parameter_of(item, names),
+            section=names[item.key].section.name if len(measuring) > 1 else None,
         )
         for item in results
         if names[item.key].uncertain

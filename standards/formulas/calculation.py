@@ -146,9 +146,15 @@ class _RowWriter:
         with self.computing(f"{formula.key} (point)", formula.clause):
             point = self._point(formula)
         label = self._label(formula, point)
+        if measurand and measurand.section and self.definition.format > 1:
+            label = measurand.section + " · " + label
         # While its point is not known, a budget could be held to the wrong CMC.
         if measurand and (point is not None or not stated):
             at = value if point is None else point
+            if formula.parameter:
+                with self.computing(f"{formula.key} (parameter)", formula.clause):
+                    parameter = self.evaluator.number(Name(0, formula.parameter)).value
+                    self.work.parameters[formula.key, self.row.prefix] = parameter
             self.work.measured_at(measurand, self.row.prefix, label, at)
             if found.uncertain:
                 with self.computing(formula.key, formula.clause):

@@ -147,6 +147,7 @@ class FormulaDefinition(Labelled):
     coverage: str = entry(_coverage, "包含因子", "coverage", USUAL)
     point: Expression | None = entry(read.expression, "校准点", "check point")
     point_unit: str = entry(read.short, "校准点的单位", "unit of the check point", "")
+    parameter: str = entry(read.key, "第二参量", "second parameter", "")
     type: str = entry(one_of("AB"), "评定类别", "type of evaluation", "")
     omits: Text | None = entry(read.text, "U 不包含的影响", "what U leaves out")
     no_uncertainty: Text | None = entry(read.text, "不给出不确定度的理由", "reason for no uncertainty")

@@ -1,8 +1,10 @@
 """A result's check point: the value at which it was measured, which has a unit of its own."""
 
 from standards.evaluation.flaws import Flaw
+from standards.evaluation.measurands import Parameter
 from standards.evaluation.procedure import Activity, Subject
 from standards.formulas.definition import Definition, FormulaDefinition, SectionDefinition
+from standards.formulas.functions import Shape
 from standards.formulas.names import Names
 from standards.formulas.problems import Problems
 from standards.formulas.syntax import Chain, Name, Node, children, names_in
@@ -20,6 +22,14 @@ _NO_UNIT = Text(
     "The check point of “{label}” has no unit, and is taken to be in {unit}.",
 )
 _GIVE_UNIT = Text("请给出其栏目的单位，或填写 point_unit。", "Give its field a unit, or state point_unit.")
+_NOT_A_PARAMETER = Text(
+    "第二参量应是本行或整份记录的一个数，例如频率。",
+    "The second parameter must be one number of this row or of the record, such as the frequency.",
+)
+_PARAMETER_VARIES = Text(
+    "第二参量的单位须固定。请用 convert 把它换算到一个单位，再指定那个公式。",
+    "The second parameter needs a fixed unit. Name a formula that brings it into one with convert.",
+)
 _SUCH_AS = Text('，例如 point = "{key}"', ', such as point = "{key}"')
 
 
@@ -64,8 +74,25 @@ def _multiplies(node: Node) -> bool:
     return product or any(map(_multiplies, children(node)))
 
 
+def parameter_of(formula: FormulaDefinition, names: Names) -> Parameter | None:
+    item = names[formula.parameter].item if formula.parameter else None
+    return Parameter(item.name, item.unit) if item else None
+
+
+def _check_parameters(definition: Definition, names: Names, problems: Problems) -> None:
+    for section, formula in definition.formulas():
+        symbol = names.symbols.get(formula.parameter)
+        if formula.parameter and (
+            not symbol or symbol.shape not in (Shape.NUMBER, Shape.ANY) or symbol.is_column(section)
+        ):
+            problems.error(f"{formula.path}.parameter", "not_a_number", _NOT_A_PARAMETER)
+        elif symbol and symbol.item.unit.startswith("="):
+            problems.error(f"{formula.path}.parameter", "unit_varies", _PARAMETER_VARIES)
+
+
 def check_points(definition: Definition, names: Names, problems: Problems) -> None:
     """The scope bears on calibrations and tests, and on their results with an uncertainty."""
+    _check_parameters(definition, names, problems)
     if definition.activity not in (Activity.CALIBRATION, Activity.TEST):
         return
     for section, formula in definition.formulas():

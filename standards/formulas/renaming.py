@@ -73,6 +73,7 @@ def _plain_uses(definition: Definition) -> Iterator[tuple[str, str]]:
         yield from ((f"{section.path}.together.{n}", key) for n, key in enumerate(section.together))
         for item in section.formulas:
             yield from ((f"{item.path}.places_from.{n}", key) for n, key in enumerate(item.places_from))
+            yield f"{item.path}.parameter", item.parameter
         if graph := section.graph:
             yield from ((f"{graph.path}.x", graph.x), (f"{graph.path}.y", graph.y))
     for reference in definition.references:

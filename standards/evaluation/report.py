@@ -127,8 +127,15 @@ class Results:
     def value(self, row: Row, key: str) -> Shown:
         """A result, or else the reading of that name."""
         if key in (outputs := self.outputs(row)):
-            return outputs[key]
+            choices = next((item.choices for item in row.section.outputs if item.key == key), {})
+            return choices.get(outputs[key], outputs[key])
         declared = row.section.by_key.get(key)
+        if declared and row.words(key):
+            paths = (
+                [row.path(key, n) for n in range(declared.count.most)] if declared.count else [row.path(key)]
+            )
+            cells = (self.record.values.get(path, self.record.words.get(path)) for path in paths)
+            return " / ".join(str(cell) for cell in cells if cell is not None)
         if declared is None or (value := row[key]) is None:
             return None
         return (" / ".join(map(str, value)) or None) if declared.count else shown(declared, value)

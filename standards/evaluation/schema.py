@@ -51,6 +51,7 @@ def _field(field: Field) -> Schema:
         field.unit,
         str(field.possible or ""),
         " | ".join(field.choices),
+        "words: " + " | ".join(field.words) if field.words else "",
         f"needed: {field.needed}",
     ]
     return _repeated(value, field.count) | {

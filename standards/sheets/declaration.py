@@ -175,6 +175,8 @@ class Field:
     shared: bool | None = None
     # Optional only because something else can stand in for it: the entry page takes it for a reading.
     customary: bool = False
+    # What a number's cell takes in place of a number, such as OL.
+    words: tuple[str, ...] = ()
 
     def item_label(self, index: int) -> Text:
         return (
@@ -193,6 +195,19 @@ class Output:
     part: Text | None = None
     # False for a result that only a document prints.
     on_sheet: bool = True
+    # For a result that is one of several keys, such as a verdict: how each is worded.
+    choices: Mapping[str, Text] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Block:
+    """One repetition of some sections, such as those of the second set point."""
+
+    key: str
+    number: int
+    title: Text
+    # It is asked for only once something is written in it.
+    optional: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -209,6 +224,7 @@ class Section:
     summary: tuple[Output, ...] = ()
     # For its fields that do not say.
     shared: bool | None = None
+    block: Block | None = None
 
     @cached_property
     def by_key(self) -> dict[str, Field]:

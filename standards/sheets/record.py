@@ -8,8 +8,9 @@ from typing import Any
 from standards.errors import BadValue, FieldError
 from standards.metrology.numbers import Reading
 from standards.sheets.cells import UNKNOWN_FIELD, Cells, nest
-from standards.sheets.declaration import Field, Kind, Needed, Output, Section, Sheet, When
+from standards.sheets.declaration import Block, Field, Kind, Needed, Output, Section, Sheet, When
 from standards.sheets.values import Value, read_value
+from standards.sheets.words import Word
 
 
 class Row:
@@ -27,7 +28,13 @@ class Row:
         if field.count is None:
             return self._values.get(key, field.assumed)
         given = [value for value in self._values.get(key, ()) if value is not None]
+        if words := self.words(key):
+            return given if given and len(given) + len(words) >= field.count.least else None
         return given if len(given) >= field.count.least else None
+
+    def words(self, key: str) -> list[Word]:
+        """Those that a field holds in place of numbers. No other method of a row gives them."""
+        return self.record.words_by_field.get(self.path(key), []) if self.record.words else []
 
     @property
     def number(self) -> int:
@@ -58,12 +65,15 @@ class Row:
             yield self.path(key), self._values[key]
 
     def empty_cells(self, field: Field) -> list[str]:
-        """The cells that a field still needs."""
+        """The cells that a field still needs. One word may stand for a whole list."""
+        words = self.words(field.key)
+        if words and not any(self.cells(field.key)):
+            return []
         if field.count is None:
             return [] if field.key in self._values or field.assumed is not None else [self.path(field.key)]
         short = field.count.least - sum(value is not None for value in self.entries(field.key))
         gaps = [self.path(field.key, n) for n in range(field.count.least) if self.entry(field.key, n) is None]
-        return gaps[: max(short, 0)]
+        return [path for path in gaps if path not in self.record.words][: max(short - len(words), 0)]
 
 
 class Record:
@@ -75,6 +85,10 @@ class Record:
         self.values: dict[str, Value] = {}
         # Cells that the chosen method does not use. They are kept, and nothing is computed from them.
         self.unused: dict[str, Value] = {}
+        # Words in place of numbers, by their cell and by their field. They are not among the values.
+        self.words: dict[str, Word] = {}
+        self.words_by_field: dict[str, list[Word]] = {}
+        self.blocks_written: set[Block] = set()
         self._switches: dict[str, Value | None] = {}
         self._rows_in_use: dict[str, set[int]] = {}
         for path, text in cells.items():
@@ -90,14 +104,27 @@ class Record:
         in_use = self.applies(place.section.when) and self.applies(place.field.when)
         if in_use and place.row is not None:
             self._rows_in_use.setdefault(place.section.key, set()).add(place.row)
+        if in_use and place.section.block:
+            self.blocks_written.add(place.section.block)
+        field_path = path if place.item is None else path.rpartition(".")[0]
         try:
-            (self.values if in_use else self.unused)[path] = read_value(
-                place.field, text, self.unit(place.field)
-            )
+            value = read_value(place.field, text, self.unit(place.field))
         except BadValue as problem:
             if in_use:
                 self.errors.append(problem.at(path))
-                self.faulty.add(path if place.item is None else path.rpartition(".")[0])
+                self.faulty.add(field_path)
+            return
+        if in_use and isinstance(value, Word):
+            self.words[path] = value
+            self.words_by_field.setdefault(field_path, []).append(value)
+        else:
+            (self.values if in_use else self.unused)[path] = value
+
+    def uses(self, section: Section) -> bool:
+        block = section.block
+        return self.applies(section.when) and not (
+            block and block.optional and block not in self.blocks_written
+        )
 
     def switch(self, path: str) -> Value | None:
         """The flag or choice on which other fields depend."""
@@ -136,7 +163,7 @@ class Record:
 
     def due_rows(self, section: Section) -> list[Row]:
         """The rows in use, and as many blank ones as the section still lacks."""
-        if not self.applies(section.when):
+        if not self.uses(section):
             return []
         if section.rows is None:
             return [self[section.key]]
@@ -157,6 +184,6 @@ class Record:
 
     def as_json(self) -> dict[str, Any]:
         """The readings in plain spelling; a cell that could not be read keeps its text."""
-        read = self.unused | self.values
+        read = self.unused | self.values | self.words
         values = {path: read.get(path, text) for path, text in self.cells.items() if text.strip()}
         return nest(self.sheet, {path: str(v) if isinstance(v, Reading) else v for path, v in values.items()})

@@ -7,6 +7,7 @@ from functools import lru_cache
 from standards.errors import BadValue
 from standards.metrology.numbers import Reading, parse_number, parse_sum
 from standards.sheets.declaration import Field, Kind
+from standards.sheets.words import Word
 from standards.text import Text
 
 Value = Reading | str | bool
@@ -41,7 +42,7 @@ def check_text(text: str, most: int = MAX_TEXT) -> None:
 def read_value(field: Field, text: str, unit: str) -> Value:
     check_text(text)
     if field.kind is Kind.NUMBER:
-        return _read_number(field, text, unit)
+        return word_in(field, text) or _read_number(field, text, unit)
     if field.kind is Kind.FLAG:
         return read_flag(text)
     if field.kind is Kind.CHOICE:
@@ -51,6 +52,11 @@ def read_value(field: Field, text: str, unit: str) -> Value:
         message = Text("“{text}”不是可选值：{choices}。", "“{text}” is not one of: {choices}.")
         raise BadValue("invalid_choice", message.format(text=text, choices=", ".join(field.choices)))
     return text.strip()
+
+
+def word_in(field: Field, text: str) -> Word | None:
+    """The word of a number field that was typed, in any case or width."""
+    return next((Word(word) for word in field.words if fold(word) == fold(text)), None)
 
 
 def read_flag(text: str) -> bool:
@@ -63,7 +69,13 @@ def read_flag(text: str) -> bool:
 
 
 def _read_number(field: Field, text: str, unit: str) -> Reading:
-    number = parse_sum(text, unit) if field.summed else parse_number(text, unit)
+    try:
+        number = parse_sum(text, unit) if field.summed else parse_number(text, unit)
+    except BadValue as problem:
+        if not field.words:
+            raise
+        also = Text("此栏也可填：{words}。", " This cell also takes: {words}.")
+        raise BadValue(problem.code, problem.message + also.format(words=", ".join(field.words))) from None
     if field.possible is not None and number not in field.possible:
         message = Text("{value} 不是可能的值，应为 {range}。", "{value} cannot be; it must be {range}.")
         raise BadValue("impossible", message.format(value=number, range=f"{field.possible} {unit}".strip()))

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from lims.core.language import say
 from standards.evaluation.engine_json import EvaluationJson
 from standards.evaluation.findings import FindingJson, Severity
 from standards.evaluation.validation import leaves
 from standards.metrology.numbers import Reading
-from standards.sheets.declaration import SUMMARY, Field, Output, Section
+from standards.sheets.declaration import SUMMARY, Block, Field, Output, Section
 from standards.sheets.record import Record
 from standards.sheets.values import shown
 from standards.text import Text
@@ -97,6 +98,7 @@ class Layout:
     ) -> None:
         self.record, self.blank, self.spare_rows, self.wide = record, blank, spare_rows, wide
         self._values = dict(leaves(evaluation["results"])) if evaluation else {}
+        self._word_choices()
         self._marks = dict.fromkeys(
             _outside_limits(record, evaluation["findings"]) if evaluation else (), _OUTSIDE
         )
@@ -112,6 +114,13 @@ class Layout:
                 self._widths[key] = max(self._widths.get(key, 0), (place.item or 0) + 1)
                 self._rows.setdefault(place.section.key, set()).add(place.row or 0)
 
+    def _word_choices(self) -> None:
+        for section in self.record.sheet:
+            for output in filter(lambda item: item.choices, section.outputs):
+                for row in self.record.due_rows(section):
+                    if key := self._values.get(row.path(output.key)):
+                        self._values[row.path(output.key)] = say(output.choices[key])
+
     @property
     def hidden(self) -> list[str]:
         """The sections and fields that the readings so far make needless."""
@@ -124,7 +133,21 @@ class Layout:
         ]
 
     def _is_hidden(self, section: Section) -> bool:
-        return section.key in self.not_required or not self.record.applies(section.when)
+        return (
+            section.key in self.not_required
+            or not self.record.applies(section.when)
+            or not self._is_offered(section.block)
+        )
+
+    def _is_offered(self, block: Block | None) -> bool:
+        """The blocks up to the last that is in use, and one empty block after it."""
+        if block is None or not block.optional:
+            return True
+        others = [
+            other for section in self.record.sheet if (other := section.block) and other.key == block.key
+        ]
+        due = [other.number for other in others if not other.optional or other in self.record.blocks_written]
+        return block.number <= max(due, default=0) + 1
 
     @property
     def parts(self) -> list[Part]:
@@ -136,7 +159,7 @@ class Layout:
             else [
                 part
                 for part in parts
-                if self.record.applies(part.section.when)
+                if self.record.uses(part.section)
                 and (part.entries or part.tables or (part.results and not part.section.fields))
             ]
         )
@@ -215,7 +238,7 @@ class Layout:
     def _cell(self, path: str, field: Field, item: int | None) -> Cell:
         typed, value = (
             self.record.cells.get(path, ""),
-            self.record.values.get(path, self.record.unused.get(path)),
+            self.record.values.get(path, self.record.words.get(path, self.record.unused.get(path))),
         )
         if isinstance(value, Reading) and value.typed and not self.blank:  # converted, or a sum
             return Cell(path, field, item, typed, f"{value} ({value.typed})")

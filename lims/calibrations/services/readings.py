@@ -231,7 +231,10 @@ def differing_texts(sheet: Sheet, stored: Cells, cells: Cells) -> dict[str, str]
 
 def _plain(sheet: Sheet, cells: Cells) -> dict[str, str]:
     record = Record(sheet, cells)
-    return {**cells, **{path: cell_text(value) for path, value in (record.unused | record.values).items()}}
+    return {
+        **cells,
+        **{path: cell_text(value) for path, value in (record.unused | record.values | record.words).items()},
+    }
 
 
 def _spelling(sheet: Sheet, path: str, typed: Cells, plain: Cells) -> str:

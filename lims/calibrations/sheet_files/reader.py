@@ -31,7 +31,7 @@ from standards.evaluation.procedure import Procedure
 from standards.metrology.numbers import is_unit, parse_number
 from standards.sheets.cells import UNKNOWN_FIELD
 from standards.sheets.declaration import Field, Kind
-from standards.sheets.values import fold, storable
+from standards.sheets.values import fold, storable, word_in
 
 # The keys of the rows that hold no reading: the procedure, the record it came from, and the form's columns.
 STANDARD, RECORD, RULER = "standard", "record", "columns"
@@ -220,6 +220,8 @@ def _astray(line: GridRow, column: int) -> FoundCell:
 
 def _meant(text: str, field: Field | None) -> str:
     """Nothing for an empty mark, though 无 answers a question. A unit in the cell's format counts."""
+    if field and (word := word_in(field, text)):
+        return str(word)
     if is_dash(text) or (means_empty(text) and (field is None or field.kind is Kind.NUMBER)):
         return ""
     if field and field.kind is Kind.TEXT and isinstance(text, FormattedNumber):

@@ -108,7 +108,8 @@ def box(context: template.Context, cell: Cell, column: Any = None) -> SafeString
             "—" if field.assumed is None else f"({say(shown(field, field.assumed))})",
             options,
         )
-    mode = "decimal" if field.kind is Kind.NUMBER else "text"
+    # A telephone's number pad has no letters for a word.
+    mode = "decimal" if field.kind is Kind.NUMBER and not field.words else "text"
     # A table's headings say which item a cell is. A bare number in a box would look like a reading.
     hint = "" if cell.item_label is None or place.section.rows or column else say(cell.item_label)
     hint = f"#{hint}" if hint.isdecimal() else hint

@@ -6,7 +6,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from lims.core.language import say
-from lims.lab.models import Capability, Citation, Laboratory, OwnComponent, Reach, Scope
+from lims.lab.models import Capability, Citation, Laboratory, OwnComponent, Reach, Scope, named_measurands
 from lims.lab.scope import ACCREDITABLE
 from lims.web.forms import EditForm, upload_field
 from lims.web.pickers import SearchedSelect
@@ -79,7 +79,7 @@ def _covered_at(*state: object) -> list[Any]:
                             f"{procedure.code}.{item.key}",
                             f"{say(procedure.title)} · {say(item.label)}",
                         )
-                        for item in procedure.measurands
+                        for item in named_measurands(procedure)
                     ),
                 ],
             )
@@ -89,7 +89,11 @@ def _covered_at(*state: object) -> list[Any]:
     ]
 
 
-_RANGE_HELP = _("Of the check points, in their unit or with one, such as 10 N·m. Empty for no limit.")
+_RANGE_HELP = {
+    "low": _("Of the check points, in their unit or with one, such as 10 N·m. Empty for no limit."),
+    "both_signs": _("The range holds for negative points of the same size too."),
+    "parameter_low": _("Only where the procedure names one, such as the frequency: 45 Hz."),
+}
 
 
 class ScopeForm(EditForm):
@@ -99,8 +103,8 @@ class ScopeForm(EditForm):
 
     class Meta:
         model = Scope
-        fields = ("low", "high", "in_use")
-        help_texts = {"low": _RANGE_HELP}
+        fields = (*Scope.RANGE, "in_use")
+        help_texts = _RANGE_HELP
 
     field_order = ["covered", "in_use"]
 
@@ -120,8 +124,20 @@ class ScopeForm(EditForm):
 class CapabilityForm(EditForm):
     class Meta:
         model = Capability
-        fields = ("measurand", "low", "high", "expanded", "relative", "in_use")
-        help_texts = {"low": _RANGE_HELP}
+        fields = (
+            "measurand",
+            *Capability.RANGE,
+            "expanded",
+            "relative",
+            "proportional",
+            "in_quadrature",
+            "in_use",
+        )
+        help_texts = _RANGE_HELP | {
+            "proportional": _(
+                "The b of a + b·x, where U above is a. In per cent, or with its unit, such as 35 ppm."
+            )
+        }
         widgets = {"measurand": SearchedSelect}
 
 

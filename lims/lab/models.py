@@ -1,6 +1,6 @@
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import lru_cache
@@ -21,10 +21,10 @@ from standards.evaluation import options
 from standards.evaluation.measurands import Measurand
 from standards.evaluation.option_units import restated
 from standards.evaluation.options import read_options
-from standards.evaluation.outline import Quantity
+from standards.evaluation.outline import Outline, Quantity
 from standards.evaluation.registry import get_procedure, installed, outline_of, outlines, shelf
 from standards.metrology.budget import DISTRIBUTION_LABELS
-from standards.metrology.numbers import MAX_CHARACTERS, parse_quantity
+from standards.metrology.numbers import MAX_CHARACTERS
 from standards.text import Text
 
 LAB_TIMELINE = "lab.laboratory:1"
@@ -67,8 +67,14 @@ def _labels_at(*state: object) -> dict[str, str]:
     return {
         f"{procedure.code}.{item.key}": f"{say(procedure.title + Text('：', ': ') + item.label)} [{item.unit}]"
         for procedure in outlines(retired=True)
-        for item in procedure.measurands
+        for item in named_measurands(procedure)
     }
+
+
+def named_measurands(outline: Outline) -> tuple[Quantity, ...]:
+    """An outline that 1.1.0 stored does not name the sections that tell its measurands apart."""
+    alike = len({item.label for item in outline.measurands}) < len(outline.measurands)
+    return Outline.of(get_procedure(outline.code)).measurands if alike else outline.measurands
 
 
 def _measurand_of(code: str, key: str) -> Measurand | None:
@@ -153,7 +159,40 @@ class Citation(LabSetting):
         return self.number
 
 
-class Scope(LabSetting):
+@contextmanager
+def _errors_on(fields: Collection[str]) -> Iterator[None]:
+    """An option's errors, as those of the fields of the same names."""
+    try:
+        yield
+    except InvalidInput as invalid:
+        errors = {error.field.rpartition(".")[2]: say(error.message) for error in invalid.errors}
+        raise ValidationError({name: text for name, text in errors.items() if name in fields}) from None
+
+
+def _span(low: str, high: str, unit: str) -> str:
+    return f"({low or '…'} ~ {high or '…'}) {unit}".strip() if low or high else ""
+
+
+class Ranged(models.Model):
+    """Where a line of the scope or a CMC holds, as an accreditation body lists it."""
+
+    RANGE = ("low", "high", "both_signs", "parameter_low", "parameter_high")
+
+    both_signs = models.BooleanField(_("both signs (±)"), default=False)
+    parameter_low = SignedNumberText(_("second parameter from"), blank=True, default="")
+    parameter_high = SignedNumberText(_("second parameter to"), blank=True, default="")
+
+    class Meta:
+        abstract = True
+
+    def _range_text(self, low: str, high: str, measurand: Measurand | None) -> str:
+        points = _span(low, high, measurand.range_unit if measurand else "")
+        parameter = measurand.parameter if measurand else None
+        second = _span(self.parameter_low, self.parameter_high, parameter.unit if parameter else "")
+        return ", ".join(filter(None, (f"±{points}" if points and self.both_signs else points, second)))
+
+
+class Scope(Ranged, LabSetting):
     """One entry of the accredited scope: a whole procedure, or a range of one of its measurands."""
 
     standard = models.CharField(_("procedure"), max_length=40, choices=procedure_choices)
@@ -173,25 +212,31 @@ class Scope(LabSetting):
 
     @property
     def measurand(self) -> Quantity | None:
-        own = procedure.measurands if (procedure := outline_of(self.standard)) else ()
+        own = named_measurands(procedure) if (procedure := outline_of(self.standard)) else ()
         return next((item for item in own if item.key == self.quantity), None)
+
+    def clean_fields(self, exclude: Any = None) -> None:
+        """An end may carry any unit of its kind. It is stored in the procedure's."""
+        if self.measurand:
+            with _errors_on(self.RANGE):
+                (row,) = restated(get_procedure(self.standard), {"scope": [self.as_option()]})["scope"]
+                for name in row.keys() & self.RANGE:
+                    setattr(self, name, row[name])
+        super().clean_fields(exclude)
 
     def clean(self) -> None:
         if self.quantity and self.measurand is None and self.in_use:
             raise ValidationError({"quantity": _("The procedure has no such measurand.")})
-        ends = {}
-        for name in ("low", "high"):
-            if not (text := getattr(self, name)):
-                continue
-            if not self.quantity:
-                raise ValidationError({name: _("A range belongs to a measurand. Choose one.")})
-            try:
-                ends[name] = parse_quantity(text, self.unit, difference=False)
-            except BadValue as problem:
-                raise ValidationError({name: say(problem.message)}) from None
-            setattr(self, name, str(ends[name]))
-        if len(ends) == 2 and ends["high"] < ends["low"]:
-            raise ValidationError({"high": _("The end is before the beginning.")})
+        if self.quantity:
+            with _errors_on(self.RANGE):
+                (row,) = read_options({"scope": [self.as_option()]}, [self.quantity]).scope
+            self.low, self.high = (str(row[end]) if row.has(end) else "" for end in ("low", "high"))
+        elif stated := [name for name in self.RANGE if getattr(self, name)]:
+            raise ValidationError({stated[0]: _("A range belongs to a measurand. Choose one.")})
+
+    @property
+    def range_text(self) -> str:
+        return self._range_text(self.low, self.high, _measurand_of(self.standard, self.quantity))
 
     @property
     def unit(self) -> str:
@@ -199,8 +244,8 @@ class Scope(LabSetting):
         found = _measurand_of(self.standard, self.quantity)
         return found.range_unit if found else ""
 
-    def as_option(self) -> dict[str, str]:
-        return {name: text for name in ("quantity", "low", "high") if (text := getattr(self, name))}
+    def as_option(self) -> dict[str, Any]:
+        return {name: value for name in ("quantity", *self.RANGE) if (value := getattr(self, name))}
 
 
 class BudgetSetting(LabSetting):
@@ -233,7 +278,7 @@ class BudgetSetting(LabSetting):
         """A number may carry any unit of its kind. It is stored in the procedure's."""
         if self.measured:
             procedure = get_procedure(self.measurand.partition(".")[0])
-            with self._on_its_fields():
+            with _errors_on(self.option_fields):
                 (row,) = restated(procedure, {self.option: [self.as_option()]})[self.option]
                 for name in row.keys() & self.option_fields:
                     setattr(self, name, row[name])
@@ -241,43 +286,48 @@ class BudgetSetting(LabSetting):
 
     def clean(self) -> None:
         option = self.as_option()
-        with self._on_its_fields():
+        with _errors_on(self.option_fields):
             read_options({self.option: [option]}, [option["quantity"]])
-        if self.relative and self.in_use and self.measured:
+        share = next((name for name in ("relative", "proportional") if option.get(name)), None)
+        if share and self.in_use and self.measured:
             try:
                 self.measured.one_per_cent(Fraction(1))
             except BadValue as problem:
-                raise ValidationError({"relative": say(problem.message)}) from None
-
-    @contextmanager
-    def _on_its_fields(self) -> Iterator[None]:
-        try:
-            yield
-        except InvalidInput as invalid:
-            errors = {error.field.rpartition(".")[2]: say(error.message) for error in invalid.errors}
-            raise ValidationError(
-                {name: message for name, message in errors.items() if name in self.option_fields}
-            ) from None
+                raise ValidationError({share: say(problem.message)}) from None
 
     def as_option(self) -> dict[str, Any]:
         given = {name: getattr(self, name) for name in self.option_fields if getattr(self, name)}
         return {"quantity": self.measurand.partition(".")[2], "relative": self.relative, **given}
 
 
-class Capability(BudgetSetting):
+class Capability(Ranged, BudgetSetting):
     """A CMC: the smallest U that the lab may state in a range."""
 
-    option, option_fields = "cmc", ("low", "high", "expanded")
+    option, option_fields = "cmc", (*Ranged.RANGE, "expanded", "proportional", "in_quadrature")
 
     low = SignedNumberText(_("range from"), blank=True)
     high = SignedNumberText(_("range to"), blank=True)
     expanded = NumberText(_("U (k = 2)"))
+    proportional = NumberText(_("plus this share of the point"), blank=True, default="")
+    in_quadrature = models.BooleanField(_("the two parts combine as a root sum of squares"), default=False)
 
     class Meta:
         verbose_name = _("CMC")
 
     def __str__(self) -> str:
         return f"CMC {self.measurand}"
+
+    @property
+    def range_text(self) -> str:
+        return self._range_text(self.low, self.high, self.measured)
+
+    @property
+    def size_text(self) -> str:
+        unit = "%" if self.relative else self.measured.unit if self.measured else ""
+        constant, share = f"{self.expanded} {unit}".strip(), f"{self.proportional} % · x"
+        if not self.proportional:
+            return constant
+        return f"√(({constant})² + ({share})²)" if self.in_quadrature else f"{constant} + {share}"
 
 
 class OwnComponent(BudgetSetting):

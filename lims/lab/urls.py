@@ -19,4 +19,4 @@ urlpatterns = [
     path("lab/components/<int:pk>/", views.budget_setting, _COMPONENT, name="component-change"),
 ]
 
-api_urls = routes(scope=api.AccreditedScope)
+api_urls = routes(scope=api.AccreditedScope, cmc=api.Capabilities)

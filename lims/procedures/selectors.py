@@ -196,9 +196,9 @@ def _breaks(procedure: Procedure) -> Iterator[Fault]:
                 "Earlier versions give “%(key)s” in “%(unit)s”, as do its CMCs and scope. A result in another unit needs another key."
             )
             yield Fault("sections", "other_unit", message % {"key": item.key, "unit": units[item.key]})
-    yield from _moved_points(
-        procedure, [catalogue.procedure_of(pk) for pk in stored.values_list("pk", flat=True)]
-    )
+    versions = [catalogue.procedure_of(pk) for pk in stored.values_list("pk", flat=True)]
+    yield from _moved_points(procedure, versions)
+    yield from _moved_parameters(procedure, versions)
 
 
 def _moved_points(procedure: Procedure, earlier: list[Procedure]) -> Iterator[Fault]:
@@ -218,3 +218,16 @@ def _moved_points(procedure: Procedure, earlier: list[Procedure]) -> Iterator[Fa
             )
             names = {"key": item.key, "unit": was, "other": item.range_unit}
             yield Fault("sections", "other_point_unit", message % names)
+
+
+def _moved_parameters(procedure: Procedure, earlier: list[Procedure]) -> Iterator[Fault]:
+    """Likewise the ranges of their second parameter."""
+    units = {
+        item.key: item.parameter.unit for version in earlier for item in version.measurands if item.parameter
+    }
+    for item in (item for item in procedure.measurands if item.key in units):
+        if not item.parameter or spelled(item.parameter.unit) != spelled(units[item.key]):
+            message = _(
+                "Earlier versions give “%(key)s” a second parameter in “%(unit)s”, as do its CMCs and scope. Keep it, or give the result another key."
+            )
+            yield Fault("sections", "other_parameter", message % {"key": item.key, "unit": units[item.key]})

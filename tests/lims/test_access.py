@@ -67,7 +67,7 @@ API = {
         GET:standards-detail GET:standards-sheet POST:standards-evaluate GET:sessions-list GET:sessions-detail GET:sessions-history GET:sessions-checks GET:sessions-signatures
         GET:runs-list GET:runs-detail GET:check-plans-list GET:check-plans-detail GET:check-plans-charts GET:failed-checks-list GET:failed-checks-detail GET:failed-checks-records
         GET:measurement-standards-list GET:measurement-standards-detail GET:assessments-list GET:assessments-detail
-        GET:sessions-monte-carlo GET:sessions-sheet GET:sessions-preview GET:sessions-record GET:procedures-list GET:procedures-detail GET:procedures-file GET:procedures-states GET:events-list GET:scope-list GET:files-detail""",
+        GET:sessions-monte-carlo GET:sessions-sheet GET:sessions-preview GET:sessions-record GET:procedures-list GET:procedures-detail GET:procedures-file GET:procedures-states GET:events-list GET:scope-list GET:cmc-list GET:files-detail""",
     "t": "POST:runs-list PATCH:runs-detail PUT:runs-replace-readings POST:sessions-take-corrections POST:sessions-leave-run "
     "POST:orders-start POST:sessions-list PATCH:sessions-detail PUT:sessions-replace-readings POST:sessions-import-sheet POST:sessions-adjust POST:sessions-again POST:sessions-submit",
     "c": "POST:sessions-check",

@@ -41,7 +41,7 @@ def test_a_record_takes_the_cmc_of_its_frequency_and_marks_what_is_beyond_the_sc
     ]
 
     page = lab.browser("manager").get("/lab/").text
-    for shown in ("AC voltage · Error", "±(0.100 ~ 10) V, (45 ~ 1000) Hz", "0.0002 V + 0.0300 % · x"):
+    for shown in ("AC voltage · Error", "±(0.100 ~ 10) V, (45 ~ 1000) Hz", "0.0002 V + 0.03 % · x"):
         assert shown in page
     (listed,) = lab.api("reader").get("cmc/").json()["results"]
     assert (listed["measurand"], listed["parameter_high"]) == ("meter.error", "1000")

@@ -10,7 +10,7 @@ from lims.calibrations.forms import DetailsForm
 from lims.instruments.forms import CustomerName
 from lims.instruments.models import Customer, Instrument
 from lims.instruments.twins import likely_twins
-from lims.web.forms import DateInput, EditForm, ReasonForm, reason_field
+from lims.web.forms import DateInput, EditForm, ReasonForm, language_choice, reason_field
 from orders import rows
 from orders.models import MOST_ITEMS, UNFINISHED, UNSTARTED, Handover, Item, Order, Review, Stage
 from orders.rows import Row
@@ -42,7 +42,16 @@ def customer_called(name: str) -> Customer | None:
 class OrderForm(EditForm):
     class Meta:
         model = Order
-        fields = ("contact", "phone", "place", "received_on", "promised_on", "notes", "external_id")
+        fields = (
+            "contact",
+            "phone",
+            "place",
+            "received_on",
+            "promised_on",
+            "language",
+            "notes",
+            "external_id",
+        )
 
 
 class NewOrderForm(OrderForm):
@@ -56,11 +65,14 @@ class NewOrderForm(OrderForm):
         label=_("Address, if the customer is new"), max_length=300, required=False
     )
 
+    language = language_choice()
+
     field_order = ["customer", "customer_address"]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         del self.fields["external_id"]
+        self.initial["language"] = (kwargs.get("initial") or {}).get("language", "")
         self.fields["contact"].help_text = _("Empty for the one in the register. A new customer keeps it.")
 
 

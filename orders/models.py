@@ -13,6 +13,7 @@ from lims.accounts.models import User
 from lims.attachments.models import Attachment
 from lims.audit.models import Tracked
 from lims.calibrations.models import Session
+from lims.core.document_language import language_field
 from lims.instruments.models import Customer, Instrument, Sample
 from lims.instruments.models.base import external_id_field
 from lims.instruments.models.procedures import ProcedureTitles, procedure_title
@@ -82,6 +83,7 @@ class Order(Tracked):
     received_on = models.DateField(_("received on"), default=timezone.localdate, db_index=True)
     promised_on = models.DateField(_("promised for"))
     notes = models.CharField(_("customer's wishes"), max_length=1000, blank=True)
+    language = language_field()
     received_by = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, related_name="+", verbose_name=_("received by")
     )

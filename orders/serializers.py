@@ -8,7 +8,7 @@ from lims.web.api.base import Reason, optional_reason
 from lims.web.api.fields import Key, ModelSerializer, StandingField
 from orders.models import MOST_ITEMS, Handover, Item, Order, Paper, Progress, Review
 
-_ASKED = ("contact", "phone", "place", "received_on", "promised_on", "notes", "external_id")
+_ASKED = ("contact", "phone", "place", "received_on", "promised_on", "notes", "language", "external_id")
 _ITEM = ("instrument", "sample", "standard", "condition", "accessories")
 
 

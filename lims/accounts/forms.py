@@ -29,9 +29,9 @@ class PersonForm(EditForm):
 
     class Meta:
         model = User
-        fields = ("username", "full_name", "title", "customer", "is_active")
+        fields = ("username", "full_name", "title", "full_name_en", "title_en", "customer", "is_active")
 
-    field_order = ["username", "full_name", "title", "roles"]
+    field_order = ["username", "full_name", "title", "full_name_en", "title_en", "roles"]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

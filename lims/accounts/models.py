@@ -18,6 +18,7 @@ from django.utils.translation import gettext_lazy as _
 from lims.attachments.models import attachment_field
 from lims.audit import services as audit
 from lims.audit.models import Entry, Tracked
+from lims.core.document_language import english_field
 from lims.core.encryption import cipher
 from lims.core.language import procedure_choices, procedure_title
 from lims.core.locking import writing
@@ -80,6 +81,8 @@ class User(AbstractBaseUser, Tracked):
     title = models.CharField(
         _("position"), max_length=100, blank=True, help_text=_("Printed under the signature.")
     )
+    full_name_en = english_field(_("full name in English"), 100)
+    title_en = english_field(_("position in English"), 100)
     roles = models.JSONField(_("roles"), default=list)
     customer = models.ForeignKey(
         "instruments.Customer",

@@ -71,7 +71,7 @@ def change_person(actor: User, person: User, values: Mapping[str, Any], reason: 
 
 def _require_printable_names(values: Mapping[str, Any]) -> None:
     """A signature copies them."""
-    for name in ("full_name", "title"):
+    for name in ("full_name", "title", "full_name_en", "title_en"):
         require_printable_text(name, values.get(name) or "")
 
 

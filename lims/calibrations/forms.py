@@ -13,7 +13,7 @@ from lims.instruments.models import Instrument, Reference, Sample
 from lims.instruments.models.procedures import with_history
 from lims.instruments.services import references
 from lims.tables.reading import EXTENSIONS
-from lims.web.forms import DateInput, ids_in, reason_field, upload_field
+from lims.web.forms import DateInput, ids_in, language_choice, reason_field, upload_field
 from standards import InvalidInput
 from standards.evaluation.customer_limits import options_for_procedure
 from standards.evaluation.options import RULES
@@ -78,6 +78,7 @@ class DetailsForm(forms.Form):
     lower_limit = forms.CharField(label=_("Customer's lower limit"), required=False)
     upper_limit = forms.CharField(label=_("Customer's upper limit"), required=False)
     next_due_agreed = Session._meta.get_field("next_due_agreed").formfield()
+    language = language_choice()
 
     def __init__(
         self,
@@ -156,6 +157,7 @@ class DetailsForm(forms.Form):
         return {name: value for name, value in options.items() if value not in ("", "none", [])}
 
     def _add_editing_fields(self, session: Session) -> None:
+        self.fields["language"] = language_choice(chosen=True)
         self.fields["seen"] = forms.CharField(widget=forms.HiddenInput)
         if session.customer is not None:
             is_instrument = self.procedure.subject is Subject.INSTRUMENT
@@ -187,6 +189,8 @@ class DetailsForm(forms.Form):
             for name, value in self.cleaned_data.items()
             if name not in ("seen", "reason", *_OPTIONS) and not name.startswith(_LIMIT)
         }
+        if not given.get("language"):
+            given.pop("language", None)
         return given | {"options": self._options()}
 
     def reference_groups(self) -> list[dict[str, Any]]:

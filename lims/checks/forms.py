@@ -80,6 +80,8 @@ class MeasurementStandardForm(EditForm):
             "name",
             "measuring_range",
             "accuracy",
+            "name_en",
+            "accuracy_en",
             "keeper",
             "procedures",
             "main_reference",
@@ -108,7 +110,7 @@ class MeasurementStandardForm(EditForm):
 class AssessmentForm(EditForm):
     class Meta:
         model = Assessment
-        fields = ("number", "issuer", "valid_from", "valid_until")
+        fields = ("number", "issuer", "valid_from", "valid_until", "number_en", "issuer_en")
 
 
 class OpeningForm(forms.Form):

@@ -121,7 +121,17 @@ class AssessmentSerializer(ModelSerializer):
 
     class Meta:
         model = Assessment
-        fields = ("id", "measurement_standard", "number", "issuer", "valid_from", "valid_until", "reason")
+        fields = (
+            "id",
+            "measurement_standard",
+            "number",
+            "issuer",
+            "valid_from",
+            "valid_until",
+            "number_en",
+            "issuer_en",
+            "reason",
+        )
 
 
 class MeasurementStandardSerializer(ModelSerializer):
@@ -141,5 +151,6 @@ class MeasurementStandardSerializer(ModelSerializer):
         model = MeasurementStandard
         fields = (
             *("id", "code", "name", "measuring_range", "accuracy", "keeper", "procedures"),
+            *("name_en", "accuracy_en"),
             *("main_reference", "other_references", "assessments", "fitness", "archived", "reason"),
         )

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 from django.db import models
 from django.utils import translation
@@ -23,6 +24,27 @@ CHINESE = re.compile("[\u2e80-\u9fff\uf900-\ufaff\ufe30-\ufe4f\uff00-\uffef\U000
 _IN_ENGLISH = str.maketrans({"，": ", ", "、": ", ", "；": "; ", "（": " (", "）": ")", "　": "\u00a0 "})
 
 _printed: ContextVar[Language] = ContextVar("printed", default=Language.BOTH)
+
+
+def language_field(help_text: Any = "") -> Any:
+    return models.CharField(
+        _("language of documents"), max_length=4, choices=Language, default=Language.BOTH, help_text=help_text
+    )
+
+
+def english_field(label: Any, max_length: int) -> Any:
+    """`NAME_en`, beside the field `NAME`."""
+    return models.CharField(label, max_length=max_length, blank=True, default="")
+
+
+def english_of(entry: object, *names: str) -> Any:
+    """For plain data: the English that it has of these fields. What has none keeps the shape that it had."""
+    return {f"{name}_en": text for name in names if (text := getattr(entry, f"{name}_en", ""))}
+
+
+def without_english(data: Mapping[str, object] | None) -> dict[str, object]:
+    """For a comparison to which a translation makes no difference."""
+    return {key: value for key, value in (data or {}).items() if not key.endswith("_en")}
 
 
 def language_of(snapshot: Mapping[str, object]) -> Language:

@@ -8,8 +8,9 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext as _
 
+from lims.core.document_language import Language
 from lims.core.fields import NumberText
-from lims.core.language import say
+from lims.core.language import in_both, say
 from lims.instruments.models import Customer
 from lims.tables.cells import LongNumber, as_shown
 from lims.tables.dates import read_date, read_months
@@ -23,6 +24,11 @@ from standards.metrology.numbers import parse_quantity
 from standards.sheets.values import check_text, read_flag
 
 # What Excel leaves of a long number once it has been saved as CSV.
+_LANGUAGE_WORDS = {
+    Language.BOTH: ("中英文", "中英", "双语", "bilingual"),
+    Language.ZH: ("中文", "汉语", "Chinese"),
+    Language.EN: ("英文", "英语", "English"),
+}
 _SPOILT_NUMBER = re.compile(r"\d[.,]\d+E\+\d+")
 _OUT_OF_USE = re.compile(
     r"已?(停用|报废|封存|禁用|闲置|作废|注销|丢失|遗失)|outofuse|retired|scrapped|inactive"
@@ -80,6 +86,8 @@ def _value(field: Any, text: str, unit: str) -> Any:
         return read_months(text, unit)
     if field.name == "kind":
         return _kind(text)
+    if field.name == "language":
+        return _language(text)
     if field.name == "procedures":
         return _procedures(text)
     if field.name in ("measuring_range", "resolution") and unit and re.search(r"\d[)）]?$", text):
@@ -91,6 +99,14 @@ def _not_one_of(text: str, names: list[str]) -> ValidationError:
     return ValidationError(
         _("“%(text)s” is not one of: %(kinds)s."), "invalid_choice", {"text": text, "kinds": ", ".join(names)}
     )
+
+
+def _language(text: str) -> str:
+    for language in Language:
+        label = in_both(language.label)
+        if plain(text) in map(plain, (language.value, label.zh, label.en, *_LANGUAGE_WORDS[language])):
+            return language.value
+    raise _not_one_of(text, [str(language.label) for language in Language])
 
 
 def _kind(text: str) -> str:

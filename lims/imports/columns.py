@@ -23,6 +23,9 @@ _SHARED = {
     "measuring_range": "测量范围 量程 量程范围 测量区间",
     "resolution": "分辨力 分辨率 分度值 最小分度值",
     "external_id": "外部编号",
+    "name_en": "英文名称 英文名 名称英文 english_name",
+    "address_en": "英文地址 地址英文 english_address",
+    "language": "证书语言 语言 language",
     "remarks": "备注 附注 remark note notes comment comments",
 }
 _CUSTOMER = (
@@ -71,7 +74,10 @@ def _fields(model: Any, names: str) -> dict[str, Any]:
 LAYOUTS = {
     "customers": Layout(
         Customer,
-        _fields(Customer, "name address contact phone email remarks external_id archived"),
+        _fields(
+            Customer,
+            "name address contact phone email name_en address_en language remarks external_id archived",
+        ),
         ("name",),
         {
             "name": f"{_CUSTOMER} {_FIRM} customer",
@@ -88,7 +94,7 @@ LAYOUTS = {
             Instrument,
             "customer name model serial_number manufacturer asset_number lab_number department location "
             "measuring_range resolution interval_months last_calibrated_on last_certificate due_on procedures "
-            "out_of_use remarks external_id archived",
+            "out_of_use name_en manufacturer_en remarks external_id archived",
         )
         | {"customer_address": Customer._meta.get_field("address")},
         ("customer", "name"),
@@ -131,7 +137,7 @@ LAYOUTS = {
         Reference,
         _fields(
             Reference,
-            "code kind name model serial_number manufacturer measuring_range remarks external_id archived",
+            "code kind name model serial_number manufacturer measuring_range name_en remarks external_id archived",
         )
         | _fields(ReferenceCertificate, " ".join(CERTIFICATE_FIELDS))
         | {"unit": models.CharField(_("unit"), max_length=30)},

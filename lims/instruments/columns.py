@@ -23,6 +23,12 @@ _SHOWN_IF_FILLED = (
     "last_certificate",
     "out_of_use",
     "remarks",
+    "name_en",
+    "address_en",
+    "manufacturer_en",
+    "sampled_by_en",
+    "sampled_place_en",
+    "description_en",
 )
 
 
@@ -50,7 +56,7 @@ def _of_latest_certificate(name: str, *, on_page: bool = False) -> Column:
     return Column(field.verbose_name, value, sort=Subquery(latest.values(name)[:1]), sort_name=name)
 
 
-CUSTOMERS = _columns(Customer, "name", "address contact phone", "email")
+CUSTOMERS = _columns(Customer, "name", "address contact phone", "email name_en address_en language")
 INSTRUMENTS = [
     # On the page, whichever number it has. In an export, each under its own name.
     Column(_("Number"), "number", link=True, exported=False, sort=NaturalOrder(_NUMBER)),
@@ -60,17 +66,20 @@ INSTRUMENTS = [
         "",
         "name model customer due_on",
         "manufacturer asset_number lab_number department location measuring_range resolution interval_months "
-        "last_calibrated_on last_certificate out_of_use",
+        "last_calibrated_on last_certificate out_of_use name_en manufacturer_en",
     ),
     Column(_("Standing of the certificate"), standing_label, on_page=False),
     # Those stated, not those that its records show: an import would make them binding.
     Column(_("procedures"), lambda item: ", ".join(map(procedure_title, item.procedures)), on_page=False),
 ]
 SAMPLES = _columns(
-    Sample, "code", "name customer sampled_place sampled_at", "sampled_by received_at description"
+    Sample,
+    "code",
+    "name customer sampled_place sampled_at",
+    "sampled_by received_at description name_en sampled_by_en sampled_place_en description_en",
 )
 REFERENCES = [
-    *_columns(Reference, "code", "name kind serial_number", "model manufacturer measuring_range"),
+    *_columns(Reference, "code", "name kind serial_number", "model manufacturer measuring_range name_en"),
     *(_of_latest_certificate(name, on_page=name == "valid_until") for name in CERTIFICATE_FIELDS),
     Column(_("Today"), "fitness.label", badge="fitness.value"),
 ]

@@ -68,7 +68,19 @@ class OwnFieldForm(EditForm):
 class CustomerForm(RegisterForm):
     class Meta:
         model = Customer
-        fields = ("name", "address", "contact", "phone", "email", "remarks", "external_id", "archived")
+        fields = (
+            "name",
+            "address",
+            "contact",
+            "phone",
+            "email",
+            "name_en",
+            "address_en",
+            "language",
+            "remarks",
+            "external_id",
+            "archived",
+        )
 
 
 class CustomerName(forms.TextInput):
@@ -153,6 +165,8 @@ class InstrumentForm(CustomersOwnForm):
             "due_on",
             "procedures",
             "out_of_use",
+            "name_en",
+            "manufacturer_en",
             "remarks",
             "external_id",
             "archived",
@@ -170,6 +184,10 @@ class SampleForm(CustomersOwnForm):
             "sampled_at",
             "received_at",
             "description",
+            "name_en",
+            "sampled_by_en",
+            "sampled_place_en",
+            "description_en",
             "remarks",
             "external_id",
             "archived",
@@ -189,6 +207,7 @@ class ReferenceForm(RegisterForm):
             "measuring_range",
             "days_once_open",
             "opened_on",
+            "name_en",
             "remarks",
             "external_id",
             "archived",

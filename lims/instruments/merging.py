@@ -24,6 +24,7 @@ from lims.audit import services as audit
 from lims.audit.models import Tracked
 from lims.core import bulk
 from lims.core.batching import batches
+from lims.core.document_language import Language
 from lims.core.errors import Invalid, OutOfOrder, Refusal, require_reason
 from lims.core.locking import giving_way, off_the_lock, writing
 from lims.core.rights import Right, require
@@ -41,7 +42,7 @@ RIGHT = Right.SET_UP_LAB
 _INSTRUMENTS, _PAIRS, _ROWS = 250, 3, 50
 # What the one kept takes from its twin, where it has none.
 _FILLED = {
-    Customer: ("address", "contact", "phone", "email", "remarks"),
+    Customer: ("address", "contact", "phone", "email", "remarks", "name_en"),
     Instrument: (
         "manufacturer",
         "measuring_range",
@@ -49,6 +50,7 @@ _FILLED = {
         "department",
         "location",
         "interval_months",
+        "name_en",
         "remarks",
     ),
 }
@@ -81,6 +83,7 @@ def _ask_guards(twin: Instrument, kept: Instrument) -> None:
 def _merge(actor: User, twin: Any, kept: Any, reason: str) -> Any:
     values = {name: getattr(kept, name) or getattr(twin, name) for name in _FILLED[type(kept)]}
     values |= {"own": twin.own | kept.own, "archived": kept.archived and twin.archived}
+    values |= _in_english(twin, kept, values)
     if isinstance(kept, Instrument):
         _ask_guards(twin, kept)
         values |= _of_instruments(twin, kept)
@@ -94,6 +97,16 @@ def _merge(actor: User, twin: Any, kept: Any, reason: str) -> Any:
     audit.record(actor, "merged", kept, {"twin": [None, str(twin)]}, reason)
     free_identity(kept, values)
     return audit.save(actor, kept, values, reason=reason)
+
+
+def _in_english(twin: Any, kept: Any, values: dict[str, Any]) -> dict[str, Any]:
+    """The twin's English is taken only where it translates what is kept."""
+    name = "address" if isinstance(kept, Customer) else "manufacturer"
+    same = bare(values[name]) == bare(getattr(twin, name))
+    english = {f"{name}_en": getattr(kept, f"{name}_en") or (getattr(twin, f"{name}_en") if same else "")}
+    if isinstance(kept, Customer) and kept.language == Language.BOTH:
+        english["language"] = twin.language
+    return english
 
 
 def _last_calibrated(instrument: Instrument) -> date:

@@ -46,7 +46,7 @@ def _fields(names: str) -> tuple[str, ...]:
 class CustomerSerializer(RegisterSerializer):
     class Meta:
         model = Customer
-        fields = _fields("name address contact phone email merged_into")
+        fields = _fields("name address contact phone email name_en address_en language merged_into")
 
 
 class InstrumentSerializer(RegisterSerializer):
@@ -65,7 +65,7 @@ class InstrumentSerializer(RegisterSerializer):
         fields = _fields(
             "customer name model serial_number manufacturer asset_number lab_number department location measuring_range "
             "resolution interval_months last_calibrated_on last_certificate due_on out_of_use procedures merged_into "
-            "certificate_standing"
+            "certificate_standing name_en manufacturer_en"
         )
 
     def to_representation(self, instrument: Instrument) -> Any:
@@ -78,7 +78,10 @@ class InstrumentSerializer(RegisterSerializer):
 class SampleSerializer(RegisterSerializer):
     class Meta:
         model = Sample
-        fields = _fields("customer code name sampled_by sampled_place sampled_at received_at description")
+        fields = _fields(
+            "customer code name sampled_by sampled_place sampled_at received_at description "
+            "name_en sampled_by_en sampled_place_en description_en"
+        )
 
 
 @extend_schema_field(
@@ -151,7 +154,8 @@ class ReferenceSerializer(RegisterSerializer):
     class Meta:
         model = Reference
         fields = _fields(
-            "code kind name model serial_number manufacturer measuring_range days_once_open opened_on unit fitness certificates outages moves"
+            "code kind name model serial_number manufacturer measuring_range days_once_open opened_on name_en "
+            "unit fitness certificates outages moves"
         )
 
 

@@ -5,7 +5,7 @@
 
 from typing import NotRequired, TypedDict
 
-from standards.text import TextJson
+from standards.text import Text, TextJson
 
 
 class UsedCertificate(TypedDict):
@@ -15,6 +15,8 @@ class UsedCertificate(TypedDict):
     valid_until: str
     accuracy: str
     values: dict[str, str]
+    issuer_en: NotRequired[str]
+    accuracy_en: NotRequired[str]
 
 
 class UsedCheck(TypedDict):
@@ -40,6 +42,10 @@ class UsedStandard(TypedDict):
     number: str
     issuer: str
     valid_until: str
+    name_en: NotRequired[str]
+    accuracy_en: NotRequired[str]
+    number_en: NotRequired[str]
+    issuer_en: NotRequired[str]
 
 
 class StandIn(TypedDict):
@@ -70,6 +76,7 @@ class UsedReference(TypedDict):
     # By the code of the check's procedure.
     checks: dict[str, UsedCheck | None]
     # Each of these is there only where it applies.
+    name_en: NotRequired[str]
     stand_in: NotRequired[StandIn]
     opened: NotRequired[Opened]
     archived: NotRequired[bool]
@@ -77,3 +84,8 @@ class UsedReference(TypedDict):
     # For each check that a move has voided, the day of the move.
     voided: NotRequired[dict[str, str]]
     measurement_standard: NotRequired[UsedStandard]
+
+
+def name_of(item: UsedReference) -> Text:
+    """As a finding names it, which a document may print."""
+    return Text(f"{item['code']} {item['name']}", f"{item['code']} {item.get('name_en', item['name'])}")

@@ -35,17 +35,30 @@ class LaboratoryForm(EditForm):
             "name",
             "name_en",
             "address",
+            "address_en",
             "contact",
+            "contact_en",
             "reach",
             "accreditation_number",
             "authorisation_number",
+            "authorisation_number_en",
             "u_figures",
             "u_rounding",
             "coverage",
             "checker_may_approve",
         )
 
-    field_order = ["name", "name_en", "address", "contact", "reach", "logo", "seal"]
+    field_order = [
+        "name",
+        "name_en",
+        "address",
+        "address_en",
+        "contact",
+        "contact_en",
+        "reach",
+        "logo",
+        "seal",
+    ]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

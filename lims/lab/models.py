@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.attachments.models import attachment_field
 from lims.audit.models import Tracked
+from lims.core.document_language import english_field
 from lims.core.fields import NumberText, SignedNumberText
 from lims.core.language import procedure_choices, procedure_title, say
 from standards import InvalidInput
@@ -97,6 +98,8 @@ class Laboratory(Tracked):
     name_en = models.CharField(_("name in English"), max_length=200, blank=True)
     address = models.CharField(_("address"), max_length=300)
     contact = models.CharField(_("telephone or e-mail"), max_length=200, blank=True)
+    address_en = english_field(_("address in English"), 300)
+    contact_en = english_field(_("telephone or e-mail, in English"), 200)
     accreditation_number = models.CharField(
         _("accreditation number"),
         max_length=100,
@@ -111,6 +114,7 @@ class Laboratory(Tracked):
         blank=True,
         help_text=_("Printed on verification certificates and notices."),
     )
+    authorisation_number_en = english_field(_("authorisation number in English"), 100)
     logo = attachment_field(_("logo"))
     seal = attachment_field(_("seal"))
     checker_may_approve = models.BooleanField(_("a record's checker may also approve it"), default=False)

@@ -12,6 +12,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext_lazy as _
 
+from lims.core.document_language import Language
 from lims.core.errors import Refusal, as_refusal
 from lims.core.printing import validate_printable
 from standards import InvalidInput
@@ -44,6 +45,14 @@ def reason_field(label: Any = _("Reason"), *, required: bool = True) -> forms.Ch
     )
 
 
+def language_choice(*, chosen: bool = False) -> forms.ChoiceField:
+    """Until one is `chosen`, it may be left to the customer's entry in the register."""
+    usual = [] if chosen else [("", _("As the customer usually has it"))]
+    return forms.ChoiceField(
+        label=_("Language of documents"), choices=[*usual, *Language.choices], required=False
+    )
+
+
 def upload_field(
     label: Any, help_text: Any, accept: str = ".png,.jpg,.jpeg", *, required: bool = False
 ) -> forms.FileField:
@@ -69,6 +78,8 @@ class EditForm(forms.ModelForm):
                 field.widget = DateInput()
             # The page remembers what it showed, so that it sends back only what this person changed.
             field.show_hidden_initial = self.editing and not isinstance(field, forms.FileField)
+        if self.is_bound and "language" not in self.data:  # a form that was written without it leaves it
+            self.fields.pop("language", None)
         if self.editing:
             self.fields["reason"] = reason_field(_("Reason for the change"), required=False)
 

@@ -5,6 +5,8 @@ from typing import Any
 
 from lims.calibrations.models import OPEN_STATES, Session
 from lims.calibrations.selectors.items import blocking
+from lims.core.document_language import Language
+from lims.core.language import in_both
 from orders.models import DROPPED, Item
 from orders.selectors.conditions import condition_findings
 from standards.evaluation.findings import Finding, Severity
@@ -139,6 +141,12 @@ def _findings(session: Session, items: list[Item]) -> Iterator[Finding]:
             "It was measured on {day}, before order {order} was received on {received}.",
         ).format(day=session.performed_on, order=order, received=order.received_on)
         yield Finding("before_order", Severity.DEVIATION, f"ISO/IEC 17025 {_CLAUSE}", "performed_on", message)
+    if session.language != order.language:
+        message = Text(
+            "委托单 {order} 要求的文件语言为：{language}。", "Order {order} asks for documents in {language}."
+        )
+        asked = message.format(order=order, language=in_both(Language(order.language).label))
+        yield Finding("order_language", Severity.NOTE, f"ISO/IEC 17025 {_CLAUSE}", "language", asked)
     yield from condition_findings(session, live)
     for item in live:
         for name, value in departures(session, item).items():

@@ -33,7 +33,7 @@ from standards.evaluation.registry import outlines
 
 Values = Mapping[str, Any]
 # What does not bear on the work, and so needs no review.
-_CLERICAL = {"contact", "phone", "external_id", "accessories"}
+_CLERICAL = {"contact", "phone", "external_id", "accessories", "language"}
 
 
 def receive(actor: User, values: Values, items: Sequence[Values]) -> Order:
@@ -44,6 +44,7 @@ def receive(actor: User, values: Values, items: Sequence[Values]) -> Order:
         customer = _customer(actor, values)
         values["contact"] = values.get("contact") or customer.contact
         values["phone"] = values.get("phone") or customer.phone
+        values["language"] = values.get("language") or customer.language
         order = Order(number=_next_number(), customer=customer, received_by=actor)
         audit.save(actor, order, _checked(order, values))
         _add(actor, order, items)
@@ -102,10 +103,22 @@ def change(actor: User, order: Order, values: Values, reason: str = "") -> Order
             for name in {"contact", "phone"} - changed:
                 if getattr(order, name) == getattr(order.customer, name):
                     values[name] = getattr(values["customer"], name)
+        if "language" in changed:
+            _pass_language_on(actor, order, values["language"], reason)
         audit.save(actor, order, values, reason=reason)
         if not changed - {"external_id"}:
             return order
         return _after_change(actor, order, reason, bears=bool(changed - _CLERICAL))
+
+
+def _pass_language_on(actor: User, order: Order, language: str, reason: str) -> None:
+    """To the drafts that had the order's. A signed record keeps its own, and shows a note."""
+    drafts = Session.objects.filter(
+        pk__in=order.items.values("session"), state=State.DRAFT, language=order.language
+    )
+    for draft in drafts:
+        values = {"language": language, "version": draft.version + 1}
+        audit.save(actor, draft, values, reason=reason or order.number)
 
 
 def _after_change(actor: User, order: Order, reason: str, *, bears: bool) -> Order:

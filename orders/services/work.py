@@ -136,6 +136,7 @@ def _open(actor: User, items: list[Item]) -> Session:
     )
     details = {"references": _references(first, known.get("references", [])), **subject}
     details |= agreed_details(first, known.get("options", {}))
+    details["language"] = first.order.language
     session = drafts.open_session(actor, first.standard, details, like=earlier)
     for item in items:
         values = {"session": session, "records": [*item.records.all(), session], "assignee": actor}

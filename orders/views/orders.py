@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from lims.accounts.models import Duty, User
 from lims.audit.timeline import timeline
 from lims.calibrations.models import OPEN_STATES, Session
+from lims.core.document_language import Language
 from lims.core.rights import Right, actor_of, requires
 from lims.core.standing import is_staff, standing_label, with_standing
 from lims.web.listing import Column, facts, field_column, list_page
@@ -117,6 +118,7 @@ def order(request: HttpRequest, pk: int) -> HttpResponse:
                 )
                 if fact[1]
             ),
+            *(facts(found, "language") if found.language != Language.BOTH else ()),
         ],
         "progress": progress(found),
         "items": [

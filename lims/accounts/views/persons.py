@@ -54,6 +54,7 @@ def person(request: HttpRequest, pk: int) -> HttpResponse:
             "person": found,
             "facts": [
                 *facts(found, "username", "title"),
+                *(fact for fact in facts(found, "full_name_en", "title_en") if fact[1]),
                 (_("Roles"), found.role_names),
                 *facts(found, "customer", "is_active", "second_factor_since", "signature"),
             ],

@@ -135,7 +135,9 @@ class Sessions(mixins.ListModelMixin, SessionResource):
     @extend_schema(responses=serializers.ChecksSerializer)
     @action(["get"], detail=True)
     def checks(self, request: Request, pk: str) -> Response:
-        return Response(serializers.ChecksSerializer(EvaluatedRecord.of(self.get_object())).data)
+        session = self.get_object()
+        evaluated = EvaluatedRecord.of(session).with_document_findings(session)
+        return Response(serializers.ChecksSerializer(evaluated).data)
 
     @extend_schema(
         responses={200: component("MonteCarlo")},

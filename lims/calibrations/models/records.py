@@ -1,7 +1,8 @@
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
+from operator import attrgetter
 from typing import Any, ClassVar, TypedDict
 
 from django.conf import settings
@@ -14,6 +15,7 @@ from lims.accounts.models import Authorisation, Means, Token
 from lims.attachments.models import Attachment
 from lims.audit.models import Entry, Tracked
 from lims.calibrations.models.cell_paths import cell_label, cell_words
+from lims.core.document_language import language_field
 from lims.core.language import procedure_choices, procedure_title, say
 from lims.instruments.models import Customer, Instrument, Reference, Sample
 from lims.instruments.models.base import external_id_field
@@ -82,6 +84,7 @@ class Session(Tracked):
         _("place"), max_length=300, blank=True, help_text=_("Empty where the work is done in the lab.")
     )
     next_due_agreed = models.BooleanField(_("the customer agreed to a recommended next date"), default=False)
+    language = language_field()
     options = models.JSONField(_("options"), default=dict, blank=True)
     adjustment = models.CharField(_("adjustment or repair"), max_length=1000, blank=True)
     # Usual values are filled in while readings are typed, and never beside a program's or a file's.
@@ -145,9 +148,16 @@ class Session(Tracked):
 
     @property
     def subject(self) -> str:
+        return self._subject(str)
+
+    @property
+    def subject_en(self) -> str:
+        return self._subject(attrgetter("in_english"))
+
+    def _subject(self, name: Callable[[Any], str]) -> str:
         if single := self.instrument or self.equipment:
-            return str(single)
-        first, *others = [str(sample) for sample in self.samples.all()] or [""]
+            return name(single)
+        first, *others = [name(sample) for sample in self.samples.all()] or [""]
         return f"{first} (+{len(others)})" if others else first
 
     @property

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -33,6 +33,7 @@ from lims.calibrations.selectors.references import (
 from lims.calibrations.selectors.samples import sample_findings
 from lims.calibrations.selectors.usual_values import instrument_unit_findings
 from lims.core.errors import Fault
+from lims.core.providers import Providers
 from lims.instruments.used_references import UsedReference
 from lims.lab.scope import ACCREDITABLE
 from lims.lab.services import evaluation_options
@@ -135,6 +136,12 @@ class EvaluatedRecord:
             _hints(session),
         )
 
+    def with_document_findings(self, session: Session) -> EvaluatedRecord:
+        """For a page or a program. They take a whole snapshot, so no write waits for them."""
+        asked = document_findings if session.state in OPEN_STATES else ()
+        notes = [finding.as_json() for provide in asked for finding in provide(session, self)]
+        return replace(self, hints=[*self.hints, *notes])
+
     @property
     def stored(self) -> Json:
         """The fields of the session that follow from this."""
@@ -181,6 +188,10 @@ class EvaluatedRecord:
             )
             for code in self.unjustified
         ]
+
+
+# Notes on what a record's document would print.
+document_findings: Providers[Callable[[Session, EvaluatedRecord], Iterable[Finding]]] = Providers()
 
 
 def _hints(session: Session) -> list[FindingJson]:

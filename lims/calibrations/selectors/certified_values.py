@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
-from lims.instruments.used_references import UsedReference
+from lims.instruments.used_references import UsedReference, name_of
 from standards.errors import BadValue
 from standards.evaluation.filling import certificate_unit, fill_conversion
 from standards.evaluation.findings import Finding, Severity
@@ -132,7 +132,7 @@ def place_in_use(record: Record, path: str) -> Place | None:
 def _unit_findings(need: Need, record: Record, item: UsedReference) -> Iterator[Finding]:
     for fill, problem in conversions(need, record, item).items():
         if isinstance(problem, BadValue) and (place := place_in_use(record, fill.path)) and not place.item:
-            name = f"{item['code']} {item['name']}"
+            name = name_of(item)
             message = _NOT_FILLED.format(label=place.field.label, name=name, problem=problem.message)
             yield Finding("reference_unit", Severity.BLOCKING, "ISO/IEC 17025 6.5", fill.path, message)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from lims.calibrations.selectors.certified_values import kept_in, stated_unit, suppliers
 from lims.instruments.ranges import Span, spans
-from lims.instruments.used_references import UsedReference
+from lims.instruments.used_references import UsedReference, name_of
 from standards.errors import BadValue
 from standards.evaluation.findings import Finding, Severity
 from standards.evaluation.procedure import Procedure
@@ -48,7 +48,9 @@ def range_findings(
         return
     ranges = [span for item in items for span in _spans(need, item)]
     names = {
-        "name": ", ".join(f"{item['code']} {item['name']}" for item in items),
+        "name": Text(
+            ", ".join(name_of(item).zh for item in items), ", ".join(name_of(item).en for item in items)
+        ),
         "range": "; ".join(item["measuring_range"] for item in items),
     }
     cells = _covered(need, record, ranges)

@@ -13,10 +13,11 @@ from lims.calibrations.selectors.reference_ranges import range_findings
 from lims.calibrations.selectors.result_units import result_units
 from lims.calibrations.selectors.tolerances import stand_in, stand_in_findings
 from lims.core.dates import last_valid_day
+from lims.core.document_language import english_of
 from lims.instruments.models import Move, Reference, ReferenceCertificate
 from lims.instruments.models.points import as_sources
 from lims.instruments.services import references
-from lims.instruments.used_references import UsedCertificate, UsedCheck, UsedReference
+from lims.instruments.used_references import UsedCertificate, UsedCheck, UsedReference, name_of
 from standards import get_procedure
 from standards.evaluation.findings import Conclusion, Finding, Severity
 from standards.evaluation.procedure import Procedure
@@ -71,6 +72,7 @@ def _as_used(
         "certificate": _as_copied(certificate) if certificate else None,
         "checks": checks,
     }
+    used.update(english_of(reference, "name"))
     if certificate and (tolerance := stand_in(certificate, procedure)):
         used["stand_in"] = tolerance
     if reference.days_once_open:
@@ -94,7 +96,7 @@ def _voided(reference: Reference, day: date, checks: dict[str, UsedCheck | None]
 
 
 def _as_copied(certificate: ReferenceCertificate) -> UsedCertificate:
-    return {
+    copied: UsedCertificate = {
         "id": certificate.pk,
         "number": certificate.number,
         "issuer": certificate.issuer,
@@ -102,6 +104,8 @@ def _as_copied(certificate: ReferenceCertificate) -> UsedCertificate:
         "accuracy": certificate.accuracy,
         "values": _values(certificate),
     }
+    copied.update(english_of(certificate, "issuer", "accuracy"))
+    return copied
 
 
 def _values(certificate: ReferenceCertificate) -> dict[str, str]:
@@ -197,18 +201,18 @@ def reference_findings(
                 Severity.BLOCKING,
                 "ISO/IEC 17025 6.4",
                 "references",
-                _UNFIT[item["fitness"]].format(name=_name(item), day=day),
+                _UNFIT[item["fitness"]].format(name=name_of(item), day=day),
             )
         if "opened" in item and not "" < item["opened"]["on"] <= day.isoformat():
             message = Text(
                 "{name} 开封后的使用期限较短，但没有 {day} 或更早的开封记录。",
                 "{name} has a shorter life once opened, but no opening is recorded on or before {day}.",
-            ).format(name=_name(item), day=day)
+            ).format(name=name_of(item), day=day)
             yield Finding(
                 "reference_opening", Severity.DEVIATION, "ISO/IEC 17025 6.4.8", "references", message
             )
         for question in item.get("doubts", ()):
-            message = Text("{name} 的证书：", "The certificate of {name}: ").format(name=_name(item))
+            message = Text("{name} 的证书：", "The certificate of {name}: ").format(name=name_of(item))
             yield Finding(
                 "reference_implausible",
                 Severity.DEVIATION,
@@ -270,13 +274,9 @@ def _check_findings(item: UsedReference, code: str, day: date) -> Iterator[Findi
         problem = _check_problem(item["checks"][code], day)
     if problem:
         message = Text("{name} 的{check}：{problem}。", "{check}, {name}: {problem}.").format(
-            name=_name(item), check=check.title, problem=problem
+            name=name_of(item), check=check.title, problem=problem
         )
         yield Finding(kind, severity, check.sheet.sections[-1].clause, "references", message)
-
-
-def _name(item: UsedReference) -> str:
-    return f"{item['code']} {item['name']}"
 
 
 def _check_problem(check: UsedCheck | None, day: date) -> Text | None:

@@ -3,6 +3,7 @@
 from lims.audit.models import digest
 from lims.calibrations.models import Session, Signature, State
 from lims.calibrations.models.contents import RecordContents
+from lims.core.document_language import Language
 
 # Stored signatures were made over exactly these. A later release may not add to the list.
 _SIGNED = (
@@ -25,6 +26,8 @@ def content_digest(session: Session, written: RecordContents) -> str:
     details = {name: str(getattr(session, name)) for name in _SIGNED}
     if version := session.procedure_version:  # no record of version 1.0.0 has one
         details["procedure_version"] = f"{version.code} {version.number} {version.digest}"
+    if session.language != Language.BOTH:  # as every record of an earlier version is
+        details["language"] = str(session.language)
     texts = {path: text for path, text in written.texts.items() if text}
     samples = sorted(sample.pk for sample in session.samples.all())
     return digest(

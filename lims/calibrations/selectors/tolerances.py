@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from lims.instruments.models import ReferenceCertificate
-from lims.instruments.used_references import StandIn, UsedReference
+from lims.instruments.used_references import StandIn, UsedReference, name_of
 from standards.evaluation.findings import Finding, Severity
 from standards.evaluation.procedure import Procedure
 from standards.evaluation.references import Need
@@ -53,7 +53,7 @@ def stand_in_findings(need: Need, record: Record, chosen: Sequence[UsedReference
             used = item.get("stand_in")
             if used and (item is chosen[0] or typed == Fraction(used["mpe"]) * fill.scale):
                 message = _SAYS.format(
-                    name=f"{item['code']} {item['name']}",
+                    name=name_of(item),
                     size=f"{used['mpe']} {used['unit']}".strip(),
                     span=_SPAN.format(span=used["span"]) if used["span"] else "",
                 )

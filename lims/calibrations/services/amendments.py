@@ -20,6 +20,7 @@ _CARRIED_TO_AMENDMENT = (
     "received_on",
     "place",
     "next_due_agreed",
+    "language",
     "options",
     "adjustment",
 )

@@ -164,6 +164,9 @@ def _checked(
     if draft.amends:
         _require_same_customer(draft.amends, value(procedure.subject))
         derived["customer"] = draft.rightful_customer
+    customer = derived["customer"]
+    if "language" not in values and customer and customer.kept != (draft.customer and draft.customer.kept):
+        derived["language"] = customer.kept.language
     if "external_id" in values:
         derived["external_id"] = values["external_id"] or None
     # Those stored already may hold a limit that would be ignored. The evaluation says so, and blocks.

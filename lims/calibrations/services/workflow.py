@@ -22,6 +22,7 @@ from lims.calibrations.selectors.runs import membership_of, missed_corrections, 
 from lims.calibrations.selectors.signed_content import content_digest, signatures
 from lims.calibrations.selectors.usual_values import outdated_values
 from lims.calibrations.services import drafts, readings
+from lims.core.document_language import without_english
 from lims.core.errors import Forbidden, Invalid, OutOfOrder, require_reason
 from lims.core.locking import locked, writing
 from lims.core.rights import Right, require
@@ -178,7 +179,7 @@ def _grounds(evaluated: EvaluatedRecord) -> list[Any]:
         evaluation["version"],
         evaluation["results"],
         set(evaluated.deviations),
-        [item["certificate"] for item in evaluated.references],
+        [without_english(item["certificate"]) for item in evaluated.references],
     ]
 
 

@@ -55,7 +55,7 @@ def _state(session: Session, evaluated: EvaluatedRecord, phase: str) -> dict[str
     assert evaluation is not None
     record, procedure = live.work.record, session.procedure
     layout = Layout(record, evaluation, blank=True)
-    findings = evaluation["findings"] if phase else evaluated.findings
+    findings = evaluation["findings"] if phase else evaluated.with_document_findings(session).findings
     graphs = [block for block in procedure.report(Results(record, evaluation)) if isinstance(block, Graph)]
     panel = {
         "session": session,
@@ -172,6 +172,7 @@ def details(request: HttpRequest, pk: int) -> HttpResponse:
     initial |= {
         "references": list(session.references.all()),
         "samples": list(session.samples.all()),
+        "language": session.language,
         "seen": tag(session),
     }
     form = DetailsForm(*sent(request), procedure=session.procedure, session=session, initial=initial)

@@ -92,7 +92,7 @@ def session(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(
         Session.objects.select_related("customer", "instrument", "equipment", "owner"), pk=pk
     )
-    evaluated, last = EvaluatedRecord.of(found), last_time(found)
+    evaluated, last = EvaluatedRecord.of(found).with_document_findings(found), last_time(found)
     context = record_context(found, evaluated)
     return render(
         request,

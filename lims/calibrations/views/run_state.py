@@ -47,9 +47,11 @@ class Column:
     @cached_property
     def standing(self) -> EvaluatedRecord:
         if not self.is_draft:
-            return EvaluatedRecord.of(self.session)
+            return EvaluatedRecord.of(self.session).with_document_findings(self.session)
         used, options = references_and_options(self.session)
-        return EvaluatedRecord.computed(self.session, used=used, options=options)
+        return EvaluatedRecord.computed(self.session, used=used, options=options).with_document_findings(
+            self.session
+        )
 
     @cached_property
     def cells(self) -> dict[str, str]:

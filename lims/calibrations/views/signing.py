@@ -166,7 +166,7 @@ def sign_several(request: HttpRequest, step: Step) -> HttpResponse:
 
 
 def _row(actor: User, step: Step, session: Session) -> dict[str, Any]:
-    evaluated = EvaluatedRecord.of(session)
+    evaluated = EvaluatedRecord.of(session).with_document_findings(session)
     membership = membership_of(session)
     return {
         "session": session,

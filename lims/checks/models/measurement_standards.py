@@ -14,6 +14,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from lims.audit.models import Tracked
+from lims.core.document_language import english_field
 from lims.instruments.models import Reference
 from lims.instruments.models.procedures import ProcedureTitles, procedure_title
 from standards.evaluation.findings import Conclusion
@@ -46,6 +47,8 @@ class MeasurementStandard(Tracked):
     name = models.CharField(_("name"), max_length=200)
     measuring_range = models.CharField(_("range"), max_length=100)
     accuracy = models.CharField(_("uncertainty, class or MPE"), max_length=100, blank=True)
+    name_en = english_field(_("name in English"), 200)
+    accuracy_en = english_field(_("uncertainty, class or MPE, in English"), 100)
     keeper = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, related_name="+", verbose_name=_("keeper")
     )
@@ -124,6 +127,8 @@ class Assessment(Tracked):
     )
     number = models.CharField(_("certificate number"), max_length=100)
     issuer = models.CharField(_("issuer"), max_length=200)
+    number_en = english_field(_("certificate number in English"), 100)
+    issuer_en = english_field(_("issuer in English"), 200)
     valid_from = models.DateField(_("valid from"))
     valid_until = models.DateField(_("valid until"))
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
 from django.db.models import QuerySet
@@ -13,7 +13,9 @@ from lims.checks.models.plans import CRITERION
 from lims.checks.selectors import measurement_standards as standards
 from lims.checks.selectors.failures import DaysInDoubt, cases, cleared_of, failures_near, records, relying_on
 from lims.checks.selectors.plans import Progress, approved_checks, planned_cells, running_plans
+from lims.core.document_language import without_english
 from lims.instruments.models import Reference
+from lims.instruments.used_references import UsedStandard
 from standards.evaluation.findings import Conclusion, Finding, Severity
 from standards.sheets.record import Record
 from standards.text import Text
@@ -121,11 +123,15 @@ def failing_in_review(among: QuerySet[Session]) -> Iterator[tuple[Session, list[
             yield check, list(relying.values_list("pk", flat=True))
 
 
+def _stated(used: Mapping[int, UsedStandard]) -> dict[int, object]:
+    return {main: without_english(standard) for main, standard in used.items()}
+
+
 def _standard_findings(session: Session, references: list[Reference]) -> Iterator[Finding]:
     copied = session.traceability["references"] if session.traceability else []
     signed = {item["id"]: item["measurement_standard"] for item in copied if "measurement_standard" in item}
     keys = {item.pk for item in references}
-    if signed and signed != standards.as_printed(session, keys):
+    if signed and _stated(signed) != _stated(standards.as_printed(session, keys)):
         message = Text(
             "提交之后，计量标准或其考核证书已变更。",
             "The measurement standard or its certificate has changed since submission.",

@@ -9,6 +9,7 @@ from django.db.models import Prefetch, QuerySet
 from lims.calibrations.models import Session
 from lims.checks.models import MeasurementStandard, Plan
 from lims.checks.selectors.plans import Progress, running_plans
+from lims.core.document_language import english_of
 from lims.instruments.used_references import UsedStandard
 from standards.evaluation.procedure import Activity
 
@@ -86,6 +87,8 @@ def as_printed(session: Session, references: Collection[int]) -> dict[int, UsedS
             "issuer": assessment.issuer,
             "valid_until": assessment.valid_until.isoformat(),
         }
+        | english_of(standard, "name", "accuracy")
+        | english_of(assessment, "number", "issuer")
     }
 
 

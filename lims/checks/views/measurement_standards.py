@@ -44,7 +44,10 @@ def standard(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(with_fitness(), pk=pk)
     context = {
         "entry": found,
-        "facts": facts(found, "measuring_range", "accuracy", "keeper", "procedures", "archived"),
+        "facts": [
+            *facts(found, "measuring_range", "accuracy", "keeper", "procedures", "archived"),
+            *(fact for fact in facts(found, "name_en", "accuracy_en") if fact[1]),
+        ],
         "assessments": found.assessments.order_by("-valid_from"),
         "tests": yearly_tests(found),
         "timeline": timeline(found),

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from itertools import count
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from lims.core.document_language import english_field, english_of, language_field
 from lims.instruments.models.base import Mergeable, Registered
 from lims.instruments.models.procedures import ProcedureTitles, procedure_title, standing_records
 from lims.instruments.search_text import customer_likeness, instrument_likeness
@@ -17,17 +18,22 @@ from lims.instruments.search_text import customer_likeness, instrument_likeness
 class PrintedCustomer(TypedDict):
     name: str
     address: str
+    name_en: NotRequired[str]
+    address_en: NotRequired[str]
 
 
 class Customer(Mergeable):
     identified_by = ("name",)
-    searched = ("name", "contact")
+    searched = ("name", "contact", "name_en")
 
     name = models.CharField(_("name"), max_length=200, db_index=True)
     address = models.CharField(_("address"), max_length=300, blank=True)
     contact = models.CharField(_("contact person"), max_length=100, blank=True)
     phone = models.CharField(_("telephone"), max_length=60, blank=True)
     email = models.EmailField(_("e-mail"), blank=True)
+    name_en = english_field(_("name in English"), 200)
+    address_en = english_field(_("address in English"), 300)
+    language = language_field(_("Its new orders and records start with this."))
 
     class Meta(Mergeable.Meta):
         verbose_name = _("customer")
@@ -46,7 +52,9 @@ class Customer(Mergeable):
 
     @property
     def as_printed(self) -> PrintedCustomer:
-        return {"name": self.name, "address": self.address}
+        printed: PrintedCustomer = {"name": self.name, "address": self.address}
+        printed.update(english_of(self, "name", "address"))
+        return printed
 
 
 class Instrument(Mergeable):
@@ -60,6 +68,8 @@ class Instrument(Mergeable):
         "department",
         "location",
         "manufacturer",
+        "name_en",
+        "manufacturer_en",
     )
     # Not for a customer's account: the lab's notes, and a number that may be a former owner's certificate's.
     internal = ("remarks", "own", "last_certificate")
@@ -74,6 +84,8 @@ class Instrument(Mergeable):
         _("serial number"), max_length=100, blank=True, db_index=True, help_text=_("Empty if it has none.")
     )
     manufacturer = models.CharField(_("manufacturer"), max_length=200, blank=True)
+    name_en = english_field(_("name in English"), 200)
+    manufacturer_en = english_field(_("manufacturer in English"), 200)
     asset_number = models.CharField(_("asset number"), max_length=100, blank=True)
     lab_number = models.CharField(
         _("number given by the lab"),
@@ -115,6 +127,10 @@ class Instrument(Mergeable):
 
     def __str__(self) -> str:
         return " ".join(filter(None, (self.name, self.model, self.number)))
+
+    @property
+    def in_english(self) -> str:
+        return " ".join(filter(None, (self.name_en or self.name, self.model, self.number)))
 
     @property
     def told_apart_by(self) -> str:
@@ -179,7 +195,7 @@ class Sample(Registered):
     """One sample, or one round of sampling whose rows in a record name the sampling points."""
 
     identified_by = ("code",)
-    searched = ("code", "name", "sampled_place")
+    searched = ("code", "name", "sampled_place", "name_en")
 
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="samples", verbose_name=_("customer"))
     code = models.CharField(_("sample number"), max_length=60)
@@ -189,12 +205,20 @@ class Sample(Registered):
     sampled_at = models.DateTimeField(_("sampled at"))
     received_at = models.DateTimeField(_("received at"))
     description = models.CharField(_("condition and sampling method"), max_length=300, blank=True)
+    name_en = english_field(_("name in English"), 200)
+    sampled_by_en = english_field(_("sampled by, in English"), 100)
+    sampled_place_en = english_field(_("sampled where, in English"), 200)
+    description_en = english_field(_("condition and sampling method, in English"), 300)
 
     class Meta:
         verbose_name = _("sample")
 
     def __str__(self) -> str:
         return f"{self.code} {self.name}"
+
+    @property
+    def in_english(self) -> str:
+        return f"{self.code} {self.name_en or self.name}"
 
     def clean(self) -> None:
         if self.sampled_at and self.received_at and self.received_at < self.sampled_at:

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.attachments.models import attachment_field
 from lims.audit.models import Tracked
+from lims.core.document_language import english_field
 from lims.core.fields import NumberText, SignedNumberText
 from lims.core.language import reference_kind_choices, say
 from lims.core.rights import Right
@@ -36,11 +37,12 @@ class Reference(Registered):
 
     right = Right.EDIT_REFERENCES
     identified_by = ("code",)
-    searched = ("code", "name", "model", "serial_number", "manufacturer")
+    searched = ("code", "name", "model", "serial_number", "manufacturer", "name_en")
 
     code = models.CharField(_("lab's number"), max_length=60)
     kind = models.CharField(_("kind"), max_length=40, choices=reference_kind_choices)
     name = models.CharField(_("name"), max_length=200)
+    name_en = english_field(_("name in English"), 200)
     model = models.CharField(_("model"), max_length=100, blank=True)
     serial_number = models.CharField(_("serial or lot number"), max_length=100, blank=True)
     manufacturer = models.CharField(_("manufacturer"), max_length=200, blank=True)
@@ -59,6 +61,10 @@ class Reference(Registered):
 
     def __str__(self) -> str:
         return f"{self.code} {self.name}"
+
+    @property
+    def in_english(self) -> str:
+        return f"{self.code} {self.name_en or self.name}"
 
     @property
     def unit(self) -> str:
@@ -147,6 +153,8 @@ CERTIFICATE_FIELDS = (
     "mpe",
     "resolution",
     "accuracy_class",
+    "issuer_en",
+    "accuracy_class_en",
 )
 
 
@@ -172,6 +180,8 @@ class ReferenceCertificate(Tracked):
     mpe = NumberText(_("maximum permissible error ±"), blank=True)
     resolution = NumberText(_("resolution"), blank=True)
     accuracy_class = models.CharField(_("accuracy class"), max_length=60, blank=True)
+    issuer_en = english_field(_("issuer in English"), 200)
+    accuracy_class_en = english_field(_("accuracy class in English"), 60)
     points = models.JSONField(_("calibrated points"), default=list, blank=True)
     scan = attachment_field(_("scan"))
 
@@ -244,6 +254,13 @@ class ReferenceCertificate(Tracked):
     @property
     def accuracy(self) -> str:
         """As a record's table of references prints it."""
+        return self._accuracy(self.accuracy_class)
+
+    @property
+    def accuracy_en(self) -> str:
+        return self._accuracy(self.accuracy_class_en) if self.accuracy_class_en else ""
+
+    def _accuracy(self, accuracy_class: str) -> str:
         unit = self.reference.unit
         uncertainty = f"Urel = {self.expanded} %" if self.relative else f"U = {self.expanded} {unit}".strip()
         if not self.expanded and (sizes := self._point_uncertainties):
@@ -253,7 +270,7 @@ class ReferenceCertificate(Tracked):
             self.value and f"{self.value} {unit}".strip(),
             f"{uncertainty} (k={self.k})" if self.expanded or self._point_uncertainties else "",
             self.mpe and f"MPE ±{self.mpe} {unit}".strip(),
-            self.accuracy_class,
+            accuracy_class,
         )
         return "; ".join(filter(None, parts))
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from standards.errors import FieldError, InvalidInput
+from standards.evaluation.certified import Certified, read_references
 from standards.metrology.budget import DISTRIBUTION_LABELS
 from standards.metrology.decision import RULE_LABELS, Rule
 from standards.metrology.numbers import Reading
@@ -116,6 +117,8 @@ LIMITS = Section(
     rows=Count(0, 30),
 )
 LISTS = (CMC, COMPONENTS, SCOPE, LIMITS)
+# What the references' certificates state. `certified.py` reads it.
+REFERENCES = "references"
 SHEET = Sheet((GENERAL, *LISTS))
 
 
@@ -134,6 +137,7 @@ class Options:
     coverage: str = "2"
     scope: tuple[Row, ...] = ()
     limits: tuple[Row, ...] = ()
+    references: tuple[Certified, ...] = ()
 
     @property
     def figures(self) -> int:
@@ -148,7 +152,8 @@ def read_options(options: object, quantities: Collection[str]) -> Options:
     if not isinstance(options, Mapping):
         raise InvalidInput([FieldError("options", "wrong_type", NOT_AN_OBJECT)])
     lists = {section.key: options[section.key] for section in LISTS if section.key in options}
-    general = {key: value for key, value in options.items() if key not in lists}
+    general = {key: value for key, value in options.items() if key not in (*lists, REFERENCES)}
+    references = read_references(options.get(REFERENCES))
     try:
         record = Record(SHEET, flatten(SHEET, {GENERAL.key: general, **lists}))
         if errors := record.errors or _inconsistencies(record, quantities):
@@ -159,6 +164,8 @@ def read_options(options: object, quantities: Collection[str]) -> Options:
             for error in invalid.errors
         ) from None
     chosen, given = record[GENERAL.key], record.as_json()
+    if references:
+        given[REFERENCES] = [item.given for item in references]
     return Options(
         u_figures=int(chosen["u_figures"]),
         round_up=chosen["u_rounding"] == "up",
@@ -172,6 +179,7 @@ def read_options(options: object, quantities: Collection[str]) -> Options:
         coverage=chosen["coverage"],
         scope=tuple(record.rows(SCOPE.key)),
         limits=tuple(record.rows(LIMITS.key)),
+        references=references,
     )
 
 

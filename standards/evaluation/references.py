@@ -69,6 +69,8 @@ class Need:
     # The fields, as `section.key`, whose values it measures or sets. They must lie within its range.
     covers: tuple[str, ...] = ()
     presumed: PresumedFields | None = None
+    # The quantities of its certificate that formulas read. The figures that name no quantity are "".
+    reads: frozenset[str] = frozenset()
 
     @property
     def optional(self) -> bool:

@@ -20,6 +20,7 @@ from standards.formulas.names import Names
 from standards.formulas.points import check_points, has_point, parameter_of, point_unit
 from standards.formulas.problems import Problem, Problems
 from standards.formulas.reading import Position, TableOf, attempt
+from standards.formulas.reference_calls import check_reference_calls
 from standards.formulas.reporting import report
 from standards.formulas.rules import check_rules, check_size
 from standards.formulas.sheets import Layout, reference_kind
@@ -64,6 +65,8 @@ def build(document: object, version: str = "1") -> Build:
         return Build(None, problems.errors, problems.warnings)
     names = Names(definition, problems)
     check_formulas(definition, names, problems)
+    if not problems.errors:
+        check_reference_calls(definition, names, problems)
     check_rules(definition, names, problems)
     check_points(definition, names, problems)
     layout = Layout(definition, names, problems)

@@ -25,6 +25,7 @@ from standards.formulas.points import point_key, point_unit
 from standards.formulas.problems import FormulaError
 from standards.formulas.quantities import Quantity
 from standards.formulas.reading import Expression
+from standards.formulas.reference_values import ReferenceValues
 from standards.formulas.stated_flaws import state_flaws
 from standards.formulas.syntax import Name
 from standards.formulas.values import Values
@@ -47,7 +48,9 @@ _BUDGET_STEPS = 200
 def calculate(
     definition: Definition, names: Names, measurands: Mapping[str, Measurand], work: Worksheet
 ) -> None:
-    values = Values(names, work.record)
+    references = ReferenceValues(names, definition.references, work.options.references)
+    values = Values(names, work.record, references)
+    references.write(work)
     for section in definition.sections:
         for row in values.rows[section.key]:
             writer = _RowWriter(definition, section, row, values, work)

@@ -226,6 +226,8 @@ class ReferenceDefinition(KindDefinition):
     covers: tuple[str, ...] | None = entry(
         ListOf(read.key), "须在其测量范围内的栏目", "fields within its range"
     )
+    interpolate: bool = entry(read.flag, "在校准点之间内插", "interpolation between its points", False)
+    correlated: bool = entry(read.flag, "同一量的各值完全相关", "full correlation of its values", False)
 
 
 @dataclass(frozen=True, eq=False)

@@ -92,6 +92,8 @@ class Evaluator:
         self.meaning, self.effort, self.basis_of = meaning, effort, basis_of
         # Of all that it has computed so far.
         self.basis = NO_BASIS
+        # Only a record's formulas have references to read.
+        self.read_reference: Callable[[Call], Any] | None = None
 
     def value(self, node: Node) -> Any:
         """Raises `ValueMissing`, `OptionalCellEmpty`, or a `FormulaError` with its place."""
@@ -137,6 +139,12 @@ class Evaluator:
         if function.compute is None:
             if name == "if":
                 return self.value(arguments[1 if self.holds(arguments[0]) else 2])
+            if name in ("reference", "stated"):
+                if self.read_reference is None:
+                    raise FormulaError(
+                        "no_record", Text("此处不能读取标准器。", "No reference can be read here.")
+                    )
+                return self.read_reference(node)
             if name == "given":
                 return self._given(arguments[0])
             return (all if name == "and" else any)(self.holds(argument) for argument in arguments)

@@ -185,6 +185,25 @@ _FUNCTIONS = (
         carries=_FIRST,
         same_unit=_FIRST,
     ),
+    Function(
+        'stated("kind.quantity.column"[, x[, frequency]][, channel[, number]])',
+        Text(
+            "标准器证书上的数值，不带不确定度", "A figure of a reference's certificate, with no uncertainty"
+        ),
+        (Shape.TEXT, Shape.ANY),
+        None,
+        optional=1,
+        variadic=True,
+    ),
+    Function(
+        'reference("kind.quantity.column"[, x[, frequency]][, channel[, number]])',
+        Text("输入量：取自标准器的证书", "An input from a reference's certificate"),
+        (Shape.TEXT, Shape.ANY),
+        None,
+        optional=1,
+        variadic=True,
+        is_input=True,
+    ),
     _input(Distribution.NORMAL, "u", "输入量：标准不确定度为 u", "An input with the standard uncertainty u"),
     _input(Distribution.RECTANGULAR, "a", "输入量：±a 内均匀分布", "An input anywhere within ±a"),
     _input(Distribution.TRIANGULAR, "a", "输入量：±a 内三角分布", "An input within ±a, likelier near x"),

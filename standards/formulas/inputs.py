@@ -24,6 +24,8 @@ class Estimate:
     readings: Series = ()
     # What gave its value. An uncertainty that this has is not in u.
     argument: Quantity | None = None
+    # Inputs of one name are one value of a reference, and so fully correlated.
+    shared: str = ""
 
 
 def _size(width: Quantity) -> float:

@@ -20,6 +20,7 @@ from standards.formulas.definition import (
 )
 from standards.formulas.names import Names
 from standards.formulas.problems import Problems, quoted
+from standards.formulas.reference_calls import all_asked, reads_reference, source_key
 from standards.formulas.sources import multiplied, presumed
 from standards.metrology.coverage import USUAL
 from standards.sheets.declaration import Field, Kind, Output, Requirement, Section, Sheet, When
@@ -49,6 +50,7 @@ _NO_UNIT = Text(
     "“{label}”以 {unit} 为单位，但此类标准器未写明单位，其证书上的数值可能未经换算就被取用。请给出单位。",
     "“{label}” is in {unit}, but this kind of reference states no unit, so its certificates' figures may be taken unconverted. Give it a unit.",
 )
+_SOURCE = Text("（取自）", " (from)")
 _PERMITTED = Text("方法规定的限值", "The method's limit")
 
 
@@ -71,6 +73,7 @@ class Layout:
         for section, item in self.definition.fields():
             if item.from_:
                 self._connect(section, item)
+        self._asked = list(all_asked(self.definition, self.names))
         self.needs = tuple(
             Need(
                 reference_kind(item),
@@ -82,14 +85,20 @@ class Layout:
                 item.checks,
                 expected=always if item.expected else None,
                 any_kind=item.any_kind,
-                covers=tuple(self._covered(item)),
-                presumed=presumed(self.definition) if item.covers is None else None,
+                covers=(covers := tuple(self._covered(item))),
+                presumed=presumed(self.definition) if item.covers is None and not covers else None,
+                reads=frozenset(asked.quantity for asked in self._asked if asked.kind == item.kind),
             )
             for item in self.definition.references
         )
 
     def _covered(self, reference: ReferenceDefinition) -> Iterator[str]:
-        for index, key in enumerate(reference.covers or ()):
+        """Unless it says otherwise, the fields at which its certificate is read."""
+        points = [
+            name.key for item in self._asked if item.kind == reference.kind for name in item.numbers[:1]
+        ]
+        read_at = dict.fromkeys(filter(self.names.field, points))
+        for index, key in enumerate(read_at if reference.covers is None else reference.covers):
             if (item := self.names.field(key)) and item.kind is Kind.NUMBER:
                 yield f"{self.names[key].section.key}.{key}"
             else:
@@ -129,6 +138,8 @@ class Layout:
         )
 
     def _outputs(self, formula: FormulaDefinition) -> Iterator[Output]:
+        if reads_reference(formula):
+            yield Output(source_key(formula), formula.name + _SOURCE)
         if formula.report or formula.show:
             yield Output(formula.key, formula.name, formula.unit)
         if formula.report and formula.key in self.names.symbols and self.names[formula.key].uncertain:

@@ -14,6 +14,7 @@ from standards.formulas.lists import OptionalCellEmpty, gaps
 from standards.formulas.names import Names
 from standards.formulas.problems import FormulaError
 from standards.formulas.quantities import Quantity, measured
+from standards.formulas.reference_values import ReferenceValues
 from standards.metrology.budget import Input
 from standards.sheets.declaration import Kind, Needed
 from standards.sheets.record import Record, Row
@@ -26,8 +27,8 @@ _NEGLIGIBLE = 0.01
 
 
 class Values:
-    def __init__(self, names: Names, record: Record) -> None:
-        self.names, self.record, self.effort = names, record, Effort()
+    def __init__(self, names: Names, record: Record, references: ReferenceValues | None = None) -> None:
+        self.names, self.record, self.effort, self.references = names, record, Effort(), references
         self.rows = {section.key: record.due_rows(section) for section in record.sheet}
         self.failures: dict[str, list[tuple[FormulaDefinition, FormulaError]]] = {}
         # Empty cells that a formula waits for, though the sheet alone would not insist on them.
@@ -84,6 +85,8 @@ class Values:
             return PENDING
         try:
             evaluator = self.evaluator(section, row)
+            if self.references:
+                evaluator.read_reference = partial(self.references.read, formula, row, evaluator)
             value = evaluator.value(formula.is_.tree)
             self._bases[formula.key, row.index] = evaluator.basis
             if (
@@ -118,6 +121,8 @@ class Values:
             kind,
             found.dof,
         )
+        if found.shared:
+            item = replace(item, group=found.shared, scatter=(1.0,))
         if formula.key in section.together:
             if self._moments.setdefault(row.prefix, gaps(found.readings)) != gaps(found.readings):
                 message = Text(

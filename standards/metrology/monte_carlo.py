@@ -190,6 +190,8 @@ def _student(generator: np.random.Generator, size: int, dof: float) -> Draws:
 
 def _correlated(members: Sequence[Input]) -> Callable[[np.random.Generator, int], Draws]:
     """A multivariate t with n − 1 degrees of freedom, so that each mean alone is drawn as any other."""
+    if len(members[0].scatter) == 1:  # one value of a reference, read in several places
+        return lambda generator, size: np.tile(_draw(members[0], generator, size), (len(members), 1))
     # From the readings' own directions, since the correlation matrix may be singular.
     directions, sizes, _ = np.linalg.svd(np.array([item.scatter for item in members]), full_matrices=False)
     mixing, dof = (directions * sizes).astype(np.float32), members[0].dof

@@ -41,6 +41,11 @@ class Formula(NamedTuple):
         return "=" + written(self.tokens, self.cell)
 
     @property
+    def cells(self) -> Iterable[Cell]:
+        """Those that it fills."""
+        return self.array.cells() if self.array else (self.cell,)
+
+    @property
     def functions(self) -> set[str]:
         return {token.function for token in self.tokens if isinstance(token, Word)} - {""}
 

@@ -8,7 +8,7 @@ from standards.text import Text
 from standards.workbooks import limits
 from standards.workbooks.addresses import Cell, Range
 from standards.workbooks.archive import too_large
-from standards.workbooks.book import Book, Formula
+from standards.workbooks.book import Book
 
 # An empty cell of a larger range is taken for no input, and is left out.
 _WITH_EMPTY_CELLS = 1_000
@@ -76,7 +76,7 @@ class Dependencies:
         readers = defaultdict(list)
         for cell, areas in self._ranges.items():
             for area in areas:
-                readers[area] += _filled_by(self.book.formulas[cell])
+                readers[area] += self.book.formulas[cell].cells
         return readers
 
     @cached_property
@@ -86,10 +86,6 @@ class Dependencies:
             for cell in self._members(area):
                 holding[cell].append(area)
         return holding
-
-
-def _filled_by(formula: Formula) -> Iterable[Cell]:
-    return formula.array.cells() if formula.array else (formula.cell,)
 
 
 @lru_cache(maxsize=4)

@@ -19,3 +19,10 @@ RANGE_CELLS = 30_000_000
 ROWS = 1_048_576
 COLUMNS = 16_384
 FORMULA_CHARACTERS = 8_192
+
+# Of the engine's process.
+ENGINE_BYTES = 2048 * MEGABYTE
+# To load a book and compute it whole: so many seconds, and one more for every so many formulas.
+LOAD_SECONDS, FORMULAS_A_SECOND = 10, 4_000
+# To compute one record in a loaded book.
+RECORD_SECONDS = 5

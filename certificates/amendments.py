@@ -7,6 +7,8 @@ from certificates.models import Certificate
 from certificates.snapshot_shape import PrintedResults, PrintedSignature, Snapshot
 from lims.calibrations.models import Session, State
 from lims.calibrations.models.contents import RecordContents
+from lims.calibrations.selectors.signed_content import signatures
+from lims.core.document_language import english_of
 
 # The step under which a snapshot's signatures hold the person who submitted an amendment.
 AMENDED = "amended"
@@ -45,6 +47,7 @@ def as_amendment(
 def _signatures(signed: dict[str, PrintedSignature], session: Session) -> dict[str, PrintedSignature]:
     """Who measured stays, with the day they signed for it. Their handwriting goes on no later document."""
     first = Certificate.objects.get(session=session.original).snapshot["signatures"][State.SUBMITTED]
+    first.update(english_of(signatures(session.original)[State.SUBMITTED], "name", "title"))
     amender = {AMENDED: signed[State.SUBMITTED]} if State.SUBMITTED in signed else {}
     return signed | amender | {State.SUBMITTED.value: first | {"image": None}}
 

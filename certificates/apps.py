@@ -6,9 +6,10 @@ class CertificatesConfig(AppConfig):
     name = "certificates"
 
     def ready(self) -> None:
-        from certificates import checks, doubt_sources, doubts, panels, standing, trial
+        from certificates import checks, doubt_sources, doubts, panels, standing, trial, untranslated
         from certificates.pdf.printable import missing_characters
         from lims.calibrations import panels as places
+        from lims.calibrations.selectors.assessment import document_findings
         from lims.core import printing
         from lims.core.standing import standings
         from lims.procedures.editor.trial import certificates
@@ -18,6 +19,7 @@ class CertificatesConfig(AppConfig):
         printing.finders.register(missing_characters)
         standings.register(standing.states_by)
         certificates.register(trial)
+        document_findings.register(untranslated.findings)
         doubts.sources.register(doubt_sources.failed_checks)
         doubts.sources.register(doubt_sources.failed_checks_in_review)
         doubts.sources.register(doubt_sources.corrected_runs)

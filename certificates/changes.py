@@ -14,7 +14,8 @@ from typing import Any
 from certificates.snapshot_shape import PrintedChange, Snapshot
 from lims.calibrations.models.cell_paths import BEFORE, cell_label
 from lims.calibrations.models.contents import RecordContents
-from lims.core.language import as_text
+from lims.core.document_language import Language, language_of
+from lims.core.language import as_text, in_both
 from standards.evaluation.conformity import limits_text
 from standards.evaluation.findings import CONCLUSION_LABELS
 from standards.metrology.decision import OUTCOME_LABELS, RULE_LABELS
@@ -28,7 +29,15 @@ _LEFT_OUT = (
     # Every issue has its own.
     *("number", "url", "issued_at", "issued_on", "record", "signatures", "amendment"),
     # Printed only as what follows from them.
-    *("kind", "item", "subject.key", "blocks*.type", "blocks*.columns.key", "blocks*.columns.uncertainty"),
+    *(
+        "kind",
+        "item",
+        "item_en",
+        "subject.key",
+        "blocks*.type",
+        "blocks*.columns.key",
+        "blocks*.columns.uncertainty",
+    ),
     # Not printed.
     *(
         "format",
@@ -72,6 +81,8 @@ _WORDS = {
     "lab": Text("实验室", "Laboratory"),
     "name": Text("名称", "Name"),
     "name_en": Text("英文名称", "Name in English"),
+    "value_en": Text("英文", "In English"),
+    "language": Text("文件语言", "Language"),
     "address": Text("地址", "Address"),
     "contact": Text("联系方式", "Contact"),
     "is_demo": Text("演示", "Demonstration"),
@@ -143,7 +154,7 @@ _CODES: dict[str, Mapping[Any, Text]] = {
 }
 _CODED_ENTRIES = {"references": Text("标准器", "Reference"), "samples": Text("样品", "Sample")}
 _IN_THE_UNIT = ("value", "expanded", "limit")
-_JOIN = " · "
+JOIN = " · "
 # Matching by likeness takes quadratic time.
 _MOST_MATCHED = 20
 
@@ -190,12 +201,18 @@ def listed(earlier: Snapshot, now: Snapshot, readings: list[Change] | None = Non
     """The changed `readings`, then whatever else differs between two snapshots."""
 
     def gist(change: Change) -> tuple[Any, ...]:
-        return change.label.en.rpartition(_JOIN)[2], change.old, change.new, change.unit
+        return change.label.en.rpartition(JOIN)[2], change.old, change.new, change.unit
 
     repeated = {gist(change) for change in readings or ()}
-    comparison = _Comparison(same_format=earlier["format"] == now["format"])
+    comparison = _Comparison(earlier["format"] == now["format"], language_of(now))
+    earlier, now = (side | {"language": language_of(side).value} for side in (earlier, now))
     others = comparison.changes(_read(earlier, ""), _read(now, ""), _SILENT, "")
     return [*(readings or ()), *(change for change in others if gist(change) not in repeated)]
+
+
+def statements(snapshot: Snapshot) -> list[Change]:
+    """All that it says, each under its name, as if it amended a blank page."""
+    return list(_Comparison(True, language_of(snapshot)).changes(None, _read(snapshot, ""), _SILENT, ""))
 
 
 def newly_printed(earlier: Snapshot, restated: Snapshot) -> list[Change]:
@@ -246,6 +263,8 @@ def _read(value: Any, path: str, unit: str = "") -> Any:
     """A snapshot's value as a reader takes it: a `_Stated`, a `_Part`, a list of them, or None."""
     if path == "place" and not value:
         return _Stated(Text("本实验室", "In this laboratory"))
+    if path == "language":
+        return _Stated(in_both(Language(value).label))
     if value is None or value in ("", [], {}):
         return None
     if isinstance(value, bool):
@@ -307,7 +326,7 @@ def _read_row(number: int, row: dict[str, Any], columns: list[dict[str, Any]], p
 
 
 def _joined(label: Text, more: Text) -> Text:
-    return label + _JOIN + more if label.zh and more.zh else label + more
+    return label + JOIN + more if label.zh and more.zh else label + more
 
 
 def _words(key: Any, path: str) -> Text:
@@ -315,6 +334,8 @@ def _words(key: Any, path: str) -> Text:
         return key.label
     if path.endswith(".checks"):  # keyed by procedure
         return _SILENT
+    if key.endswith("_en") and key not in _WORDS:
+        return _words(key.removesuffix("_en"), path) + Text("（英文）", " in English")
     return _WORDS.get(_under(path, key)) or _WORDS.get(key) or as_text(key.replace("_", " ").capitalize())
 
 
@@ -337,6 +358,13 @@ def _pairs(old: list[Any], new: list[Any]) -> list[tuple[Any, Any]]:
 class _Comparison:
     # An earlier format lacks keys and words its headings otherwise, and neither changes what was stated.
     same_format: bool
+    language: Language
+
+    def _unprinted(self, key: object, sides: list[_Part]) -> bool:
+        """English on a Chinese document, and on an English one what has its English on both sides."""
+        if self.language == Language.ZH:
+            return str(key).endswith("_en") and isinstance(key, str)
+        return self.language == Language.EN and all(side.parts.get(f"{key}_en") for side in sides)
 
     def changes(self, old: Any, new: Any, label: Text, path: str) -> Iterator[Change]:
         if old == new:
@@ -357,6 +385,8 @@ class _Comparison:
         shown_as, found = new or was, list[Change]()
         named = _joined(label + f" {shown_as.row}" if shown_as.row else label, shown_as.name)
         for key in now.parts | was.parts:
+            if self._unprinted(key, [side for side in (old, new) if side]):
+                continue
             differing = self.changes(
                 was.parts.get(key), now.parts.get(key), _joined(named, _words(key, path)), _under(path, key)
             )

@@ -126,8 +126,14 @@ class Certificate(Tracked):
 
     @property
     def differs_from_registers(self) -> bool:
-        customer = self.customer and self.customer.as_printed
-        return (self.snapshot["item"], self.snapshot["customer"]) != (self.session.subject, customer)
+        """English that was added since makes no difference."""
+        printed, customer = self.snapshot["customer"] or {}, self.customer.as_printed if self.customer else {}
+        subject = self.session.subject
+        return (
+            self.snapshot["item"] != subject
+            or ("item_en" in self.snapshot and self.snapshot["item_en"] != self.session.subject_en)
+            or not printed.items() <= customer.items()
+        )
 
     def get_absolute_url(self) -> str:
         return reverse("certificate", args=[self.pk])

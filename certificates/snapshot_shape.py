@@ -1,6 +1,7 @@
 """The shape of what `snapshots.py` freezes. It stands apart because the model that holds it names it too.
 
 Dates and times are ISO 8601 text. What is not required is what an earlier format lacks, unless a comment says otherwise.
+`NAME_en` is the English of `NAME`, and is there only where the register has one.
 """
 
 from typing import NotRequired, TypedDict
@@ -27,6 +28,9 @@ class PrintedLab(TypedDict):
     authorisation: str
     logo: PrintedPicture | None
     seal: PrintedPicture | None
+    address_en: NotRequired[str]
+    contact_en: NotRequired[str]
+    authorisation_en: NotRequired[str]
 
 
 class PrintedFact(TypedDict):
@@ -35,6 +39,7 @@ class PrintedFact(TypedDict):
     key: str
     label: TextJson
     value: str
+    value_en: NotRequired[str]
 
 
 class PrintedSample(TypedDict):
@@ -45,12 +50,17 @@ class PrintedSample(TypedDict):
     description: str
     sampled_at: str
     received_at: str
+    name_en: NotRequired[str]
+    sampled_by_en: NotRequired[str]
+    sampled_place_en: NotRequired[str]
+    description_en: NotRequired[str]
 
 
 class PrintedMethod(TypedDict):
     number: str
     title: TextJson
     edition: NotRequired[TextJson | None]
+    number_en: NotRequired[str]
 
 
 class PrintedRemark(TypedDict):
@@ -68,6 +78,8 @@ class PrintedSignature(TypedDict):
     title: str
     on: str
     image: PrintedPicture | None
+    name_en: NotRequired[str]
+    title_en: NotRequired[str]
 
 
 class PrintedChange(TypedDict):
@@ -115,6 +127,7 @@ class Snapshot(PrintedResults):
     lab: PrintedLab
     customer: PrintedCustomer | None
     item: str
+    item_en: NotRequired[str]
     subject: list[PrintedFact]
     samples: list[PrintedSample]
     standard: str
@@ -123,6 +136,7 @@ class Snapshot(PrintedResults):
     performed_on: str
     received_on: str | None
     place: str
+    place_en: NotRequired[str]
     conditions: list[FigureJson]
     references: list[UsedReference]
     verdict: str | None

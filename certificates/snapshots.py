@@ -24,12 +24,14 @@ from lims import __version__
 from lims.attachments.models import Attachment
 from lims.audit.models import digest
 from lims.calibrations import providers
-from lims.calibrations.models import Session, State
+from lims.calibrations.models import Session, Signature, State
 from lims.calibrations.models.cell_paths import BEFORE
 from lims.calibrations.selectors import signed_content
 from lims.calibrations.selectors.accreditation import printed_accreditation
 from lims.calibrations.selectors.assessment import EvaluatedRecord, message_of
-from lims.calibrations.selectors.measurers import measurers
+from lims.calibrations.selectors.measurers import english_names, measurers
+from lims.core.document_language import Language, english_of, printing_in, twin, versions
+from lims.core.language import as_text
 from lims.instruments.due_dates import due_after
 from lims.instruments.models import Sample
 from lims.lab.models import Laboratory
@@ -99,12 +101,14 @@ def take(
     samples, due = list(session.samples.order_by("pk")), _iso(due_date(session))
     results = Results(Record(procedure.sheet, contents.cells()), standing.evaluation)
     snapshot = _build(procedure, results, lab, _results(session, standing, results))
+    place = as_text(session.place or _place_of_sampling(session, results.record, samples))
     snapshot["lab"] |= {
         "accreditation": printed_accreditation(procedure, contents.cells(), standing.evaluation),
         "logo": _picture(lab.logo),
         "seal": _picture(lab.seal),
     }
     snapshot |= {
+        "language": str(session.language),
         "record": session.number,
         "number": number,
         "url": qr_address(lab, token),
@@ -117,7 +121,7 @@ def take(
         "method": _method(cited(procedure)),
         "performed_on": session.performed_on.isoformat(),
         "received_on": _iso(session.received_on),
-        "place": session.place or _place_of_sampling(procedure, results.record, samples),
+        "place": place.zh,
         "references": list(standing.references),
         "valid_until": due if procedure.verdict else None,
         "next_due": due if session.next_due_agreed and not procedure.verdict else None,
@@ -129,6 +133,12 @@ def take(
         "remarks": contents.remarks,
         "signatures": _signatures(session),
     }
+    if place.en != place.zh:
+        snapshot["place_en"] = place.en
+    if session.subject_en != session.subject:
+        snapshot["item_en"] = session.subject_en
+    if session.language == Language.EN:
+        snapshot["method"].update(english_of(cited(procedure), "number"))
     if order := _order_number(session):
         snapshot["order"] = order
     # A copy, since references and evaluations are cached and shared.
@@ -192,7 +202,7 @@ def _order_number(session: Session) -> str:
 
 
 def _lab(lab: Laboratory, kind: Kind) -> PrintedLab:
-    return {
+    printed: PrintedLab = {
         "name": lab.name,
         "name_en": lab.name_en,
         "address": lab.address,
@@ -203,10 +213,14 @@ def _lab(lab: Laboratory, kind: Kind) -> PrintedLab:
         "logo": None,
         "seal": None,
     }
+    printed.update(english_of(lab, "address", "contact"))
+    if printed["authorisation"] and lab.authorisation_number_en:
+        printed["authorisation_en"] = lab.authorisation_number_en
+    return printed
 
 
 def _sample(sample: Sample) -> PrintedSample:
-    return {
+    printed: PrintedSample = {
         "code": sample.code,
         "name": sample.name,
         "sampled_by": sample.sampled_by,
@@ -215,6 +229,8 @@ def _sample(sample: Sample) -> PrintedSample:
         "sampled_at": f"{timezone.localtime(sample.sampled_at):%Y-%m-%d %H:%M}",
         "received_at": f"{timezone.localtime(sample.received_at):%Y-%m-%d %H:%M}",
     }
+    printed.update(english_of(sample, "name", "sampled_by", "sampled_place", "description"))
+    return printed
 
 
 def _method(source: Source) -> PrintedMethod:
@@ -268,41 +284,51 @@ def _other_measurers(session: Session) -> list[PrintedRemark]:
     submitter = submitted.user_id if submitted else session.owner_id
     if not (names := [name for person, name in measurers(session).items() if person != submitter]):
         return []
+    english = english_names(names)
     message = Text("本记录含有{names}记录的读数。", "Readings in this record were taken by {names}.")
     return [
         {
             "clause": "ISO/IEC 17025 7.5.1",
-            "message": message.format(names=Text("、".join(names), ", ".join(names))).as_json(),
+            "message": message.format(
+                names=Text("、".join(names), ", ".join(english.get(name, name) for name in names))
+            ).as_json(),
         }
     ]
 
 
 def _signatures(session: Session) -> dict[str, PrintedSignature]:
-    return {
-        step: {
-            "name": item.name,
-            "title": item.title,
-            "on": timezone.localdate(item.signed_at).isoformat(),
-            "image": _picture(item.user.signature),
-        }
-        for step, item in signed_content.signatures(session).items()
+    return {step: _signature(item) for step, item in signed_content.signatures(session).items()}
+
+
+def _signature(item: Signature) -> PrintedSignature:
+    printed: PrintedSignature = {
+        "name": item.name,
+        "title": item.title,
+        "on": timezone.localdate(item.signed_at).isoformat(),
+        "image": _picture(item.user.signature),
     }
+    printed.update(english_of(item, "name", "title"))
+    return printed
 
 
-def _place_of_sampling(procedure: Procedure, record: Record, samples: list[Sample]) -> str:
-    if not record.values.get(procedure.in_place_cell):
+def _place_of_sampling(session: Session, record: Record, samples: list[Sample]) -> Text | str:
+    if not record.values.get(session.procedure.in_place_cell):
         return ""
-    first, *others = dict.fromkeys(sample.sampled_place for sample in samples)
-    return "各采样地点 Each place of sampling" if others else first
+    if len({sample.sampled_place for sample in samples}) == 1:
+        return twin(samples[0], "sampled_place")
+    with printing_in(Language(session.language)):
+        return " ".join(versions(Text("各采样地点", "Each place of sampling")))
 
 
 def _subject(session: Session) -> list[PrintedFact]:
     entry = session.instrument or session.equipment
-    return [
-        {"key": key, "label": label.as_json(), "value": value}
-        for key, label in _SUBJECT_LABELS.items()
-        if (value := getattr(entry, key, ""))
-    ]
+    facts: list[PrintedFact] = []
+    for key, label in _SUBJECT_LABELS.items():
+        if value := getattr(entry, key, ""):
+            facts.append({"key": key, "label": label.as_json(), "value": value})
+            if english := getattr(entry, f"{key}_en", ""):
+                facts[-1]["value_en"] = english
+    return facts
 
 
 def _picture(file: Attachment | None) -> PrintedPicture | None:

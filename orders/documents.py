@@ -17,6 +17,7 @@ from certificates.pdf.documents import LABELS_ON_A_SHEET, print_html, refusing_f
 from certificates.pdf.engine import write_pdf
 from certificates.standing import standings
 from lims.accounts.models import User
+from lims.core.document_language import language_of
 from lims.core.errors import Invalid, OutOfOrder
 from lims.core.standing import is_staff
 from lims.web import downloads
@@ -29,7 +30,9 @@ _UNFIT = re.compile(r'[\\/:*?"<>|\x00-\x1f]')
 
 def _printed(template: str, name: str, **context: Any) -> HttpResponse:
     with refusing_failures():
-        pdf = write_pdf(print_html(f"orders/print/{template}.html", context))
+        pdf = write_pdf(
+            print_html(f"orders/print/{template}.html", context, language_of(context.get("s", {})))
+        )
     return downloads.download(pdf, downloads.PDF, f"{name}.pdf", inline=True)
 
 

@@ -4,10 +4,21 @@ from collections.abc import Iterator
 
 from lxml import etree
 
-from certificates.dcc.elements import CONFORMITY, NAMESPACES, SI, UNITS, D, Element, token, words
+from certificates.dcc.elements import (
+    CONFORMITY,
+    NAMESPACES,
+    SI,
+    UNITS,
+    D,
+    Element,
+    language_codes,
+    token,
+    words,
+)
 from certificates.dcc.results import quantity, result
 from certificates.snapshot_shape import Snapshot
-from lims.core.language import as_text
+from lims.core.document_language import language_of, printing_in, twin
+from lims.core.language import as_text, say
 from lims.instruments.used_references import UsedReference
 from standards.evaluation.conformity import ConformityJson, limits_text
 from standards.evaluation.report_json import BlockJson
@@ -32,25 +43,31 @@ _STATEMENTS = (
 
 
 def write_dcc(snapshot: Snapshot) -> bytes:
+    with printing_in(language_of(snapshot)):
+        return bytes(
+            etree.tostring(_root(snapshot), xml_declaration=True, encoding="UTF-8", pretty_print=True)
+        )
+
+
+def _root(snapshot: Snapshot) -> Element:
     results = [
         _measurement(snapshot, snapshot["blocks"], "afterAdjustment" if snapshot["adjustment"] else None)
     ]
     if snapshot["blocks_before"]:
         results.insert(0, _measurement(snapshot, snapshot["blocks_before"], "beforeAdjustment"))
-    root = D.digitalCalibrationCertificate(
+    return D.digitalCalibrationCertificate(
         _administrative(snapshot), D.measurementResults(*results), schemaVersion="3.3.0"
     )
-    return bytes(etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True))
 
 
-def _contact(tag: str, name: object, address: str) -> Element:
-    return D(tag, words("name", name), D.location(words("further", address)))
+def _contact(tag: str, party: object) -> Element:
+    return D(tag, words("name", twin(party, "name")), D.location(words("further", twin(party, "address"))))
 
 
 def _customer(tag: str, s: Snapshot) -> Element:
     if s["customer"] is None:
         raise ValueError("A DCC names its customer.")
-    return _contact(tag, s["customer"]["name"], s["customer"]["address"])
+    return _contact(tag, s["customer"])
 
 
 def _identification(issuer: str, value: str, name: object) -> Element:
@@ -62,9 +79,8 @@ def _administrative(s: Snapshot) -> Element:
     amendment = s.get("amendment")
     core = D.coreData(
         D.countryCodeISO3166_1("CN"),
-        D.usedLangCodeISO639_1("zh"),
-        D.usedLangCodeISO639_1("en"),
-        D.mandatoryLangCodeISO639_1("zh"),
+        *map(D.usedLangCodeISO639_1, language_codes()),
+        D.mandatoryLangCodeISO639_1(language_codes()[0]),
         D.uniqueIdentifier(s["number"]),
         *(
             [
@@ -96,9 +112,9 @@ def _administrative(s: Snapshot) -> Element:
         "lab_number": "calibrationLaboratory",
     }
     item = D.item(
-        words("name", subject["name"]["value"]),
+        words("name", twin(subject["name"], "value")),
         *(
-            [D.manufacturer(words("name", subject["manufacturer"]["value"]))]
+            [D.manufacturer(words("name", twin(subject["manufacturer"], "value")))]
             if "manufacturer" in subject
             else []
         ),
@@ -113,7 +129,7 @@ def _administrative(s: Snapshot) -> Element:
     )
     people = [
         D.respPerson(
-            D.person(words("name", s["signatures"][step]["name"])),
+            D.person(words("name", twin(s["signatures"][step], "name"))),
             D.role(role),
             D.mainSigner(str(step == "approved").lower()),
         )
@@ -126,7 +142,7 @@ def _administrative(s: Snapshot) -> Element:
         D.items(item),
         D.calibrationLaboratory(
             *token("calibrationLaboratoryCode", lab["accreditation"]),
-            _contact("contact", Text(lab["name"], lab["name_en"] or lab["name"]), lab["address"]),
+            _contact("contact", lab),
         ),
         D.respPersons(*people),
         _customer("customer", s),
@@ -198,12 +214,12 @@ def _conformity(conformity: ConformityJson) -> Iterator[Element]:
 def _equipment(item: UsedReference) -> Element:
     if (certificate := item["certificate"]) is None:
         raise ValueError("A DCC names each reference's certificate.")
+    stated = (
+        twin(certificate, "accuracy") + " " + twin(certificate, "issuer") + f" → {certificate['valid_until']}"
+    )
     return D.measuringEquipment(
-        words("name", item["name"]),
-        words(
-            "description",
-            f"{certificate['accuracy']} {certificate['issuer']} → {certificate['valid_until']}".strip(),
-        ),
+        words("name", twin(item, "name")),
+        words("description", Text(stated.zh.strip(), stated.en.strip())),
         *token("model", item["model"]),
         D.identifications(
             _identification("calibrationLaboratory", item["code"], Text("管理编号", "Lab's number")),
@@ -241,7 +257,7 @@ def _measurement(s: Snapshot, blocks: list[BlockJson], status: str | None) -> El
             D.usedMethod(
                 words("name", s["method"]["title"]),
                 *([words("description", edition)] if (edition := s["method"].get("edition")) else []),
-                *token("norm", s["method"]["number"]),
+                *token("norm", say(twin(s["method"], "number"))),
             )
         ),
         *([D.measuringEquipments(*equipment)] if equipment else []),

@@ -4,6 +4,7 @@ from typing import Any
 
 from lxml.builder import ElementMaker
 
+from lims.core.document_language import Language, printed_language
 from lims.core.language import as_text
 
 NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
@@ -42,7 +43,13 @@ def words(tag: str, value: object) -> Element:
     text = as_text(value)
     if text.zh == text.en:
         return D(tag, D.content(text.zh))
-    return D(tag, D.content(text.zh, lang="zh"), D.content(text.en, lang="en"))
+    return D(tag, *(D.content(text.in_language(code), lang=code) for code in language_codes()))
+
+
+def language_codes() -> list[str]:
+    """The first is the one that counts."""
+    language = printed_language()
+    return ["zh", "en"] if language == Language.BOTH else [language.value]
 
 
 def token(tag: str, text: str) -> list[Element]:

@@ -19,6 +19,7 @@ from lims.attachments.models import Attachment
 from lims.audit.models import digest
 from lims.calibrations.models import Session, State
 from lims.calibrations.selectors.assessment import EvaluatedRecord
+from lims.calibrations.selectors.measurers import english_names
 from lims.calibrations.selectors.records import record_context
 from lims.calibrations.selectors.runs import membership_of, missed_corrections
 from lims.calibrations.selectors.signature_marks import marked_signatures
@@ -167,6 +168,14 @@ def raw_record_pdf(session: Session) -> bytes:
         "budget_matrix": None if len(budgets) <= _FULL_BUDGETS else _matrix(budgets),
         "printed_at": timezone.now(),
     }
+    if language == Language.EN:
+        english = english_names(
+            [*context["recorders"], *(item.entry.person_name for item in context["corrections"])]
+        )
+        context |= {
+            "english_names": english,
+            "recorders": [english.get(name, name) for name in context["recorders"]],
+        }
     with refusing_failures():
         return write_pdf_naming_missing(print_html("certificates/print/raw_record.html", context, language))
 

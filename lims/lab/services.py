@@ -88,4 +88,6 @@ def cited(procedure: Procedure | Outline) -> Source:
     own = Citation.objects.filter(standard=procedure.code).first() if procedure.source.editable else None
     if own is None:
         return procedure.source
-    return replace(procedure.source, number=own.number, title=Text(own.title, own.title_en or own.title))
+    return replace(
+        procedure.source, number=own.number, number_en="", title=Text(own.title, own.title_en or own.title)
+    )

@@ -14,6 +14,7 @@ from lims.lab.models import Scope
 from lims.lab.services import save_setting, set_up
 from operations.demo import pictures
 from operations.demo.checks import add_checks, add_measurement_standard
+from operations.demo.english import add_english, add_export_customer
 from operations.demo.orders import add_orders
 from operations.demo.procedures import add_own_procedures
 from operations.demo.records import draft_from_example, drifted_toc, issue, years_before
@@ -36,13 +37,13 @@ _OXYGEN_POINTS = {
     f"samples.{row}.{key}": text
     for row, point in enumerate(
         (
-            ("上游断面", "7.0", "10", "101.325"),
-            ("排放口", "5.62", "12.5", "101.10"),
-            ("下游断面", "6.48", "11.0", "101.15"),
+            ("W1", "7.0", "10", "101.325"),
+            ("W2", "5.62", "12.5", "101.10"),
+            ("W3", "6.48", "11.0", "101.15"),
         )
     )
     for key, text in zip(("name", "reading_mg_l", "temperature_c", "pressure_kpa"), point, strict=True)
-}
+} | {"report.observations": "—", "report.other_details": "—"}
 
 
 def build_demo() -> dict[str, str]:
@@ -66,6 +67,8 @@ def build_demo() -> dict[str, str]:
         add_run(people["technician"], subjects["anemometer"]["instrument"].sessions.latest("pk"))
         add_own_procedures(people, subjects["toc"]["instrument"].customer)
         add_checks(people, standard)
+        add_english(people["admin"])
+        add_export_customer(people)
     return passwords
 
 

@@ -5,6 +5,8 @@ from typing import NotRequired, TypedDict
 
 from django.utils import timezone
 
+from lims.calibrations.selectors.measurers import english_names
+from lims.core.document_language import Language, twin
 from lims.lab.models import Laboratory
 from orders.models import DROPPED, Handover, Item, Order, Review, Stage
 from orders.selectors.agreement import terms_in_words
@@ -53,6 +55,8 @@ class PrintedItem(TypedDict):
 
 class Snapshot(TypedDict):
     format: int
+    # Only where it is one language. An English paper holds the English names in place of the others.
+    language: NotRequired[str]
     order: str
     lab: Issuer
     customer: str
@@ -90,7 +94,7 @@ def receipt_of(
     """`procedures` are by code. One that the lab no longer has is named by its code."""
     checks = review.checks if review else ()
     unaccredited = {check["standard"] for check in checks if check["code"] == SCOPE and not check["met"]}
-    lines = [_line(item) for item in items]
+    lines = [_line(order, item) for item in items]
     for item, line in zip(items, lines, strict=True):
         procedure = procedures.get(item.standard)
         line["procedure"] = _words(procedure.title if procedure else Text(item.standard, item.standard))
@@ -103,14 +107,14 @@ def receipt_of(
         "place": order.place,
         "notes": order.notes,
         "revision": order.revision,
-        "reviewed_by": review.name if review else "",
+        "reviewed_by": _person(order, review.name) if review else "",
         "reviewed_on": timezone.localdate(review.reviewed_at).isoformat() if review else "",
-        "received_by": order.received_by.full_name,
+        "received_by": _named(order, order.received_by, "full_name"),
     }
 
 
 def slip_of(order: Order, handover: Handover, items: Sequence[Item], lab: Laboratory) -> Slip:
-    lines = [_line(item) for item in items]
+    lines = [_line(order, item) for item in items]
     for line in lines:
         line["certificate"] = handover.certificates.get(str(line["position"]), "")
     return {
@@ -118,34 +122,48 @@ def slip_of(order: Order, handover: Handover, items: Sequence[Item], lab: Labora
         "handed": handover.when,
         "taken_by": handover.taken_by,
         "waybill": handover.waybill,
-        "handed_by": handover.name,
+        "handed_by": _person(order, handover.name),
     }
 
 
 def _heading(order: Order, lab: Laboratory, lines: list[PrintedItem]) -> Snapshot:
-    return {
+    heading: Snapshot = {
         "format": FORMAT,
         "order": order.number,
         "lab": {
             "name": lab.name,
             "name_en": lab.name_en,
-            "address": lab.address,
-            "contact": lab.contact,
+            "address": _named(order, lab, "address"),
+            "contact": _named(order, lab, "contact"),
             "is_demo": lab.is_demo,
         },
-        "customer": order.customer.name,
-        "address": order.customer.address,
+        "customer": _named(order, order.customer, "name"),
+        "address": _named(order, order.customer, "address"),
         "contact": order.contact,
         "phone": order.phone,
         "received_on": order.received_on.isoformat(),
         "lines": lines,
     }
+    if order.language != Language.BOTH:
+        heading["language"] = str(order.language)
+    return heading
 
 
-def _line(item: Item) -> PrintedItem:
+def _named(order: Order, entry: object, name: str) -> str:
+    text = twin(entry, name)
+    return text.en if order.language == Language.EN else text.zh
+
+
+def _person(order: Order, name: str) -> str:
+    return english_names([name]).get(name, name) if order.language == Language.EN else name
+
+
+def _line(order: Order, item: Item) -> PrintedItem:
     return {
         "position": item.position,
-        "subject": item.subject_name,
+        "subject": item.subject.in_english
+        if order.language == Language.EN and not item.is_anothers
+        else item.subject_name,
         "number": item.subject_number,
         "condition": item.condition,
         "accessories": item.accessories,

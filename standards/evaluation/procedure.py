@@ -41,6 +41,8 @@ class Source:
     editable: bool = False
     # Which version of the lab's own procedure carries the text out.
     edition: Text | None = None
+    # For an English document, where the number holds Chinese.
+    number_en: str = ""
 
 
 @dataclass(frozen=True)

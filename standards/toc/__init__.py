@@ -25,6 +25,7 @@ PROCEDURES = (
             ),
             Text("该文本为尚未编号的初稿。", "The text is an unnumbered draft."),
             editable=True,
+            number_en="JJF XXXX-XXXX (first draft)",
         ),
         subject=Subject.INSTRUMENT,
         activity=Activity.CALIBRATION,

@@ -262,6 +262,15 @@ class Signature(Tracked):
         return f"{self.session.number} {self.name}"
 
     @property
+    def name_en(self) -> str:
+        """The person's English, for as long as it translates what they signed as."""
+        return str(self.user.full_name_en) if self.user.full_name == self.name else ""
+
+    @property
+    def title_en(self) -> str:
+        return str(self.user.title_en) if self.user.title == self.title else ""
+
+    @property
     def made_with(self) -> str:
         words = {
             Means.PASSWORD.value: _("Signed with the password"),

@@ -1,7 +1,11 @@
 """Who measured: whoever typed or imported a reading of the original record (ISO/IEC 17025 7.5.1)."""
 
+from collections import Counter
+from collections.abc import Iterable
+
 from django.db.models import QuerySet
 
+from lims.accounts.models import User
 from lims.calibrations.models import Membership, Reading, Session
 from lims.calibrations.models.cell_paths import BEFORE, is_note
 
@@ -24,6 +28,13 @@ def measurers(session: Session) -> dict[int, str]:
         first = firsts.get(_gist(row), row) if row.source == Reading.Source.SHARED else row
         people.setdefault(first.recorded_by_id, first.recorder_name)
     return people
+
+
+def english_names(names: Iterable[str]) -> dict[str, str]:
+    """For names as the trail has them. One that two people share, and write differently, stays as it is."""
+    known = set(User.objects.filter(full_name__in=names).values_list("full_name", "full_name_en"))
+    spellings = Counter(name for name, _english in known)
+    return {name: english for name, english in known if english and spellings[name] == 1}
 
 
 def _gist(row: Reading) -> tuple[str, str]:

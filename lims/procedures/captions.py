@@ -152,6 +152,7 @@ _OPTIONS: dict[str, dict[str, Text]] = {
         "text": Text("文本", "Text"),
         "flag": Text("是/否", "Yes/no"),
         "choice": Text("选择", "Choice"),
+        "unit": Text("单位（从选项中选）", "Unit, to choose"),
     },
     "needed": {
         "always": Text("必填", "Always"),

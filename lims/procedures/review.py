@@ -76,6 +76,7 @@ class Review:
     references: list[Entry]
     sections: list[Section]
     examples: list[Example]
+    tables: tuple[d.TableDefinition, ...] = ()
 
 
 def review(built: Build, worked: list[ExampleOutcome], asked_for: int | None = None) -> Review | None:
@@ -85,7 +86,9 @@ def review(built: Build, worked: list[ExampleOutcome], asked_for: int | None = N
     opened = within_reach([_size(item) for item in definition.examples], asked_for)
     return Review(
         settings(
-            definition, ("format", "code", "title", "references", "sections", "examples"), ("activity",)
+            definition,
+            ("format", "code", "title", "references", "tables", "sections", "examples"),
+            ("activity",),
         ),
         [Entry(item, settings(item, ("kind", *_NAMED), ("least",))) for item in definition.references],
         [_section(item, with_u) for item in definition.sections],
@@ -93,6 +96,7 @@ def review(built: Build, worked: list[ExampleOutcome], asked_for: int | None = N
             _example(built, definition, item, worked[n] if n < len(worked) else None, n in opened)
             for n, item in enumerate(definition.examples)
         ],
+        definition.tables,
     )
 
 

@@ -13,6 +13,7 @@ def holds(row: Row, measurand: Measurand, point: Fraction, parameter: Fraction |
     """Whether a line is for this point. What is not known lies only in a range without ends."""
     if row["quantity"] != measurand.key:
         return False
+    point = measurand.declared_point(point)
     at = (abs(point) if row["both_signs"] else point) if measurand.has_point else None
     return _spans(row, "low", "high", at) and _spans(row, "parameter_low", "parameter_high", parameter)
 
@@ -30,6 +31,9 @@ def _expanded(row: Row, measurand: Measurand, point: Fraction) -> Fraction:
     if row["relative"]:
         return Fraction(row["expanded"] * measurand.one_per_cent(point))
     if not row.has("proportional"):
-        return Fraction(row["expanded"])
-    parts = Fraction(row["expanded"]), Fraction(row["proportional"] * measurand.one_per_cent(point))
+        return measurand.from_declared(row["expanded"])
+    parts = (
+        measurand.from_declared(row["expanded"]),
+        Fraction(row["proportional"] * measurand.one_per_cent(point)),
+    )
     return exact(math.hypot(*parts)) if row["in_quadrature"] else sum(parts, Fraction(0))

@@ -6,13 +6,14 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-from standards.errors import FieldError, InvalidInput
+from standards.errors import BadValue, FieldError, InvalidInput
 from standards.evaluation.conformity import CUSTOMER
 from standards.evaluation.measurands import Limitable
 from standards.evaluation.option_units import read_options_for
 from standards.evaluation.options import Options
 from standards.evaluation.procedure import Procedure
 from standards.evaluation.worksheet import Worksheet
+from standards.metrology.numbers import parse_quantity
 from standards.sheets.record import Row
 from standards.text import Text
 
@@ -66,6 +67,20 @@ def _limit_problem(item: Limitable, row: Row, limited: Collection[str]) -> Text 
     return None
 
 
+def _in_unit(row: Row, limitable: Limitable, unit: str, work: Worksheet) -> list[Fraction | None]:
+    """A limit that was written with its unit, in that of one result."""
+    written, ends = work.options.given["limits"][row.index], list[Fraction | None]()
+    for end in ("low", "high"):
+        try:
+            difference = limitable.difference
+            ends.append(parse_quantity(written[end], unit, difference=difference) if row.has(end) else None)
+        except BadValue as problem:
+            ends.append(None)
+            if (error := problem.at(f"options.{row.path(end)}")) not in work.errors:
+                work.errors.append(error)
+    return ends
+
+
 def apply_customer_limits(procedure: Procedure, work: Worksheet) -> None:
     """They take the place of the text's, for the characteristic that they name."""
     offered = {item.key: item for item in procedure.limitable}
@@ -75,5 +90,10 @@ def apply_customer_limits(procedure: Procedure, work: Worksheet) -> None:
         for index, item in enumerate(work.characteristics):
             if item.key == limitable.characteristic:
                 scale = abs(item.point or Fraction(0)) / 100 if limitable.per_cent_of else 1
-                low, high = (None if row[end] is None else row[end] * scale for end in ("low", "high"))
+                ends = (
+                    _in_unit(row, limitable, item.unit, work)
+                    if limitable.units
+                    else (row["low"], row["high"])
+                )
+                low, high = (None if end is None else end * scale for end in ends)
                 work.characteristics[index] = replace(item, low=low, high=high, source=CUSTOMER)

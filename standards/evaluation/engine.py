@@ -117,7 +117,7 @@ def _unmet_requirements(work: Worksheet) -> Iterator[Finding]:
         place = work.record.sheet.locate(path)
         if place is None or place.field.requirement is None or place.section.key in work.waived:
             continue
-        requirement, unit = place.field.requirement, work.record.unit(place.field)
+        requirement, unit = place.field.requirement, work.record.unit(place.field, place.row)
         if isinstance(requirement.expected, Range):
             if isinstance(value, str | bool) or value in requirement.expected:
                 continue

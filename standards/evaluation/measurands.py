@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from standards.metrology.units import conversion, convertible, is_ratio
+from standards.metrology.rounding import brief
+from standards.metrology.units import SAME, conversion, convertible, is_ratio
 from standards.text import Text
 
 
@@ -40,6 +41,27 @@ class Measurand:
     parameter: Parameter | None = None
     # The title of its section, where the procedure has measurands in several.
     section: Text | None = None
+
+    # Where a row or a record chose the units: the measurand in those of its scope, CMCs and components.
+    declared: Measurand | None = None
+
+    def in_units(self, unit: str, point_unit: str) -> Measurand:
+        if (unit, point_unit or unit) == (self.unit, self.range_unit):
+            return self
+        return replace(self, unit=unit, point_unit=point_unit, declared=self)
+
+    def declared_point(self, point: Fraction) -> Fraction:
+        """Rounded as the end of a range was when it was converted, so that a point on that end stays on it."""
+        if self.declared is None:
+            return point
+        return Fraction(
+            conversion(self.range_unit, self.declared.range_unit, difference=False).text(str(point))
+        )
+
+    def from_declared(self, size: Fraction) -> Fraction:
+        """A CMC or a component, without the trace of an earlier conversion, which could round U up."""
+        change = conversion(self.declared.unit, self.unit) if self.declared else SAME
+        return Fraction(size) if change == SAME else Fraction(brief(change(size), 10))
 
     @property
     def full_label(self) -> Text:
@@ -76,6 +98,8 @@ class Limitable:
     symmetric: bool = False
     # Whether a limit in °C, °F or K is a difference, as that of an error is. None where that is not known.
     difference: bool | None = None
+    # Where a row or a record chooses among these, `unit` is empty and a limit is written with its own.
+    units: tuple[str, ...] = ()
 
     @property
     def characteristic(self) -> str:

@@ -7,7 +7,7 @@ from standards.errors import BadValue, FieldError, InvalidInput
 from standards.evaluation.options import CMC, COMPONENTS, LIMITS, LISTS, SCOPE, Options, read_options
 from standards.evaluation.procedure import Procedure
 from standards.metrology.numbers import parse_quantity, unit_in
-from standards.sheets.values import read_flag
+from standards.sheets.values import read_flag, storable
 from standards.text import Text
 
 _SIZES = {CMC.key: "expanded", COMPONENTS.key: "u"}
@@ -30,7 +30,15 @@ class _Number(NamedTuple):
 
 def read_options_for(procedure: Procedure, options: object) -> Options:
     """As `read_options`. A limit, a range or a CMC may be written in any unit of its kind."""
-    return read_options(restated(procedure, options), [measurand.key for measurand in procedure.measurands])
+    chosen = read_options(restated(procedure, options), [measurand.key for measurand in procedure.measurands])
+    varying = {item.key for item in procedure.limitable if item.units}
+    for row in chosen.limits:
+        if row["characteristic"] in varying and isinstance(options, Mapping):
+            # It keeps its own unit, since each row wants it in another.
+            typed = options[LIMITS.key][row.index]
+            ends = {end: str(typed[end]).strip() for end in ("low", "high") if row.has(end)}
+            chosen.given[LIMITS.key][row.index] |= ends
+    return chosen
 
 
 def restated(procedure: Procedure, options: object) -> Any:
@@ -43,6 +51,9 @@ def restated(procedure: Procedure, options: object) -> Any:
         if not isinstance(row, Mapping):
             return row
         row = dict(row)
+        errors.extend(
+            FieldError(f"{path}.{key}", "wrong_unit", why) for key, why in _without_unit(procedure, name, row)
+        )
         for key, unit, difference in _numbers(procedure, name, row):
             if isinstance(row.get(key), str) and unit_in(row[key]):
                 try:
@@ -68,7 +79,10 @@ def _numbers(procedure: Procedure, name: str, row: Mapping[str, Any]) -> Iterato
         )
     for item in procedure.limitable if name == LIMITS.key else ():
         if item.key == row.get("characteristic"):
-            yield from (_Number(key, item.unit, item.difference) for key in ("low", "high"))
+            yield from (
+                _Number(key, item.units[0] if item.units else item.unit, item.difference)
+                for key in ("low", "high")
+            )
     for measurand in (item for item in procedure.measurands if item.key == row.get("quantity")):
         if name in (CMC.key, SCOPE.key):
             yield from (_Number(key, measurand.range_unit, False) for key in ("low", "high"))
@@ -87,6 +101,21 @@ def _unfit(procedure: Procedure, row: Mapping[str, Any]) -> Iterator[tuple[str, 
             yield from ((key, _NO_PARAMETER) for key in _PARAMETER_ENDS if row.get(key) not in (None, ""))
         if measurand.is_relative and row.get("proportional") not in (None, ""):
             yield "proportional", _RELATIVE_ALREADY
+
+
+def _without_unit(procedure: Procedure, name: str, row: Mapping[str, Any]) -> Iterator[tuple[str, Text]]:
+    message = Text(
+        "此结果的单位可选，请连同单位写出限值，如 {end} {unit}。",
+        "This result's unit is chosen, so write the limit with its unit, such as {end} {unit}.",
+    )
+    for item in procedure.limitable if name == LIMITS.key else ():
+        for key in ("low", "high") if item.units and item.key == row.get("characteristic") else ():
+            if (
+                (end := row.get(key)) is not None
+                and (text := str(end)[:20].strip())
+                and not unit_in(str(end))
+            ):
+                yield key, message.format(end=storable(text), unit=item.units[0])
 
 
 def _is_relative(row: Mapping[str, Any]) -> bool:

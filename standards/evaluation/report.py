@@ -56,6 +56,8 @@ class Column:
     role: str = ""
     # Typed words, even where they look like a number.
     is_text: bool = False
+    # Where the rows differ in their unit: that of each, and `unit` is empty.
+    units: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -146,7 +148,11 @@ class Results:
             next((output for output in section.outputs if output.key == key), None) or section.by_key[key]
         )
         is_text = isinstance(declared, Field) and declared.kind is Kind.TEXT
-        return Column(key, declared.label, self.record.unit(declared), uncertainty, is_text=is_text)
+        column = Column(key, declared.label, self.record.unit(declared), uncertainty, is_text=is_text)
+        if not self.record.sheet.has_row_units(declared):
+            return column
+        units = tuple(self.record.unit(declared, row.index) for row in self.record.rows(section_key))
+        return replace(column, unit=units[0]) if len(set(units)) == 1 else replace(column, units=units)
 
     def table(
         self,

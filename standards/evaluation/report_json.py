@@ -28,6 +28,8 @@ class ColumnJson(TypedDict):
     uncertainty: str
     role: NotRequired[str]
     is_text: NotRequired[bool]
+    # Only where the rows differ in their unit.
+    units: NotRequired[list[str]]
 
 
 class TableJson(TypedDict):
@@ -120,8 +122,12 @@ def figure_json(figure: Figure) -> FigureJson:
     }
 
 
+def unit_in_row(column: ColumnJson, row: int) -> str:
+    return column["units"][row] if "units" in column else column["unit"]
+
+
 def _column_json(column: Column) -> ColumnJson:
-    return {
+    stated: ColumnJson = {
         "key": column.key,
         "label": column.label.as_json(),
         "unit": column.unit,
@@ -129,6 +135,9 @@ def _column_json(column: Column) -> ColumnJson:
         "role": column.role,
         "is_text": column.is_text,
     }
+    if column.units:
+        stated["units"] = list(column.units)
+    return stated
 
 
 def _about_json(about: About) -> AboutJson:

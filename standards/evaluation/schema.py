@@ -48,7 +48,7 @@ def _field(field: Field) -> Schema:
     value: Schema = {"type": [*types.get(field.kind, ["string"]), "null"], "maxLength": MAX_TEXT}
     details = [
         field.label.zh,
-        field.unit,
+        _unit(field),
         str(field.possible or ""),
         " | ".join(field.choices),
         "words: " + " | ".join(field.words) if field.words else "",
@@ -65,11 +65,15 @@ def _outputs(outputs: Iterable[Output]) -> Schema:
         output.key: {
             "type": "string",
             "title": output.label.en,
-            "description": f"{output.label.zh} {output.unit}".strip(),
+            "description": f"{output.label.zh} {_unit(output)}".strip(),
         }
         for output in outputs
     }
     return {"type": "object", "properties": properties}
+
+
+def _unit(item: Field | Output) -> str:
+    return item.unit or (item.unit_from and f"in the unit of {item.unit_from}")
 
 
 def _repeated(item: Schema, count: Count | None) -> Schema:

@@ -10,6 +10,8 @@ def is_shared(procedure: Procedure, section: Section, field: Field) -> bool:
     Where neither says, only the room's conditions and the references' values are shared: a reading shared
     by mistake would stand on the certificate of an instrument that never gave it.
     """
+    if (unit := _own_unit(procedure, field)) and not is_shared(procedure, *unit):
+        return False  # one number would mean something else for each instrument
     for declared in (field.shared, section.shared):
         if declared is not None:
             return declared
@@ -17,6 +19,11 @@ def is_shared(procedure: Procedure, section: Section, field: Field) -> bool:
     return key in procedure.conditions or any(
         fill.path == key for need in procedure.needs for fill in need.fills
     )
+
+
+def _own_unit(procedure: Procedure, field: Field) -> tuple[Section, Field] | None:
+    place = procedure.sheet.locate(procedure.sheet.unit_cell(field, 0))
+    return (place.section, place.field) if place and place.field.names_units else None
 
 
 def is_shared_cell(procedure: Procedure, path: str) -> bool:

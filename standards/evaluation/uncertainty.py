@@ -174,7 +174,11 @@ def evaluate_uncertainty(
             f"lab_{row.index}",
             Text(row["source"], row["source"]),
             0.0,
-            float(row["u"] * measurand.one_per_cent(point) if row["relative"] else row["u"]),
+            float(
+                row["u"] * measurand.one_per_cent(point)
+                if row["relative"]
+                else measurand.from_declared(row["u"])
+            ),
             measurand.unit,
             Distribution(row["distribution"]),
             row["type"],

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import Any
 
@@ -25,6 +25,7 @@ from standards.formulas.reporting import report
 from standards.formulas.rules import check_rules, check_size
 from standards.formulas.sheets import Layout, reference_kind
 from standards.formulas.syntax import Call, names_in
+from standards.formulas.varying_units import possible_units, unit_field
 from standards.sheets.cells import flatten
 from standards.text import Text
 
@@ -116,11 +117,11 @@ def _procedure(definition: Definition, names: Names, layout: Layout, version: st
         item.key: Measurand(
             item.key,
             item.name,
-            item.unit,
+            possible_units(item.unit, names)[0],
             _model(item, names),
             coverage=item.coverage,
             omits=item.omits,
-            point_unit=point_unit(names[item.key].section, item, names),
+            point_unit=possible_units(point_unit(names[item.key].section, item, names), names)[0],
             has_point=has_point(definition, names[item.key].section, item),
             parameter=parameter_of(item, names),
             section=names[item.key].section.name if len(measuring) > 1 else None,
@@ -158,12 +159,15 @@ def _procedure(definition: Definition, names: Names, layout: Layout, version: st
         own_examples=tuple(
             _example(f"{definition.code}.{n}", item) for n, item in enumerate(definition.examples, 1)
         ),
-        limitable=()
-        if definition.gives_verdict
-        else tuple(
-            Limitable(item.key, item.name, item.unit, difference=_is_difference(item)) for item in results
-        ),
+        limitable=() if definition.gives_verdict else tuple(_limitable(item, names) for item in results),
     )
+
+
+def _limitable(result: FormulaDefinition, names: Names) -> Limitable:
+    limitable = Limitable(result.key, result.name, result.unit, difference=_is_difference(result))
+    if unit_field(result.unit, names):
+        return replace(limitable, unit="", units=tuple(possible_units(result.unit, names)))
+    return limitable
 
 
 def _is_difference(result: FormulaDefinition) -> bool | None:

@@ -32,6 +32,7 @@ from standards.formulas.values import Values
 from standards.formulas.verdicts import require_measurement
 from standards.metrology.budget import Input
 from standards.metrology.rounding import brief, places_of, plain, round_like
+from standards.sheets.declaration import Kind
 from standards.sheets.record import Record, Row
 from standards.sheets.values import cell_text
 from standards.text import Text
@@ -80,7 +81,9 @@ def suggest(definition: Definition, names: Names, record: Record) -> dict[str, s
         else:
             # A row that holds nothing but this value is not in use, or it could never be taken away again.
             others = [
-                item.key for item in section.fields if item.usual is None or isinstance(item.usual, tuple)
+                item.key
+                for item in section.fields
+                if (item.usual is None and item.kind is not Kind.UNIT) or isinstance(item.usual, tuple)
             ]
             wanted = [
                 (row, field.usual)
@@ -145,6 +148,8 @@ class _RowWriter:
         if not isinstance(found, Quantity):
             return
         value, uncertainty, point = found.value, None, None
+        unit, of_point = self._units(formula)
+        measurand = measurand and measurand.in_units(unit, of_point)
         stated = bool(formula.point or point_key(self.section, formula))
         with self.computing(f"{formula.key} (point)", formula.clause):
             point = self._point(formula)
@@ -182,7 +187,7 @@ class _RowWriter:
                 self.field,
                 label,
                 value,
-                formula.unit,
+                unit,
                 low=low,
                 high=high,
                 places=places,
@@ -201,7 +206,7 @@ class _RowWriter:
                 Characteristic(
                     label,
                     value,
-                    formula.unit,
+                    unit,
                     low,
                     high,
                     uncertainty,
@@ -210,9 +215,15 @@ class _RowWriter:
                     key=formula.key,
                     field=self.row.prefix,
                     source=method_clause(clause),
-                    point_unit=point_unit(self.section, formula, self.values.names),
+                    point_unit=of_point,
                 )
             )
+
+    def _units(self, formula: FormulaDefinition) -> tuple[str, str]:
+        """In this row: the result's, and its check point's where that is another."""
+        written = formula.unit, point_unit(self.section, formula, self.values.names)
+        unit, of_point = (self.values.unit(item, self.row) for item in written)
+        return unit, "" if of_point == unit else of_point
 
     def _places(self, formula: FormulaDefinition) -> int | None:
         """As stated, or as the readings were written; what comes of a list has one more."""
@@ -227,6 +238,8 @@ class _RowWriter:
         key = point_key(self.section, formula)
         if not (formula.point or key):
             return None
+        if self.values.lacks_unit(formula.point_unit, self.row):
+            raise ValueMissing
         try:
             return self.evaluator.number(formula.point.tree if formula.point else Name(0, key)).value
         except OptionalCellEmpty:
@@ -242,6 +255,8 @@ class _RowWriter:
         key = point_key(self.section, formula)
         unit = self.values.names[key].item.unit if key else ""
         unit = point_unit(self.section, formula, self.values.names) or unit
+        if self.definition.format > 1:
+            unit = self.values.unit(unit if unit or key else formula.unit, self.row)
         return formula.name + f" ({f'{brief(point, _FIGURES)} {unit}'.strip()})"
 
     def _limits(self, formula: FormulaDefinition) -> tuple[Fraction | None, Fraction | None]:

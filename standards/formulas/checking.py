@@ -7,13 +7,17 @@ from fractions import Fraction
 
 from standards.evaluation.flaws import Flaw
 from standards.formulas import hints
+from standards.formulas.converting import CONVERTING
 from standards.formulas.definition import Definition, FormulaDefinition, SectionDefinition
 from standards.formulas.evaluator import Effort, Evaluator
 from standards.formulas.functions import FUNCTIONS, Function, Shape
+from standards.formulas.lookups import FITS
 from standards.formulas.names import Names
 from standards.formulas.problems import FormulaError, Problems, formula_name, quoted
 from standards.formulas.reading import Expression, nearest
 from standards.formulas.syntax import COMPARISONS, Call, Chain, Constant, Name, Node
+from standards.formulas.unit_check import ICE_POINT, PLAIN_FACTORS, Units
+from standards.formulas.varying_units import NEEDS_FORMAT_2
 from standards.metrology.units import conversion, convertible
 from standards.text import Text
 
@@ -22,20 +26,20 @@ _SHAPES = {
     Shape.LIST: Text("一列数", "a list"),
     Shape.FLAG: Text("是或否", "yes or no"),
     Shape.TEXT: Text("文本", "text"),
+    Shape.TEXTS: Text("一列文本", "a list of texts"),
     Shape.NUMBER_OR_LIST: Text("数或一列数", "a number or a list"),
 }
 _FITS = {
     Shape.NUMBER: {Shape.NUMBER, Shape.FLAG},
     Shape.NUMBER_OR_LIST: {Shape.NUMBER, Shape.FLAG, Shape.LIST},
 }
-# Halving or doubling keeps a unit. Any other factor may be a conversion.
-_PLAIN_FACTORS = range(1, 10)
+_ARGUMENTS = Text(
+    "参数个数不对，应写作 {signature}。", "The number of arguments is wrong. Write {signature}."
+)
 _CONVERT = Text(
     "请乘以换算系数（如 x * 1000 或 t + 273.15），或改正写错的单位。",
     "Convert one of them, as in x * 1000 or t + 273.15, or correct the unit that is wrong.",
 )
-# Adding this to a temperature converts it.
-_ICE_POINT = Fraction("273.15")
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,10 +55,10 @@ class Inferred:
 
 def check_formulas(definition: Definition, names: Names, problems: Problems) -> None:
     """Also settles each formula's shape, and whether it has an uncertainty."""
-    effort = Effort()
+    effort, units = Effort(), Units(names, problems)
 
     def checker(section: SectionDefinition, key: str, expression: Expression) -> _Checker:
-        return _Checker(names, section, key, expression, problems, effort)
+        return _Checker(names, section, key, expression, problems, effort, units)
 
     for section, formula in names.order:
         if formula.is_:
@@ -64,7 +68,7 @@ def check_formulas(definition: Definition, names: Names, problems: Problems) -> 
         for bound in formula.bounds:
             checker(section, formula.key, bound).number(formula.unit)
         if formula.point:
-            checker(section, formula.key, formula.point).number()
+            checker(section, formula.key, formula.point).point(formula)
     for section, field in definition.fields():
         for usual in field.usual_values:
             if isinstance(usual, Expression):
@@ -83,13 +87,16 @@ class _Checker:
     expression: Expression
     problems: Problems
     effort: Effort
+    units: Units
+    sound: bool = True
 
     def formula(self, formula: FormulaDefinition) -> Inferred:
         tree = self.expression.tree
         found = self.visit(tree, whole=True)
-        if found.shape is Shape.LIST:
+        if found.shape in (Shape.LIST, Shape.TEXTS):
             self.expect(tree, found, Shape.NUMBER)
             return Inferred()
+        self.check_units(formula.unit)
         self.common_unit([(tree, Inferred(unit=formula.unit)), (tree, found)])
         return found
 
@@ -98,8 +105,18 @@ class _Checker:
         found = self.visit(tree)
         self.expect(tree, found, Shape.NUMBER)
         self.common_unit([(tree, Inferred(unit=unit)), (tree, found)])
+        self.check_units(unit)
+
+    def point(self, formula: FormulaDefinition) -> None:
+        self.number(formula.point_unit if self.names.format > 1 else "")
+
+    def check_units(self, unit: str) -> None:
+        """Only once nothing else is wrong with the expression."""
+        if self.names.format > 1 and self.sound:
+            self.units.check(self.section, self.key, self.expression, unit)
 
     def error(self, offset: int | None, code: str, message: Text) -> Inferred:
+        self.sound = False
         self.problems.in_formula(self.expression.path, self.key, FormulaError(code, message, offset))
         return Inferred()
 
@@ -117,7 +134,8 @@ class _Checker:
         return found.shape is not Shape.ANY
 
     def common_unit(self, parts: Sequence[tuple[Node, Inferred]]) -> str:
-        known = [(node, found.unit) for node, found in parts if found.unit]
+        """Format 1 only warns, and only of the plainest cases. Later formats have `Units`."""
+        known = [(node, found.unit) for node, found in parts if found.unit and self.names.format == 1]
         for node, unit in known[1:]:
             if _plain_unit(unit) != _plain_unit(known[0][1]):
                 message = Text("单位不同：{one} 与 {other}。", "The units differ: {one} and {other}.")
@@ -154,6 +172,8 @@ class _Checker:
             return self.error(node.offset, "unknown_name", message.format(name=quoted(node.key)) + hint)
         if symbol.shape is Shape.ANY or not symbol.is_column(self.section):
             return Inferred(symbol.shape, symbol.item.unit, symbol.uncertain)
+        if symbol.shape is Shape.TEXT and self.names.format > 1:
+            return Inferred(Shape.TEXTS)
         if symbol.shape is Shape.TEXT:
             message = Text("文本只能在它所在的行中使用。", "Text can be used only within its own row.")
             return self.error(node.offset, "wrong_type", message)
@@ -178,7 +198,7 @@ class _Checker:
             self.common_unit(parts)
             return Inferred(Shape.FLAG, constant=constant)
         if sign in ("+", "-"):
-            converts = any(isinstance(part, Constant) and part.value == _ICE_POINT for part, _ in parts)
+            converts = any(isinstance(part, Constant) and part.value == ICE_POINT for part, _ in parts)
             unit = "" if converts else self.common_unit(parts)
         else:
             unit = parts[0][1].unit if sign != "^" and all(_is_plain(part) for part, _ in parts[1:]) else ""
@@ -221,6 +241,14 @@ class _Checker:
             return self.error(
                 node.offset, "unknown_function", message + hints.for_function(node.function, FUNCTIONS)
             )
+        if function.name in (*CONVERTING, "band") and self.names.format == 1:
+            return self.error(
+                node.offset,
+                "unknown_function",
+                Text(f"{function.name}()：", f"{function.name}(): ") + NEEDS_FORMAT_2,
+            )
+        if function.name in FITS and self.names.format > 1:
+            return self.look_up(node, function, parts)
         if function.is_input and not whole:
             message = Text(
                 "{name}() 是输入量，须单独写成一个公式，再在此处引用它的键。",
@@ -228,11 +256,10 @@ class _Checker:
             )
             return self.error(node.offset, "nested_input", message.format(name=function.name))
         if (wanted := _argument_shapes(function, len(parts))) is None:
-            message = Text(
-                "参数个数不对，应写作 {signature}。", "The number of arguments is wrong. Write {signature}."
-            )
-            return self.error(node.offset, "arguments", message.format(signature=function.signature))
+            return self.error(node.offset, "arguments", _ARGUMENTS.format(signature=function.signature))
         gives = function.gives
+        if function.name in CONVERTING and parts[0][1].shape is Shape.LIST:
+            gives = Shape.LIST
         if function.name == "if":
             shapes = {found.shape for _, found in parts[1:]}
             gives = shapes.pop() if shapes in ({Shape.FLAG}, {Shape.TEXT}, {Shape.LIST}) else Shape.NUMBER
@@ -245,7 +272,21 @@ class _Checker:
             found.uncertain for _, found in parts[function.carries]
         )
         constant = not function.is_input and all(found.constant for _, found in parts)
+        constant = constant and function.name not in CONVERTING
         return Inferred(gives, unit, function.is_input or carried, constant)
+
+    def look_up(self, node: Call, function: Function, parts: Sequence[tuple[Node, Inferred]]) -> Inferred:
+        if len(parts) < 3 or not len(parts) % 2:
+            return self.error(node.offset, "arguments", _ARGUMENTS.format(signature=function.signature))
+        *keys, (ys, found) = parts
+        fitting = [found.shape is Shape.TEXTS or self.expect(ys, found, Shape.LIST)]
+        for key, column in zip(keys[::2], keys[1::2], strict=True):
+            if column[1].shape is Shape.TEXTS:
+                fitting.append(self.expect(*key, Shape.TEXT))
+            else:
+                fitting.append(self.expect(*column, Shape.LIST) and self.expect(*key, Shape.NUMBER))
+        shape = Shape.TEXT if found.shape is Shape.TEXTS else Shape.NUMBER
+        return Inferred(shape, uncertain=found.uncertain) if all(fitting) else Inferred()
 
 
 def _argument_shapes(function: Function, given: int) -> list[Shape] | None:
@@ -258,7 +299,7 @@ def _argument_shapes(function: Function, given: int) -> list[Shape] | None:
 
 
 def _is_plain(node: Node) -> bool:
-    return isinstance(node, Constant) and isinstance(node.value, Fraction) and node.value in _PLAIN_FACTORS
+    return isinstance(node, Constant) and isinstance(node.value, Fraction) and node.value in PLAIN_FACTORS
 
 
 def _plain_unit(unit: str) -> str:

@@ -28,12 +28,11 @@ def completions(built: Build, section_key: str) -> list[Completion]:
     if names := built.names:
         for symbol in sorted(names.symbols.values(), key=lambda symbol: symbol.section.key != section_key):
             item, is_column = symbol.item, symbol.section.rows and symbol.section.key != section_key
-            if not (is_column and symbol.shape is Shape.TEXT):
-                kind = "field" if names.field(item.key) else "formula"
+            column = Shape.TEXTS if symbol.shape is Shape.TEXT else Shape.LIST
+            if not (is_column and column is Shape.TEXTS and names.format == 1):
+                kind = "formula" if names.formula(item.key) else "field"
                 offered.append(
-                    Completion(
-                        item.key, kind, item.name, Shape.LIST if is_column else symbol.shape, item.unit
-                    )
+                    Completion(item.key, kind, item.name, column if is_column else symbol.shape, item.unit)
                 )
     return offered + [
         Completion(

@@ -103,13 +103,13 @@ def _coverage(raw: Any, where: Position) -> str:
 
 @dataclass(frozen=True, eq=False)
 class FieldDefinition(Labelled):
-    unit: str = entry(read.short, "单位", "unit", "")
+    unit: str = entry(read.unit, "单位", "unit", "")
     kind: Kind = entry(one_of(Kind), "类型", "kind", Kind.NUMBER)
     count: Count | None = entry(read.CountUpTo(limits.READINGS), "读数个数", "number of readings")
     items: tuple[Text, ...] = entry(
         ListOf(read.text, limits.READINGS), "各读数的名称", "labels of the readings", ()
     )
-    choices: tuple[Choice, ...] = entry(ListOf(TableOf(Choice)), "选项", "choice", ())
+    choices: tuple[Choice, ...] = entry(ListOf(read.KeyOrTable(Choice)), "选项", "choice", ())
     needed: Needed = entry(one_of(Needed), "是否必填", "need", Needed.ALWAYS)
     possible: Range | None = entry(_range, "可能的范围", "possible range")
     required: Range | bool | None = entry(_required, "要求", "requirement")
@@ -133,7 +133,7 @@ class FieldDefinition(Labelled):
 
 @dataclass(frozen=True, eq=False)
 class FormulaDefinition(Labelled):
-    unit: str = entry(read.short, "单位", "unit", "")
+    unit: str = entry(read.unit, "单位", "unit", "")
     is_: Expression | None = entry(read.expression, "算式", "formula", required=True)
     report: bool = entry(read.flag, "列入证书", "reporting", False)
     show: bool = entry(read.flag, "在记录中显示", "showing on the sheet", False)
@@ -146,7 +146,7 @@ class FormulaDefinition(Labelled):
     clause: str = entry(read.short, "条款", "clause", "")
     coverage: str = entry(_coverage, "包含因子", "coverage", USUAL)
     point: Expression | None = entry(read.expression, "校准点", "check point")
-    point_unit: str = entry(read.short, "校准点的单位", "unit of the check point", "")
+    point_unit: str = entry(read.unit, "校准点的单位", "unit of the check point", "")
     parameter: str = entry(read.key, "第二参量", "second parameter", "")
     type: str = entry(one_of("AB"), "评定类别", "type of evaluation", "")
     omits: Text | None = entry(read.text, "U 不包含的影响", "what U leaves out")
@@ -201,6 +201,29 @@ class SectionDefinition(Part):
         ListOf(TableOf(FormulaDefinition), limits.FORMULAS), "公式", "formula", ()
     )
     checks: tuple[Check, ...] = entry(ListOf(TableOf(Check)), "检查", "check", ())
+
+    @property
+    def name(self) -> Text:
+        return self.title or Text(self.key, self.key)
+
+
+@dataclass(frozen=True, eq=False)
+class ColumnDefinition(Labelled):
+    unit: str = entry(read.short, "单位", "unit", "")
+    kind: Kind = entry(one_of((Kind.NUMBER, Kind.TEXT)), "类型", "kind", Kind.NUMBER)
+
+
+@dataclass(frozen=True, eq=False)
+class TableDefinition(Part):
+    key: str = entry(read.key, "键", "key", "", required=True)
+    title: Text | None = entry(read.text, "标题", "title")
+    clause: str = entry(read.short, "条款", "clause", "")
+    columns: tuple[ColumnDefinition, ...] = entry(
+        ListOf(read.KeyOrTable(ColumnDefinition), limits.TABLE_COLUMNS), "列", "column", (), required=True
+    )
+    rows: tuple[tuple[str, ...], ...] = entry(
+        ListOf(ListOf(read.string, limits.TABLE_COLUMNS), limits.TABLE_ROWS), "行", "row", (), required=True
+    )
 
     @property
     def name(self) -> Text:
@@ -267,6 +290,9 @@ class Definition(Part):
     remarks: tuple[Text, ...] = entry(ListOf(read.text), "证书上的说明", "remarks", ())
     references: tuple[ReferenceDefinition, ...] = entry(
         ListOf(TableOf(ReferenceDefinition)), "标准器", "reference", ()
+    )
+    tables: tuple[TableDefinition, ...] = entry(
+        ListOf(TableOf(TableDefinition), limits.SECTIONS), "数据表", "table", ()
     )
     sections: tuple[SectionDefinition, ...] = entry(
         ListOf(TableOf(SectionDefinition), limits.SECTIONS), "部分", "section", (), required=True

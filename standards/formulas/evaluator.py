@@ -10,8 +10,10 @@ from typing import Any
 
 from standards.formulas import limits
 from standards.formulas.basis import NO_BASIS, Basis
+from standards.formulas.converting import CONVERTING
 from standards.formulas.functions import FUNCTIONS, Shape
 from standards.formulas.lists import RANKS, OptionalCellEmpty, members
+from standards.formulas.lookups import FITS, look_up
 from standards.formulas.model import Spread, spread_of
 from standards.formulas.problems import FormulaError
 from standards.formulas.quantities import OPERATORS, Quantity, apply
@@ -80,6 +82,10 @@ class Effort:
             raise FormulaError("too_much", message.format(n=limits.STEPS))
 
 
+# Given a call of `convert` or `temperature` and its value, it gives the value converted.
+Converter = Callable[[Call, Any], Any]
+
+
 class Evaluator:
     """Values are a `Quantity`, a list of them, yes or no, text, or an input's `Estimate`. The tree must be checked."""
 
@@ -88,7 +94,10 @@ class Evaluator:
         meaning: Callable[[str], Any],
         effort: Effort,
         basis_of: Callable[[str], Basis] = lambda key: NO_BASIS,
+        converter: Converter | None = None,
     ) -> None:
+        # None in format 1, which has no conversions and a `lookup` of its own.
+        self.converter = converter
         self.meaning, self.effort, self.basis_of = meaning, effort, basis_of
         # Of all that it has computed so far.
         self.basis = NO_BASIS
@@ -136,6 +145,12 @@ class Evaluator:
         name, arguments = node.function, node.arguments
         function = FUNCTIONS[name]
         self.effort.spend(_COSTLY if name in _SERIES else len(arguments))
+        if self.converter and name in CONVERTING:
+            return self.converter(node, _as_number(self.value(arguments[0])))
+        if self.converter and name in FITS:
+            *keys, ys = (_as_number(self.value(argument)) for argument in arguments)
+            self.effort.spend(len(ys) // 10)
+            return look_up(name, list(zip(keys[::2], keys[1::2], strict=True)), ys)
         if function.compute is None:
             if name == "if":
                 return self.value(arguments[1 if self.holds(arguments[0]) else 2])

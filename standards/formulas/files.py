@@ -119,7 +119,7 @@ def _assignment(key: str, value: Any, kind: type | None) -> Iterator[str]:
     elif isinstance(value, Mapping):
         for name, member, inner in _ordered(value, kind):
             yield from _assignment(f"{key}.{_key(name)}", member, inner)
-    elif _is_tables(value):
+    elif _is_tables(value) or all(isinstance(member, list) for member in value):
         yield from (f"{key} = [", *(f"  {_inline(member, kind)}," for member in value), "]")
     else:
         yield line

@@ -5,6 +5,7 @@ from enum import Enum, auto
 
 from standards.formulas.definition import FormulaDefinition, SectionDefinition
 from standards.formulas.functions import FUNCTIONS
+from standards.formulas.lookups import FITS
 from standards.formulas.names import Names
 from standards.formulas.syntax import COMPARISONS, Call, Chain, Name, Node, children, names_in
 
@@ -113,6 +114,8 @@ class Flows:
     def _of_call(self, node: Call, section: SectionDefinition, formula: FormulaDefinition) -> Flow:
         name, flow = node.function, Flow()
         function = FUNCTIONS[name]
+        if name in FITS and self.names.format > 1:
+            return self._of(node.arguments[-1], section, formula, "index")
         for argument in node.arguments[function.carries or slice(0)]:
             flow.add(self._of(argument, section, formula, name))
         for way, which in _LOSES.get(name, [(LossRoute.ARGUMENT, slice(1))] * function.is_input):

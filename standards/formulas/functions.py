@@ -19,6 +19,7 @@ class Shape(StrEnum):
     LIST = "list"
     FLAG = "flag"
     TEXT = "text"
+    TEXTS = "texts"
     # Of an argument only.
     NUMBER_OR_LIST = "number_or_list"
     ANY = "any"
@@ -171,11 +172,36 @@ _FUNCTIONS = (
         same_unit=_THIRD,
     ),
     Function(
-        "lookup(x, xs, ys)",
-        Text("表中恰为 x 的一行", "The table's entry for exactly x"),
+        "lookup(x, xs[, z, zs], ys)",
+        Text("表中恰为 x（和 z）的第一行", "The y of the first row whose keys equal x (and z)"),
         (_N, _L, _L),
         lists.lookup,
         same_unit=_THIRD,
+    ),
+    Function(
+        "band(x, xs[, z, zs], ys)",
+        Text("表中不小于 x（和 z）的第一行", "The y of the first row whose keys are at least x (and z)"),
+        (_N, _L, _L),
+        None,
+    ),
+    Function(
+        'convert(x[, "unit"])',
+        Text(
+            "换算为本公式的单位或指定的单位；温度按温差换算",
+            "In the formula's unit or the named one; degrees as differences",
+        ),
+        (_MIXED, Shape.TEXT),
+        None,
+        1,
+        carries=_FIRST,
+    ),
+    Function(
+        'temperature(x[, "unit"])',
+        Text("温度在 °C、K、°F 之间换算", "A temperature in °C, K or °F"),
+        (_MIXED, Shape.TEXT),
+        None,
+        1,
+        carries=_FIRST,
     ),
     Function(
         "index(xs, n)",

@@ -15,6 +15,8 @@ SECTIONS = 30
 FIELDS = 200
 FORMULAS = 300
 ROWS = 200
+# Of a table that is part of the procedure.
+TABLE_ROWS, TABLE_COLUMNS = 2_000, 30
 READINGS = 200
 CELLS = 20_000
 # Formulas and checks, counted once for each row.

@@ -5,20 +5,28 @@ from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
-from standards.formulas.definition import Definition, FieldDefinition, FormulaDefinition, SectionDefinition
+from standards.formulas.converting import Passage
+from standards.formulas.definition import (
+    ColumnDefinition,
+    Definition,
+    FieldDefinition,
+    FormulaDefinition,
+    SectionDefinition,
+)
 from standards.formulas.functions import Shape
 from standards.formulas.problems import FormulaError, Problems
 from standards.formulas.syntax import Name, Node, functions_in, names_in
-from standards.sheets.declaration import Kind
+from standards.formulas.tables import read_columns
+from standards.sheets.declaration import Count, Kind
 from standards.text import Text
 
-_SHAPES = {Kind.NUMBER: Shape.NUMBER, Kind.FLAG: Shape.FLAG, Kind.TEXT: Shape.TEXT, Kind.CHOICE: Shape.TEXT}
+_SHAPES = dict.fromkeys(Kind, Shape.TEXT) | {Kind.NUMBER: Shape.NUMBER, Kind.FLAG: Shape.FLAG}
 
 
 @dataclass(eq=False)
 class Symbol:
     section: SectionDefinition
-    item: FieldDefinition | FormulaDefinition
+    item: FieldDefinition | FormulaDefinition | ColumnDefinition
     # Within its own row. `ANY` for a formula that is not checked yet, or is wrong.
     shape: Shape = Shape.ANY
     # It may have an uncertainty; that can depend on the branch of an `if`.
@@ -36,6 +44,17 @@ class Names:
             Symbol(section, item, Shape.LIST if item.count else _SHAPES[item.kind])
             for section, item in definition.fields()
         ]
+        # To a formula, a table is a repeated section of which it is never a part, and no record has a row.
+        self.tables = SectionDefinition("tables", "[tables]", rows=Count(0, 0))
+        self.columns = read_columns(definition, problems)
+        symbols += [
+            Symbol(self.tables, item, _SHAPES[item.kind])
+            for table in definition.tables
+            for item in table.columns
+        ]
+        # The check of units fills these: each expression's unit by its path, and each conversion by its call's id.
+        self.found_units: dict[str, str] = {}
+        self.passages: dict[int, Passage] = {}
         for symbol in symbols + [Symbol(section, item) for section, item in definition.formulas()]:
             if (key := symbol.item.key) and self.symbols.setdefault(key, symbol) is not symbol:
                 problems.error(f"{symbol.item.path}.key", "duplicate_key", used_twice(key))

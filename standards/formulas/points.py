@@ -53,7 +53,8 @@ def has_point(definition: Definition, section: SectionDefinition, formula: Formu
 def point_unit(section: SectionDefinition, formula: FormulaDefinition, names: Names) -> str:
     """Empty where it is the result's own."""
     key = point_key(section, formula)
-    unit = formula.point_unit or (names[key].item.unit if key else _worked_out(formula, names))
+    found = names.found_units.get(formula.point.path, "") if formula.point else ""
+    unit = formula.point_unit or found or (names[key].item.unit if key else _worked_out(formula, names))
     return "" if spelled(unit) == spelled(formula.unit) else unit
 
 

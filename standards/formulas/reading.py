@@ -12,8 +12,9 @@ from typing import Any
 
 from standards.errors import BadValue
 from standards.formulas import limits
+from standards.formulas.converting import CONVERTING
 from standards.formulas.problems import FormulaError, Problems, quoted
-from standards.formulas.syntax import WORDS, Node, parse
+from standards.formulas.syntax import WORDS, Node, functions_in, parse
 from standards.metrology.numbers import parse_number
 from standards.sheets.declaration import Count
 from standards.sheets.values import check_text
@@ -122,6 +123,17 @@ class TableOf:
         return self.kind(path=where.path, **values)
 
 
+class KeyOrTable(TableOf):
+    """A table that has nothing but its key may be written as that key."""
+
+    def __call__(self, raw: Any, where: Position) -> Any:
+        return super().__call__(spelt_out(raw), where)
+
+
+def spelt_out(raw: Any) -> Any:
+    return {"key": raw} if isinstance(raw, str) else raw
+
+
 @dataclass(frozen=True)
 class ListOf:
     read: Reader
@@ -208,6 +220,14 @@ def short(raw: Any, where: Position) -> str:
     return spelt
 
 
+def unit(raw: Any, where: Position) -> str:
+    """A symbol, or `=KEY` for the one that a field chooses."""
+    spelt = string(raw, where)
+    if spelt.startswith(("=", "＝")):
+        return "=" + short(spelt[1:], where)
+    return short(spelt, where)
+
+
 def number(raw: Any, where: Position) -> str:
     return str(parse_number(string(raw, where)))
 
@@ -253,7 +273,9 @@ def expression(raw: Any, where: Position) -> Expression | None:
     except FormulaError as error:
         where.problems.in_formula(where.path, where.owner, error)
         return None
-    return Expression(spelt, tree, where.path)
+    converts = not functions_in(tree).isdisjoint(CONVERTING)
+    # Equal texts share a tree, but what `convert` converts to depends on where it stands.
+    return Expression(spelt, parse.__wrapped__(spelt) if converts else tree, where.path)
 
 
 def mapping(raw: Any, where: Position) -> Mapping[str, Any]:

@@ -19,6 +19,7 @@ from standards.formulas.problems import FormulaError
 from standards.formulas.quantities import ZERO, Quantity
 from standards.formulas.reference_calls import Asked, asked_by, source_key
 from standards.formulas.syntax import Call, Node
+from standards.formulas.varying_units import chosen_unit
 from standards.metrology.budget import DIVISORS, Distribution
 from standards.metrology.rounding import brief
 from standards.sheets.record import Row
@@ -80,7 +81,7 @@ class ReferenceValues:
         return found
 
     def unit_of(self, key: str, row: Row) -> str:
-        return self.names[key].item.unit
+        return chosen_unit(self.names[key].item.unit, row, self.names)
 
     def _query(
         self, asked: Asked, kind: ReferenceDefinition, row: Row, evaluator: Evaluator, is_input: bool

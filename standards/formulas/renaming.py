@@ -5,7 +5,13 @@ from copy import deepcopy
 from typing import Any
 
 from standards.formulas.building import build
-from standards.formulas.definition import Definition, FormulaDefinition, Labelled, SectionDefinition
+from standards.formulas.definition import (
+    ColumnDefinition,
+    Definition,
+    FormulaDefinition,
+    Labelled,
+    SectionDefinition,
+)
 from standards.formulas.files import Document
 from standards.formulas.reading import Expression, is_key
 from standards.formulas.syntax import names_in
@@ -26,7 +32,10 @@ def following(document: Document, path: str, new: str) -> tuple[Document, dict[s
     its cells' paths, as `section` or `section.key`. Where either key is in doubt, nothing follows.
     """
     definition = build(document).definition or Definition("")
-    named = [*definition.fields(), *definition.formulas()]
+    named: list[tuple[SectionDefinition, Labelled]] = [*definition.fields(), *definition.formulas()]
+    named += [
+        (SectionDefinition(table.path), column) for table in definition.tables for column in table.columns
+    ]
     for parts in ([(section, section) for section in definition.sections], named):
         keys = [item.key for _, item in parts]
         for section, item in parts:
@@ -43,6 +52,8 @@ def following(document: Document, path: str, new: str) -> tuple[Document, dict[s
                         _move(holder, item.key, new)
                     return document, {item.key: new}
                 _follow_in_formulas(document, definition, item.key, new)
+                if isinstance(item, ColumnDefinition):
+                    return document, {}
                 _follow_in_examples(document, definition, section, item, new)
                 return document, {f"{section.key}.{item.key}": f"{section.key}.{new}"}
     return document, {}
@@ -50,6 +61,7 @@ def following(document: Document, path: str, new: str) -> tuple[Document, dict[s
 
 def _follow_in_formulas(document: Document, definition: Definition, old: str, new: str) -> None:
     texts = {path: new for path, key in _plain_uses(definition) if key == old}
+    texts |= {path: f"={new}" for path, unit in _units(definition) if unit == f"={old}"}
     for expression in _expressions(definition):
         text = expression.text
         for offset in sorted((n.offset for n in names_in(expression.tree) if n.key == old), reverse=True):
@@ -64,6 +76,13 @@ def _expressions(definition: Definition) -> Iterator[Expression]:
     found += [value for _, item in definition.fields() for value in item.usual_values]
     found += [value for _, item in definition.formulas() for value in (item.is_, item.point, *item.bounds)]
     return (value for value in found if isinstance(value, Expression))
+
+
+def _units(definition: Definition) -> Iterator[tuple[str, str]]:
+    yield from (
+        (f"{item.path}.unit", item.unit) for _, item in (*definition.fields(), *definition.formulas())
+    )
+    yield from ((f"{item.path}.point_unit", item.point_unit) for _, item in definition.formulas())
 
 
 def _plain_uses(definition: Definition) -> Iterator[tuple[str, str]]:

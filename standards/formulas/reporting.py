@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from standards.errors import BadValue
 from standards.evaluation.engine_json import EvaluationJson
 from standards.evaluation.report import (
     Block,
@@ -21,8 +22,11 @@ from standards.formulas.functions import Shape
 from standards.formulas.handwritten import looks_like_uncertainty
 from standards.formulas.names import Names
 from standards.formulas.points import point_key
+from standards.metrology.numbers import parse_number
 from standards.metrology.rounding import brief
 from standards.metrology.statistics import StraightLine, fit_line
+from standards.metrology.units import conversion
+from standards.sheets.declaration import Kind
 from standards.sheets.values import NO, YES
 from standards.text import Text
 
@@ -59,7 +63,8 @@ def _printed_fields(section: SectionDefinition) -> list[str]:
     return [
         item.key
         for item in section.fields
-        if (beside and not item.count and not item.condition if item.report is None else item.report)
+        if item.report
+        or (item.report is None and beside and not (item.count or item.condition or item.kind is Kind.UNIT))
     ]
 
 
@@ -134,34 +139,50 @@ def _figures(section: SectionDefinition, names: Names, results: Results) -> Figu
         results.figure(f"{section.key}.{key}", role=names[key].item.role) for key in _printed_fields(section)
     ]
     for formula in reported:
-        permitted = outputs.get(formula.permitted_key)
+        permitted, unit = outputs.get(formula.permitted_key), results.column(section.key, formula.key).unit
         figures.append(
             Figure(
                 formula.name,
                 _in_words(names, formula.key, outputs.get(formula.key)),
-                formula.unit,
+                unit,
                 outputs.get(formula.expanded_key) if names[formula.key].uncertain else None,
                 role=formula.role,
-                requirement=f"{permitted} {formula.unit}".strip() if permitted and formula.bounds else None,
+                requirement=f"{permitted} {unit}".strip() if permitted and formula.bounds else None,
                 about=_only(results, [formula], reported).about(section.key),
             )
         )
     return results.figures(section.name, *figures)
 
 
-def _graph(section: SectionDefinition, graph: GraphDefinition, results: Results) -> Iterator[Graph]:
-    pairs = [
-        (results.value(row, graph.x), results.value(row, graph.y)) for row in results.record.rows(section.key)
+def _axis(section: SectionDefinition, key: str, results: Results) -> tuple[str, list[Shown]]:
+    """A column in one unit: that of its last row, where the rows choose."""
+    column = results.column(section.key, key)
+    values = [results.value(row, key) for row in results.record.rows(section.key)]
+    if not column.units:
+        return column.unit, values
+    unit = next(filter(None, reversed(column.units)))
+    return unit, [
+        conversion(own, unit, difference=None).text(str(parse_number(value)))
+        if own and isinstance(value, str)
+        else None
+        for value, own in zip(values, column.units, strict=True)
     ]
+
+
+def _graph(section: SectionDefinition, graph: GraphDefinition, results: Results) -> Iterator[Graph]:
+    try:
+        (x_unit, x_values), (y_unit, y_values) = (_axis(section, key, results) for key in (graph.x, graph.y))
+    except BadValue:  # °C in one row and °F in another
+        return
+    pairs = zip(x_values, y_values, strict=True)
     points = [(x, y) for x, y in pairs if isinstance(x, str) and isinstance(y, str)]
     xs, ys = [Fraction(x) for x, _ in points], [Fraction(y) for _, y in points]
     if len(set(xs)) < 2:
         return
     line = (fit_line(xs, ys) if graph.line == "fitted" else None) or StraightLine(Fraction(0), Fraction(0))
 
-    def axis(key: str) -> Text:
-        column = results.column(section.key, key)
-        return column.label + (f" ({column.unit})" if column.unit else "")
+    def axis(key: str, unit: str) -> Text:
+        return results.column(section.key, key).label + (f" ({unit})" if unit else "")
 
     ends = (brief(value, 12) for value in (line.intercept, line.slope, min(xs), max(xs)))
-    yield Graph(graph.title or section.name, axis(graph.x), axis(graph.y), points, *ends)
+    yield Graph(graph.title or section.name, axis(graph.x, x_unit), axis(graph.y, y_unit), points, *ends)

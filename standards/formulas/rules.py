@@ -13,6 +13,7 @@ from standards.formulas.names import Names, used_twice
 from standards.formulas.omissions import check_uncertainties
 from standards.formulas.problems import Problems
 from standards.formulas.syntax import Call
+from standards.formulas.varying_units import check_varying_units
 from standards.sheets.declaration import SUMMARY, Kind, Range
 from standards.text import Text
 
@@ -52,6 +53,8 @@ def check_rules(definition: Definition, names: Names, problems: Problems) -> Non
     faults = [*_procedure(definition)]
     _unique(((f"{item.path}.key", item.key) for item in definition.sections), problems)
     _unique(((f"{item.path}.kind", item.kind) for item in definition.references), problems)
+    _unique(((f"{item.path}.key", item.key) for item in definition.tables), problems)
+    check_varying_units(definition, names, problems)
     for section in definition.sections:
         faults += _section(section, names)
         for field in section.fields:
@@ -168,11 +171,11 @@ def _field(section: SectionDefinition, field: FieldDefinition) -> Faults:
     for name in ("count", "possible"):
         if getattr(field, name) and not is_number:
             yield f"{path}.{name}", "只用于数值栏目。", "This is for a number only."
-    if (field.kind is Kind.CHOICE) != bool(field.choices):
+    if (field.kind in (Kind.CHOICE, Kind.UNIT)) != bool(field.choices):
         yield (
             f"{path}.choices",
-            "选择栏目须有选项，其他栏目则不能有。",
-            "A choice, and nothing else, has choices.",
+            "选择栏目和单位栏目须有选项，其他栏目则不能有。",
+            "A choice or a unit, and nothing else, has choices.",
         )
     if field.required is not None and field.kind is not (
         Kind.NUMBER if isinstance(field.required, Range) else Kind.FLAG

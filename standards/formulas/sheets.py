@@ -22,6 +22,7 @@ from standards.formulas.names import Names
 from standards.formulas.problems import Problems, quoted
 from standards.formulas.reference_calls import all_asked, reads_reference, source_key
 from standards.formulas.sources import multiplied, presumed
+from standards.formulas.varying_units import on_sheet, possible_units
 from standards.metrology.coverage import USUAL
 from standards.sheets.declaration import Field, Kind, Output, Requirement, Section, Sheet, When
 from standards.sheets.values import cell_text, read_value
@@ -118,7 +119,8 @@ class Layout:
                 f"{reference.path}.unit", "doubtful", _NO_UNIT.format(label=item.name, unit=item.unit)
             )
         try:
-            fill_conversion(fill, certificate_unit(source, reference.unit) or "", item.unit)
+            for unit in possible_units(item.unit, self.names):
+                fill_conversion(fill, certificate_unit(source, reference.unit) or "", unit)
         except BadValue as problem:
             message = item.name + Text("：", ": ") + problem.message + _UNIT_REPAIR
             self.problems.warn(
@@ -140,20 +142,22 @@ class Layout:
     def _outputs(self, formula: FormulaDefinition) -> Iterator[Output]:
         if reads_reference(formula):
             yield Output(source_key(formula), formula.name + _SOURCE)
+        unit = on_sheet(formula.unit, self.names)
         if formula.report or formula.show:
-            yield Output(formula.key, formula.name, formula.unit)
+            yield Output(formula.key, formula.name, *unit)
         if formula.report and formula.key in self.names.symbols and self.names[formula.key].uncertain:
             fixed = formula.coverage[0].isdigit() and formula.coverage != USUAL
             label = Text("扩展不确定度 U", "Expanded uncertainty U")
-            yield Output(
-                formula.expanded_key, label + (f" (k={formula.coverage})" if fixed else ""), formula.unit
-            )
+            yield Output(formula.expanded_key, label + (f" (k={formula.coverage})" if fixed else ""), *unit)
         if formula.report and formula.bounds:
-            yield Output(formula.permitted_key, _PERMITTED, formula.unit)
+            yield Output(formula.permitted_key, _PERMITTED, *unit)
 
     def _field(self, section: SectionDefinition, item: FieldDefinition) -> Field:
         finding = "environment" if item.condition else f"{item.key.lower()}_required"
-        bare = _bare(item)
+        unit, unit_from = on_sheet(item.unit, self.names)
+        bare = replace(
+            _bare(item), unit=possible_units(item.unit, self.names)[0], converts=self.names.format > 1
+        )
         usual = [
             self._value(bare, text, f"{item.path}.usual")
             for text in item.usual_values
@@ -163,9 +167,9 @@ class Layout:
         return Field(
             item.key,
             item.name,
-            item.unit,
+            unit,
             item.possible,
-            item.kind,
+            bare.kind,
             item.needed,
             item.count,
             item.items,
@@ -174,9 +178,14 @@ class Layout:
             if item.required is None
             else Requirement(finding, item.clause or section.clause, item.required),
             self._when(item.when),
-            usual=cell_text(usual[0]) if isinstance(item.usual, str) and usual else "",
+            usual=(item.usual if unit_from else cell_text(usual[0]))
+            if isinstance(item.usual, str) and usual
+            else "",
             assumed=assumed,
-            setup=item.setup,
+            unit_from=unit_from,
+            names_units=bare.names_units,
+            converts=bare.converts,
+            setup=item.setup or bare.names_units,
             part=item.part,
             shared=item.shared,
         )
@@ -197,7 +206,7 @@ class Layout:
         if (
             not item
             or not section
-            or item.kind not in (Kind.FLAG, Kind.CHOICE)
+            or item.kind not in (Kind.FLAG, Kind.CHOICE, Kind.UNIT)
             or section.rows
             or section.when
             or item.when
@@ -249,4 +258,8 @@ class Layout:
 def _bare(item: FieldDefinition) -> Field:
     """Enough of a field to read a value by."""
     choices = {choice.key: choice.label or Text(choice.key, choice.key) for choice in item.choices}
-    return Field(item.key, item.name, item.unit, item.possible, item.kind, choices=choices)
+    names_units = item.kind is Kind.UNIT
+    kind = Kind.CHOICE if names_units else item.kind
+    return Field(
+        item.key, item.name, item.unit, item.possible, kind, choices=choices, names_units=names_units
+    )

@@ -6,6 +6,7 @@ from functools import partial, reduce
 from typing import Any
 
 from standards.formulas.basis import NO_BASIS, Basis
+from standards.formulas.converting import converted
 from standards.formulas.definition import FieldDefinition, FormulaDefinition, SectionDefinition
 from standards.formulas.evaluator import Effort, Evaluator, ValueMissing
 from standards.formulas.functions import Shape
@@ -15,6 +16,8 @@ from standards.formulas.names import Names
 from standards.formulas.problems import FormulaError
 from standards.formulas.quantities import Quantity, measured
 from standards.formulas.reference_values import ReferenceValues
+from standards.formulas.syntax import Call
+from standards.formulas.varying_units import chosen_unit
 from standards.metrology.budget import Input
 from standards.sheets.declaration import Kind, Needed
 from standards.sheets.record import Record, Row
@@ -30,6 +33,7 @@ class Values:
     def __init__(self, names: Names, record: Record, references: ReferenceValues | None = None) -> None:
         self.names, self.record, self.effort, self.references = names, record, Effort(), references
         self.rows = {section.key: record.due_rows(section) for section in record.sheet}
+        self.rows[names.tables.key] = []
         self.failures: dict[str, list[tuple[FormulaDefinition, FormulaError]]] = {}
         # Empty cells that a formula waits for, though the sheet alone would not insist on them.
         self.awaited: list[str] = []
@@ -38,7 +42,7 @@ class Values:
         self._bases: dict[tuple[str, int | None], Basis] = {}
         self._column_bases: dict[str, Basis] = {}
         self._known: dict[tuple[str, int | None], Any] = {}
-        self._columns: dict[str, Any] = {}
+        self._columns: dict[str, Any] = dict(names.columns)
         self._moments: dict[str, list[int]] = {}
         for section, formula in names.order:
             for row in self.rows[section.key]:
@@ -46,8 +50,32 @@ class Values:
 
     def evaluator(self, section: SectionDefinition, row: Row) -> Evaluator:
         return Evaluator(
-            partial(self._meaning, section, row), self.effort, partial(self._basis_seen, section, row)
+            partial(self._meaning, section, row),
+            self.effort,
+            partial(self._basis_seen, section, row),
+            partial(self._converted, row) if self.names.format > 1 else None,
         )
+
+    def unit(self, written: str, row: Row) -> str:
+        return chosen_unit(written, row, self.names)
+
+    def lacks_unit(self, written: str, row: Row) -> bool:
+        return bool(written) and not self.unit(written, row)
+
+    def _converted(self, row: Row, call: Call, value: Any) -> Any:
+        passage, members = self.names.passages[id(call)], value if isinstance(value, list) else [value]
+        homes = [row] * len(members)
+        if key := passage.column:
+            rows = self.rows[self.names[key].section.key]
+            homes = [home for home in rows for _member in self._column(key, [home])]
+        self.effort.spend(len(members))
+        target, results = self.unit(passage.target, row), list[Quantity | None]()
+        for member, home in zip(members, homes, strict=True):
+            source = self.unit(passage.source, home)
+            if not (source and target):
+                raise ValueMissing
+            results.append(None if member is None else converted(call.function, member, source, target))
+        return results if isinstance(value, list) else results[0]
 
     def basis(self, key: str, row: Row) -> Basis:
         if (key, row.index) not in self._bases:
@@ -81,7 +109,7 @@ class Values:
         return self._known[key, row.index]
 
     def _compute(self, section: SectionDefinition, formula: FormulaDefinition, row: Row) -> Any:
-        if formula.is_ is None:
+        if formula.is_ is None or self.lacks_unit(formula.unit, row):
             return PENDING
         try:
             evaluator = self.evaluator(section, row)
@@ -116,7 +144,7 @@ class Values:
             formula.name,
             float(found.value),
             found.u,
-            formula.unit,
+            self.unit(formula.unit, row),
             found.distribution,
             kind,
             found.dof,
@@ -174,6 +202,8 @@ class Values:
                     self.awaited += row.empty_cells(row.section.by_key[item.key])
                 return PENDING
             return [] if item.count else BLANK
+        if self.lacks_unit(item.unit, row):
+            return PENDING
         if item.count:
             return [None if entry is None else Quantity(entry) for entry in row.entries(item.key)]
         if item.kind is Kind.NUMBER:

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from difflib import SequenceMatcher
+from itertools import zip_longest
 from typing import Any
 
 from standards.evaluation.validation import leaves
-from standards.formulas.definition import Definition, ExampleDefinition
-from standards.formulas.reading import ListOf, TableOf, keys_of
+from standards.formulas.definition import Definition, ExampleDefinition, TableDefinition
+from standards.formulas.reading import ListOf, TableOf, keys_of, spelt_out
 from standards.sheets.values import NO, YES
 from standards.text import Text
 
@@ -37,6 +39,8 @@ def _tables(
         before, after, here = old.get(name), new.get(name), (*path, name)
         if isinstance(key.read, ListOf) and isinstance(key.read.read, TableOf):
             yield from _lists(key.read.read.kind, before or [], after or [], here, words, key.label)
+        elif kind is TableDefinition and name == "rows":
+            yield from _rows(before or [], after or [], here, words, key.label)
         elif isinstance(key.read, TableOf) and before and after:
             yield from _tables(key.read.kind, before, after, here, (*words, key.label))
         elif (kind is ExampleDefinition and name != "source") or name == "results":
@@ -54,7 +58,7 @@ def _lists(
 ) -> Iterator[Difference]:
     was, now = (
         {str(item.get("key") or item.get("kind") or number): item for number, item in enumerate(items, 1)}
-        for items in (old, new)
+        for items in (map(spelt_out, old), map(spelt_out, new))
     )
     for key in was | now:
         item = now.get(key) or was[key]
@@ -68,6 +72,24 @@ def _lists(
             yield Difference(".".join((*path, key)), message)
     if [key for key in was if key in now] != [key for key in now if key in was]:
         yield Difference(".".join(path), _sentence(_REORDERED, (*words, label), new=", ".join(now)))
+
+
+def _rows(
+    old: list[Any], new: list[Any], path: tuple[str, ...], words: tuple[Text, ...], label: Text
+) -> Iterator[Difference]:
+    """Of a table. One row that is put in does not make a difference of each row after it."""
+    was, now = ([", ".join(map(str, row)) for row in rows] for rows in (old, new))
+    for change, start, end, new_start, new_end in SequenceMatcher(None, was, now).get_opcodes():
+        for before, after in (
+            zip_longest(range(start, end), range(new_start, new_end)) if change != "equal" else ()
+        ):
+            index = before if after is None else after
+            here, name = (*path, str(index)), (*words, label + f" {index + 1}")
+            if before is not None and after is not None:
+                yield from _values(was[before], now[after], here, name)
+            else:
+                template, cells = (_REMOVED, was[before]) if after is None else (_ADDED, now[after])
+                yield Difference(".".join(here), template.format(what=_joined(name) + f" ({cells})"))
 
 
 def _values(old: Any, new: Any, path: tuple[str, ...], words: tuple[Text, ...]) -> Iterator[Difference]:

@@ -110,7 +110,9 @@ def parse_quantity(typed: str, unit: str, *, difference: bool | None = True) -> 
     if not (written and unit and convertible(written, unit)) or power_between(written, unit) is not None:
         return parse_number(typed, unit)
     number = parse_number(typed, written)
-    return parse_number(conversion(written, unit, difference=difference).text(str(number)))
+    converted = parse_number(conversion(written, unit, difference=difference).text(str(number)))
+    converted.typed = "" if converted == number else typed.strip()
+    return converted
 
 
 def parse_sum(typed: str, unit: str = "") -> Reading:

@@ -110,6 +110,18 @@ def convertible(written: str, unit: str) -> bool:
     return _conversion(written, unit) is not None
 
 
+def same_unit(one: str, other: str) -> bool:
+    """℃ is °C and mL is cm³, but mV is not MV, and °C is not K."""
+    return one == other or _conversion(one, other) == SAME
+
+
+def unit_among(written: str, units: Collection[str]) -> str | None:
+    """The one of these that is written, in any usual spelling."""
+    if written in units:
+        return written
+    return next((unit for unit in units if _meant(unit) == _meant(written)), None)
+
+
 def is_ratio(unit: str) -> bool:
     """Whether it is that of a relative value."""
     return spelled(unit) in _RATIOS

@@ -21,6 +21,8 @@ class Kind(StrEnum):
     TEXT = "text"
     FLAG = "flag"
     CHOICE = "choice"
+    # In a procedure's file only. On its sheet it is a choice that `names_units`.
+    UNIT = "unit"
 
 
 class Needed(StrEnum):
@@ -163,7 +165,7 @@ class Field:
     usual: str = ""
     # Taken while the cell is empty.
     assumed: str | bool | None = None
-    # The path of the choice that names this field's unit.
+    # `section.key` of the choice that names this field's unit. In a repeated section each row has its own.
     unit_from: str = ""
     # Part of the arrangement and not a reading: it carries over to the next calibration.
     setup: bool = False
@@ -177,6 +179,10 @@ class Field:
     customary: bool = False
     # What a number's cell takes in place of a number, such as OL.
     words: tuple[str, ...] = ()
+    # Its choices are units, in which letter case counts.
+    names_units: bool = False
+    # A number may be typed in any unit of its kind, and not only in a decimal multiple.
+    converts: bool = False
 
     def item_label(self, index: int) -> Text:
         return (
@@ -263,6 +269,15 @@ class Sheet:
 
     def __iter__(self) -> Iterator[Section]:
         return iter(self.sections)
+
+    def unit_cell(self, item: Field | Output, row: int | None = None) -> str:
+        """The path of the cell that names its unit. Empty if there is none, or if it takes a row to say."""
+        if not self.has_row_units(item):
+            return item.unit_from
+        return "" if row is None else item.unit_from.replace(".", f".{row}.")
+
+    def has_row_units(self, item: Field | Output) -> bool:
+        return bool(item.unit_from and self.by_key[item.unit_from.partition(".")[0]].rows)
 
     def locate(self, path: str) -> Place | None:
         """The cell at a path, or None where this sheet has no such cell."""

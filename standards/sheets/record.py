@@ -41,6 +41,9 @@ class Row:
         """As people count rows."""
         return (self.index or 0) + 1
 
+    def unit(self, key: str) -> str:
+        return self.record.unit(self.section.by_key[key], self.index)
+
     def has(self, *keys: str) -> bool:
         return all(self[key] is not None for key in keys)
 
@@ -108,7 +111,7 @@ class Record:
             self.blocks_written.add(place.section.block)
         field_path = path if place.item is None else path.rpartition(".")[0]
         try:
-            value = read_value(place.field, text, self.unit(place.field))
+            value = read_value(place.field, text, self.unit(place.field, place.row))
         except BadValue as problem:
             if in_use:
                 self.errors.append(problem.at(path))
@@ -145,10 +148,24 @@ class Record:
             and (not when.any_of or any(self.switch(path) == value for path, value in when.any_of))
         )
 
-    def unit(self, item: Field | Output) -> str:
-        chosen = self.switch(item.unit_from) if item.unit_from else None
-        place = self.sheet.locate(item.unit_from) if chosen else None
-        return place.field.choices[str(chosen)].en if place else item.unit
+    def unit(self, item: Field | Output, row: int | None = None) -> str:
+        """Where each row chooses its unit, there is none without the `row`."""
+        path = self.sheet.unit_cell(item, row)
+        chosen = self.switch(path) if path else None
+        if not (place := self.sheet.locate(path) if chosen else None):
+            return item.unit
+        return str(chosen) if place.field.names_units else place.field.choices[str(chosen)].en
+
+    @property
+    def chosen_units(self) -> dict[str, str]:
+        """By the path of the cell that names each."""
+        return {
+            self.sheet.unit_cell(item, row): self.unit(item, row)
+            for section in self.sheet
+            for item in (*section.fields, *section.outputs)
+            if item.unit_from
+            for row in (self._rows_in_use.get(section.key, ()) if self.sheet.has_row_units(item) else [None])
+        }
 
     def __getitem__(self, section_key: str) -> Row:
         return Row(self, self.sheet.by_key[section_key], None, self._nested.get(section_key, {}))

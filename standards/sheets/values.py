@@ -5,7 +5,8 @@ import unicodedata
 from functools import lru_cache
 
 from standards.errors import BadValue
-from standards.metrology.numbers import Reading, parse_number, parse_sum
+from standards.metrology.numbers import Reading, parse_number, parse_quantity, parse_sum, unit_in
+from standards.metrology.units import unit_among
 from standards.sheets.declaration import Field, Kind
 from standards.sheets.words import Word
 from standards.text import Text
@@ -46,9 +47,8 @@ def read_value(field: Field, text: str, unit: str) -> Value:
     if field.kind is Kind.FLAG:
         return read_flag(text)
     if field.kind is Kind.CHOICE:
-        for key, label in field.choices.items():
-            if fold(text) in {fold(key), fold(label.zh), fold(label.en)}:
-                return key
+        if chosen := _chosen(field, text):
+            return chosen
         message = Text("“{text}”不是可选值：{choices}。", "“{text}” is not one of: {choices}.")
         raise BadValue("invalid_choice", message.format(text=text, choices=", ".join(field.choices)))
     return text.strip()
@@ -57,6 +57,16 @@ def read_value(field: Field, text: str, unit: str) -> Value:
 def word_in(field: Field, text: str) -> Word | None:
     """The word of a number field that was typed, in any case or width."""
     return next((Word(word) for word in field.words if fold(word) == fold(text)), None)
+
+
+def _chosen(field: Field, text: str) -> str | None:
+    if field.names_units:
+        named = (key for key, label in field.choices.items() if text.strip() in (label.zh, label.en))
+        return unit_among(text, field.choices) or next(named, None)
+    return next(
+        (key for key, label in field.choices.items() if fold(text) in map(fold, (key, label.zh, label.en))),
+        None,
+    )
 
 
 def read_flag(text: str) -> bool:
@@ -68,9 +78,20 @@ def read_flag(text: str) -> bool:
     return fold(text) in _TRUE
 
 
+def _parsed(field: Field, text: str, unit: str) -> Reading:
+    if field.unit_from and not unit and unit_in(text)[:1].isalpha():
+        message = Text(
+            "请先选择单位，“{text}”才能换算。", "Choose the unit first, so that “{text}” can be converted."
+        )
+        raise BadValue("wrong_unit", message.format(text=text))
+    if field.converts:
+        return parse_quantity(text, unit, difference=None)
+    return parse_sum(text, unit) if field.summed else parse_number(text, unit)
+
+
 def _read_number(field: Field, text: str, unit: str) -> Reading:
     try:
-        number = parse_sum(text, unit) if field.summed else parse_number(text, unit)
+        number = _parsed(field, text, unit)
     except BadValue as problem:
         if not field.words:
             raise

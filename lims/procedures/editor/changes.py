@@ -9,7 +9,7 @@ from lims.procedures.wording import entry_kind
 from standards.evaluation.validation import leaves
 from standards.formulas import Document
 from standards.formulas.definition import Definition
-from standards.formulas.reading import TableOf, keys_of
+from standards.formulas.reading import TableOf, keys_of, spelt_out
 from standards.formulas.renaming import at
 
 _NEW_KEYS = {
@@ -35,7 +35,7 @@ def _written(kind: type, old: Any, steps: list[str], text: str) -> dict[str, Any
     elif has_entries(key):
         value, index = as_list(table.get(name)), int(rest[0])
         if inner := entry_kind(key):
-            value[index] = _written(inner, value[index], rest[1:], text)
+            value[index] = _written(inner, spelt_out(value[index]), rest[1:], text)
         else:
             value[index] = TwoLanguages().written(value[index], rest[1], text) or ""
     else:

@@ -19,12 +19,12 @@ from lims.procedures.editor.controls import (
 from lims.procedures.wording import entry_kind
 from standards.formulas import Document
 from standards.formulas import definition as d
-from standards.formulas.reading import Key, TableOf, keys_of
+from standards.formulas.reading import Key, TableOf, keys_of, spelt_out
 from standards.text import Text
 
 # These lists stand below their table's own keys, or on a tab of their own.
 _APART = ("references", "sections", "fields", "formulas", "checks")
-_NOT_IN_FORMS: dict[type, tuple[str, ...]] = {d.Definition: ("format", "examples")}
+_NOT_IN_FORMS: dict[type, tuple[str, ...]] = {d.Definition: ("format", "tables", "examples")}
 # The id of a list of suggestions; see `suggestions`.
 _SUGGESTED: dict[tuple[type, str], str] = {
     (d.FieldDefinition, "from"): "sources",
@@ -115,7 +115,7 @@ def _entries(key: Key, value: Any, path: str, caption: Text) -> Iterator[Form]:
     for index, entry in enumerate(as_list(value)):
         here = f"{path}.{index}"
         if kind:
-            yield form_of(kind, entry, here)
+            yield form_of(kind, spelt_out(entry), here)
         else:
             boxes = TwoLanguages().boxes(entry)
             text = Control(here, "text", caption + f" {index + 1}", TwoLanguages.style, boxes)

@@ -35,6 +35,7 @@ def as_amendment(
         }
         layout = changes.newly_printed(earlier.snapshot, restated)
         listed = [change for change in listed if change not in layout]
+    listed += changes.of_layout(earlier.snapshot, snapshot)
     return snapshot | {
         "amendment": {
             "replaces": earlier.number,

@@ -28,6 +28,8 @@ from standards.text import Text
 _LEFT_OUT = (
     # Every issue has its own.
     *("number", "url", "issued_at", "issued_on", "record", "signatures", "amendment"),
+    # Compared as a whole, by `of_layout`.
+    "layout",
     # Printed only as what follows from them.
     *(
         "kind",
@@ -213,6 +215,18 @@ def listed(earlier: Snapshot, now: Snapshot, readings: list[Change] | None = Non
 def statements(snapshot: Snapshot) -> list[Change]:
     """All that it says, each under its name, as if it amended a blank page."""
     return list(_Comparison(True, language_of(snapshot)).changes(None, _read(snapshot, ""), _SILENT, ""))
+
+
+def of_layout(earlier: Snapshot, now: Snapshot) -> list[Change]:
+    """A layout holds the lab's own statements and its marks, so another one is a change."""
+
+    def named(snapshot: Snapshot) -> Text:
+        if (layout := snapshot.get("layout")) is None:
+            return Text("标准版式", "Standard")
+        return Text("{id} 号，第 {version} 版", "No. {id}, version {version}").format(id=layout["id"], version=layout["version"])
+
+    old, new = named(earlier), named(now)
+    return [] if old == new else [Change(Text("版式", "Layout"), old, new)]
 
 
 def newly_printed(earlier: Snapshot, restated: Snapshot) -> list[Change]:

@@ -6,16 +6,12 @@ Dates and times are ISO 8601 text. What is not required is what an earlier forma
 
 from typing import NotRequired, TypedDict
 
+from certificates.layout_shape import PrintedLayout, PrintedPicture
 from lims.instruments.models.customers import PrintedCustomer
 from lims.instruments.used_references import UsedReference
 from standards.evaluation.conformity import CharacteristicJson, ConformityJson
 from standards.evaluation.report_json import BlockJson, FigureJson, ShownJson
 from standards.text import TextJson
-
-
-class PrintedPicture(TypedDict):
-    id: int
-    sha256: str
 
 
 class PrintedLab(TypedDict):
@@ -150,5 +146,9 @@ class Snapshot(PrintedResults):
     remarks: str
     # By the step that was signed.
     signatures: dict[str, PrintedSignature]
+    # Without one, it is set in the standard layout.
+    layout: NotRequired[PrintedLayout]
+    # Only in the trial of a layout, and never stored.
+    specimen: NotRequired[bool]
     # Only for an amendment.
     amendment: NotRequired[PrintedAmendment]

@@ -1,19 +1,19 @@
 """Everything that a document shows, as plain data. Rendering reads nothing else."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from copy import deepcopy
 from datetime import date, datetime
 
 from django.utils import timezone
 
 from certificates.amendments import as_amendment
+from certificates.layout_shape import PrintedLayout, PrintedPicture
 from certificates.models import Kind
 from certificates.snapshot_shape import (
     PrintedDeviation,
     PrintedFact,
     PrintedLab,
     PrintedMethod,
-    PrintedPicture,
     PrintedRemark,
     PrintedResults,
     PrintedSample,
@@ -32,6 +32,7 @@ from lims.calibrations.selectors.assessment import EvaluatedRecord, message_of
 from lims.calibrations.selectors.measurers import english_names, measurers
 from lims.core.document_language import Language, english_of, printing_in, twin, versions
 from lims.core.language import as_text
+from lims.core.providers import Providers
 from lims.instruments.due_dates import due_after
 from lims.instruments.models import Sample
 from lims.lab.models import Laboratory
@@ -47,6 +48,9 @@ from standards.text import Text
 
 # Raised when the shape changes. A pending snapshot of any earlier format must still render.
 FORMAT = 3
+
+# The layout of a record's document of this kind, unless that is the standard one.
+layouts: Providers[Callable[[Session, str], PrintedLayout | None]] = Providers()
 
 TITLES: dict[str, Text] = {
     Kind.CALIBRATION: Text("校准证书", "Calibration Certificate"),
@@ -141,6 +145,8 @@ def take(
         snapshot["method"].update(english_of(cited(procedure), "number"))
     if order := _order_number(session):
         snapshot["order"] = order
+    if layout := layouts.only(session, snapshot["kind"]):
+        snapshot["layout"] = layout
     # A copy, since references and evaluations are cached and shared.
     return deepcopy(as_amendment(snapshot, session, contents, _results_today) if session.amends else snapshot)
 

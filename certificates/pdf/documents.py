@@ -10,9 +10,10 @@ from django.utils import timezone
 from django.utils.translation import gettext, gettext_noop
 
 from certificates import snapshots
+from certificates.layout_shape import pictures_of
 from certificates.models import Certificate
-from certificates.pdf import blocks
-from certificates.pdf.engine import write_pdf, write_pdf_naming_missing
+from certificates.pdf import blocks, placing
+from certificates.pdf.engine import heights, write_pdf, write_pdf_naming_missing
 from certificates.pdf.printable import require_printable
 from certificates.snapshot_shape import Snapshot
 from lims.attachments.models import Attachment
@@ -64,6 +65,7 @@ def images_of(snapshot: Snapshot) -> dict[str, bytes]:
         snapshot["lab"]["logo"],
         snapshot["lab"]["seal"],
         *(item["image"] for item in snapshot["signatures"].values()),
+        *(pictures_of(snapshot["layout"]["design"]) if "layout" in snapshot else ()),
     ]
     wanted = {picture["id"]: picture["sha256"] for picture in pictures if picture}
     stored = {
@@ -78,7 +80,18 @@ def images_of(snapshot: Snapshot) -> dict[str, bytes]:
 def certificate_html(snapshot: Snapshot) -> str:
     language = language_of(snapshot)
     with printing_in(language):
-        return print_html("certificates/print/certificate.html", _certificate_context(snapshot), language)
+        context = _certificate_context(snapshot)
+    if "layout" not in snapshot:
+        return print_html("certificates/print/certificate.html", context, language)
+    design, images = snapshot["layout"]["design"], images_of(snapshot)
+    context["layout"] = placing.setting_of(design, accredited=bool(snapshot["lab"]["accreditation"]))
+
+    def measure(fields: list[placing.Placed]) -> dict[str, float]:
+        return heights(print_html("certificates/print/measured.html", context | {"fields": fields}, language), images)
+
+    context["layout"] = placing.fitted(context["layout"], measure)
+    context["long_particulars"] |= design["tight"] or context["layout"].body is not None
+    return print_html("certificates/print/laid_out.html", context, language)
 
 
 def _crowding(snapshot: Snapshot) -> int:

@@ -14,6 +14,7 @@ from lims.jobs.services import JobFailure
 from lims.settings.environment import ASSETS
 
 STYLESHEET = ASSETS / "static" / "certificates" / "print.css"
+_OF_LAYOUTS = STYLESHEET.with_name("print-layouts.css")
 _NO_FONT = gettext_noop("This machine has no font for these characters:")
 _NO_LIBRARY = gettext_noop("A system library is missing; `manage.py check` names the cure.")
 # Pango's font map must not be used by two threads at once.
@@ -46,9 +47,8 @@ def _prepared() -> tuple[Any, Any]:
     Font.subset = fonts.subset
     atexit.register(_prepared.cache_clear)  # which removes its temporary copies of the fonts
     configuration = FontConfiguration()
-    return configuration, CSS(
-        string=STYLESHEET.read_text(encoding="utf-8"), font_config=configuration, url_fetcher=fetcher({})
-    )
+    rules = "".join(path.read_text(encoding="utf-8") for path in (STYLESHEET, _OF_LAYOUTS))
+    return configuration, CSS(string=rules, font_config=configuration, url_fetcher=fetcher({}))
 
 
 def _write(
@@ -82,6 +82,17 @@ def write_pdf_naming_missing(html: str) -> bytes:
     return (
         write_pdf(html.translate({ord(char): f"[U+{ord(char):04X}]" for char in missing})) if missing else pdf
     )
+
+
+def heights(html: str, images: Mapping[str, bytes]) -> dict[str, float]:
+    """Of the elements that have an id, in millimetres. The page must be tall enough for them all."""
+    with _lock:
+        configuration, stylesheet = _prepared()
+        from weasyprint import HTML
+
+        document = HTML(string=html, url_fetcher=fetcher(images)).render(configuration, stylesheets=[stylesheet])
+    anchors = (anchor for page in document.pages for anchor in page.anchors.items())
+    return {name: (bottom - top) * 25.4 / 96 for name, (_left, top, _right, bottom) in anchors}
 
 
 def without_a_font(characters: Iterable[str]) -> list[str]:

@@ -15,7 +15,7 @@ def page_count(pdf: bytes) -> int:
         return len(document)
 
 
-def page_png(pdf: bytes, index: int) -> bytes | None:
+def page_png(pdf: bytes, index: int, dpi: int = _DPI) -> bytes | None:
     """None beyond the last page."""
     from pypdfium2 import PdfDocument
 
@@ -23,7 +23,7 @@ def page_png(pdf: bytes, index: int) -> bytes | None:
     with _pdfium, PdfDocument(pdf) as document:
         if index >= len(document):
             return None
-        bitmap = document[index].render(scale=_DPI / 72)
+        bitmap = document[index].render(scale=dpi / 72)
         bitmap.to_pil().save(file, "PNG", compress_level=3)
         bitmap.close()
     return file.getvalue()

@@ -28,5 +28,9 @@ measurement_standards: Providers[Callable[[Session, Collection[int]], Mapping[in
 )
 # The number of the order that its document names, or "".
 order_numbers: Providers[Callable[[Session], str]] = Providers()
+# What else its submission fixes, under the write lock and before it is signed.
+on_submission: Providers[Callable[[User, Session], None]] = Providers()
+# What of that its signatures cover, by name. For a record that was signed without it, nothing.
+signed_details: Providers[Callable[[Session], Mapping[str, str]]] = Providers()
 # What else its approval does, under the write lock.
 on_approval: Providers[Callable[[User, Session], None]] = Providers()

@@ -59,6 +59,7 @@ INSTALLED_APPS = [
     "operations.upgrade",
     "orders",
     "certificates",
+    "certificates.layouts",
     "lims.mail",
     "lims.webhooks",
     "lims.imports",

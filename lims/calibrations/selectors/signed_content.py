@@ -1,6 +1,7 @@
 """What a signature covers."""
 
 from lims.audit.models import digest
+from lims.calibrations import providers
 from lims.calibrations.models import Session, Signature, State
 from lims.calibrations.models.contents import RecordContents
 from lims.core.document_language import Language
@@ -28,6 +29,8 @@ def content_digest(session: Session, written: RecordContents) -> str:
         details["procedure_version"] = f"{version.code} {version.number} {version.digest}"
     if session.language != Language.BOTH:  # as every record of an earlier version is
         details["language"] = str(session.language)
+    for provide in providers.signed_details:
+        details |= provide(session)
     texts = {path: text for path, text in written.texts.items() if text}
     samples = sorted(sample.pk for sample in session.samples.all())
     return digest(

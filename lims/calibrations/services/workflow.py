@@ -51,6 +51,8 @@ def submit(
         State.SUBMITTED,
         evaluated.stored | {"traceability": traceability, "submissions": draft.submissions + 1},
     )
+    for act in providers.on_submission:
+        act(actor, draft)
     return _sign(
         actor,
         draft,

@@ -223,7 +223,9 @@ def of_layout(earlier: Snapshot, now: Snapshot) -> list[Change]:
     def named(snapshot: Snapshot) -> Text:
         if (layout := snapshot.get("layout")) is None:
             return Text("标准版式", "Standard")
-        return Text("{id} 号，第 {version} 版", "No. {id}, version {version}").format(id=layout["id"], version=layout["version"])
+        return Text("{id} 号，第 {version} 版", "No. {id}, version {version}").format(
+            id=layout["id"], version=layout["version"]
+        )
 
     old, new = named(earlier), named(now)
     return [] if old == new else [Change(Text("版式", "Layout"), old, new)]

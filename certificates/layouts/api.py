@@ -141,7 +141,9 @@ class Layouts(mixins.ListModelMixin, Resource):
         """The draft, tried on an invented document."""
         layout, query = self.get_object(), SpecimenQuery(data=request.query_params)
         query.is_valid(raise_exception=True)
-        return downloads.download(specimen_pdf(layout.draft, **query.validated_data), downloads.PDF, "SPECIMEN.pdf")
+        return downloads.download(
+            specimen_pdf(layout.draft, **query.validated_data), downloads.PDF, "SPECIMEN.pdf"
+        )
 
     @_changes(LayoutReleaseSerializer)
     @action(["post"], detail=True)

@@ -137,7 +137,9 @@ def _margins(design: Design) -> Iterator[Fault]:
     top, bottom = margins["top"], PAGE_HEIGHT - margins["bottom"]
     if right - left < _LEAST_TEXT_AREA[0] or bottom - top < _LEAST_TEXT_AREA[1]:
         message = _("The margins must leave %(width)d × %(height)d mm for the results.")
-        yield Fault("margins", "too_small", message % dict(zip(("width", "height"), _LEAST_TEXT_AREA, strict=True)))
+        yield Fault(
+            "margins", "too_small", message % dict(zip(("width", "height"), _LEAST_TEXT_AREA, strict=True))
+        )
     above, below = header_height(design), footer_height(design)
     printed = Area(left, top - above, right, bottom + below)
     if not printed.is_on_the_page:

@@ -65,7 +65,11 @@ def signed_details(session: Session) -> dict[str, str]:
 
 
 def findings(session: Session) -> Iterator[Finding]:
-    if session.state in (State.SUBMITTED, State.CHECKED) and (used := _signed(session)) and used.layout.retired:
+    if (
+        session.state in (State.SUBMITTED, State.CHECKED)
+        and (used := _signed(session))
+        and used.layout.retired
+    ):
         message = Text(
             "签名时所用的版式已废止。请退回记录并重新提交。",
             "The layout that this record was signed with has been retired. Return it, and submit it again.",

@@ -89,7 +89,9 @@ class RuleForm(forms.Form):
 
 class ReleaseForm(forms.Form):
     seen = forms.CharField(widget=forms.HiddenInput)
-    no_mark = forms.BooleanField(label=_("The backgrounds show no accreditation mark or number, and no verdict."))
+    no_mark = forms.BooleanField(
+        label=_("The backgrounds show no accreditation mark or number, and no verdict.")
+    )
     password = password_field()
 
 
@@ -150,7 +152,9 @@ class DesignForm(forms.Form):
     def _add_wording(self, key: str, wording: Wording | None) -> None:
         def words(label: Any) -> forms.CharField:
             widget = forms.Textarea({"rows": 2})
-            return forms.CharField(label=label, max_length=reading.WORDING_LENGTH, required=False, widget=widget)
+            return forms.CharField(
+                label=label, max_length=reading.WORDING_LENGTH, required=False, widget=widget
+            )
 
         only = forms.BooleanField(label=_("Only on accredited work"), required=False)
         fields = {"zh": words(_("In Chinese")), "en": words(_("In English")), "accredited_only": only}
@@ -201,7 +205,11 @@ class DesignForm(forms.Form):
         """Each error with the name of its input, which may be out of sight."""
         legends = {group.key: f"{group.label} · " for group in (*self.boxes(), *self.wordings())}
         for name, errors in self.errors.items():
-            where = f"{legends.get(name.partition('-')[0], '')}{self[name].label}: " if name in self.fields else ""
+            where = (
+                f"{legends.get(name.partition('-')[0], '')}{self[name].label}: "
+                if name in self.fields
+                else ""
+            )
             yield from (f"{where}{error}" for error in errors)
 
     def _wording(self, key: str) -> dict[str, Any] | None:
@@ -210,7 +218,10 @@ class DesignForm(forms.Form):
 
     def _box(self, key: str) -> dict[str, Any]:
         given, before = self.cleaned_data, self.stored["fields"].get(key)
-        box = {**(before or {}), **{n: given[f"{key}-{n}"] for n in (*_PLACE, *_TYPE) if f"{key}-{n}" in given}}
+        box = {
+            **(before or {}),
+            **{n: given[f"{key}-{n}"] for n in (*_PLACE, *_TYPE) if f"{key}-{n}" in given},
+        }
         box.pop("wording", None)
         if FIELDS[key].content is Content.WORDING and (wording := self._wording(key)):
             box["wording"] = wording

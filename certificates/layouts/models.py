@@ -13,9 +13,9 @@ from lims.accounts.models import Means
 from lims.attachments.models import Attachment
 from lims.audit.models import Tracked
 from lims.calibrations.models import Session
+from lims.core.language import procedure_choices
 from lims.instruments.models import Customer
 from lims.lab.models import LabSetting
-from lims.core.language import procedure_choices
 
 
 class Layout(Tracked):
@@ -72,7 +72,9 @@ class LayoutVersion(Tracked):
 
     class Meta:
         verbose_name = _("version of a layout")
-        constraints = [models.UniqueConstraint(fields=["layout", "number"], name="one_layout_version_a_number")]
+        constraints = [
+            models.UniqueConstraint(fields=["layout", "number"], name="one_layout_version_a_number")
+        ]
 
     def __str__(self) -> str:
         return f"{self.layout} v{self.number}"

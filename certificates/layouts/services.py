@@ -83,7 +83,10 @@ def _stored(actor: User, key: str, upload: UploadedFile) -> list[PrintedPicture]
     upload.seek(0)
     content, background = upload.read(), key in BACKGROUNDS
     pages = off_the_lock((key, digest(content)), partial(flattened, key, content, background=background))
-    stem, (end, media_type) = PurePath(upload.name or key).stem, ("jpg", "jpeg") if background else ("png", "png")
+    stem, (end, media_type) = (
+        PurePath(upload.name or key).stem,
+        ("jpg", "jpeg") if background else ("png", "png"),
+    )
     pictures = []
     for page in pages if key == "cover" else pages[-1:]:
         picture = Picture.objects.filter(sha256=digest(page)).first()
@@ -122,7 +125,9 @@ def release(actor: User, layout: Layout, seen: str | None, *, no_mark: bool = Fa
     if checks.has_background(layout.draft):
         reason = _("The backgrounds show no accreditation mark or number, and no verdict.")
         if not no_mark:
-            raise Invalid.field("no_mark", "required", _("Confirm this: %(statement)s") % {"statement": reason})
+            raise Invalid.field(
+                "no_mark", "required", _("Confirm this: %(statement)s") % {"statement": reason}
+            )
     version = LayoutVersion(
         layout=layout,
         number=layout.versions.count() + 1,

@@ -30,7 +30,9 @@ _FIRST_PAGES = 3
 @requires(Right.VIEW)
 def layouts(request: HttpRequest) -> HttpResponse:
     context = {
-        "layouts": Layout.objects.filter(built_in=False).prefetch_related("versions").order_by("retired", "name"),
+        "layouts": Layout.objects.filter(built_in=False)
+        .prefetch_related("versions")
+        .order_by("retired", "name"),
         "rules": sorted(rules_in_force(), key=precedence, reverse=True),
     }
     return render(request, "certificates/layouts/list.html", context)
@@ -68,7 +70,9 @@ def design(request: HttpRequest, pk: int) -> HttpResponse:
     form = DesignForm(*sent(request), layout=found)
     if form.is_valid():
         with errors_on(form):
-            services.save_draft(actor_of(request), found, form.cleaned_data["seen"], form.design, form.uploads)
+            services.save_draft(
+                actor_of(request), found, form.cleaned_data["seen"], form.design, form.uploads
+            )
             messages.success(request, _("Saved."))
             return redirect("layout-design", pk)
     if form.is_bound:
@@ -82,7 +86,9 @@ def _pages(drawn: Design, trial: TrialForm) -> dict[str, Any]:
     pdf = specimen_pdf(drawn, *trial.chosen)
     count = page_count(pdf)
     shown = sorted({*range(min(count, _FIRST_PAGES)), count - 1})
-    pages = [(index + 1, base64.b64encode(page_png(pdf, index, _PREVIEW_DPI) or b"").decode()) for index in shown]
+    pages = [
+        (index + 1, base64.b64encode(page_png(pdf, index, _PREVIEW_DPI) or b"").decode()) for index in shown
+    ]
     return {"pages": pages, "count": count}
 
 
@@ -138,7 +144,9 @@ def retire(request: HttpRequest, pk: int) -> HttpResponse:
     def act() -> str:
         return services.retire(actor_of(request), found, form.cleaned_data["reason"]).get_absolute_url()
 
-    intro = _("Its rules end. Records in review that were signed with it must be returned and submitted again.")
+    intro = _(
+        "Its rules end. Records in review that were signed with it must be returned and submitted again."
+    )
     return form_page(request, form, found, act, button=_("Retire"), intro=intro)
 
 

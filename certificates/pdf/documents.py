@@ -87,7 +87,9 @@ def certificate_html(snapshot: Snapshot) -> str:
     context["layout"] = placing.setting_of(design, accredited=bool(snapshot["lab"]["accreditation"]))
 
     def measure(fields: list[placing.Placed]) -> dict[str, float]:
-        return heights(print_html("certificates/print/measured.html", context | {"fields": fields}, language), images)
+        return heights(
+            print_html("certificates/print/measured.html", context | {"fields": fields}, language), images
+        )
 
     context["layout"] = placing.fitted(context["layout"], measure)
     context["long_particulars"] |= design["tight"] or context["layout"].body is not None

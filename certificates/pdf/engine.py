@@ -90,7 +90,9 @@ def heights(html: str, images: Mapping[str, bytes]) -> dict[str, float]:
         configuration, stylesheet = _prepared()
         from weasyprint import HTML
 
-        document = HTML(string=html, url_fetcher=fetcher(images)).render(configuration, stylesheets=[stylesheet])
+        document = HTML(string=html, url_fetcher=fetcher(images)).render(
+            configuration, stylesheets=[stylesheet]
+        )
     anchors = (anchor for page in document.pages for anchor in page.anchors.items())
     return {name: (bottom - top) * 25.4 / 96 for name, (_left, top, _right, bottom) in anchors}
 

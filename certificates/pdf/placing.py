@@ -43,7 +43,9 @@ class Placed:
     def style(self) -> str:
         box = self.box
         height = f"; height: {box['height']}mm" if self.kind in _UNMEASURED else ""
-        return f"font-size: {self.size}pt; width: {box['width']}mm{height}"
+        small, subtitle = (max(round(share * self.size, 2), SMALLEST_TYPE) for share in (0.7, 0.48))
+        sizes = f"font-size: {self.size}pt; --small: {small}pt; --subtitle: {subtitle}pt"
+        return f"{sizes}; width: {box['width']}mm{height}"
 
     @property
     def id(self) -> str:
@@ -74,8 +76,15 @@ class Setting:
     @property
     def table_size(self) -> float:
         """A table's numbers do not wrap, so its type follows the narrowest page."""
-        sides = max(margins["left"] + margins["right"] for margins in (self.design["margins"], self.first_margins))
+        sides = max(
+            margins["left"] + margins["right"] for margins in (self.design["margins"], self.first_margins)
+        )
         return round(min(0.9 * self.design["size"], _TABLE_SIZE * (PAGE_WIDTH - sides) / _TABLE_WIDTH), 2)
+
+    @property
+    def small_size(self) -> float:
+        """Of the English beside Chinese in tables and remarks."""
+        return max(round(0.78 * self.table_size, 2), SMALLEST_TYPE)
 
     @property
     def moved(self) -> list[Placed]:

@@ -2,97 +2,222 @@
 
 import django.db.models.deletion
 import django.utils.timezone
-import lims.core.language
 from django.conf import settings
 from django.db import migrations, models
 
+import lims.core.language
+
 
 class Migration(migrations.Migration):
-
     initial = True
 
     dependencies = [
-        ('attachments', '0001_initial'),
-        ('calibrations', '0005_english_and_language'),
-        ('instruments', '0011_english_and_language'),
+        ("attachments", "0001_initial"),
+        ("calibrations", "0005_english_and_language"),
+        ("instruments", "0011_english_and_language"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='Layout',
+            name="Layout",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('name', models.CharField(max_length=80, verbose_name='name')),
-                ('built_in', models.BooleanField(default=False, verbose_name='built in')),
-                ('draft', models.JSONField(verbose_name='design')),
-                ('revision', models.PositiveIntegerField(default=1)),
-                ('retired', models.BooleanField(default=False, verbose_name='retired')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.CharField(max_length=80, verbose_name="name")),
+                ("built_in", models.BooleanField(default=False, verbose_name="built in")),
+                ("draft", models.JSONField(verbose_name="design")),
+                ("revision", models.PositiveIntegerField(default=1)),
+                ("retired", models.BooleanField(default=False, verbose_name="retired")),
             ],
             options={
-                'verbose_name': 'layout',
-                'constraints': [models.UniqueConstraint(fields=('name', 'built_in'), name='one_layout_a_name')],
+                "verbose_name": "layout",
+                "constraints": [
+                    models.UniqueConstraint(fields=("name", "built_in"), name="one_layout_a_name")
+                ],
             },
         ),
         migrations.CreateModel(
-            name='LayoutVersion',
+            name="LayoutVersion",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('number', models.PositiveIntegerField(verbose_name='version')),
-                ('design', models.JSONField(verbose_name='design')),
-                ('released_at', models.DateTimeField(default=django.utils.timezone.now, verbose_name='time')),
-                ('means', models.CharField(blank=True, choices=[('password', 'Password'), ('token', 'API token'), ('server', 'A program on the server')], max_length=10, verbose_name='signed with')),
-                ('layout', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='versions', to='layouts.layout', verbose_name='layout')),
-                ('released_by', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL, verbose_name='person')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("number", models.PositiveIntegerField(verbose_name="version")),
+                ("design", models.JSONField(verbose_name="design")),
+                ("released_at", models.DateTimeField(default=django.utils.timezone.now, verbose_name="time")),
+                (
+                    "means",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("password", "Password"),
+                            ("token", "API token"),
+                            ("server", "A program on the server"),
+                        ],
+                        max_length=10,
+                        verbose_name="signed with",
+                    ),
+                ),
+                (
+                    "layout",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="versions",
+                        to="layouts.layout",
+                        verbose_name="layout",
+                    ),
+                ),
+                (
+                    "released_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="person",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'version of a layout',
+                "verbose_name": "version of a layout",
             },
         ),
         migrations.CreateModel(
-            name='Choice',
+            name="Choice",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('submission', models.PositiveSmallIntegerField(verbose_name='submissions')),
-                ('session', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='calibrations.session', verbose_name='record')),
-                ('version', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='layouts.layoutversion', verbose_name='layout')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("submission", models.PositiveSmallIntegerField(verbose_name="submissions")),
+                (
+                    "session",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="calibrations.session",
+                        verbose_name="record",
+                    ),
+                ),
+                (
+                    "version",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="layouts.layoutversion",
+                        verbose_name="layout",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'choice of a layout',
+                "verbose_name": "choice of a layout",
             },
         ),
         migrations.CreateModel(
-            name='Picture',
+            name="Picture",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('sha256', models.CharField(max_length=64, verbose_name='SHA-256')),
-                ('is_background', models.BooleanField(verbose_name='background')),
-                ('file', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='attachments.attachment', verbose_name='file')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("sha256", models.CharField(max_length=64, verbose_name="SHA-256")),
+                ("is_background", models.BooleanField(verbose_name="background")),
+                (
+                    "file",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="attachments.attachment",
+                        verbose_name="file",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'picture of a layout',
+                "verbose_name": "picture of a layout",
             },
         ),
         migrations.CreateModel(
-            name='Rule',
+            name="Rule",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('kind', models.CharField(blank=True, choices=[('calibration', 'Calibration certificate'), ('verification', 'Verification certificate'), ('notice', 'Notice of verification result'), ('test', 'Test report'), ('internal', 'Internal record')], max_length=12, verbose_name='kind of document')),
-                ('standard', models.CharField(blank=True, choices=lims.core.language.procedure_choices, max_length=40, verbose_name='procedure')),
-                ('ended', models.BooleanField(default=False, verbose_name='ended')),
-                ('customer', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='instruments.customer', verbose_name='customer')),
-                ('layout', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='rules', to='layouts.layout', verbose_name='layout')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("calibration", "Calibration certificate"),
+                            ("verification", "Verification certificate"),
+                            ("notice", "Notice of verification result"),
+                            ("test", "Test report"),
+                            ("internal", "Internal record"),
+                        ],
+                        max_length=12,
+                        verbose_name="kind of document",
+                    ),
+                ),
+                (
+                    "standard",
+                    models.CharField(
+                        blank=True,
+                        choices=lims.core.language.procedure_choices,
+                        max_length=40,
+                        verbose_name="procedure",
+                    ),
+                ),
+                ("ended", models.BooleanField(default=False, verbose_name="ended")),
+                (
+                    "customer",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="instruments.customer",
+                        verbose_name="customer",
+                    ),
+                ),
+                (
+                    "layout",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="rules",
+                        to="layouts.layout",
+                        verbose_name="layout",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'rule for layouts',
+                "verbose_name": "rule for layouts",
             },
         ),
         migrations.AddConstraint(
-            model_name='layoutversion',
-            constraint=models.UniqueConstraint(fields=('layout', 'number'), name='one_layout_version_a_number'),
+            model_name="layoutversion",
+            constraint=models.UniqueConstraint(
+                fields=("layout", "number"), name="one_layout_version_a_number"
+            ),
         ),
         migrations.AddConstraint(
-            model_name='choice',
-            constraint=models.UniqueConstraint(fields=('session', 'submission'), name='one_layout_a_submission'),
+            model_name="choice",
+            constraint=models.UniqueConstraint(
+                fields=("session", "submission"), name="one_layout_a_submission"
+            ),
         ),
     ]

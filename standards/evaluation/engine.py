@@ -19,6 +19,7 @@ from standards.evaluation.statements import (
     scope_of,
 )
 from standards.evaluation.uncertainty import BudgetJson, Uncertainty
+from standards.evaluation.words import state_words
 from standards.evaluation.worksheet import Worksheet
 from standards.metrology.simulation_json import SimulationJson
 from standards.sheets.cells import Cells, flatten
@@ -42,7 +43,7 @@ class Evaluation:
 
     def as_json(self) -> EvaluationJson:
         work = self.work
-        return {
+        stated: EvaluationJson = {
             "standard": self.procedure.code,
             "version": self.procedure.version,
             "conclusion": str(self.conclusion),
@@ -58,6 +59,9 @@ class Evaluation:
             "outside_scope": work.outside_scope,
             "options": dict(work.options.given),
         }
+        if statement := work.statements.get(self.conclusion):
+            stated["statement"] = statement.as_json()
+        return stated
 
 
 def evaluate(standard: str, readings: object, options: object = None) -> EvaluationJson:
@@ -79,6 +83,7 @@ def assess(procedure: Procedure, cells: Cells, options: object = None) -> Evalua
     chosen = read_options_for(procedure, options)
     work = Worksheet(Record(procedure.sheet, cells), chosen)
     work.errors.extend(ignored_limits(procedure, chosen))
+    state_words(work, verdict=procedure.verdict)
     procedure.calculate(work)
     apply_customer_limits(procedure, work)
     if procedure.verdict:

@@ -28,6 +28,8 @@ class EvaluationJson(TypedDict):
     restriction: NotRequired[TextJson | None]
     scope: NotRequired[str | None]
     outside_scope: NotRequired[list[str]]
+    # Only where the verdict goes on to say something, such as the class that is met.
+    statement: NotRequired[TextJson]
 
 
 def conformity_of(evaluation: EvaluationJson) -> ConformityJson | None:

@@ -35,6 +35,9 @@ class Outline:
     voided_by_move: bool
     # No new record begins under it.
     retired: bool = False
+    # As in `Procedure`.
+    also: Outline | None = None
+    defined_by: str = ""
 
     @classmethod
     def of(cls, procedure: Procedure) -> Outline:
@@ -50,10 +53,13 @@ class Outline:
             tuple(Quantity(item.key, item.full_label, item.unit) for item in procedure.measurands),
             procedure.interval_months,
             procedure.voided_by_move,
+            also=cls.of(procedure.also) if procedure.also else None,
+            defined_by=procedure.defined_by,
         )
 
     def as_json(self) -> dict[str, Any]:
         return asdict(self) | {
+            "also": self.also.as_json() if self.also else None,
             "kinds": [asdict(kind) for kind in self.kinds],
             "measurands": [[key, asdict(label), unit] for key, label, unit in self.measurands],
         }
@@ -77,6 +83,8 @@ class Outline:
             data["interval_months"],
             data["voided_by_move"],
             retired,
+            also=cls.from_json(data["also"], retired=retired) if data.get("also") else None,
+            defined_by=data.get("defined_by", ""),
         )
 
     @cached_property

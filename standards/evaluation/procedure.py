@@ -97,6 +97,14 @@ class Procedure:
     own_examples: tuple[Example, ...] = ()
     # What a record measured, where the title would say something else.
     retitle: Callable[[Record], Text | None] | None = None
+    # The same file under its second activity, which has a code of its own.
+    also: Procedure | None = None
+    # In that one, the file's code.
+    defined_by: str = ""
+
+    def serving(self, code: str) -> Procedure:
+        """Its second activity, if that has this code."""
+        return self.also if self.also and self.also.code == code else self
 
     def title_of(self, record: Record) -> Text:
         return (self.retitle(record) if self.retitle else None) or self.title

@@ -93,6 +93,11 @@ def outline_of(code: str) -> Outline | None:
     return _outline(found) if (found := _offered(code)) else shelf().outlines.get(code)
 
 
+def file_code(code: str) -> str:
+    """The code itself, or for a procedure's second activity that of its file."""
+    return (found.defined_by if (found := outline_of(code)) else "") or code
+
+
 def register(procedure: Procedure) -> None:
     holder = _installed().get(procedure.code, procedure)
     if holder is not procedure and not _gives_way(holder):

@@ -10,6 +10,7 @@ from standards.evaluation.flaws import Flaw
 from standards.evaluation.measurands import Measurand
 from standards.evaluation.options import Options
 from standards.evaluation.procedure import Procedure
+from standards.evaluation.words import why_no_conformity
 from standards.evaluation.worksheet import Worksheet
 from standards.metrology.decision import Rule
 from standards.metrology.numbers import MAX_DIGITS
@@ -28,6 +29,8 @@ def apply_decision_rule(procedure: Procedure, work: Worksheet, rule: Rule) -> No
             "This procedure's conclusion is set by its text, so no decision rule applies.",
         )
         work.note("decision_rule", _CLAUSE, _FIELD, message)
+    elif reason := why_no_conformity(work):
+        work.note("conformity_withheld", _CLAUSE, _FIELD, reason, printed=True)
     elif hindrance := _hindrance(procedure, work, rule):
         work.block("decision_rule", _CLAUSE, _FIELD, hindrance)
     elif biased := [item for item in judged if item.decided_by_bias(rule)]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from standards.errors import BadValue, FieldError
 from standards.evaluation.conformity import Characteristic, limits_text, method_clause
-from standards.evaluation.findings import Finding, Severity
+from standards.evaluation.findings import Conclusion, Finding, Severity
 from standards.evaluation.measurands import Measurand
 from standards.evaluation.options import Options
 from standards.evaluation.uncertainty import Uncertainty, evaluate_uncertainty
@@ -42,6 +42,8 @@ class Worksheet:
         self.has_gaps = False
         # What the verdict is limited to, such as part of the range. The cover prints it.
         self.restriction: Text | None = None
+        # What a pass or a fail goes on to say, such as the class that is met.
+        self.statements: dict[Conclusion, Text] = {}
         # Where each measurand was measured, by its key and field.
         self.points: dict[tuple[str, str], tuple[Measurand, Text, Fraction]] = {}
         # Likewise, the value of its second parameter.

@@ -11,6 +11,7 @@ from standards.evaluation.measurands import Limitable, Measurand
 from standards.evaluation.procedure import Example, Procedure, Source
 from standards.evaluation.validation import ExampleRun, run_worked_examples
 from standards.formulas import limits
+from standards.formulas.activities import paired, second_document
 from standards.formulas.calculation import calculate, suggest
 from standards.formulas.checking import check_formulas
 from standards.formulas.definition import Definition, ExampleDefinition, FormulaDefinition
@@ -57,6 +58,17 @@ class Build:
 
 def build(document: object, version: str = "1") -> Build:
     """Never raises: each error and warning is collected, with its path in the document."""
+    first = _build(document, version)
+    definition = first.definition
+    if not (first.procedure and definition and definition.also and isinstance(document, Mapping)):
+        return first
+    second = _build(second_document(document, definition), version)
+    more = [item for item in second.warnings if item not in first.warnings and item.path != "examples"]
+    both = paired(definition, first.procedure, second.procedure) if second.procedure else None
+    return replace(first, procedure=both, errors=second.errors, warnings=[*first.warnings, *more])
+
+
+def _build(document: object, version: str) -> Build:
     problems = Problems()
     if (size := _size(document, _NESTING)) is None or size > limits.FILE_CHARACTERS:
         message = Text("程序过大或嵌套过深。", "The procedure is too large, or nested too deeply.")

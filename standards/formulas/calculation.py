@@ -6,6 +6,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
+from itertools import groupby
+from operator import itemgetter
 
 from standards.evaluation.conformity import Characteristic, method_clause
 from standards.evaluation.findings import Finding, Severity
@@ -15,9 +17,12 @@ from standards.evaluation.procedure import Activity
 from standards.evaluation.uncertainty import Uncertainty
 from standards.evaluation.worksheet import Worksheet
 from standards.formulas.arithmetic import negated, undefined
+from standards.formulas.blocks import in_order, is_begun
+from standards.formulas.conclusions import judge_pieces, name_class
 from standards.formulas.definition import Check, Definition, FormulaDefinition, SectionDefinition
 from standards.formulas.digits import beside_limits, plain_limits, rounded
 from standards.formulas.evaluator import ValueMissing
+from standards.formulas.gates import Gates
 from standards.formulas.lists import OptionalCellEmpty
 from standards.formulas.model import TracedModel
 from standards.formulas.names import Names
@@ -30,6 +35,7 @@ from standards.formulas.stated_flaws import state_flaws
 from standards.formulas.syntax import Name
 from standards.formulas.values import Values
 from standards.formulas.verdicts import require_measurement
+from standards.formulas.words import word_for
 from standards.metrology.budget import Input
 from standards.metrology.rounding import brief, places_of, plain, round_like
 from standards.sheets.declaration import Kind
@@ -50,11 +56,18 @@ def calculate(
     definition: Definition, names: Names, measurands: Mapping[str, Measurand], work: Worksheet
 ) -> None:
     references = ReferenceValues(names, definition.references, work.options.references)
-    values = Values(names, work.record, references)
-    references.write(work)
-    for section in definition.sections:
+    gates, whole = Gates(definition, work), Values(names, work.record, references)
+    # The record as such, and then each later block, with their sections.
+    parts: dict[Record, tuple[Values, list[SectionDefinition]]] = {work.record: (whole, [])}
+    for record, section in in_order(definition, work.record):
+        if gates.ended_at:
+            break
+        if record not in parts:
+            parts[record] = Values(names, record, references), []
+        values, sections = parts[record]
+        sections.append(section)
         for row in values.rows[section.key]:
-            writer = _RowWriter(definition, section, row, values, work)
+            writer, earlier = _RowWriter(definition, section, row, values, work), len(work.findings)
             for formula, error in values.failures.get(row.prefix, ()):
                 writer.fail(formula.key, formula.clause, error)
             for formula in section.formulas:
@@ -62,13 +75,30 @@ def calculate(
                     writer.result(formula, measurands.get(formula.key))
             for check in section.checks:
                 writer.check(check)
-    work.ask(*dict.fromkeys(values.awaited))
-    require_measurement(definition, values, work)
-    state_flaws(definition, values, work)
+            gates.watch(section, row, work.findings[earlier:])
+    work.ask(*dict.fromkeys(path for values, _ in parts.values() for path in values.awaited))
+    gates.excuse()
+    if not gates.ended_at:
+        references.write(work)
+    for values, sections in parts.values():
+        part = replace(definition, sections=tuple(sections))
+        if not gates.ended_at:
+            require_measurement(definition if values is whole else part, values, work)
+        state_flaws(part, values, work)
+    judge_pieces(definition, whole, work)
+    name_class(definition, whole, work)
 
 
 def suggest(definition: Definition, names: Names, record: Record) -> dict[str, str]:
     """Usual check points, and usual values that follow from other cells."""
+    cells: dict[str, str] = {}
+    for seen, run in groupby(in_order(definition, record), itemgetter(0)):
+        sections = tuple(section for _, section in run if is_begun(definition, section, seen))
+        cells |= _usual_values(replace(definition, sections=sections), names, seen)
+    return cells
+
+
+def _usual_values(definition: Definition, names: Names, record: Record) -> dict[str, str]:
     cells, values = {}, None
     for section, field in definition.fields():
         declared = record.sheet.by_key[section.key]
@@ -88,7 +118,7 @@ def suggest(definition: Definition, names: Names, record: Record) -> dict[str, s
             wanted = [
                 (row, field.usual)
                 for row in record.due_rows(declared)
-                if row.index is None or any(any(row.cells(key)) for key in others)
+                if row.index is None or any(any(row.cells(key)) or row.words(key) for key in others)
             ]
         for row, usual in wanted:
             if isinstance(usual, Expression):
@@ -119,7 +149,7 @@ class _RowWriter:
             (item for item in section.fields if item.count), section.fields[-1] if section.fields else None
         )
         self.field = row.path(cell.key, 0 if cell.count else None) if cell else row.prefix
-        self.title = section.name + ("" if row.index is None else f" {row.index + 1}")
+        self.title = row.section.title + ("" if row.index is None else f" {row.index + 1}")
 
     def fail(self, key: str, clause: str, error: FormulaError) -> None:
         if error.code == "too_much" and any(item.code == error.code for item in self.work.findings):
@@ -143,7 +173,11 @@ class _RowWriter:
 
     def result(self, formula: FormulaDefinition, measurand: Measurand | None) -> None:
         found = self.values.of(formula.key, self.row)
-        if isinstance(found, bool | str):
+        if (formula.report or formula.show) and (word := word_for(formula, self.row, self.values)):
+            # Other records take an internal check's results for numbers.
+            if self.definition.activity is not Activity.INTERNAL:
+                self.put(**{formula.key: str(word)})
+        elif isinstance(found, bool | str):
             self.put(**{formula.key: cell_text(found)})
         if not isinstance(found, Quantity):
             return
@@ -156,6 +190,8 @@ class _RowWriter:
         label = self._label(formula, point)
         if measurand and measurand.section and self.definition.format > 1:
             label = measurand.section + " · " + label
+        if block := self.row.section.block:
+            label = block.title + " · " + label
         # While its point is not known, a budget could be held to the wrong CMC.
         if measurand and (point is not None or not stated):
             at = value if point is None else point
@@ -330,10 +366,15 @@ class _RowWriter:
             if check.test is None or self.evaluator.holds(check.test.tree):
                 return
             message = (
-                check.message if self.row.index is None else self.title + Text("：", ": ") + check.message
+                check.message
+                if self.row.index is None and not self.row.section.block
+                else self.title + Text("：", ": ") + check.message
             )
             self.work.void |= check.severity is Severity.BLOCKING
             clause = check.clause or self.section.clause
+            # A calibration has no verdict to end in, so it goes on, and its certificate says so.
+            is_open = check.gate and not self.definition.gives_verdict
+            severity = Severity.DEVIATION if is_open else check.severity
             self.work.findings.append(
-                Finding(check.key.lower(), check.severity, clause, self.field, message, check.printed)
+                Finding(check.key.lower(), severity, clause, self.field, message, check.printed)
             )

@@ -125,6 +125,7 @@ class FieldDefinition(Labelled):
     part: Text | None = entry(read.text, "分表", "part")
     report: bool | None = entry(read.flag, "列入证书", "reporting")
     role: str = entry(_ROLES, "在 DCC 中的角色", "role in the DCC", "")
+    words: tuple[str, ...] = entry(ListOf(read.short), "可代替数值的文字", "words in place of a number", ())
 
     @property
     def usual_values(self) -> tuple[str | Expression, ...]:
@@ -144,6 +145,7 @@ class FormulaDefinition(Labelled):
     high: Expression | None = entry(read.expression, "上限", "upper limit")
     severity: Severity = entry(one_of(Severity), "超限的性质", "severity", Severity.LIMIT)
     clause: str = entry(read.short, "条款", "clause", "")
+    gate: bool = entry(read.flag, "不合格即终止", "ending the work on a failure", False)
     coverage: str = entry(_coverage, "包含因子", "coverage", USUAL)
     point: Expression | None = entry(read.expression, "校准点", "check point")
     point_unit: str = entry(read.unit, "校准点的单位", "unit of the check point", "")
@@ -174,6 +176,7 @@ class Check(Part):
     severity: Severity = entry(one_of(Severity), "性质", "severity", Severity.DEVIATION)
     clause: str = entry(read.short, "条款", "clause", "")
     printed: bool = entry(read.flag, "印在证书上", "printing", False)
+    gate: bool = entry(read.flag, "不合格即终止", "ending the work on a failure", False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -192,6 +195,7 @@ class SectionDefinition(Part):
     hint: Text | None = entry(read.text, "说明", "hint")
     rows: Count | None = entry(read.CountUpTo(limits.ROWS), "行数", "number of rows")
     when: Switch | None = entry(TableOf(Switch), "适用条件", "condition of use")
+    verdict: bool = entry(read.flag, "逐行给出结论", "verdict for each row", False)
     together: tuple[str, ...] = entry(ListOf(read.key), "同时读取的输入量", "inputs read together", ())
     graph: GraphDefinition | None = entry(TableOf(GraphDefinition), "曲线图", "graph")
     fields: tuple[FieldDefinition, ...] = entry(
@@ -224,6 +228,18 @@ class TableDefinition(Part):
     rows: tuple[tuple[str, ...], ...] = entry(
         ListOf(ListOf(read.string, limits.TABLE_COLUMNS), limits.TABLE_ROWS), "行", "row", (), required=True
     )
+
+    @property
+    def name(self) -> Text:
+        return self.title or Text(self.key, self.key)
+
+
+@dataclass(frozen=True, eq=False)
+class BlockDefinition(Part):
+    key: str = entry(read.key, "键", "key", "", required=True)
+    title: Text | None = entry(read.text, "标题", "title")
+    sections: tuple[str, ...] = entry(ListOf(read.key), "所含部分", "sections", (), required=True)
+    times: Count = entry(read.CountUpTo(limits.BLOCKS), "重复次数", "repetitions", Count(1, 1), required=True)
 
     @property
     def name(self) -> Text:
@@ -282,6 +298,11 @@ class Definition(Part):
     title: Text = entry(read.text, "标题", "title", NO_TEXT, required=True)
     source: SourceDefinition | None = entry(TableOf(SourceDefinition), "依据", "source")
     activity: Activity = entry(one_of(Activity), "业务类型", "activity", Activity.CALIBRATION, required=True)
+    also: Activity | None = entry(
+        one_of((Activity.CALIBRATION, Activity.VERIFICATION)), "兼作的业务", "second activity"
+    )
+    class_: str = entry(read.key, "结论中的等级", "class in the conclusion", "")
+    class_wording: Text | None = entry(read.text, "等级的措辞", "wording of the class")
     subject: Subject | None = entry(one_of(Subject), "对象", "subject")
     equipment: KindDefinition | None = entry(TableOf(KindDefinition), "被核查的设备", "equipment checked")
     verdict: bool = entry(read.flag, "给出合格与否", "verdict", False)
@@ -297,6 +318,7 @@ class Definition(Part):
     sections: tuple[SectionDefinition, ...] = entry(
         ListOf(TableOf(SectionDefinition), limits.SECTIONS), "部分", "section", (), required=True
     )
+    blocks: tuple[BlockDefinition, ...] = entry(ListOf(TableOf(BlockDefinition)), "重复的组", "block", ())
     examples: tuple[ExampleDefinition, ...] = entry(
         ListOf(TableOf(ExampleDefinition)), "算例", "worked example", ()
     )
@@ -309,6 +331,13 @@ class Definition(Part):
     def examines(self) -> Subject:
         usual = {Activity.TEST: Subject.SAMPLES, Activity.INTERNAL: Subject.EQUIPMENT}
         return self.subject or usual.get(self.activity, Subject.INSTRUMENT)
+
+    def block_of(self, section_key: str) -> BlockDefinition | None:
+        return next((block for block in self.blocks if section_key in block.sections), None)
+
+    def times(self, section_key: str) -> int:
+        """How often a section may stand on the sheet."""
+        return block.times.most if (block := self.block_of(section_key)) else 1
 
     def fields(self) -> Iterator[tuple[SectionDefinition, FieldDefinition]]:
         return ((section, item) for section in self.sections for item in section.fields)

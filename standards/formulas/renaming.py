@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from copy import deepcopy
 from typing import Any
 
+from standards.formulas.blocks import copy_key, copy_keys
 from standards.formulas.building import build
 from standards.formulas.definition import (
     ColumnDefinition,
@@ -49,7 +50,12 @@ def following(document: Document, path: str, new: str) -> tuple[Document, dict[s
                 document = deepcopy(document)
                 if isinstance(item, SectionDefinition):
                     for holder in _example_tables(document, definition):
-                        _move(holder, item.key, new)
+                        for number, copy in enumerate(copy_keys(definition, item.key), 1):
+                            _move(holder, copy, copy_key(new, number))
+                    if block := definition.block_of(item.key):
+                        at(document, block.path)["sections"] = [
+                            new if key == item.key else key for key in block.sections
+                        ]
                     return document, {item.key: new}
                 _follow_in_formulas(document, definition, item.key, new)
                 if isinstance(item, ColumnDefinition):
@@ -86,6 +92,7 @@ def _units(definition: Definition) -> Iterator[tuple[str, str]]:
 
 
 def _plain_uses(definition: Definition) -> Iterator[tuple[str, str]]:
+    yield "class", definition.class_
     switches = [item.when for item in definition.references] + [item.when for _, item in definition.fields()]
     for section in definition.sections:
         switches.append(section.when)
@@ -116,8 +123,10 @@ def _follow_in_examples(
     new: str,
 ) -> None:
     for table in _example_tables(document, definition):
-        content = table.get(section.key)
-        for row in content if isinstance(content, list) else [content]:
+        contents = [table.get(key) for key in copy_keys(definition, section.key)]
+        for row in (
+            row for content in contents for row in (content if isinstance(content, list) else [content])
+        ):
             for suffix in _RESULTS if isinstance(item, FormulaDefinition) else ("",):
                 _move(row, item.key + suffix, new + suffix)
     codes = {item.key.lower() + suffix: new.lower() + suffix for suffix in _FINDINGS}

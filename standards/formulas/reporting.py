@@ -17,6 +17,8 @@ from standards.evaluation.report import (
     Table,
     with_content,
 )
+from standards.formulas.blocks import in_order
+from standards.formulas.conclusions import ROW_VERDICT
 from standards.formulas.definition import Definition, FormulaDefinition, GraphDefinition, SectionDefinition
 from standards.formulas.functions import Shape
 from standards.formulas.handwritten import looks_like_uncertainty
@@ -30,15 +32,25 @@ from standards.sheets.declaration import Kind
 from standards.sheets.values import NO, YES
 from standards.text import Text
 
+_ENDED = Text(
+    "因上述项目不合格，其余项目未再进行。", "As the item failed here, the remaining tests were not made."
+)
+
 
 def report(definition: Definition, names: Names, results: Results) -> list[Block]:
     blocks: list[Block] = []
-    for section in definition.sections:
-        if not results.record.applies(results.record.sheet.by_key[section.key].when):
+    waived = results.evaluation["not_required"]
+    for record, section in in_order(definition, results.record):
+        if record.sheet.by_key[section.key].key in waived:
             continue
-        blocks += _tables(section, names, results) if section.rows else [_figures(section, names, results)]
+        seen = Results(record, results.evaluation)
+        blocks += _tables(section, names, seen) if section.rows else [_figures(section, names, seen)]
         if section.graph:
-            blocks += _graph(section, section.graph, results)
+            blocks += _graph(section, section.graph, seen)
+    if waived:
+        blocks.append(Remark(_ENDED))
+        if not results.evaluation["budgets"]:
+            return with_content([*blocks, *map(Remark, definition.remarks)])
     remarks = [*map(Remark, definition.remarks), *_on_uncertainty(definition, names, results)]
     return with_content([*blocks, *remarks])
 
@@ -59,7 +71,7 @@ def _on_uncertainty(definition: Definition, names: Names, results: Results) -> I
 
 def _printed_fields(section: SectionDefinition) -> list[str]:
     """Unless a field says otherwise: the single values beside a result, which tell what it is a result of."""
-    beside = any(formula.report for formula in section.formulas)
+    beside = section.verdict or any(formula.report for formula in section.formulas)
     return [
         item.key
         for item in section.fields
@@ -108,6 +120,7 @@ def _tables(section: SectionDefinition, names: Names, results: Results) -> Itera
                 *[formula.expanded_key] * uncertain,
                 *[formula.permitted_key] * bool(formula.bounds),
             ]
+        keys += [ROW_VERDICT.key] * (group is groups[-1] and section.verdict)
         roles = {item.key: item.role for item in section.fields if item.role}
         roles |= {item.key: item.role for item in group if item.role}
         if "reference" not in roles.values():
@@ -148,10 +161,10 @@ def _figures(section: SectionDefinition, names: Names, results: Results) -> Figu
                 outputs.get(formula.expanded_key) if names[formula.key].uncertain else None,
                 role=formula.role,
                 requirement=f"{permitted} {unit}".strip() if permitted and formula.bounds else None,
-                about=_only(results, [formula], reported).about(section.key),
+                about=_only(results, [formula], reported).about(row.prefix),
             )
         )
-    return results.figures(section.name, *figures)
+    return results.figures(row.section.title, *figures)
 
 
 def _axis(section: SectionDefinition, key: str, results: Results) -> tuple[str, list[Shown]]:
@@ -160,10 +173,11 @@ def _axis(section: SectionDefinition, key: str, results: Results) -> tuple[str, 
     values = [results.value(row, key) for row in results.record.rows(section.key)]
     if not column.units:
         return column.unit, values
+    words = set(results.record.words.values())
     unit = next(filter(None, reversed(column.units)))
     return unit, [
         conversion(own, unit, difference=None).text(str(parse_number(value)))
-        if own and isinstance(value, str)
+        if own and isinstance(value, str) and value not in words
         else None
         for value, own in zip(values, column.units, strict=True)
     ]
@@ -175,7 +189,8 @@ def _graph(section: SectionDefinition, graph: GraphDefinition, results: Results)
     except BadValue:  # °C in one row and °F in another
         return
     pairs = zip(x_values, y_values, strict=True)
-    points = [(x, y) for x, y in pairs if isinstance(x, str) and isinstance(y, str)]
+    words = set(results.record.words.values())
+    points = [(x, y) for x, y in pairs if isinstance(x, str) and isinstance(y, str) and not {x, y} & words]
     xs, ys = [Fraction(x) for x, _ in points], [Fraction(y) for _, y in points]
     if len(set(xs)) < 2:
         return
@@ -185,4 +200,10 @@ def _graph(section: SectionDefinition, graph: GraphDefinition, results: Results)
         return results.column(section.key, key).label + (f" ({unit})" if unit else "")
 
     ends = (brief(value, 12) for value in (line.intercept, line.slope, min(xs), max(xs)))
-    yield Graph(graph.title or section.name, axis(graph.x, x_unit), axis(graph.y, y_unit), points, *ends)
+    yield Graph(
+        graph.title or results.record.sheet.by_key[section.key].title,
+        axis(graph.x, x_unit),
+        axis(graph.y, y_unit),
+        points,
+        *ends,
+    )

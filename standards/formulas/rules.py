@@ -14,6 +14,7 @@ from standards.formulas.omissions import check_uncertainties
 from standards.formulas.problems import Problems
 from standards.formulas.syntax import Call
 from standards.formulas.varying_units import check_varying_units
+from standards.formulas.verdict_rules import check_verdicts
 from standards.sheets.declaration import SUMMARY, Kind, Range
 from standards.text import Text
 
@@ -27,11 +28,13 @@ _LAB_COMPONENT = re.compile(r"lab_[0-9]+")
 
 def check_size(definition: Definition, problems: Problems) -> bool:
     cells = sum(
-        (section.rows.most if section.rows else 1) * (field.count.most if field.count else 1)
+        definition.times(section.key)
+        * (section.rows.most if section.rows else 1)
+        * (field.count.most if field.count else 1)
         for section, field in definition.fields()
     )
     values = sum(
-        (item.rows.most if item.rows else 1) * len(item.formulas + item.checks)
+        definition.times(item.key) * (item.rows.most if item.rows else 1) * len(item.formulas + item.checks)
         for item in definition.sections
     )
     sizes = (
@@ -66,6 +69,7 @@ def check_rules(definition: Definition, names: Names, problems: Problems) -> Non
         problems.error(path, "invalid", Text(zh, en))
     for path, zh, en in _doubts(definition, names):
         problems.warn(path, "doubtful", Text(zh, en))
+    check_verdicts(definition, names, problems)
     _check_limits(definition, problems)
     if not problems.errors:
         check_uncertainties(definition, names, problems)

@@ -9,6 +9,8 @@ from standards.evaluation.filling import certificate_unit, fill_conversion
 from standards.evaluation.flaws import Flaw
 from standards.evaluation.procedure import Subject
 from standards.evaluation.references import Fill, Need, ReferenceKind, always
+from standards.formulas.blocks import copy_keys, with_copies
+from standards.formulas.conclusions import ROW_VERDICT
 from standards.formulas.definition import (
     Definition,
     FieldDefinition,
@@ -69,7 +71,7 @@ class Layout:
     in_place_cell: str = ""
 
     def __post_init__(self) -> None:
-        self.sheet = Sheet(tuple(map(self._section, self.definition.sections)))
+        self.sheet = Sheet(with_copies(self.definition, list(map(self._section, self.definition.sections))))
         self._fills: dict[str, list[Fill]] = {item.kind: [] for item in self.definition.references}
         for section, item in self.definition.fields():
             if item.from_:
@@ -101,7 +103,9 @@ class Layout:
         read_at = dict.fromkeys(filter(self.names.field, points))
         for index, key in enumerate(read_at if reference.covers is None else reference.covers):
             if (item := self.names.field(key)) and item.kind is Kind.NUMBER:
-                yield f"{self.names[key].section.key}.{key}"
+                yield from (
+                    f"{copy}.{key}" for copy in copy_keys(self.definition, self.names[key].section.key)
+                )
             else:
                 message = Text("应为数值栏目的键。", "It must be the key of a number field.")
                 self.problems.error(f"{reference.path}.covers.{index}", "invalid", message)
@@ -133,7 +137,8 @@ class Layout:
             section.name,
             section.clause,
             tuple(self._field(section, item) for item in section.fields),
-            tuple(output for formula in section.formulas for output in self._outputs(formula)),
+            tuple(output for formula in section.formulas for output in self._outputs(formula))
+            + (ROW_VERDICT,) * (section.verdict and self.definition.gives_verdict),
             section.rows,
             self._when(section.when),
             section.hint,
@@ -188,6 +193,7 @@ class Layout:
             setup=item.setup or bare.names_units,
             part=item.part,
             shared=item.shared,
+            words=item.words,
         )
 
     def _value(self, declared: Field, text: str, path: str) -> str | bool:

@@ -15,14 +15,15 @@ _CLAUSE = "ISO/IEC 17025 7.2.2"
 
 def state_flaws(definition: Definition, values: Values, work: Worksheet) -> None:
     checks = {check.key: section for section in definition.sections for check in section.checks}
-    for told in dict.fromkeys(values.names.told):
+    stated = {item.message for item in work.findings}  # in an earlier block
+    for told in dict.fromkeys(item for item in values.names.told if item.message not in stated):
         if told.unless_negligible and told.key not in values.understated:
             continue
         symbol = values.names.symbols.get(told.key)
         if (section := checks.get(told.key, symbol.section if symbol else None)) is None:
             work.deviation(str(told.flaw), _CLAUSE, "", told.message)
             continue
-        rows = values.rows[section.key]
+        rows = [row for row in values.rows[section.key] if row.section.key not in work.waived]
         if told.key not in checks:
             rows = [row for row in rows if values.of(told.key, row) not in (BLANK, PENDING)]
         if rows:

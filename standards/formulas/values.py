@@ -32,7 +32,7 @@ _NEGLIGIBLE = 0.01
 class Values:
     def __init__(self, names: Names, record: Record, references: ReferenceValues | None = None) -> None:
         self.names, self.record, self.effort, self.references = names, record, Effort(), references
-        self.rows = {section.key: record.due_rows(section) for section in record.sheet}
+        self.rows = {key: record.due_rows(section) for key, section in record.sheet.by_key.items()}
         self.rows[names.tables.key] = []
         self.failures: dict[str, list[tuple[FormulaDefinition, FormulaError]]] = {}
         # Empty cells that a formula waits for, though the sheet alone would not insist on them.
@@ -195,6 +195,12 @@ class Values:
     def _read(self, item: FieldDefinition, row: Row) -> Any:
         if not self.record.applies(row.section.by_key[item.key].when):
             return BLANK
+        if words := row.words(item.key):
+            # Nothing that rests on an overload has a value. What does not apply is as if left empty.
+            if any(word.is_overload for word in words):
+                return PENDING
+            if not any(row.cells(item.key)):
+                return BLANK
         if (value := row[item.key]) is None:
             untouched = row.path(item.key) not in self.record.faulty and not any(row.cells(item.key))
             if item.needed is not Needed.OPTIONAL or not untouched:

@@ -57,7 +57,7 @@ def chosen_unit(unit: str, row: Row, names: Names) -> str:
     if (item := unit_field(unit, names)) is None:
         return unit
     home = names[item.key].section
-    return str(row.record.switch(row.path(item.key) if home.rows else f"{home.key}.{item.key}") or "")
+    return str(row.record.switch((row if home.rows else row.record[home.key]).path(item.key)) or "")
 
 
 def in_words(unit: str, names: Names) -> str:

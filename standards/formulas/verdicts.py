@@ -6,13 +6,21 @@ from contextlib import suppress
 from standards.evaluation.findings import Severity
 from standards.evaluation.flaws import NOTHING_MEASURED, Flaw
 from standards.evaluation.worksheet import Worksheet
-from standards.formulas.definition import Check, Definition, FormulaDefinition, SectionDefinition
+from standards.formulas.definition import (
+    Check,
+    Definition,
+    FieldDefinition,
+    FormulaDefinition,
+    SectionDefinition,
+)
 from standards.formulas.evaluator import ValueMissing
 from standards.formulas.lists import OptionalCellEmpty
 from standards.formulas.names import Names
 from standards.formulas.problems import FormulaError
+from standards.formulas.quantities import Quantity
 from standards.formulas.syntax import Chain, Name, Node, children
 from standards.formulas.values import BLANK, Values
+from standards.formulas.words import has_words
 from standards.sheets.declaration import Kind, Needed
 from standards.sheets.record import Row
 from standards.text import Text
@@ -41,9 +49,9 @@ def require_measurement(definition: Definition, values: Values, work: Worksheet)
     if work.missing or work.errors or work.void:
         return
     sections = [
-        item for item in definition.sections if work.record.applies(work.record.sheet.by_key[item.key].when)
+        item for item in definition.sections if values.record.uses(values.record.sheet.by_key[item.key])
     ]
-    measured = _Measured(values)
+    measured = Measured(values)
     if not definition.gives_verdict:
         _require_a_result(definition, sections, measured, work)
         return
@@ -61,11 +69,16 @@ def require_measurement(definition: Definition, values: Values, work: Worksheet)
         _block(criteria, sections, _NOTHING, work)
 
 
+def finding_code(item: FormulaDefinition | Check) -> str:
+    """Of the finding that it gives when it fails the item."""
+    return item.key.lower() if isinstance(item, Check) else f"{item.key}_limit"
+
+
 def _block(
     criteria: Sequence[Criterion], sections: Sequence[SectionDefinition], message: Text, work: Worksheet
 ) -> None:
     """What fails its inspection need not be measured."""
-    own = {item.key.lower() if isinstance(item, Check) else f"{item.key}_limit" for _, item in criteria}
+    own = {finding_code(item) for _, item in criteria}
     if not any(item.severity is Severity.LIMIT and item.code not in own for item in work.findings):
         work.has_gaps = True
         homes = [*(section for section, _ in criteria if section in sections), *sections]
@@ -74,11 +87,13 @@ def _block(
 
 def _criteria(sections: Sequence[SectionDefinition], values: Values) -> list[Criterion]:
     """The reported results with limits; failing those, whatever else judges a number."""
-    judging = _judging(sections, values)
-    return [pair for pair in judging if isinstance(pair[1], FormulaDefinition) and pair[1].report] or judging
+    found = judging(sections, values)
+    # To have passed a gate is not to have been measured.
+    found = [pair for pair in found if not pair[1].gate] or found
+    return [pair for pair in found if isinstance(pair[1], FormulaDefinition) and pair[1].report] or found
 
 
-def _judging(sections: Sequence[SectionDefinition], values: Values) -> list[Criterion]:
+def judging(sections: Sequence[SectionDefinition], values: Values) -> list[Criterion]:
     limited = [
         (section, item)
         for section in sections
@@ -101,6 +116,10 @@ def _readings(tree: Node, names: Names) -> list[str]:
     return [item.key for item in fields if item.kind is Kind.NUMBER and not item.condition]
 
 
+def _may_lack(field: FieldDefinition) -> bool:
+    return field.needed is Needed.OPTIONAL or bool(field.words)
+
+
 def _subtracted(node: Node) -> Iterator[str]:
     if isinstance(node, Chain):
         yield from (
@@ -110,7 +129,7 @@ def _subtracted(node: Node) -> Iterator[str]:
         yield from _subtracted(child)
 
 
-class _Measured:
+class Measured:
     """Whether a result or a check of one record rests on a reading."""
 
     def __init__(self, values: Values) -> None:
@@ -161,11 +180,11 @@ class _Measured:
             field
             for field in fields
             if field.count
-            or field.needed is Needed.OPTIONAL
+            or _may_lack(field)
             or not (field.key in nominal or field.usual is not None or field.role == "reference")
         ]
         # Of two numbers that must both be typed, one is a reading.
-        if len(fields) - len(readings) > 1 or not any(field.needed is Needed.OPTIONAL for field in readings):
+        if len(fields) - len(readings) > 1 or not any(map(_may_lack, readings)):
             return [], True
         own = [field.key for field in readings if names[field.key].section is home]
         return own, any(self.is_typed_anywhere(field.key) for field in readings if field.key not in own)
@@ -175,7 +194,7 @@ class _Measured:
 
 
 def _require_a_result(
-    definition: Definition, sections: Sequence[SectionDefinition], measured: _Measured, work: Worksheet
+    definition: Definition, sections: Sequence[SectionDefinition], measured: Measured, work: Worksheet
 ) -> None:
     """Where there is no verdict. A reading that is printed as it is counts as a result."""
     values = measured.values
@@ -191,7 +210,8 @@ def _require_a_result(
         for section, field in definition.fields()
         for row in values.rows[section.key]
     )
-    if results and not printed and all(stands_in for *_, stands_in in found):
+    # A check point beside "not applicable" is no reading.
+    if results and not (printed and not values.record.words) and all(stands_in for *_, stands_in in found):
         if work.record.values:
             _block(results, sections, _NO_RESULT, work)
         else:
@@ -212,29 +232,33 @@ def _ask_for_a_first_cell(sections: Sequence[SectionDefinition], work: Worksheet
 
 
 def _note_empty_rows(
-    sections: Sequence[SectionDefinition], criteria: Sequence[Criterion], measured: _Measured, work: Worksheet
+    sections: Sequence[SectionDefinition], criteria: Sequence[Criterion], measured: Measured, work: Worksheet
 ) -> None:
     """A row or an empty sum that stands on the document must not look as if it had passed."""
     judged = measured.names.behind(
         *(Name(0, item.key) for _, item in criteria if isinstance(item, FormulaDefinition))
     )
+    gates = {finding_code(item) for _, item in judging(sections, measured.values) if item.gate}
+    ended = {".".join(item.field.split(".")[:2]) for item in work.findings if item.code in gates}
     for section in sections:
         own = [item for home, item in criteria if home is section]
         own = own or [item for item in section.formulas if item.report and item.key in judged]
         for row in measured.values.rows[section.key] if own else ():
             empty = [item for item in own if not measured.in_row(section, item, row)]
+            if has_words(row) or row.prefix in ended:  # the document says why, so it needs no excuse
+                empty = [item for item in empty if isinstance(measured.values.of(item.key, row), Quantity)]
             if section.rows and empty == own:
-                _not_judged(_NOT_JUDGED, section.name + f" {row.number}", row, work)
+                _not_judged(_NOT_JUDGED, row.section.title + f" {row.number}", row, work)
                 continue
             for item in empty:
                 if isinstance(item, FormulaDefinition) and measured.stands_in(item, row):
                     _not_judged(_NOT_JUDGED, _numbered(item, row), row, work)
 
 
-def _note_left_out(sections: Sequence[SectionDefinition], measured: _Measured, work: Worksheet) -> None:
+def _note_left_out(sections: Sequence[SectionDefinition], measured: Measured, work: Worksheet) -> None:
     """The procedure lets it be left out, so it needs no justification. The reader must know all the same."""
     values, told = measured.values, {}
-    for section, item in _judging(sections, values):
+    for section, item in judging(sections, values):
         rows = values.rows[section.key]
         if isinstance(item, FormulaDefinition):
             if all(values.of(item.key, row) is BLANK for row in rows):
@@ -250,7 +274,8 @@ def _note_left_out(sections: Sequence[SectionDefinition], measured: _Measured, w
 
 
 def _numbered(item: FormulaDefinition, row: Row) -> Text:
-    return item.name + ("" if row.index is None else f" ({row.number})")
+    name = item.name + ("" if row.index is None else f" ({row.number})")
+    return row.section.block.title + " · " + name if row.section.block else name
 
 
 def _not_judged(message: Text, what: Text, row: Row, work: Worksheet) -> None:

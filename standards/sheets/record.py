@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from copy import copy
 from typing import Any
 
 from standards.errors import BadValue, FieldError
@@ -129,6 +130,13 @@ class Record:
             block and block.optional and block not in self.blocks_written
         )
 
+    def seen_with(self, keys: Mapping[str, str]) -> Record:
+        """The same record, with each of these keys standing for another section, as in a later block."""
+        seen = copy(self)
+        seen.sheet = Sheet(self.sheet.sections)
+        seen.sheet.by_key.update({key: self.sheet.by_key[other] for key, other in keys.items()})
+        return seen
+
     def switch(self, path: str) -> Value | None:
         """The flag or choice on which other fields depend."""
         if path not in self._switches:
@@ -168,15 +176,18 @@ class Record:
         }
 
     def __getitem__(self, section_key: str) -> Row:
-        return Row(self, self.sheet.by_key[section_key], None, self._nested.get(section_key, {}))
+        section = self.sheet.by_key[section_key]
+        return Row(self, section, None, self._nested.get(section.key, {}))
 
     def row(self, section_key: str, index: int) -> Row:
-        rows = self._nested.get(section_key, ())
-        return Row(self, self.sheet.by_key[section_key], index, rows[index] if index < len(rows) else {})
+        section = self.sheet.by_key[section_key]
+        rows = self._nested.get(section.key, ())
+        return Row(self, section, index, rows[index] if index < len(rows) else {})
 
     def rows(self, section_key: str) -> list[Row]:
         """The rows of a repeated section in which something is written."""
-        return [self.row(section_key, index) for index in sorted(self._rows_in_use.get(section_key, ()))]
+        in_use = self._rows_in_use.get(self.sheet.by_key[section_key].key, ())
+        return [self.row(section_key, index) for index in sorted(in_use)]
 
     def due_rows(self, section: Section) -> list[Row]:
         """The rows in use, and as many blank ones as the section still lacks."""

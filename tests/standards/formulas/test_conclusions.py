@@ -50,7 +50,8 @@ def test_a_failed_gate_fails_the_item_and_asks_for_nothing_else():
     assert (found["conclusion"], codes(found), found["not_required"]) == ("fail", ["appearance"], ["points"])
     assert "statement" not in found
     figures, remark = printed(VERIFYING, readings)
-    assert figures.items[0].value.en == "No" and "remaining" in remark.text.en
+    assert figures.items[0].value.en == "No"
+    assert "remaining" in remark.text.en
 
 
 def test_a_passed_gate_passes_nothing():
@@ -83,13 +84,15 @@ def test_a_formula_names_the_class_in_the_procedures_own_words():
 @pytest.mark.parametrize("readings", [["OL"], ["1.60", "ｏｌ"], ["N/A", "OL"]])
 def test_an_overload_fails_and_is_in_no_mean(readings):
     found = run(VERIFYING, gauge(*readings))
-    assert found["conclusion"] == "fail" and set(codes(found)) <= {"overload", "not_applicable"}
+    assert found["conclusion"] == "fail"
+    assert set(codes(found)) <= {"overload", "not_applicable"}
     assert found["results"]["points"][1] == {"error": "OL"}
 
 
 def test_an_overload_withholds_a_statement_of_conformity():
     found = run(CALIBRATING, gauge("OL"), decision_rule="simple")
-    assert found["conclusion"] == "reported" and "conformity" not in found["results"]
+    assert found["conclusion"] == "reported"
+    assert "conformity" not in found["results"]
     assert {item["code"] for item in found["findings"] if item["printed"]} == {
         "overload",
         "conformity_withheld",
@@ -106,7 +109,8 @@ def test_a_row_that_is_not_applicable_prints_so():
 def test_only_such_rows_make_no_document(procedure):
     points = [{"nominal": nominal, "readings": ["-"]} for nominal in ("0.8", "1.6")]
     found = run(procedure, {"setup": SETUP, "points": points})
-    assert found["conclusion"] == "incomplete" and "nothing_measured" in codes(found)
+    assert found["conclusion"] == "incomplete"
+    assert "nothing_measured" in codes(found)
 
 
 def test_a_sum_does_not_pass_off_a_word_as_zero():

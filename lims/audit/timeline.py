@@ -166,12 +166,15 @@ def _in_words(change: _Change, objects: dict[_Key, Any]) -> tuple[str, Any, Any]
         if (item := objects.get(owner)) is None:
             return name, old, new
         return item.name_change(name), item.word_change(name, old), item.word_change(name, new)
+    if isinstance(old, list) and isinstance(new, list) and all(isinstance(row, dict) for row in old + new):
+        old, new = [row for row in old if row not in new], [row for row in new if row not in old]  # a table
     return capfirst(field.verbose_name), _value(field, old, objects), _value(field, new, objects)
 
 
 def _value(field: Any, value: Any, objects: dict[_Key, Any]) -> Any:
     if isinstance(value, list):
-        return ", ".join(str(_value(field, item, objects)) for item in value)
+        between = "; " if value and isinstance(value[0], dict) else ", "
+        return between.join(str(_value(field, item, objects)) for item in value)
     if isinstance(value, dict):
         return ", ".join(f"{key} = {_plain(item)}" for key, item in value.items())
     if field.is_relation and value is not None:

@@ -179,6 +179,12 @@ class DetailsForm(forms.Form):
                 self.fields["samples"] = forms.ModelMultipleChoiceField(
                     choices, label=_("Samples"), widget=forms.CheckboxSelectMultiple
                 )
+        if session.amends and any(need.reads for need in self.procedure.needs):
+            self.fields["takes_corrections"] = forms.BooleanField(
+                label=_("Take the references' figures as they have been corrected since the original"),
+                required=False,
+                initial=session.takes_corrections,
+            )
         if session.needs_reasons:
             self.fields["reason"] = reason_field(_("Reason for the correction"))
 

@@ -8,6 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from lims.core.language import procedure_title, say
+from lims.instruments.line_tables import lines_as_text, lines_from_file, lines_from_text
 from lims.instruments.models import (
     Customer,
     Instrument,
@@ -22,6 +23,7 @@ from lims.instruments.models.own_fields import OWN_VALUE_LENGTH
 from lims.instruments.models.points import points_as_text, points_from_text
 from lims.instruments.models.procedures import instrument_procedure_choices
 from lims.instruments.models.references import CERTIFICATE_FIELDS
+from lims.tables.reading import EXTENSIONS
 from lims.web.forms import DateInput, EditForm, ReasonForm, upload_field
 from lims.web.pickers import ProcedurePicker
 from standards.errors import BadValue
@@ -230,6 +232,19 @@ class PointsField(forms.Field):
             return True
 
 
+class LinesField(forms.Field):
+    """It stays text until the form knows the certificate's k."""
+
+    widget = forms.Textarea({"rows": 8, "spellcheck": "false", "wrap": "off"})
+
+    def prepare_value(self, value: Any) -> Any:
+        return lines_as_text(value) if isinstance(value, list) else value
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        old, new = ((self.prepare_value(text) or "").strip().splitlines() for text in (initial, data))
+        return bool(old != new)
+
+
 class ReferenceCertificateForm(EditForm):
     points = PointsField(
         label=_("Calibrated points"),
@@ -238,13 +253,21 @@ class ReferenceCertificateForm(EditForm):
             "If it has a table: a line for each point, with the point, its correction and its U. Paste them from a spreadsheet. A correction is the error with its sign turned."
         ),
     )
+    lines = LinesField(
+        label=_("Table of quantities, coefficients, channels or specifications"),
+        required=False,
+        help_text=_(
+            "For the lab's own procedures. Paste it with its row of titles, any of: quantity, channel, point, range, frequency, unit, value, correction, U, k, MPE. A cell may carry its unit, as in 0 ~ 330 mV or 20 ppm + 1 μV."
+        ),
+    )
+    lines_file = upload_field(_("Or that table as a file"), _("Excel, WPS, OpenDocument or CSV."), EXTENSIONS)
     scan = upload_field(
         _("Scan"), _("PDF, PNG, JPEG or TIFF, up to 25 MB."), ".pdf,.png,.jpg,.jpeg,.tif,.tiff"
     )
 
     class Meta:
         model = ReferenceCertificate
-        fields = (*CERTIFICATE_FIELDS, "points")
+        fields = (*CERTIFICATE_FIELDS, "points", "lines")
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -264,9 +287,34 @@ class ReferenceCertificateForm(EditForm):
             unit = "%" if name == "expanded" and given.get("relative") else self.instance.reference.unit
             with suppress(BadValue):  # the model says what is wrong with it
                 given[name] = str(parse_quantity(given.get(name) or "", unit, difference=name != "value"))
+        self._read_lines(given)
         if not self.errors and not self.data.get("confirmed"):
             self._question(given)
         return given
+
+    def _read_lines(self, given: dict[str, Any]) -> None:
+        file, typed, k = given.get("lines_file"), given.get("lines") or "", given.get("k") or ""
+        if not (file or self._lines_typed):
+            given["lines"] = self.instance.lines
+        elif file and self._lines_typed and typed.strip():
+            self.add_error("lines_file", _("Paste the table or choose a file, but not both."))
+        else:
+            try:
+                given["lines"] = lines_from_file(file.read(), k) if file else lines_from_text(typed, k)
+            except ValidationError as error:
+                self.add_error("lines_file" if file else "lines", error)
+
+    @property
+    def _lines_typed(self) -> bool:
+        return "lines" in self.data and "lines" in self.changed_data
+
+    @property
+    def values(self) -> dict[str, Any]:
+        values = super().values
+        values.pop("lines", None)
+        if values.pop("lines_file", None) or self._lines_typed:
+            values["lines"] = self.cleaned_data["lines"]
+        return values
 
     def _question(self, given: dict[str, Any]) -> None:
         """An implausible figure is stored only once the person has looked again."""

@@ -15,6 +15,7 @@ from lims.tables.grid import BadCell, Grid, GridRow, Unreadable
 from lims.tables.reading import read_table
 from lims.tables.titles import key, readings, split_unit
 from standards.evaluation.certificate_lines import COLUMNS, FIGURES, MOST_LINES, LineJson
+from standards.text import Text
 
 _ROWS_ABOVE = 30
 _PASSED_OVER = "remark"
@@ -67,14 +68,16 @@ def lines_from_file(content: bytes, k: str = "") -> list[LineJson]:
 
 def lines_as_text(lines: list[LineJson]) -> str:
     """As a spreadsheet takes it from the clipboard."""
-    text, names = io.StringIO(), columns_in(lines)
-    rows = [[say(COLUMNS[name]) for name in names], *([line.get(name, "-") for name in names] for line in lines)]
-    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(rows if lines else ())
+    text, (titles, rows) = io.StringIO(), in_columns(lines)
+    table = [[say(title) for title in titles], *([cell or "-" for cell in row] for row in rows)]
+    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(table if lines else ())
     return text.getvalue()
 
 
-def columns_in(lines: list[LineJson]) -> list[str]:
-    return [name for name in COLUMNS if any(name in line for line in lines)]
+def in_columns(lines: list[LineJson]) -> tuple[list[Text], list[list[str]]]:
+    """The titles of the columns that are in use, and the rows."""
+    names = [name for name in COLUMNS if any(name in line for line in lines)]
+    return [COLUMNS[name] for name in names], [[line.get(name, "") for name in names] for line in lines]
 
 
 def _titles() -> str:

@@ -20,6 +20,7 @@ from lims.instruments.models.points import COLUMNS
 from lims.instruments.models.references import CERTIFICATE_FIELDS
 from lims.web.api.base import Reason, optional_reason
 from lims.web.api.fields import ModelSerializer, StandingField
+from standards.evaluation.schema import lines_schema
 
 
 class OwnFieldSerializer(ModelSerializer):
@@ -104,14 +105,20 @@ class PointsField(serializers.Field):
         return value
 
 
+@extend_schema_field(lines_schema())
+class LinesField(PointsField):
+    pass
+
+
 class ReferenceCertificateSerializer(ModelSerializer):
+    lines = LinesField(required=False, help_text="Its quantities, coefficients, channels and specifications.")
     points = PointsField(required=False, help_text="Its table: each point with its correction and its U.")
     reason = optional_reason()
     doubts = serializers.SerializerMethodField(help_text="For each implausible figure, the question.")
 
     class Meta:
         model = ReferenceCertificate
-        fields = ("id", *CERTIFICATE_FIELDS, "points", "scan", "doubts", "reason")
+        fields = ("id", *CERTIFICATE_FIELDS, "points", "lines", "scan", "doubts", "reason")
         read_only_fields = ("scan",)
 
     def get_doubts(self, certificate: ReferenceCertificate) -> dict[str, str]:

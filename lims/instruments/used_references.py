@@ -5,6 +5,7 @@
 
 from typing import NotRequired, TypedDict
 
+from standards.evaluation.certificate_lines import LineJson
 from standards.text import Text, TextJson
 
 
@@ -15,6 +16,8 @@ class UsedCertificate(TypedDict):
     valid_until: str
     accuracy: str
     values: dict[str, str]
+    # The lines of its table that the record's formulas may read.
+    lines: NotRequired[list[LineJson]]
     issuer_en: NotRequired[str]
     accuracy_en: NotRequired[str]
 
@@ -80,6 +83,8 @@ class UsedReference(TypedDict):
     stand_in: NotRequired[StandIn]
     opened: NotRequired[Opened]
     archived: NotRequired[bool]
+    # An amendment keeps the original's lines, though the register has others now.
+    corrected_since: NotRequired[bool]
     doubts: NotRequired[list[TextJson]]
     # For each check that a move has voided, the day of the move.
     voided: NotRequired[dict[str, str]]

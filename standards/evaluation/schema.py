@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from standards.evaluation import options
+from standards.evaluation.certificate_lines import COLUMNS, MOST_LINES
 from standards.sheets.declaration import SUMMARY, Count, Field, Kind, Output, Section, Sheet
 from standards.sheets.values import MAX_TEXT
 
@@ -17,7 +18,16 @@ def readings_schema(sheet: Sheet) -> Schema:
 
 def options_schema() -> Schema:
     general = {field.key: _field(field) for field in options.GENERAL.fields}
-    return _object(general | {section.key: _section(section) for section in options.LISTS})
+    reference = _object({"kind": {"type": "string"}, "code": {"type": "string"}, "lines": lines_schema()})
+    references = {"type": "array", "items": reference, "description": "A record takes them from the register."}
+    lists = {section.key: _section(section) for section in options.LISTS}
+    return _object(general | lists | {options.REFERENCES: references})
+
+
+def lines_schema() -> Schema:
+    """The table of a reference's certificate."""
+    cells = {key: {"type": "string", "title": label.en} for key, label in COLUMNS.items()}
+    return {"type": "array", "items": _object(cells), "maxItems": MOST_LINES}
 
 
 def results_schema(sheet: Sheet) -> Schema:

@@ -85,6 +85,7 @@ _DETAILS = (
     "received_on",
     "place",
     "next_due_agreed",
+    "takes_corrections",
     "language",
     "options",
     "justifications",

@@ -84,6 +84,9 @@ class Session(Tracked):
         _("place"), max_length=300, blank=True, help_text=_("Empty where the work is done in the lab.")
     )
     next_due_agreed = models.BooleanField(_("the customer agreed to a recommended next date"), default=False)
+    takes_corrections = models.BooleanField(
+        _("take the references' figures as they have been corrected since the original"), default=False
+    )
     language = language_field()
     options = models.JSONField(_("options"), default=dict, blank=True)
     adjustment = models.CharField(_("adjustment or repair"), max_length=1000, blank=True)

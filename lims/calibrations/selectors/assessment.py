@@ -17,6 +17,7 @@ from lims.calibrations.models import OPEN_STATES, Session, State
 from lims.calibrations.models.cell_paths import BEFORE, JUSTIFICATION
 from lims.calibrations.models.contents import ENTRY_ACTION, RecordContents
 from lims.calibrations.selectors.accreditation import changed_scope_findings, unaccredited_findings
+from lims.calibrations.selectors.certified_lines import references_option
 from lims.calibrations.selectors.evaluating import assess
 from lims.calibrations.selectors.items import (
     archived_findings,
@@ -40,6 +41,7 @@ from lims.lab.services import evaluation_options
 from standards.evaluation.engine import Evaluation, missing_findings
 from standards.evaluation.engine_json import EvaluationJson
 from standards.evaluation.findings import Finding, FindingJson, Severity
+from standards.evaluation.options import REFERENCES
 from standards.evaluation.statements import missing_point_findings
 from standards.text import Text
 
@@ -56,7 +58,9 @@ def options_for(session: Session) -> Json:
     options = evaluation_options(session.procedure)
     own = dict(session.options)
     components = [*options.get("components", ()), *own.pop("components", ())]
-    return options | own | {"components": components}
+    options = options | own | {"components": components}
+    options.pop(REFERENCES, None)  # only the register speaks for a record's references
+    return options
 
 
 def references_and_options(draft: Session) -> tuple[list[UsedReference], Json]:
@@ -104,6 +108,8 @@ class EvaluatedRecord:
         written = written or RecordContents.of(session)
         used = used_references(session) if used is None else used
         options = options_for(session) if options is None else options
+        if certified := references_option(session.procedure, used):
+            options = {REFERENCES: certified} | options  # signed options hold their own
         live = {"": assess(session.procedure, written.cells(), options)}
         if session.adjustment:
             live[BEFORE] = assess(

@@ -15,6 +15,7 @@ DETAILS = {
     "received_on",
     "place",
     "next_due_agreed",
+    "takes_corrections",
     "options",
     "adjustment",
 }

@@ -25,7 +25,7 @@ _HOW_TO_TAKE = Text(
 def lines_read(certificate: ReferenceCertificate, procedure: Procedure) -> list[LineJson]:
     """Those of the quantities that it names. The certificate's other figures serve where its table has no such line."""
     wanted = {name for need in procedure.needs if need.takes(certificate.reference.kind) for name in need.reads}
-    lines = [line for line in certificate.lines if folded(line.get("quantity", "")) in wanted]
+    lines = [line for line in certificate.whole_lines if folded(line.get("quantity", "")) in wanted]
     if "" in wanted and all("quantity" in line for line in lines):
         own = list(filter(_is_line, _own_figures(certificate)))
         lines += own if _stand_together(own + lines) else []
@@ -68,12 +68,16 @@ def _stand_together(lines: list[LineJson]) -> bool:
 
 def keep_for_amendment(session: Session, used: Sequence[UsedReference]) -> None:
     """An amendment of an address must not change a result unasked."""
-    earlier = session.amends.traceability if session.amends and not session.takes_corrections else None
-    signed = {item["certificate"]["id"]: item["certificate"] for item in earlier["references"] if item["certificate"]} if earlier else {}
+    if session.takes_corrections or not (session.amends and session.amends.traceability):
+        return
+    earlier = filter(None, (item["certificate"] for item in session.amends.traceability["references"]))
+    signed = {certificate["id"]: certificate for certificate in earlier}
     for item in used:
         now = item["certificate"]
         if now and (then := signed.get(now["id"])) and "lines" in then and then["lines"] != now.get("lines"):
-            item["certificate"] = now | {"lines": then["lines"], "accuracy": then["accuracy"]}
+            now["lines"], now["accuracy"] = then["lines"], then["accuracy"]
+            if "accuracy_en" in then:
+                now["accuracy_en"] = then["accuracy_en"]
             item["corrected_since"] = True
 
 

@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 
 from lims.calibrations import providers
 from lims.calibrations.models import Session
+from lims.calibrations.selectors.certified_lines import keep_for_amendment, kept_findings, lines_read
 from lims.calibrations.selectors.certified_values import cells_from, suppliers, value_findings
 from lims.calibrations.selectors.reference_ranges import range_findings
 from lims.calibrations.selectors.result_units import result_units
@@ -47,6 +48,7 @@ def used_references(session: Session) -> list[UsedReference]:
     for provide in providers.measurement_standards:
         for main, standard in provide(session, used).items():
             used[main]["measurement_standard"] = standard
+    keep_for_amendment(session, list(used.values()))
     return list(used.values())
 
 
@@ -69,7 +71,7 @@ def _as_used(
         "measuring_range": reference.measuring_range,
         "unit": reference.unit,
         "fitness": reference.fitness_on(day, excused).value,
-        "certificate": _as_copied(certificate) if certificate else None,
+        "certificate": _as_copied(certificate, procedure) if certificate else None,
         "checks": checks,
     }
     used.update(english_of(reference, "name"))
@@ -95,7 +97,7 @@ def _voided(reference: Reference, day: date, checks: dict[str, UsedCheck | None]
     }
 
 
-def _as_copied(certificate: ReferenceCertificate) -> UsedCertificate:
+def _as_copied(certificate: ReferenceCertificate, procedure: Procedure) -> UsedCertificate:
     copied: UsedCertificate = {
         "id": certificate.pk,
         "number": certificate.number,
@@ -105,6 +107,8 @@ def _as_copied(certificate: ReferenceCertificate) -> UsedCertificate:
         "values": _values(certificate),
     }
     copied.update(english_of(certificate, "issuer", "accuracy"))
+    if lines := lines_read(certificate, procedure):
+        copied["lines"] = lines
     return copied
 
 
@@ -211,6 +215,7 @@ def reference_findings(
             yield Finding(
                 "reference_opening", Severity.DEVIATION, "ISO/IEC 17025 6.4.8", "references", message
             )
+        yield from kept_findings(item)
         for question in item.get("doubts", ()):
             message = Text("{name} 的证书：", "The certificate of {name}: ").format(name=name_of(item))
             yield Finding(

@@ -22,6 +22,7 @@ from lims.instruments.services import references
 from lims.procedures.selectors import version_for_new_work
 from standards.errors import BadValue
 from standards.evaluation.customer_limits import options_for_procedure
+from standards.evaluation.options import REFERENCES
 from standards.evaluation.procedure import Procedure, Subject
 from standards.evaluation.registry import get_procedure, outline_of
 from standards.sheets.values import check_text
@@ -185,6 +186,9 @@ def _checked(
                     "A record takes no CMC, no scope, no Monte Carlo option and at most 15 components of its own."
                 ),
             )
+        if REFERENCES in given:
+            message = _("A record takes its references' figures from the register.")
+            raise Invalid.field(f"options.{REFERENCES}", "not_used", message)
         derived["options"] = given
     return values | derived
 

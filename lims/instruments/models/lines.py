@@ -26,15 +26,17 @@ def _by_line(index: int, column: str) -> str:
     return f"{line} · {say(COLUMNS[column])}" if column else line
 
 
-def checked_lines(rows: Any, k: str = "", place: Placing = _by_line) -> list[LineJson]:
+def with_factor(rows: list[Any], k: str) -> list[LineJson]:
     """A U that states no coverage factor takes `k`, the certificate's."""
-    if k and isinstance(rows, list):
-        rows = [
-            row | {"k": k} if isinstance(row, dict) and row.get("expanded") and not row.get("k") else row
-            for row in rows
-        ]
+    return [
+        row | {"k": k} if k and isinstance(row, dict) and row.get("expanded") and not row.get("k") else row
+        for row in rows
+    ]
+
+
+def checked_lines(rows: Any, k: str = "", place: Placing = _by_line) -> list[LineJson]:
     try:
-        read_lines(rows)
+        read_lines(with_factor(rows, k) if isinstance(rows, list) else rows)
     except InvalidInput as invalid:
         messages = []
         for error in invalid.errors:

@@ -17,9 +17,11 @@ from lims.core.fields import NumberText, SignedNumberText
 from lims.core.language import reference_kind_choices, say
 from lims.core.rights import Right
 from lims.instruments.models.base import Registered
+from lims.instruments.models.lines import accuracy_of, checked_lines, with_factor
 from lims.instruments.models.points import checked_points
 from lims.instruments.ranges import upper_end
 from standards.errors import BadValue
+from standards.evaluation.certificate_lines import LineJson
 from standards.evaluation.reference_limits import doubts
 from standards.evaluation.registry import outlines, reference_kinds
 from standards.metrology.numbers import parse_quantity, unit_in
@@ -183,6 +185,7 @@ class ReferenceCertificate(Tracked):
     issuer_en = english_field(_("issuer in English"), 200)
     accuracy_class_en = english_field(_("accuracy class in English"), 60)
     points = models.JSONField(_("calibrated points"), default=list, blank=True)
+    lines = models.JSONField(_("table of the certificate"), default=list, blank=True)
     scan = attachment_field(_("scan"))
 
     class Meta:
@@ -206,10 +209,33 @@ class ReferenceCertificate(Tracked):
             self.points = checked_points(self.points, self.reference.unit)
         except ValidationError as error:
             raise ValidationError({"points": error}) from None
+        try:
+            self.lines = checked_lines(self.lines, self.k)
+        except ValidationError as error:
+            raise ValidationError({"lines": error}) from None
+        if self._renewed_with_old_lines():
+            message = _(
+                "This looks like a new certificate, but it would keep the old one's table. Add it as a new certificate."
+            )
+            raise ValidationError({"valid_from": ValidationError(message, "renewed")})
         if (self.expanded or self._point_uncertainties) and Fraction(self.k or 0) < 1:
             raise ValidationError(
                 {"k": _("An expanded uncertainty needs its coverage factor, of 1 or more.")}
             )
+
+    def _renewed_with_old_lines(self) -> bool:
+        if not (self.pk and self.lines):
+            return False
+        stored = ReferenceCertificate.objects.get(pk=self.pk)
+        later_by = self.valid_from - stored.valid_from
+        next_period = later_by > (stored.valid_until - stored.valid_from) / 2
+        renumbered = self.number != stored.number and later_by > timedelta(0)
+        return bool(stored.lines == self.lines and (next_period or renumbered))
+
+    @property
+    def whole_lines(self) -> list[LineJson]:
+        """Each U with its k."""
+        return with_factor(self.lines, self.k)
 
     def _restate(self) -> None:
         """A figure may carry any unit of its kind."""
@@ -270,6 +296,7 @@ class ReferenceCertificate(Tracked):
             self.value and f"{self.value} {unit}".strip(),
             f"{uncertainty} (k={self.k})" if self.expanded or self._point_uncertainties else "",
             self.mpe and f"MPE ±{self.mpe} {unit}".strip(),
+            "" if self.expanded or self._point_uncertainties or self.mpe else accuracy_of(self.whole_lines),
             accuracy_class,
         )
         return "; ".join(filter(None, parts))

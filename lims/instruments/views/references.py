@@ -15,6 +15,7 @@ from lims.instruments.forms import (
     ResumeForm,
     SuspendForm,
 )
+from lims.instruments.line_tables import in_columns
 from lims.instruments.models import Move, Outage, Reference, ReferenceCertificate
 from lims.web.forms import form_page, sent
 
@@ -22,13 +23,15 @@ from lims.web.forms import form_page, sent
 @requires(Right.VIEW)
 def reference(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(services.references(), pk=pk)
+    certificates = found.certificates.order_by("-valid_from")
     return render(
         request,
         "instruments/reference.html",
         {
             "entry": found,
             "facts": entry_facts(found, *ReferenceForm.Meta.fields[1:]),
-            "certificates": found.certificates.order_by("-valid_from"),
+            "certificates": certificates,
+            "tables": [(item, *in_columns(item.whole_lines)) for item in certificates if item.lines],
             "suspended": any(outage.back_on is None for outage in found.outages.all()),
             "timeline": timeline(found),
         },

@@ -63,6 +63,7 @@ _LEFT_OUT = (
     *("references.id", "references.kind", "references.fitness"),
     *("references.stand_in", "references.measurement_standard.id"),
     *("references.certificate.id", "references.certificate.values"),
+    *("references.certificate.lines", "references.corrected_since"),
     *(f"references.checks.*.{key}" for key in ("session", "conclusion", "valid_until", "summary")),
 )
 _SILENT = Text("", "")

@@ -19,7 +19,11 @@ def readings_schema(sheet: Sheet) -> Schema:
 def options_schema() -> Schema:
     general = {field.key: _field(field) for field in options.GENERAL.fields}
     reference = _object({"kind": {"type": "string"}, "code": {"type": "string"}, "lines": lines_schema()})
-    references = {"type": "array", "items": reference, "description": "A record takes them from the register."}
+    references = {
+        "type": "array",
+        "items": reference,
+        "description": "A record takes them from the register.",
+    }
     lists = {section.key: _section(section) for section in options.LISTS}
     return _object(general | lists | {options.REFERENCES: references})
 

@@ -4,15 +4,17 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('calibrations', '0005_english_and_language'),
+        ("calibrations", "0005_english_and_language"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='session',
-            name='takes_corrections',
-            field=models.BooleanField(default=False, verbose_name="take the references' figures as they have been corrected since the original"),
+            model_name="session",
+            name="takes_corrections",
+            field=models.BooleanField(
+                default=False,
+                verbose_name="take the references' figures as they have been corrected since the original",
+            ),
         ),
     ]

@@ -18,13 +18,16 @@ _KEPT = Text(
     "The figures of {name} were corrected after the original was issued. This amendment keeps the earlier ones.",
 )
 _HOW_TO_TAKE = Text(
-    "如要采用更正后的数据，请在记录的基本信息中勾选。", "To take the corrected figures, tick that in the record's details."
+    "如要采用更正后的数据，请在记录的基本信息中勾选。",
+    "To take the corrected figures, tick that in the record's details.",
 )
 
 
 def lines_read(certificate: ReferenceCertificate, procedure: Procedure) -> list[LineJson]:
     """Those of the quantities that it names. The certificate's other figures serve where its table has no such line."""
-    wanted = {name for need in procedure.needs if need.takes(certificate.reference.kind) for name in need.reads}
+    wanted = {
+        name for need in procedure.needs if need.takes(certificate.reference.kind) for name in need.reads
+    }
     lines = [line for line in certificate.whole_lines if folded(line.get("quantity", "")) in wanted]
     if "" in wanted and all("quantity" in line for line in lines):
         own = list(filter(_is_line, _own_figures(certificate)))
@@ -84,7 +87,9 @@ def keep_for_amendment(session: Session, used: Sequence[UsedReference]) -> None:
 def kept_findings(item: UsedReference) -> Iterator[Finding]:
     if item.get("corrected_since"):
         clause = "ISO/IEC 17025 7.8.8"
-        yield Finding("reference_corrected", Severity.DEVIATION, clause, "references", _KEPT.format(name=name_of(item)))
+        yield Finding(
+            "reference_corrected", Severity.DEVIATION, clause, "references", _KEPT.format(name=name_of(item))
+        )
         yield Finding("take_corrections", Severity.NOTE, clause, "references", _HOW_TO_TAKE)
 
 

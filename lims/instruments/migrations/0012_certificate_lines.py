@@ -4,15 +4,14 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('instruments', '0011_english_and_language'),
+        ("instruments", "0011_english_and_language"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='referencecertificate',
-            name='lines',
-            field=models.JSONField(blank=True, default=list, verbose_name='table of the certificate'),
+            model_name="referencecertificate",
+            name="lines",
+            field=models.JSONField(blank=True, default=list, verbose_name="table of the certificate"),
         ),
     ]

@@ -18,7 +18,9 @@ Placing = Callable[[int, str], str]
 
 
 def refusal(*messages: str) -> ValidationError:
-    return ValidationError([ValidationError("%(message)s", "invalid", {"message": text}) for text in messages])
+    return ValidationError(
+        [ValidationError("%(message)s", "invalid", {"message": text}) for text in messages]
+    )
 
 
 def _by_line(index: int, column: str) -> str:
@@ -50,7 +52,9 @@ def accuracy_of(rows: list[LineJson]) -> str:
     """The span of its U, or else of its MPE. Nothing where no one span can say it."""
     lines = read_lines(rows)
     for column, sign in (("expanded", "U = "), ("mpe", "MPE ±")):
-        stated = [(row, size) for row, line in zip(rows, lines, strict=True) if (size := getattr(line, column))]
+        stated = [
+            (row, size) for row, line in zip(rows, lines, strict=True) if (size := getattr(line, column))
+        ]
         factors = {row.get("k") for row, _size in stated} if column == "expanded" else {None}
         if not stated or len(factors) > 1:
             continue

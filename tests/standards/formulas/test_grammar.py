@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from standards.formulas import build
 from standards.formulas.functions import FUNCTIONS
+from standards.formulas.reference_calls import READERS
 from tests.standards.formulas.helpers import codes, document, listed, run, section
 
 FIELDS = [
@@ -165,7 +166,8 @@ def random_formula(chance, depth):
         return (
             f"({random_formula(chance, depth - 1)}{chance.choice(SIGNS)}{random_formula(chance, depth - 1)})"
         )
-    function = chance.choice([item for item in FUNCTIONS.values() if depth == 3 or not item.is_input])
+    own = [item for item in FUNCTIONS.values() if item.name not in READERS]  # those need references
+    function = chance.choice([item for item in own if depth == 3 or not item.is_input])
     arguments = [
         chance.choice(["xs", "ys"])
         if "list" in shape and chance.random() < 0.8

@@ -138,6 +138,7 @@ _WORDS = {
     "references.opened.on": Text("日期", "Date"),
     "references.measurement_standard.issuer": Text("发证机关", "Issuer"),
     "until": Text("可用至", "Usable until"),
+    "statement": Text("结论说明", "Wording of the conclusion"),
     "restriction": Text("限用范围", "Restriction"),
     "failures": Text("不合格项目", "Item failed"),
     "conformity": Text("符合性声明", "Conformity"),

@@ -137,6 +137,8 @@ class Snapshot(PrintedResults):
     references: list[UsedReference]
     verdict: str | None
     restriction: NotRequired[TextJson | None]
+    # Only where the verdict goes on to say something, such as the class that is met.
+    statement: NotRequired[TextJson | None]
     failures: list[PrintedRemark]
     conformity: ConformityJson | None
     valid_until: str | None

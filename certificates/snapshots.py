@@ -192,6 +192,7 @@ def _build(procedure: Procedure, results: Results, lab: Laboratory, printed: Pri
         **printed,
         "verdict": conclusion if procedure.verdict else None,
         "restriction": evaluation.get("restriction") if conclusion == Conclusion.PASS else None,
+        "statement": evaluation.get("statement"),
         "failures": [_finding(item) for item in _of(Severity.LIMIT, evaluation) if procedure.verdict],
         "conformity": conformity_of(evaluation),
         "valid_until": None,

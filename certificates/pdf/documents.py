@@ -111,17 +111,19 @@ def _certificate_context(snapshot: Snapshot) -> dict[str, Any]:
         "s": snapshot,
         "crowding": _crowding(snapshot),
         "inside": _inside(snapshot),
-        "verdict": snapshot["verdict"] and conclusion_of(snapshot["verdict"], snapshot.get("restriction")),
+        "verdict": snapshot["verdict"] and conclusion_of(snapshot["verdict"], snapshot.get("restriction"), snapshot.get("statement")),
         "long_particulars": _long_particulars(snapshot),
         "results": blocks.printed(snapshot["blocks"]),
         "as_found": blocks.printed(snapshot["blocks_before"] or (), as_found=True),
     }
 
 
-def conclusion_of(conclusion: str, restriction: TextJson | None) -> Text:
+def conclusion_of(conclusion: str, restriction: TextJson | None, statement: TextJson | None = None) -> Text:
     """Such as 合格（限 1 ~ 10 m/s）."""
     label = CONCLUSION_LABELS[Conclusion(conclusion)]
-    return label + Text(f"（{restriction['zh']}）", f" ({restriction['en']})") if restriction else label
+    parts = [part for part in (statement, restriction) if part]
+    zh, en = "；".join(part["zh"] for part in parts), "; ".join(part["en"] for part in parts)
+    return label + Text(f"（{zh}）", f" ({en})") if parts else label
 
 
 def _long_particulars(snapshot: Snapshot) -> bool:
@@ -175,7 +177,7 @@ def raw_record_pdf(session: Session) -> bytes:
         "marked": marked,
         "missed": missed,
         "s": snapshot,
-        "conclusion": conclusion_of(evaluated.evaluation["conclusion"], snapshot.get("restriction")),
+        "conclusion": conclusion_of(evaluated.evaluation["conclusion"], snapshot.get("restriction"), snapshot.get("statement")),
         "signers": [
             snapshot["signatures"].get(step) for step in (State.SUBMITTED, State.CHECKED, State.APPROVED)
         ],

@@ -54,7 +54,7 @@ def _page(request: HttpRequest, certificate: Certificate) -> HttpResponse:
         "lab": twin(snapshot["lab"], "name"),
         "is_demo": snapshot["lab"]["is_demo"],
     }
-    shown["restriction"] = snapshot.get("restriction")
+    shown |= {"restriction": snapshot.get("restriction"), "statement": snapshot.get("statement")}
     shown["lapsed"] = (snapshot["valid_until"] or "9999") < timezone.localdate().isoformat()
     # Whoever scans a label takes "valid" to speak of the instrument.
     shown["failed"] = snapshot["verdict"] == Conclusion.FAIL

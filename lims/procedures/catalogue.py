@@ -10,6 +10,7 @@ from functools import lru_cache, partial
 from typing import Any
 
 from django.db import DatabaseError, connection
+from django.db.models import Q
 
 from lims.procedures.definition_cache import build_text
 from lims.procedures.models import ProcedureVersion, State
@@ -64,16 +65,21 @@ def _read() -> OwnProcedures:
 
 @lru_cache(maxsize=2)
 def _shelf_at(stamp: object) -> OwnProcedures:
-    latest = ProcedureVersion.objects.filter(state__in=(State.RELEASED, State.RETIRED)).order_by(
-        "code", "number"
-    )
+    # A second activity that a later version dropped is retired: its records still name it.
+    latest = ProcedureVersion.objects.filter(
+        Q(state__in=(State.RELEASED, State.RETIRED)) | Q(state=State.SUPERSEDED, outline__also__has_key="code")
+    ).order_by("code", "number")
     outlines, builders = {}, {}
-    for pk, code, state, released_at, outline in latest.values_list(
-        "pk", "code", "state", "released_at", "outline"
-    ):
-        outlines[code] = Outline.from_json(outline or {}, retired=state == State.RETIRED)
-        builders[code] = partial(_built, pk, released_at)
+    for pk, state, released_at, stored in latest.values_list("pk", "state", "released_at", "outline"):
+        first = Outline.from_json(stored or {}, retired=state != State.RELEASED)
+        for outline in filter(None, (first, first.also)):
+            outlines[outline.code] = outline
+            builders[outline.code] = partial(_serving, pk, released_at, outline.code)
     return OwnProcedures(outlines, builders)
+
+
+def _serving(pk: int, released_at: object, code: str) -> Procedure:
+    return _built(pk, released_at).serving(code)
 
 
 def procedure_of(pk: int) -> Procedure:

@@ -15,7 +15,7 @@ from lims.procedures import catalogue, definition_cache
 from lims.procedures.models import ExampleResults, ProcedureVersion, State
 from standards.evaluation.outline import Outline
 from standards.evaluation.procedure import Procedure, Subject
-from standards.evaluation.registry import get_procedure, installed, outline_of, reference_kinds
+from standards.evaluation.registry import file_code, get_procedure, installed, outline_of, reference_kinds
 from standards.evaluation.validation import leaves
 from standards.formulas import Difference, Document, limits, starting_points
 from standards.formulas.examples import ExampleOutcome
@@ -38,7 +38,8 @@ def version_for_new_work(code: str) -> ProcedureVersion | None:
     if any(item.code == code for item in installed()):
         return None
     catalogue.look_again()
-    if (version := in_force(code)) is None:
+    outline = outline_of(code)
+    if (version := in_force(file_code(code))) is None or (outline and outline.retired):
         title = get_procedure(code).title
         message = _("“%(procedure)s” is retired, so no new record can begin under it.")
         raise Invalid.field("standard", "retired", message % {"procedure": say(title)})
@@ -164,6 +165,10 @@ def _clashes(procedure: Procedure) -> Iterator[Fault]:
     if is_installed(procedure.code):
         message = _("A built-in procedure has the code “%(code)s”. Choose another.")
         yield Fault("code", "code_taken", message % {"code": procedure.code})
+    for item in filter(None, (procedure, procedure.also)):
+        if (holder := outline_of(item.code)) and holder.defined_by != item.defined_by:
+            message = _("The procedure “%(procedure)s” has the code “%(code)s”. Choose another.")
+            yield Fault("code", "code_taken", message % {"procedure": say(holder.title), "code": item.code})
     known = reference_kinds()
     for kind in Outline.of(procedure).kinds:
         if kind.unit and kind.code in known and known[kind.code].unit != kind.unit:
@@ -189,6 +194,12 @@ def _breaks(procedure: Procedure) -> Iterator[Fault]:
     if any(item.subject is not procedure.subject for item in earlier):
         message = _("Earlier versions examine something else. Give this procedure a code of its own.")
         yield Fault("subject", "other_subject", message)
+    serves_both = procedure.also or any(item.also for item in earlier)
+    if serves_both and any(item.activity is not procedure.activity for item in earlier):
+        message = _(
+            "Its authorisations were given for the activity of its earlier versions. Keep that as “activity”, and name the other in “also”."
+        )
+        yield Fault("activity", "other_activity", message)
     units = {item.key: item.unit for outline in earlier for item in outline.measurands}
     for item in procedure.measurands:
         if units.get(item.key, item.unit) != item.unit:

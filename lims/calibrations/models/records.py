@@ -143,7 +143,7 @@ class Session(Tracked):
     @property
     def procedure(self) -> Procedure:
         if self.procedure_version_id:
-            return procedure_of(self.procedure_version_id)
+            return procedure_of(self.procedure_version_id).serving(self.standard)
         return get_procedure(self.standard)
 
     def get_standard_display(self) -> str:  # type: ignore[no-redef]  # Django's own lists every choice

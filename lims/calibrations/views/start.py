@@ -31,7 +31,7 @@ from lims.lab.services import cited
 from lims.procedures.selectors import version_for_new_work
 from lims.web.forms import errors_on, ids_in, sent, warned
 from standards.evaluation.procedure import Procedure, Subject
-from standards.evaluation.registry import outlines
+from standards.evaluation.registry import file_code, outlines
 
 # Of a new entry, the bench needs only what tells it from others.
 _LEFT_FOR_LATER = (
@@ -71,7 +71,8 @@ def choose_procedure(request: HttpRequest) -> HttpResponse:
     offered = [
         item
         for item in outlines()
-        if (instrument is None or item.subject is Subject.INSTRUMENT) and (not known or item.code in known)
+        if (instrument is None or item.subject is Subject.INSTRUMENT)
+        and (not known or (item.defined_by or item.code) in map(file_code, known))
     ]
     found = [item for item in offered if item.matches(words)] if words else offered
     if len(found) > _CARDS:  # then those that this person used lately, or at least may use

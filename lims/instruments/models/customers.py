@@ -13,6 +13,7 @@ from lims.core.document_language import english_field, english_of, language_fiel
 from lims.instruments.models.base import Mergeable, Registered
 from lims.instruments.models.procedures import ProcedureTitles, procedure_title, standing_records
 from lims.instruments.search_text import customer_likeness, instrument_likeness
+from standards.evaluation.registry import file_code
 
 
 class PrintedCustomer(TypedDict):
@@ -178,7 +179,7 @@ class Instrument(Mergeable):
 
     def takes(self, standard: str) -> bool:
         known = self.known_procedures()
-        return not known or standard in known
+        return not known or file_code(standard) in map(file_code, known)
 
     def get_procedures_display(self) -> str:
         return ", ".join(map(procedure_title, self.known_procedures()))

@@ -112,6 +112,7 @@ def _evaluations(content: bytes, own: Procedure | None) -> list[Callable[[], Eva
 def _evaluate_record(record: object, own: Procedure | None) -> EvaluationJson:
     if not isinstance(record, dict):
         raise Invalid("A record is an object with “standard” and “readings”.", code="wrong_type")
+    own = own and own.serving(record.get("standard", ""))
     if own and record.get("standard") in (None, "", own.code):
         return evaluate_cells(own, flatten(own.sheet, record.get("readings")), record.get("options"))
     return evaluate(record.get("standard", ""), record.get("readings"), record.get("options"))

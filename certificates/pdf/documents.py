@@ -111,7 +111,8 @@ def _certificate_context(snapshot: Snapshot) -> dict[str, Any]:
         "s": snapshot,
         "crowding": _crowding(snapshot),
         "inside": _inside(snapshot),
-        "verdict": snapshot["verdict"] and conclusion_of(snapshot["verdict"], snapshot.get("restriction"), snapshot.get("statement")),
+        "verdict": snapshot["verdict"]
+        and conclusion_of(snapshot["verdict"], snapshot.get("restriction"), snapshot.get("statement")),
         "long_particulars": _long_particulars(snapshot),
         "results": blocks.printed(snapshot["blocks"]),
         "as_found": blocks.printed(snapshot["blocks_before"] or (), as_found=True),
@@ -177,7 +178,9 @@ def raw_record_pdf(session: Session) -> bytes:
         "marked": marked,
         "missed": missed,
         "s": snapshot,
-        "conclusion": conclusion_of(evaluated.evaluation["conclusion"], snapshot.get("restriction"), snapshot.get("statement")),
+        "conclusion": conclusion_of(
+            evaluated.evaluation["conclusion"], snapshot.get("restriction"), snapshot.get("statement")
+        ),
         "signers": [
             snapshot["signatures"].get(step) for step in (State.SUBMITTED, State.CHECKED, State.APPROVED)
         ],

@@ -67,7 +67,8 @@ def _read() -> OwnProcedures:
 def _shelf_at(stamp: object) -> OwnProcedures:
     # A second activity that a later version dropped is retired: its records still name it.
     latest = ProcedureVersion.objects.filter(
-        Q(state__in=(State.RELEASED, State.RETIRED)) | Q(state=State.SUPERSEDED, outline__also__has_key="code")
+        Q(state__in=(State.RELEASED, State.RETIRED))
+        | Q(state=State.SUPERSEDED, outline__also__has_key="code")
     ).order_by("code", "number")
     outlines, builders = {}, {}
     for pk, state, released_at, stored in latest.values_list("pk", "state", "released_at", "outline"):

@@ -42,7 +42,9 @@ def filled(lab, code, given):
 
 def authorise(lab, code, *people):
     for person in people or (lab.technician, lab.checker, lab.manager):
-        accounts.authorise(lab.admin, person, standards=[code], duties=Duty.values, valid_from=timezone.localdate())
+        accounts.authorise(
+            lab.admin, person, standards=[code], duties=Duty.values, valid_from=timezone.localdate()
+        )
 
 
 def public_page(lab, certificate):
@@ -75,7 +77,9 @@ def test_a_set_with_a_bad_piece_is_not_valid_anywhere(lab):
 
 
 @pytest.mark.parametrize("write", [as_csv, as_xlsx])
-@pytest.mark.parametrize(("text", "given"), [(GAUGE, gauge("-", "OL")), (GAUGE, gauge("N/A")), (CHAMBER, TWO_SET_POINTS)])
+@pytest.mark.parametrize(
+    ("text", "given"), [(GAUGE, gauge("-", "OL")), (GAUGE, gauge("N/A")), (CHAMBER, TWO_SET_POINTS)]
+)
 def test_words_and_blocks_come_back_from_a_sheet_file(write, text, given):
     procedure = load(text)
     cells = flatten(procedure.sheet, given)
@@ -115,11 +119,17 @@ def test_one_instrument_is_verified_then_calibrated_on_an_order_and_amended(lab)
     verified = lab.approve(filled(lab, "gauge", gauge("1.60", "1.62")))
     instrument = verified.session.instrument
     items = [{"instrument": instrument, "standard": CALIBRATION}]
-    order = receiving.receive(lab.technician, {"customer": instrument.customer, "promised_on": timezone.localdate()}, items)
+    order = receiving.receive(
+        lab.technician, {"customer": instrument.customer, "promised_on": timezone.localdate()}, items
+    )
     reviewing.review(lab.manager, order, None)
     (draft,) = work.start(lab.technician, list(order.items.all()))
     calibrated = lab.approve(readings.replace_readings(lab.technician, draft, None, gauge("1.70", "1.70")))
-    assert (verified.kind, calibrated.kind, calibrated.snapshot["verdict"]) == ("verification", "calibration", None)
+    assert (verified.kind, calibrated.kind, calibrated.snapshot["verdict"]) == (
+        "verification",
+        "calibration",
+        None,
+    )
     assert verified.number[:2] != calibrated.number[:2]
     certificates.amend(lab.manager, calibrated, "A slip")
     assert Session.objects.get(amends=draft).procedure.activity == "calibration"
@@ -141,7 +151,13 @@ def test_a_dropped_activity_is_retired_and_its_records_go_on(lab):
     ("text", "code"),
     [
         (WEIGHTS.replace('"weights"', f'"{CALIBRATION}"'), "code_taken"),
-        (GAUGE.replace('activity = "verification"\nalso = "calibration"', 'activity = "calibration"\nalso = "verification"'), "other_activity"),
+        (
+            GAUGE.replace(
+                'activity = "verification"\nalso = "calibration"',
+                'activity = "calibration"\nalso = "verification"',
+            ),
+            "other_activity",
+        ),
     ],
 )
 def test_no_release_changes_what_an_authorisation_means(lab, text, code):

@@ -87,7 +87,7 @@ def _reference(item: object, path: str) -> Certified:
 @dataclass(frozen=True)
 class Query:
     quantity: str
-    # A line answers if it has one of these.
+    # The first of these that the certificate has counts.
     columns: tuple[str, ...]
     at: Amount | None = None
     frequency: Amount | None = None
@@ -178,12 +178,10 @@ def serving(references: Sequence[Certified], query: Query) -> list[Cover]:
 
 
 def _cover(reference: Certified, query: Query) -> Cover | None:
-    lines = [
-        line
-        for line in reference.lines_of(query)
-        if not set(query.columns).isdisjoint(line.columns) and _at_frequency(line, query.frequency)
-    ]
-    # On the border of two ranges or bands, the lower holds.
+    named = [line for line in reference.lines_of(query) if _at_frequency(line, query.frequency)]
+    by_column = ([line for line in named if column in line.columns] for column in query.columns)
+    lines = next(filter(None, by_column), [])
+    # On the border of two bands, the lower holds.
     lines.sort(key=lambda line: line.frequency.high if line.frequency else 0)
     if (at := query.at) is None:
         lines = [line for line in lines if line.where is None] or lines * (len(lines) == 1)
@@ -191,7 +189,9 @@ def _cover(reference: Certified, query: Query) -> Cover | None:
     if cover := _at_points(reference, [line for line in lines if line.is_point], at, query.interpolate):
         return cover
     holding = [line for line in lines if line.where is None or line.where.holds(at)]
-    line = min(holding, key=lambda line: _reach(line.where, at.unit), default=None)
+    line = min(
+        holding, key=lambda line: (_reach(line.where, at.unit), _width(line.where, at.unit)), default=None
+    )
     return line and Cover(reference, ((line, Fraction(1)),), at, _width(line.where, at.unit))
 
 

@@ -69,7 +69,7 @@ class ReferenceValues:
         try:
             cover, *wider = serving(chosen, query)
             if is_input:
-                found, words = _estimate(cover, query, unit, self._shared(cover, kind))
+                found, words = _estimate(cover, query, unit, self._shared(cover, kind, asked.column))
             else:
                 figure = bounded(cover.figure(asked.column, unit))
                 found, words = Quantity(figure), str(Amount(figure, unit))
@@ -102,14 +102,14 @@ class ReferenceValues:
         interpolate = kind.interpolate and asked.column != "value"
         return Query(asked.quantity, columns, amounts[0], amounts[1], channel, code, interpolate)
 
-    def _shared(self, cover: Cover, kind: ReferenceDefinition) -> str:
+    def _shared(self, cover: Cover, kind: ReferenceDefinition, column: str) -> str:
         """The same name for all readings of one value of a reference."""
         line, reference = cover.nearest, cover.reference
-        name = f"reference {reference.code} {line.quantity}"
+        name = f"reference {reference.code} {line.quantity} {'MPE' if column == 'mpe' else 'U'}"
         if kind.correlated:
             return name
         name += f" {next(n for n, other in enumerate(reference.lines) if other is line)}"
-        if cover.at is None or line.is_point:
+        if cover.at is None or line.is_point or line.value or line.correction:
             return name
         unit = line.where.unit if line.where else line.unit or cover.at.unit
         at, read = cover.at.as_value(unit), self._points_read.setdefault(name, [])

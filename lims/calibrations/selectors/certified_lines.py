@@ -11,6 +11,7 @@ from standards.evaluation.certificate_lines import LineJson, folded, read_line, 
 from standards.evaluation.certified import CertifiedJson
 from standards.evaluation.findings import Finding, Severity
 from standards.evaluation.procedure import Procedure
+from standards.metrology.units import convertible
 from standards.text import Text
 
 _KEPT = Text(
@@ -49,7 +50,11 @@ def _own_figures(certificate: ReferenceCertificate) -> Iterator[LineJson]:
     if not certificate.points:  # or it would hold beyond them
         figures |= {"correction": certificate.correction, "expanded": expanded}
     # A single number may be a nominal value, and is left to the check of the register's range.
-    ranges = [f"{span.low} ~ {span.high}" for span in spans(reference.measuring_range) if span.low]
+    ranges = [
+        f"{span.low} ~ {span.high}"
+        for span in spans(reference.measuring_range)
+        if span.low and convertible(span.unit or reference.unit, reference.unit)
+    ]
     for text in dict.fromkeys(ranges) or [""]:
         yield line(range=text, **figures)
 

@@ -132,6 +132,13 @@ def test_a_curve_is_interpolated_only_where_the_procedure_says_and_never_beyond(
     assert said(evaluated(procedure(call, **units), ["298.15"], CURVE), "reference_not_covered")
 
 
+def test_a_certificate_may_have_both_calibrated_points_and_a_specification():
+    both = certified("T-1", [*CURVE["lines"], {"range": "-50~200 °C", "mpe": "0.15 °C + 0.2 %"}])
+    written = procedure('reference("std.mpe", x)', x="K", unit="K")
+    assert sources(evaluated(written, ["373.15"], both)) == ["T-1: ±0.35 K"]  # 0.2 % of 100, not of 373
+    assert "and not MPE" in said(evaluated(written, ["373.15"], CURVE), "reference_not_covered")
+
+
 def test_a_coefficient_is_stated_and_an_input_needs_its_u():
     sprt = certified("S-1", [{"quantity": "a8", "value": "-1.52e-4"}])
     found = evaluated(procedure('stated("std.a8.value")', unit=""), ["1"], sprt)
@@ -164,6 +171,16 @@ def test_readings_about_one_point_do_not_average_a_specification_down():
     found = evaluated(written, ["99.98", "100.01", "100.02", "99.99"], balance, monte_carlo=True)
     assert found["results"]["all"]["m_expanded"] == "3.5"
     assert float(found["budgets"][-1]["monte_carlo"]["high"]) == pytest.approx(0.95 * 3, rel=0.02)
+
+
+def test_a_correction_and_a_tolerance_on_one_line_are_independent():
+    line = {"point": "1 g", "correction": "1 mg", "expanded": "3 mg", "k": "1", "mpe": "6 mg"}
+    written = procedure('reference("std.correction", x)', x="g", unit="mg")
+    formulas = written["sections"][0]["formulas"]
+    formulas.append({"key": "drift", "unit": "mg", "is": 'reference("std.mpe", x)'})
+    formulas[1]["is"] = "r + drift"
+    found = evaluated(written, ["1"], certified("W-1", [line]))
+    assert found["results"]["s"][0]["y_expanded"] == "9.2"  # 2·√(9 + 12)
 
 
 def test_without_a_reference_the_work_is_incomplete_and_says_so_once():

@@ -67,6 +67,13 @@ HINTS: dict[tuple[type, str], Text] = {
         "同时读取、因而相关的 repeated(…) 公式，以逗号分隔。",
         "Names of repeated(…) formulas that are correlated, with commas between.",
     ),
+    (d.Correlation, "between"): Text(
+        "本部分中两个或更多输入量的变量名，以逗号分隔。",
+        "Names of two or more inputs of this section, with commas between.",
+    ),
+    (d.Correlation, "r"): Text(
+        "−1 至 1，适用于其中每一对。", "From −1 to 1. It holds for each pair of them."
+    ),
     (d.FieldDefinition, "possible"): Text("超出即为录入错误。", "Anything else is an error on the cell."),
     (d.FieldDefinition, "required"): Text(
         "不满足即为偏离，须说明。", "Anything else is a deviation, which needs a justification."
@@ -103,6 +110,11 @@ HINTS: dict[tuple[type, str], Text] = {
 
 # A list's heading, its button, and what an empty one says.
 LISTS: dict[str, tuple[Text, Text, Text | None]] = {
+    "correlations": (
+        Text("相关的输入量", "Correlated inputs"),
+        Text("添加相关系数", "Add a correlation"),
+        None,
+    ),
     "sections": (
         Text("部分", "Sections"),
         Text("添加部分", "Add a section"),

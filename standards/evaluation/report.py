@@ -91,7 +91,7 @@ class Figures:
 
 @dataclass(frozen=True)
 class Graph:
-    """Points, and the line y = intercept + slope·x from x = `start` to `end`."""
+    """Points, and the line y = intercept + slope·x from x = `start` to `end`, or a `curve` in its place."""
 
     title: Text
     x_label: Text
@@ -101,6 +101,7 @@ class Graph:
     slope: str
     start: str
     end: str
+    curve: Sequence[tuple[str, str]] = ()
     type: str = field(default="graph", init=False)
 
 

@@ -66,6 +66,8 @@ class GraphJson(TypedDict):
     slope: str
     start: str
     end: str
+    # Where it is drawn in place of the line.
+    curve: NotRequired[list[list[str]]]
     type: Literal["graph"]
 
 
@@ -96,7 +98,7 @@ def block_json(block: Block) -> BlockJson:
 
 
 def graph_json(graph: Graph) -> GraphJson:
-    return GraphJson(
+    data = GraphJson(
         title=graph.title.as_json(),
         x_label=graph.x_label.as_json(),
         y_label=graph.y_label.as_json(),
@@ -107,6 +109,9 @@ def graph_json(graph: Graph) -> GraphJson:
         end=graph.end,
         type="graph",
     )
+    if graph.curve:
+        data["curve"] = [list(point) for point in graph.curve]
+    return data
 
 
 def figure_json(figure: Figure) -> FigureJson:

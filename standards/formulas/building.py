@@ -16,7 +16,7 @@ from standards.formulas.calculation import calculate, suggest
 from standards.formulas.checking import check_formulas
 from standards.formulas.definition import Definition, ExampleDefinition, FormulaDefinition
 from standards.formulas.files import read_toml
-from standards.formulas.functions import FUNCTIONS, Shape
+from standards.formulas.functions import Shape, functions_of
 from standards.formulas.names import Names
 from standards.formulas.points import check_points, has_point, parameter_of, point_unit
 from standards.formulas.problems import Problem, Problems
@@ -25,7 +25,7 @@ from standards.formulas.reference_calls import check_reference_calls
 from standards.formulas.reporting import report
 from standards.formulas.rules import check_rules, check_size
 from standards.formulas.sheets import Layout, reference_kind
-from standards.formulas.syntax import Call, names_in
+from standards.formulas.syntax import Call, children, names_in
 from standards.formulas.varying_units import possible_units, unit_field
 from standards.sheets.cells import flatten
 from standards.text import Text
@@ -195,10 +195,12 @@ def _model(result: FormulaDefinition, names: Names) -> Text:
         if formula.is_ is None:
             continue
         tree = formula.is_.tree
-        is_input = isinstance(tree, Call) and FUNCTIONS[tree.function].is_input
-        if formula is result or not is_input:
+        is_input = isinstance(tree, Call) and functions_of(names.format)[tree.function].is_input
+        # From format 2, an input whose value is uncertain stands between that value and the result.
+        used_names = names_in(tree) if not is_input else names_in(children(tree)[0]) * (names.format > 1)
+        if formula is result or not is_input or any(names[name.key].uncertain for name in used_names):
             lines.append(f"{formula.key} = {' '.join(formula.is_.text.split()).lstrip('=＝ ')}")
-        for name in () if is_input else names_in(tree):
+        for name in used_names:
             used = names[name.key]
             if used.uncertain and isinstance(used.item, FormulaDefinition) and used.item not in waiting:
                 waiting.append(used.item)

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from itertools import groupby
 from operator import itemgetter
 
@@ -18,6 +19,7 @@ from standards.evaluation.uncertainty import Uncertainty
 from standards.evaluation.worksheet import Worksheet
 from standards.formulas.arithmetic import negated, undefined
 from standards.formulas.blocks import in_order, is_begun
+from standards.formulas.coefficients import is_coefficient, unrounded_key
 from standards.formulas.conclusions import judge_pieces, name_class
 from standards.formulas.definition import Check, Definition, FormulaDefinition, SectionDefinition
 from standards.formulas.digits import beside_limits, plain_limits, rounded
@@ -37,7 +39,7 @@ from standards.formulas.values import Values
 from standards.formulas.verdicts import require_measurement
 from standards.formulas.words import word_for
 from standards.metrology.budget import Input
-from standards.metrology.rounding import brief, places_of, plain, round_like
+from standards.metrology.rounding import brief, places_of, plain, round_figures, round_like
 from standards.sheets.declaration import Kind
 from standards.sheets.record import Record, Row
 from standards.sheets.values import cell_text
@@ -50,20 +52,22 @@ _INSENSITIVE = Text(
 )
 _FIGURES = 12
 _BUDGET_STEPS = 200
+_COEFFICIENT_FIGURES = 10
 
 
 def calculate(
     definition: Definition, names: Names, measurands: Mapping[str, Measurand], work: Worksheet
 ) -> None:
     references = ReferenceValues(names, definition.references, work.options.references)
-    gates, whole = Gates(definition, work), Values(names, work.record, references)
+    expanding = _Expanding(definition, measurands, work)
+    gates, whole = Gates(definition, work), Values(names, work.record, references, expanding)
     # The record as such, and then each later block, with their sections.
     parts: dict[Record, tuple[Values, list[SectionDefinition]]] = {work.record: (whole, [])}
     for record, section in in_order(definition, work.record):
         if gates.ended_at:
             break
         if record not in parts:
-            parts[record] = Values(names, record, references), []
+            parts[record] = Values(names, record, references, expanding), []
         values, sections = parts[record]
         sections.append(section)
         for row in values.rows[section.key]:
@@ -132,6 +136,33 @@ def _usual_values(definition: Definition, names: Names, record: Record) -> dict[
     return cells
 
 
+@dataclass
+class _Expanding:
+    """For `expanded()`: a budget with the lab's components and its CMC, on a sheet that nobody reads."""
+
+    definition: Definition
+    measurands: Mapping[str, Measurand]
+    work: Worksheet
+
+    @cached_property
+    def scrap(self) -> Worksheet:
+        return Worksheet(self.work.record, self.work.options)
+
+    def __call__(self, values: Values, formula: FormulaDefinition, row: Row) -> Fraction:
+        if not (found := values.of(formula.key, row)).uncertain:
+            raise undefined("{key} 在此处没有不确定度。", "{key} has no uncertainty here.", key=formula.key)
+        measurand = self.measurands.get(formula.key) or Measurand(
+            formula.key, formula.name, formula.unit, formula.name, coverage=formula.coverage
+        )
+        self.scrap.findings.clear()
+        writer = _RowWriter(self.definition, values.names[formula.key].section, row, values, self.scrap)
+        if uncertainty := writer.measure(formula, measurand, found)[2]:
+            return uncertainty.expanded
+        if failed := [item for item in self.scrap.findings if item.severity is Severity.BLOCKING]:
+            raise FormulaError(failed[0].code, failed[0].message)
+        raise ValueMissing
+
+
 class _RowWriter:
     def __init__(
         self, definition: Definition, section: SectionDefinition, row: Row, values: Values, work: Worksheet
@@ -181,28 +212,10 @@ class _RowWriter:
             self.put(**{formula.key: cell_text(found)})
         if not isinstance(found, Quantity):
             return
-        value, uncertainty, point = found.value, None, None
+        value, (point, label, uncertainty) = found.value, self.measure(formula, measurand, found)
         unit, of_point = self._units(formula)
-        measurand = measurand and measurand.in_units(unit, of_point)
-        stated = bool(formula.point or point_key(self.section, formula))
-        with self.computing(f"{formula.key} (point)", formula.clause):
-            point = self._point(formula)
-        label = self._label(formula, point)
-        if measurand and measurand.section and self.definition.format > 1:
-            label = measurand.section + " · " + label
-        if block := self.row.section.block:
-            label = block.title + " · " + label
-        # While its point is not known, a budget could be held to the wrong CMC.
-        if measurand and (point is not None or not stated):
-            at = value if point is None else point
-            if formula.parameter:
-                with self.computing(f"{formula.key} (parameter)", formula.clause):
-                    parameter = self.evaluator.number(Name(0, formula.parameter)).value
-                    self.work.parameters[formula.key, self.row.prefix] = parameter
-            self.work.measured_at(measurand, self.row.prefix, label, at)
-            if found.uncertain:
-                with self.computing(formula.key, formula.clause):
-                    uncertainty = self._budget(measurand, label, at, found)
+        if formula.report and is_coefficient(formula, self.values.names):
+            self.put(**{unrounded_key(formula): round_figures(value, _COEFFICIENT_FIGURES)})
         shown = (
             round_like(value, uncertainty.rounded) if uncertainty else rounded(value, self._places(formula))
         )
@@ -261,6 +274,33 @@ class _RowWriter:
         unit, of_point = (self.values.unit(item, self.row) for item in written)
         return unit, "" if of_point == unit else of_point
 
+    def measure(
+        self, formula: FormulaDefinition, measurand: Measurand | None, found: Quantity
+    ) -> tuple[Fraction | None, Text, Uncertainty | None]:
+        """A result's check point, its label and its budget."""
+        value, uncertainty, point = found.value, None, None
+        measurand = measurand and measurand.in_units(*self._units(formula))
+        stated = bool(formula.point or point_key(self.section, formula))
+        with self.computing(f"{formula.key} (point)", formula.clause):
+            point = self._point(formula)
+        label = self._label(formula, point)
+        if measurand and measurand.section and self.definition.format > 1:
+            label = measurand.section + " · " + label
+        if block := self.row.section.block:
+            label = block.title + " · " + label
+        # While its point is not known, a budget could be held to the wrong CMC.
+        if measurand and (point is not None or not stated):
+            at = value if point is None else point
+            if formula.parameter:
+                with self.computing(f"{formula.key} (parameter)", formula.clause):
+                    parameter = self.evaluator.number(Name(0, formula.parameter)).value
+                    self.work.parameters[formula.key, self.row.prefix] = parameter
+            self.work.measured_at(measurand, self.row.prefix, label, at)
+            if found.uncertain:
+                with self.computing(formula.key, formula.clause):
+                    uncertainty = self._budget(measurand, label, at, found)
+        return point, label, uncertainty
+
     def _places(self, formula: FormulaDefinition) -> int | None:
         """As stated, or as the readings were written; what comes of a list has one more."""
         written = [
@@ -318,7 +358,7 @@ class _RowWriter:
         self, measurand: Measurand, label: Text, point: Fraction, found: Quantity
     ) -> Uncertainty | None:
         try:
-            model = TracedModel(found, self.row)
+            model = TracedModel(self.evaluator.condensed(found, measurand.unit), self.row)
         except (OverflowError, FormulaError) as error:
             if isinstance(error, FormulaError) and error.code == "too_many":
                 raise

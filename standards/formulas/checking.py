@@ -7,10 +7,11 @@ from fractions import Fraction
 
 from standards.evaluation.flaws import Flaw
 from standards.formulas import hints
+from standards.formulas.cases import outcomes
 from standards.formulas.converting import CONVERTING
 from standards.formulas.definition import Definition, FormulaDefinition, SectionDefinition
-from standards.formulas.evaluator import Effort, Evaluator
-from standards.formulas.functions import FUNCTIONS, Function, Shape
+from standards.formulas.evaluator import Effort, Evaluator, Shared
+from standards.formulas.functions import FUNCTIONS, Function, Shape, functions_of
 from standards.formulas.lookups import FITS
 from standards.formulas.names import Names
 from standards.formulas.problems import FormulaError, Problems, formula_name, quoted
@@ -156,7 +157,7 @@ class _Checker:
         found = self.chain(node) if isinstance(node, Chain) else self.call(node, whole)
         if found.constant:
             try:
-                Evaluator(self.names.__getitem__, self.effort).value(node)
+                Evaluator(self.names.__getitem__, self.effort, shared=Shared(self.names.format)).value(node)
             except FormulaError as error:
                 # A division by zero may stand in a branch that is never chosen.
                 if error.code == "out_of_range":
@@ -232,20 +233,19 @@ class _Checker:
             )
 
     def call(self, node: Call, whole: bool) -> Inferred:
-        branches = whole and node.function == "if"
-        parts = [(part, self.visit(part, whole=branches and n > 0)) for n, part in enumerate(node.arguments)]
-        if (function := FUNCTIONS.get(node.function)) is None:
+        branches, functions = outcomes(node.function, len(node.arguments)), functions_of(self.names.format)
+        parts = [
+            (part, self.visit(part, whole=whole and n in branches)) for n, part in enumerate(node.arguments)
+        ]
+        if (function := functions.get(node.function)) is None:
+            if node.function in FUNCTIONS:
+                name = Text(f"{node.function}()：", f"{node.function}(): ")
+                return self.error(node.offset, "unknown_function", name + NEEDS_FORMAT_2)
             message = Text("没有名为 {name} 的函数。", "No function is named {name}.").format(
                 name=quoted(node.function)
             )
             return self.error(
-                node.offset, "unknown_function", message + hints.for_function(node.function, FUNCTIONS)
-            )
-        if function.name in (*CONVERTING, "band") and self.names.format == 1:
-            return self.error(
-                node.offset,
-                "unknown_function",
-                Text(f"{function.name}()：", f"{function.name}(): ") + NEEDS_FORMAT_2,
+                node.offset, "unknown_function", message + hints.for_function(node.function, functions)
             )
         if function.name in FITS and self.names.format > 1:
             return self.look_up(node, function, parts)
@@ -258,22 +258,51 @@ class _Checker:
         if (wanted := _argument_shapes(function, len(parts))) is None:
             return self.error(node.offset, "arguments", _ARGUMENTS.format(signature=function.signature))
         gives = function.gives
-        if function.name in CONVERTING and parts[0][1].shape is Shape.LIST:
+        if function.name in (*CONVERTING, "exact", "expanded") and parts[0][1].shape is Shape.LIST:
             gives = Shape.LIST
-        if function.name == "if":
-            shapes = {found.shape for _, found in parts[1:]}
+        if function.name == "expanded" and not self.has_u(*parts[0]):
+            return Inferred()
+        if function.name == "switch":
+            self.cases(parts, branches, wanted)
+        if function.points:
+            parts[function.points] = [
+                (part, self.as_points(part, found)) for part, found in parts[function.points]
+            ]
+        if branches:
+            shapes = {parts[n][1].shape for n in branches}
             gives = shapes.pop() if shapes in ({Shape.FLAG}, {Shape.TEXT}, {Shape.LIST}) else Shape.NUMBER
-            wanted[1:] = [gives, gives]
+            wanted = [gives if n in branches else shape for n, shape in enumerate(wanted)]
         fitting = [self.expect(*part, shape) for part, shape in zip(parts, wanted, strict=True)]
         if not all(fitting):
             return Inferred()
-        unit = self.common_unit(parts[function.same_unit]) if function.same_unit else ""
-        carried = function.carries is not None and any(
-            found.uncertain for _, found in parts[function.carries]
+        chosen = [parts[n] for n in branches]
+        unit = self.common_unit(chosen or parts[function.same_unit or slice(0)])
+        carried = bool(function.points) or any(
+            found.uncertain for _, found in chosen or parts[function.carries or slice(0)]
         )
         constant = not function.is_input and all(found.constant for _, found in parts)
         constant = constant and function.name not in CONVERTING
         return Inferred(gives, unit, function.is_input or carried, constant)
+
+    def has_u(self, node: Node, found: Inferred) -> bool:
+        if found.shape is not Shape.ANY and not (isinstance(node, Name) and found.uncertain):
+            message = Text(
+                "此处应为某个带有不确定度的公式的键。",
+                "Here belongs the key of a formula that has an uncertainty.",
+            )
+            self.error(node.offset, "wrong_type", message)
+            return False
+        return True
+
+    def cases(self, parts: Sequence[tuple[Node, Inferred]], branches: list[int], wanted: list[Shape]) -> None:
+        """Those of `switch` are compared with its first argument."""
+        for n in sorted(set(range(len(parts))) - set(branches)):
+            wanted[n] = Shape.TEXT if parts[0][1].shape is Shape.TEXT else Shape.NUMBER
+            self.choice(parts[0][0], parts[n][0])
+
+    def as_points(self, node: Node, found: Inferred) -> Inferred:
+        symbol = self.names.symbols.get(node.key) if isinstance(node, Name) else None
+        return replace(found, shape=Shape.LIST) if symbol and symbol.is_own_number(self.section) else found
 
     def look_up(self, node: Call, function: Function, parts: Sequence[tuple[Node, Inferred]]) -> Inferred:
         if len(parts) < 3 or not len(parts) % 2:
@@ -293,6 +322,8 @@ def _argument_shapes(function: Function, given: int) -> list[Shape] | None:
     takes = list(function.takes)
     if given < len(takes) - function.optional or (given > len(takes) and not function.variadic):
         return None
+    if function.name == "ifs":
+        return None if given % 2 else takes * (given // 2)
     if function.name == "repeated" and given == 1:
         return [Shape.LIST]
     return takes[:given] + takes[-1:] * (given - len(takes))

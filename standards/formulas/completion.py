@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from standards.formulas.building import Build
-from standards.formulas.functions import FUNCTIONS, Shape
+from standards.formulas.functions import FUNCTIONS, Shape, functions_of
 from standards.text import Text
 
 
@@ -38,5 +38,5 @@ def completions(built: Build, section_key: str) -> list[Completion]:
         Completion(
             name, "input" if item.is_input else "function", item.help, item.gives, signature=item.signature
         )
-        for name, item in FUNCTIONS.items()
+        for name, item in (functions_of(built.names.format) if built.names else FUNCTIONS).items()
     ]

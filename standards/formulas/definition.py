@@ -180,11 +180,18 @@ class Check(Part):
 
 
 @dataclass(frozen=True, eq=False)
+class Correlation(Part):
+    between: tuple[str, ...] = entry(ListOf(read.key), "输入量", "inputs", (), required=True)
+    r: str = entry(read.number, "相关系数", "correlation coefficient", "0", required=True)
+
+
+@dataclass(frozen=True, eq=False)
 class GraphDefinition(Part):
     title: Text | None = entry(read.text, "标题", "title")
     x: str = entry(read.key, "横轴", "x", "", required=True)
     y: str = entry(read.key, "纵轴", "y", "", required=True)
     line: str = entry(one_of(("zero", "fitted")), "直线", "line", "zero")
+    degree: int = entry(WholeNumber(1, limits.DEGREE), "拟合的次数", "degree of the fit", 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -197,6 +204,7 @@ class SectionDefinition(Part):
     when: Switch | None = entry(TableOf(Switch), "适用条件", "condition of use")
     verdict: bool = entry(read.flag, "逐行给出结论", "verdict for each row", False)
     together: tuple[str, ...] = entry(ListOf(read.key), "同时读取的输入量", "inputs read together", ())
+    correlations: tuple[Correlation, ...] = entry(ListOf(TableOf(Correlation)), "相关性", "correlation", ())
     graph: GraphDefinition | None = entry(TableOf(GraphDefinition), "曲线图", "graph")
     fields: tuple[FieldDefinition, ...] = entry(
         ListOf(TableOf(FieldDefinition), limits.FIELDS), "栏目", "field", ()

@@ -1,20 +1,22 @@
 """The value of one formula, given what its names mean."""
 
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import Any, Protocol
 
 from standards.formulas import limits
 from standards.formulas.basis import NO_BASIS, Basis
 from standards.formulas.converting import CONVERTING
-from standards.formulas.functions import FUNCTIONS, Shape
+from standards.formulas.fits import Axis, Fit, Fits, degree_of
+from standards.formulas.functions import Function, Shape, functions_of
 from standards.formulas.lists import RANKS, OptionalCellEmpty, members
 from standards.formulas.lookups import FITS, look_up
 from standards.formulas.model import Spread, spread_of
+from standards.formulas.pooling import Pooling
 from standards.formulas.problems import FormulaError
 from standards.formulas.quantities import OPERATORS, Quantity, apply
 from standards.formulas.syntax import Call, Chain, Constant, Name, Node
@@ -32,6 +34,8 @@ _COMPARISONS = {
 _COSTLY, _LONG_BITS = 50, 512
 _SERIES = {"exp", "ln", "log10", "sin", "cos", "tan"}
 _LINES = {"slope", "intercept", "fitted"}
+# What a function gives for a list of more members than this is kept, for the other rows.
+_SHORT_LIST = 10
 
 
 class ValueMissing(Exception):
@@ -68,8 +72,9 @@ def allowing(steps: float) -> Iterator[Allowance]:
 class Effort:
     """The steps that one evaluation has left."""
 
-    def __init__(self) -> None:
-        self.left, self._allowance = limits.STEPS, _allowance.get()
+    def __init__(self, rows: int = 0) -> None:
+        self.left = self._limit = max(limits.STEPS, min(rows, limits.ROWS) * limits.ROW_STEPS)
+        self._allowance = _allowance.get()
 
     def spend(self, steps: int) -> None:
         if self._allowance:
@@ -79,11 +84,30 @@ class Effort:
             message = Text(
                 "计算量超过 {n} 步的上限。", "The calculation takes more than the limit of {n} steps."
             )
-            raise FormulaError("too_much", message.format(n=limits.STEPS))
+            raise FormulaError("too_much", message.format(n=self._limit))
 
 
 # Given a call of `convert` or `temperature` and its value, it gives the value converted.
 Converter = Callable[[Call, Any], Any]
+
+
+@dataclass
+class Shared:
+    """What the formulas of one record have in common."""
+
+    format: int = 1
+    fits: Fits = field(default_factory=Fits)
+    pooling: Pooling = field(default_factory=Pooling)
+    # By function and arguments: the result, what it rests on, and the arguments, whose ids must stay theirs.
+    results: dict[tuple[object, ...], tuple[Any, Basis, object]] = field(default_factory=dict)
+
+
+class Surroundings(Protocol):
+    """The record, as one row sees it."""
+
+    def points(self, key: str) -> tuple[Any, Basis]: ...
+    def axis(self, node: Node) -> Axis: ...
+    def expanded(self, key: str) -> Any: ...
 
 
 class Evaluator:
@@ -95,7 +119,12 @@ class Evaluator:
         effort: Effort,
         basis_of: Callable[[str], Basis] = lambda key: NO_BASIS,
         converter: Converter | None = None,
+        *,
+        shared: Shared | None = None,
+        around: Surroundings | None = None,
     ) -> None:
+        self.shared, self.around = shared or Shared(), around
+        self._functions = functions_of(self.shared.format)
         # None in format 1, which has no conversions and a `lookup` of its own.
         self.converter = converter
         self.meaning, self.effort, self.basis_of = meaning, effort, basis_of
@@ -143,8 +172,10 @@ class Evaluator:
 
     def _call(self, node: Call) -> Any:
         name, arguments = node.function, node.arguments
-        function = FUNCTIONS[name]
-        self.effort.spend(_COSTLY if name in _SERIES else len(arguments))
+        function = self._functions[name]
+        self.effort.spend(_COSTLY if name in _SERIES or function.units else len(arguments))
+        if function.of_nodes:
+            return function.of_nodes(self, arguments)
         if self.converter and name in CONVERTING:
             return self.converter(node, _as_number(self.value(arguments[0])))
         if self.converter and name in FITS:
@@ -167,11 +198,27 @@ class Evaluator:
         values = [
             self._member(argument) if mixed else _as_number(self.value(argument)) for argument in arguments
         ]
-        self.effort.spend(sum(map(_cost, members(*values))) * (10 if name in _LINES else 1))
-        result = function.compute(*values)
-        if name == "sum" and not members(*values):
+        if not any(isinstance(value, list) and len(value) > _SHORT_LIST for value in values):
+            return self._computed(function, function.compute, values)
+        key = (name, *map(_identity, values))
+        if key not in self.shared.results:
+            before, self.basis = self.basis, NO_BASIS
+            try:
+                result = self._computed(function, function.compute, values)
+                self.shared.results[key] = (result, self.basis, values)
+            finally:
+                self.basis = before
+        result, basis, _ = self.shared.results[key]
+        self.basis = self.basis.plus(basis)
+        return result
+
+    def _computed(self, function: Function, compute: Callable[..., Any], values: list[Any]) -> Any:
+        name, numbers = function.name, members(*(value for value in values if not isinstance(value, str)))
+        self.effort.spend(sum(map(_cost, numbers)) * (10 if name in _LINES else 1))
+        result = compute(self, *values) if function.scoped else compute(*values)
+        if name in ("sum", "sumsq") and not numbers:
             self.basis = self.basis._replace(empty_sum=True)
-        return self._least_certain(RANKS[name], result, members(*values)) if name in RANKS else result
+        return self._least_certain(RANKS[name], result, numbers) if name in RANKS else result
 
     def _least_certain(
         self, rank: Callable[[Fraction], Fraction], first: Quantity, items: list[Quantity]
@@ -180,7 +227,11 @@ class Evaluator:
         if not any(item.uncertain for item in items):
             return first
         equals = [item for item in items if rank(item.value) == rank(first.value)]
-        if len(equals) == 1:
+        return self.least_certain(equals)
+
+    def least_certain(self, equals: Sequence[Quantity]) -> Quantity:
+        first = equals[0]
+        if len(equals) == 1 or not any(item.uncertain for item in equals):
             return first
         spreads = {item: self.spread(item) for item in equals}
         if len({spread.u for spread in spreads.values()}) > 1:
@@ -190,9 +241,41 @@ class Evaluator:
         )
 
     def spread(self, quantity: Quantity) -> Spread:
-        found = spread_of(quantity)
+        found = spread_of(self.condensed(quantity), correlated=self.shared.format > 1)
         self.effort.spend(found.steps)
         return found
+
+    def condensed(self, quantity: Quantity, unit: str = "") -> Quantity:
+        """As its budget lists it. Format 1 has a line for every input of every row."""
+        if self.shared.format == 1:
+            return quantity
+        quantity, steps = self.shared.pooling.condensed(quantity, unit)
+        self.effort.spend(steps)
+        return quantity
+
+    def fit(self, ys: Node, xs: Node, degree: Node | None = None) -> Fit:
+        if self.around is None:
+            raise ValueMissing
+        y, x = (self._points(self.around, node) for node in (ys, xs))
+        power = degree_of(self.number(degree) if degree else None)
+        self.effort.spend(3 * (power + 1) ** 2)
+        if known := self.shared.fits.known(y, x, power):
+            return known
+        self.effort.spend(len(x) * 5 * (power + 1))
+        return self.shared.fits.of(y, x, power, self.around.axis(ys), self.around.axis(xs))
+
+    def _points(self, around: Surroundings, node: Node) -> Any:
+        if not isinstance(node, Name):
+            return self.value(node)
+        points, basis = around.points(node.key)
+        self.basis = self.basis.plus(basis)
+        return points
+
+    def expanded(self, result: Node) -> Any:
+        if self.around is None or not isinstance(result, Name):
+            raise ValueMissing
+        self.value(result)  # it waits for the result, and rests on what that rests on
+        return self.around.expanded(result.key)
 
     def _member(self, node: Node) -> Any:
         """A mean or a sum passes over an empty optional cell, as a spreadsheet does."""
@@ -217,6 +300,10 @@ class Evaluator:
 def _as_number(value: Any) -> Any:
     """Yes counts as 1 and no as 0."""
     return Quantity(Fraction(value)) if isinstance(value, bool) else value
+
+
+def _identity(value: Any) -> object:
+    return (value.value,) if isinstance(value, Quantity) and not value.uncertain else id(value)
 
 
 def _cost(quantity: Quantity) -> int:

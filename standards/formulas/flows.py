@@ -3,14 +3,15 @@
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
+from standards.formulas.cases import outcomes
 from standards.formulas.definition import FormulaDefinition, SectionDefinition
-from standards.formulas.functions import FUNCTIONS
+from standards.formulas.functions import functions_of
 from standards.formulas.lookups import FITS
 from standards.formulas.names import Names
 from standards.formulas.syntax import COMPARISONS, Call, Chain, Name, Node, children, names_in
 
 MEANS = ("mean", "average")
-SCATTERS = ("span", "stdev", "stdev.s")
+SCATTERS = ("span", "stdev", "stdev.s", "range_stdev")
 _COEFFICIENTS = ("slope", "intercept")
 _PICKS = ("min", "max", "largest", "index")
 
@@ -113,11 +114,19 @@ class Flows:
 
     def _of_call(self, node: Call, section: SectionDefinition, formula: FormulaDefinition) -> Flow:
         name, flow = node.function, Flow()
-        function = FUNCTIONS[name]
+        function = functions_of(self.names.format)[name]
         if name in FITS and self.names.format > 1:
             return self._of(node.arguments[-1], section, formula, "index")
-        for argument in node.arguments[function.carries or slice(0)]:
+        branches = [node.arguments[n] for n in outcomes(name, len(node.arguments))]
+        for argument in branches or node.arguments[function.carries or slice(0)]:
             flow.add(self._of(argument, section, formula, name))
+        if name in MEANS:
+            flow.means.update(item.key for item in node.arguments if isinstance(item, Name))
+        if self.names.format > 1:  # which loses nothing
+            if function.is_input:
+                flow.carried.add(formula.key)
+                flow.add(self._of(node.arguments[0], section, formula))
+            return flow
         for way, which in _LOSES.get(name, [(LossRoute.ARGUMENT, slice(1))] * function.is_input):
             lost = Flow()
             for argument in node.arguments[which]:
@@ -131,8 +140,6 @@ class Flows:
             flow.losses.add(
                 LostUncertainty(LossRoute.LINE, formula, name, frozenset(), _line(node), node.offset)
             )
-        if name in MEANS:
-            flow.means.update(item.key for item in node.arguments if isinstance(item, Name))
         if function.is_input:
             flow.carried.add(formula.key)
             self._settle_lines(node, formula, flow)

@@ -1,49 +1,16 @@
 """Every function that a formula may call: how it is written, what it takes, and what it does."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from enum import StrEnum
-from fractions import Fraction
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any
 
-from standards.formulas import arithmetic, inputs, limits, lists
+from standards.formulas import arithmetic, inputs, lists, roundings
+from standards.formulas.lab_functions import LAB_FUNCTIONS
 from standards.formulas.quantities import OF_ONE_NUMBER, Quantity, apply
+from standards.formulas.signatures import Function, Shape
 from standards.metrology.budget import Distribution
-from standards.metrology.rounding import round_places
 from standards.text import Text
 
-
-class Shape(StrEnum):
-    NUMBER = "number"
-    LIST = "list"
-    FLAG = "flag"
-    TEXT = "text"
-    TEXTS = "texts"
-    # Of an argument only.
-    NUMBER_OR_LIST = "number_or_list"
-    ANY = "any"
-
-
-@dataclass(frozen=True)
-class Function:
-    signature: str
-    help: Text
-    takes: tuple[Shape, ...]
-    # None for those that choose what to compute, which the evaluator does itself.
-    compute: Callable[..., Any] | None
-    optional: int = 0
-    # The last argument may be repeated.
-    variadic: bool = False
-    gives: Shape = Shape.NUMBER
-    # The arguments whose uncertainty the result carries, and those that share its unit.
-    carries: slice | None = None
-    same_unit: slice | None = None
-    is_input: bool = False
-
-    @property
-    def name(self) -> str:
-        return self.signature.partition("(")[0]
+__all__ = ["FUNCTIONS", "Function", "Shape", "functions_of"]
 
 
 _N, _L, _MIXED = Shape.NUMBER, Shape.LIST, Shape.NUMBER_OR_LIST
@@ -81,13 +48,7 @@ def _input(distribution: Distribution, width: str, zh: str, en: str) -> Function
 
 
 def _round(x: Quantity, places: Quantity) -> Quantity:
-    if places.value.denominator != 1 or abs(places.value) > limits.PLACES:
-        raise arithmetic.undefined(
-            "小数位数应为 −{n} 至 {n} 的整数。",
-            "Places are a whole number from −{n} to {n}.",
-            n=limits.PLACES,
-        )
-    return Quantity(Fraction(round_places(x.value, int(places.value))))
+    return Quantity(roundings.to_places(round, x, places).value)
 
 
 _FUNCTIONS = (
@@ -183,6 +144,7 @@ _FUNCTIONS = (
         Text("表中不小于 x（和 z）的第一行", "The y of the first row whose keys are at least x (and z)"),
         (_N, _L, _L),
         None,
+        since=2,
     ),
     Function(
         'convert(x[, "unit"])',
@@ -194,6 +156,7 @@ _FUNCTIONS = (
         None,
         1,
         carries=_FIRST,
+        since=2,
     ),
     Function(
         'temperature(x[, "unit"])',
@@ -202,6 +165,7 @@ _FUNCTIONS = (
         None,
         1,
         carries=_FIRST,
+        since=2,
     ),
     Function(
         "index(xs, n)",
@@ -260,4 +224,10 @@ _FUNCTIONS = (
         is_input=True,
     ),
 )
-FUNCTIONS = {function.name: function for function in _FUNCTIONS}
+FUNCTIONS = {function.name: function for function in (*_FUNCTIONS, *LAB_FUNCTIONS)}
+# There some functions take their arguments' values alone.
+_OF_FORMAT_1 = {function.name: function for function in _FUNCTIONS if function.since == 1}
+
+
+def functions_of(file_format: int) -> Mapping[str, Function]:
+    return _OF_FORMAT_1 if file_format == 1 else FUNCTIONS

@@ -11,7 +11,7 @@ from standards.formulas import limits
 from standards.formulas.arithmetic import shortened
 from standards.formulas.problems import FormulaError
 from standards.formulas.quantities import ONE, Quantity
-from standards.metrology.budget import Differentiated, Input
+from standards.metrology.budget import Component, Differentiated, Input, independent_terms
 from standards.sheets.record import Row
 from standards.text import Text
 
@@ -25,19 +25,20 @@ _CURVED: dict[str, Callable[..., float]] = {
 }
 # A model that strays from its tangent by less than this share of u_c is straight enough.
 _STRAIGHT = 0.2
+_Stop = Callable[[Quantity], bool]
 
 
 class TracedModel(Differentiated):
     """A budget's `Model`. Raises `FormulaError` where a sensitivity does not exist, as for the root of zero."""
 
     def __init__(self, result: Quantity, row: Row) -> None:
-        self.result, self.steps = result, _steps(result)
+        self.result, self.steps = result, steps_of(result)
         self._leaves = {step: _named(step.input, step.row, row) for step in self.steps if step.input}
         if len(self._leaves) > limits.BUDGET_INPUTS:
             message = Text("一个评定最多 {n} 个输入量。", "A budget has at most {n} inputs.")
             raise FormulaError("too_many", message.format(n=limits.BUDGET_INPUTS))
         self.inputs = list(self._leaves.values())
-        self.value, self._slopes = float(result.value), _slopes(result, self.steps)
+        self.value, self._slopes = float(result.value), slopes_of(result, self.steps)
         self.sensitivities = {item.name: float(self._slopes[step]) for step, item in self._leaves.items()}
 
     def __call__(self, x: Mapping[str, Any]) -> Any:
@@ -119,13 +120,16 @@ class Spread(NamedTuple):
     steps: int
 
 
-def spread_of(quantity: Quantity) -> Spread:
-    """A value's standard uncertainty, with its inputs taken as independent."""
-    steps = _steps(quantity)
+def spread_of(quantity: Quantity, *, correlated: bool = False) -> Spread:
+    """A value's standard uncertainty. Format 1 takes its inputs as independent here."""
+    steps = steps_of(quantity)
     inputs = {step: step.input for step in steps if step.input}
     try:
-        slopes = _slopes(quantity, steps)
-        u = math.hypot(*sorted(item.u * abs(float(slopes[step])) for step, item in inputs.items()))
+        slopes = slopes_of(quantity, steps)
+        parts = [Component(item, float(slopes[step])) for step, item in inputs.items()]
+        u = math.hypot(
+            *sorted(part.contribution for part in (independent_terms(parts) if correlated else parts))
+        )
     except (OverflowError, FormulaError):
         u = math.inf
     return Spread(u, sorted(item.name for item in inputs.values()), len(steps))
@@ -147,10 +151,12 @@ def _bend(step: Quantity, reach: Mapping[Quantity, float]) -> float:
     )
 
 
-def _slopes(result: Quantity, steps: list[Quantity]) -> dict[Quantity, Fraction]:
+def slopes_of(result: Quantity, steps: list[Quantity], stop: _Stop | None = None) -> dict[Quantity, Fraction]:
     """The chain rule, backwards and in fractions, so that what cancels leaves no noise."""
     slopes = {result: ONE}
     for step in reversed(steps):
+        if stop and stop(step):
+            continue
         outer = slopes[step]
         for index, argument in enumerate(step.arguments):
             if argument.uncertain:
@@ -160,18 +166,20 @@ def _slopes(result: Quantity, steps: list[Quantity]) -> dict[Quantity, Fraction]
     return slopes
 
 
-def _steps(result: Quantity) -> list[Quantity]:
+def steps_of(result: Quantity, stop: _Stop | None = None) -> list[Quantity]:
+    """In the order of computing. What lies behind a step to `stop` at is left out."""
     found, waiting = {result}, [result]
     while waiting:
-        for argument in waiting.pop().arguments:
+        step = waiting.pop()
+        for argument in () if stop and stop(step) else step.arguments:
             if argument.uncertain and argument not in found:
                 found.add(argument)
                 waiting.append(argument)
     return sorted(found, key=lambda step: step.serial)
 
 
-def _named(item: Input, own: Row, row: Row) -> Input:
+def _named(item: Input, own: Row | None, row: Row) -> Input:
     """An input of another row says which."""
-    if own.index is None or own.prefix == row.prefix:
+    if own is None or own.index is None or own.prefix == row.prefix:
         return item
     return replace(item, name=f"{item.name}[{own.index + 1}]", source=item.source + f" [{own.index + 1}]")

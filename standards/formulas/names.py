@@ -1,5 +1,6 @@
 """What each name of a procedure stands for, and the order in which its formulas can be computed."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
@@ -15,7 +16,7 @@ from standards.formulas.definition import (
 )
 from standards.formulas.functions import Shape
 from standards.formulas.problems import FormulaError, Problems
-from standards.formulas.syntax import Name, Node, functions_in, names_in
+from standards.formulas.syntax import Call, Name, Node, children, functions_in, names_in
 from standards.formulas.tables import read_columns
 from standards.sheets.declaration import Count, Kind
 from standards.text import Text
@@ -34,6 +35,10 @@ class Symbol:
 
     def is_column(self, seen_from: SectionDefinition | None) -> bool:
         return self.section.rows is not None and self.section is not seen_from
+
+    def is_own_number(self, seen_from: SectionDefinition) -> bool:
+        """One number in each row of that very section."""
+        return self.section.rows is not None and self.section is seen_from and self.shape is Shape.NUMBER
 
 
 class Names:
@@ -100,7 +105,11 @@ class Names:
     def _order(self, problems: Problems) -> list[tuple[SectionDefinition, FormulaDefinition]]:
         formulas = {key: s.item for key, s in self.symbols.items() if isinstance(s.item, FormulaDefinition)}
         uses: dict[str, dict[str, Name]] = {
-            key: {name.key: name for name in reversed(names_in(item.is_.tree)) if name.key in formulas}
+            key: {
+                name.key: name
+                for name in reversed([*names_in(item.is_.tree), *_placing(item.is_.tree, formulas)])
+                if name.key in formulas
+            }
             if item.is_
             else {}
             for key, item in formulas.items()
@@ -115,6 +124,18 @@ class Names:
                 problem = FormulaError("circle", message, uses[user][used].offset)
                 problems.in_formula(f"{formulas[user].path}.is", user, problem)
                 uses[user] = {}
+
+
+def _placing(node: Node, formulas: Mapping[str, FormulaDefinition]) -> Iterator[Name]:
+    """A U depends on its result's check point and parameter too, since they pick the CMC."""
+    if isinstance(node, Call) and node.function == "expanded":
+        for result in filter(None, (formulas.get(name.key) for name in names_in(node))):
+            yield from (
+                Name(node.offset, name.key) for name in (names_in(result.point.tree) if result.point else ())
+            )
+            yield Name(node.offset, result.parameter)
+    for child in children(node):
+        yield from _placing(child, formulas)
 
 
 def used_twice(key: str) -> Text:

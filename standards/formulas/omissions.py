@@ -5,13 +5,14 @@ from collections.abc import Iterable
 
 from standards.evaluation.flaws import Flaw
 from standards.evaluation.procedure import Activity
+from standards.formulas.cases import outcomes
 from standards.formulas.definition import Definition, FormulaDefinition
 from standards.formulas.flows import MEANS, SCATTERS, FittedLists, Flows, LossRoute, LostUncertainty
 from standards.formulas.functions import Shape
 from standards.formulas.handwritten import looks_like_uncertainty
 from standards.formulas.names import Names
 from standards.formulas.problems import Problems
-from standards.formulas.syntax import Call, Name, names_in
+from standards.formulas.syntax import Call, Chain, Name, names_in
 from standards.text import Text
 
 _BY_LINE = Text(
@@ -172,7 +173,9 @@ class _Review:
         """The scatter of readings is in one result's budget, and another takes their bare mean."""
         call = source.is_.tree if source.is_ else None
         if not (
-            isinstance(call, Call) and call.function == "repeated" and isinstance(call.arguments[0], Name)
+            isinstance(call, Call)
+            and call.function in ("repeated", "repeated_range")
+            and isinstance(call.arguments[0], Name)
         ):
             return
         readings = call.arguments[0].key
@@ -235,12 +238,20 @@ class _Review:
 
     def _needs_none(self, result: FormulaDefinition) -> bool:
         """A measure of scatter, or the readings behind a result with a U, shown beside it."""
-        if self.names.calls_behind(result.key).intersection(SCATTERS):
+        calls = self.names.calls_behind(result.key)
+        if calls.intersection(SCATTERS) or _is_residual(result, calls):
             return True
         tree = result.is_.tree if result.is_ else None
         if not (isinstance(tree, Name) or (isinstance(tree, Call) and tree.function in (*MEANS, "round"))):
             return False
         return self._stands_beside_u(result) and all(name.key in self.serving for name in names_in(tree))
+
+
+def _is_residual(result: FormulaDefinition, calls: set[str]) -> bool:
+    """As in `exact(y - fitted(x, y, x))`."""
+    tree = result.is_.tree if result.is_ else None
+    inner = tree.arguments[0] if isinstance(tree, Call) and tree.function == "exact" else None
+    return isinstance(inner, Chain) and inner.links[0].sign == "-" and bool(calls & {"fitted", "inverse"})
 
 
 def _by_line(line: FittedLists) -> Text:
@@ -251,7 +262,11 @@ def _by_line(line: FittedLists) -> Text:
 def _bare_value(source: FormulaDefinition) -> re.Pattern[str] | None:
     """How a formula would spell the source's value without its uncertainty."""
     call = source.is_.tree if source.is_ else None
-    if not isinstance(call, Call) or call.function in ("if", "fitted"):
+    if (
+        not isinstance(call, Call)
+        or call.function == "fitted"
+        or outcomes(call.function, len(call.arguments))
+    ):
         return None
     value, is_mean = call.arguments[0], call.function == "repeated"
     if isinstance(value, Call) and value.function in MEANS and len(value.arguments) == 1:

@@ -45,6 +45,13 @@ class Quantity:
         self.uncertain, self.arguments, self.serial = True, arguments, next(_serials)
         return self
 
+    def with_arguments(self, arguments: Sequence[Quantity]) -> Quantity:
+        """The same step, from other quantities of the same values."""
+        copy = Quantity(self.value)
+        if any(argument.uncertain for argument in arguments):
+            copy._derived(arguments).operation, copy.weights = self.operation, self.weights
+        return copy
+
     def slope(self, index: int) -> Fraction:
         if self.operation is None:
             return self.weights[index]
@@ -69,6 +76,14 @@ def linear(value: Fraction, terms: Sequence[Quantity], weight: Fraction) -> Quan
     result = Quantity(bounded(value))
     if moving := [term for term in terms if term.uncertain]:
         result._derived(moving).weights = [weight] * len(moving)
+    return result
+
+
+def weighted(value: Fraction, terms: Sequence[Quantity], weights: Sequence[Fraction]) -> Quantity:
+    """As `linear`, with a weight for each term. One without weight takes no part."""
+    result = Quantity(bounded(value))
+    if moving := [pair for pair in zip(terms, weights, strict=True) if pair[0].uncertain and pair[1]]:
+        result._derived([term for term, _ in moving]).weights = [weight for _, weight in moving]
     return result
 
 

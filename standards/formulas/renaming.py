@@ -97,6 +97,8 @@ def _plain_uses(definition: Definition) -> Iterator[tuple[str, str]]:
     for section in definition.sections:
         switches.append(section.when)
         yield from ((f"{section.path}.together.{n}", key) for n, key in enumerate(section.together))
+        for pair in section.correlations:
+            yield from ((f"{pair.path}.between.{n}", key) for n, key in enumerate(pair.between))
         for item in section.formulas:
             yield from ((f"{item.path}.places_from.{n}", key) for n, key in enumerate(item.places_from))
             yield f"{item.path}.parameter", item.parameter

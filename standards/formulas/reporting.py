@@ -18,12 +18,14 @@ from standards.evaluation.report import (
     with_content,
 )
 from standards.formulas.blocks import in_order
+from standards.formulas.coefficients import is_coefficient, unrounded_key
 from standards.formulas.conclusions import ROW_VERDICT
 from standards.formulas.definition import Definition, FormulaDefinition, GraphDefinition, SectionDefinition
 from standards.formulas.functions import Shape
 from standards.formulas.handwritten import looks_like_uncertainty
 from standards.formulas.names import Names
 from standards.formulas.points import point_key
+from standards.metrology.least_squares import fit_polynomial, value_at
 from standards.metrology.numbers import parse_number
 from standards.metrology.rounding import brief
 from standards.metrology.statistics import StraightLine, fit_line
@@ -35,6 +37,8 @@ from standards.text import Text
 _ENDED = Text(
     "因上述项目不合格，其余项目未再进行。", "As the item failed here, the remaining tests were not made."
 )
+_FOR_COMPUTING = Text("计算用系数（未按 U 修约）", "Coefficients to compute with (not rounded to U)")
+_CURVE_PIECES = 40
 
 
 def report(definition: Definition, names: Names, results: Results) -> list[Block]:
@@ -45,6 +49,7 @@ def report(definition: Definition, names: Names, results: Results) -> list[Block
             continue
         seen = Results(record, results.evaluation)
         blocks += _tables(section, names, seen) if section.rows else [_figures(section, names, seen)]
+        blocks += [] if section.rows else [_coefficients(section, names, seen)]
         if section.graph:
             blocks += _graph(section, section.graph, seen)
     if waived:
@@ -167,6 +172,24 @@ def _figures(section: SectionDefinition, names: Names, results: Results) -> Figu
     return results.figures(row.section.title, *figures)
 
 
+def _coefficients(section: SectionDefinition, names: Names, results: Results) -> Figures:
+    outputs = results.outputs(results.record[section.key])
+    figures = [
+        Figure(item.name, outputs.get(unrounded_key(item)), results.column(section.key, item.key).unit)
+        for item in section.formulas
+        if item.report and is_coefficient(item, names)
+    ]
+    return results.figures(_FOR_COMPUTING, *figures)
+
+
+def _curve(xs: Sequence[Fraction], ys: Sequence[Fraction], degree: int) -> list[tuple[str, str]]:
+    if (fit := fit_polynomial(xs, ys, degree)) is None:
+        return []
+    low, high = fit.span
+    across = (low + (high - low) * n / _CURVE_PIECES for n in range(_CURVE_PIECES + 1))
+    return [(brief(x, 12), brief(value_at(fit.coefficients, x), 12)) for x in across]
+
+
 def _axis(section: SectionDefinition, key: str, results: Results) -> tuple[str, list[Shown]]:
     """A column in one unit: that of its last row, where the rows choose."""
     column = results.column(section.key, key)
@@ -192,7 +215,8 @@ def _graph(section: SectionDefinition, graph: GraphDefinition, results: Results)
     words = set(results.record.words.values())
     points = [(x, y) for x, y in pairs if isinstance(x, str) and isinstance(y, str) and not {x, y} & words]
     xs, ys = [Fraction(x) for x, _ in points], [Fraction(y) for _, y in points]
-    if len(set(xs)) < 2:
+    degree = graph.degree if graph.line == "fitted" else 1
+    if len(set(xs)) <= degree:
         return
     line = (fit_line(xs, ys) if graph.line == "fitted" else None) or StraightLine(Fraction(0), Fraction(0))
 
@@ -206,4 +230,5 @@ def _graph(section: SectionDefinition, graph: GraphDefinition, results: Results)
         axis(graph.y, y_unit),
         points,
         *ends,
+        curve=_curve(xs, ys, degree) if degree > 1 else (),
     )

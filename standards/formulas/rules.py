@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from standards.evaluation.findings import Severity
 from standards.evaluation.flaws import Flaw
 from standards.evaluation.procedure import Activity, Subject
-from standards.formulas import limits
+from standards.formulas import correlations, limits
 from standards.formulas.definition import Definition, FieldDefinition, FormulaDefinition, SectionDefinition
 from standards.formulas.functions import Shape
 from standards.formulas.names import Names, used_twice
@@ -60,6 +60,7 @@ def check_rules(definition: Definition, names: Names, problems: Problems) -> Non
     check_varying_units(definition, names, problems)
     for section in definition.sections:
         faults += _section(section, names)
+        faults += correlations.faults(section, definition.format)
         for field in section.fields:
             faults += _field(section, field)
             _unique(((f"{item.path}.key", item.key) for item in field.choices), problems)

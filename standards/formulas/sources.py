@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from standards.evaluation.references import PresumedFields
 from standards.formulas.definition import Definition, FieldDefinition
-from standards.formulas.functions import FUNCTIONS
+from standards.formulas.functions import functions_of
 from standards.formulas.points import point_key
 from standards.formulas.syntax import Call, Chain, Constant, Name, Node, children, names_in
 from standards.sheets.declaration import Kind
@@ -17,7 +17,7 @@ def presumed(definition: Definition) -> PresumedFields:
     trees = [formula.is_.tree for _, formula in definition.formulas() if formula.is_]
     bounds = [bound.tree for _, formula in definition.formulas() for bound in formula.bounds]
     sizes = {name.key for tree in trees + bounds for name in names_in(tree)}
-    sizes -= {key for tree in trees for key in _values_in(tree)}
+    sizes -= {key for tree in trees for key in _values_in(tree, definition.format)}
     numbers = {
         f"{section.key}.{item.key}": item
         for section, item in definition.fields()
@@ -30,12 +30,13 @@ def presumed(definition: Definition) -> PresumedFields:
     )
 
 
-def _values_in(node: Node) -> Iterator[str]:
+def _values_in(node: Node, file_format: int) -> Iterator[str]:
     if isinstance(node, Name):
         yield node.key
-    is_input = isinstance(node, Call) and node.function in FUNCTIONS and FUNCTIONS[node.function].is_input
+    function = functions_of(file_format).get(node.function) if isinstance(node, Call) else None
+    is_input = function and function.is_input
     for child in children(node)[: 1 if is_input else None]:
-        yield from _values_in(child)
+        yield from _values_in(child, file_format)
 
 
 def multiplied(definition: Definition, field: FieldDefinition) -> tuple[tuple[Fraction, str], ...]:

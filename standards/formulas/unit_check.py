@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from standards.evaluation.flaws import Flaw
+from standards.formulas.cases import outcomes
 from standards.formulas.converting import CONVERTING, Passage
 from standards.formulas.definition import SectionDefinition
 from standards.formulas.functions import FUNCTIONS
@@ -179,9 +180,7 @@ class _Walk:
                 return Measure()
             return self.common(parts)
         if sign == "^":
-            exponent = parts[1][0]
-            known = isinstance(exponent, Constant) and isinstance(exponent.value, Fraction)
-            return _raised(parts[0][1], getattr(exponent, "value", None) if known else None)
+            return _raised(parts[0][1], _exponent(parts[1][0]))
         return self.product(node, parts)
 
     def product(self, node: Chain, parts: Sequence[tuple[Node, Measure]]) -> Measure:
@@ -218,7 +217,7 @@ class _Walk:
         name, arguments = node.function, node.arguments
         if name in CONVERTING:
             return self.passage(node)
-        if name in ("count", "given"):
+        if name in ("count", "given", "range_dof"):
             for argument in arguments:
                 self.visit(argument)
             return _BARE
@@ -229,9 +228,22 @@ class _Walk:
             return parts[-1][1]
         if name == "sqrt":
             return _raised(parts[0][1], Fraction(1, 2))
+        if name == "power":
+            return _raised(parts[0][1], _exponent(arguments[1]))
+        if name == "sumsq":
+            return _raised(self.common(parts), Fraction(2))
+        if branches := outcomes(name, len(parts)):
+            if name == "switch":
+                self.common([part for n, part in enumerate(parts) if n not in branches])
+            return self.common([parts[n] for n in branches])
+        if (function := FUNCTIONS[name]).units:
+            for (part, found), unit in zip(parts, function.units, strict=False):
+                if unit:
+                    self.common([(part, Measure(unit)), (part, found)])
+            return Measure(function.unit) if function.unit else _BARE
         if name in _ALONG_AN_AXIS:
             self.common([parts[0], parts[_ALONG_AN_AXIS[name]]])
-        if (shared := FUNCTIONS[name].same_unit) is not None:
+        if (shared := function.same_unit) is not None:
             return self.common(parts[shared])
         # One that is given a name, such as a reference's, fetches something that has a unit.
         named = any(isinstance(part, Constant) and isinstance(part.value, str) for part in arguments)
@@ -269,6 +281,10 @@ class _Walk:
 
 # The list that a function's first argument is a value of.
 _ALONG_AN_AXIS = {"fitted": 2, "inverse": 1}
+
+
+def _exponent(node: Node) -> Fraction | None:
+    return node.value if isinstance(node, Constant) and isinstance(node.value, Fraction) else None
 
 
 def _raised(base: Measure, exponent: Fraction | None) -> Measure:

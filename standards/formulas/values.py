@@ -1,22 +1,25 @@
 """Every formula of a procedure, computed over one record."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial, reduce
 from typing import Any
 
+from standards.formulas import correlations
 from standards.formulas.basis import NO_BASIS, Basis
 from standards.formulas.converting import converted
 from standards.formulas.definition import FieldDefinition, FormulaDefinition, SectionDefinition
-from standards.formulas.evaluator import Effort, Evaluator, ValueMissing
+from standards.formulas.evaluator import Effort, Evaluator, Shared, ValueMissing
+from standards.formulas.fits import Axis
 from standards.formulas.functions import Shape
 from standards.formulas.inputs import Estimate, scatter
 from standards.formulas.lists import OptionalCellEmpty, gaps
 from standards.formulas.names import Names
 from standards.formulas.problems import FormulaError
-from standards.formulas.quantities import Quantity, measured
+from standards.formulas.quantities import ONE, Quantity, linear, measured
 from standards.formulas.reference_values import ReferenceValues
-from standards.formulas.syntax import Call
+from standards.formulas.syntax import Call, Name, Node, names_in
 from standards.formulas.varying_units import chosen_unit
 from standards.metrology.budget import Input
 from standards.sheets.declaration import Kind, Needed
@@ -27,13 +30,24 @@ from standards.text import Text
 PENDING, BLANK = object(), object()
 # Below this share of an input's u, the uncertainty of its value changes no U.
 _NEGLIGIBLE = 0.01
+# The U of a formula in one row, as the lab reports it but unrounded.
+Expanding = Callable[["Values", FormulaDefinition, Row], Fraction]
 
 
 class Values:
-    def __init__(self, names: Names, record: Record, references: ReferenceValues | None = None) -> None:
-        self.names, self.record, self.effort, self.references = names, record, Effort(), references
+    def __init__(
+        self,
+        names: Names,
+        record: Record,
+        references: ReferenceValues | None = None,
+        expanding: Expanding | None = None,
+    ) -> None:
+        self.names, self.record, self.references, self._expanding = names, record, references, expanding
         self.rows = {key: record.due_rows(section) for key, section in record.sheet.by_key.items()}
         self.rows[names.tables.key] = []
+        computed = {section for section, _ in names.order}
+        self.effort = Effort(sum(len(self.rows[section.key]) for section in computed))
+        self.shared = Shared(names.format)
         self.failures: dict[str, list[tuple[FormulaDefinition, FormulaError]]] = {}
         # Empty cells that a formula waits for, though the sheet alone would not insist on them.
         self.awaited: list[str] = []
@@ -44,6 +58,11 @@ class Values:
         self._known: dict[tuple[str, int | None], Any] = {}
         self._columns: dict[str, Any] = dict(names.columns)
         self._moments: dict[str, list[int]] = {}
+        self._expanded: dict[tuple[str, str], Any] = {}
+        self._conversions: dict[tuple[int, int, str], tuple[Any, object]] = {}
+        self._correlated = {
+            key: place for section in computed for key, place in correlations.stated(section).items()
+        }
         for section, formula in names.order:
             for row in self.rows[section.key]:
                 self._known[formula.key, row.index] = self._compute(section, formula, row)
@@ -54,6 +73,8 @@ class Values:
             self.effort,
             partial(self._basis_seen, section, row),
             partial(self._converted, row) if self.names.format > 1 else None,
+            shared=self.shared,
+            around=_Around(self, section, row),
         )
 
     def unit(self, written: str, row: Row) -> str:
@@ -63,6 +84,15 @@ class Values:
         return bool(written) and not self.unit(written, row)
 
     def _converted(self, row: Row, call: Call, value: Any) -> Any:
+        """A column is converted once for all the rows that want it in one unit."""
+        if not isinstance(value, list):
+            return self._convert(row, call, value)
+        key = id(call), id(value), self.unit(self.names.passages[id(call)].target, row)
+        if key not in self._conversions:
+            self._conversions[key] = self._convert(row, call, value), value
+        return self._conversions[key][0]
+
+    def _convert(self, row: Row, call: Call, value: Any) -> Any:
         passage, members = self.names.passages[id(call)], value if isinstance(value, list) else [value]
         homes = [row] * len(members)
         if key := passage.column:
@@ -92,8 +122,10 @@ class Values:
 
     def _basis_seen(self, section: SectionDefinition, row: Row, key: str) -> Basis:
         home = self.names[key].section
-        if home is section:
-            return self.basis(key, row)
+        return self.basis(key, row) if home is section else self.column_basis(key)
+
+    def column_basis(self, key: str) -> Basis:
+        home = self.names[key].section
         if key not in self._column_bases:
             bases = [self.basis(key, other) for other in self.rows[home.key]]
             whole = reduce(Basis.plus, bases, NO_BASIS)
@@ -119,6 +151,7 @@ class Values:
             self._bases[formula.key, row.index] = evaluator.basis
             if (
                 isinstance(value, Estimate)
+                and self.names.format == 1
                 and value.argument
                 and value.argument.uncertain
                 and evaluator.spread(value.argument).u > _NEGLIGIBLE * value.u
@@ -158,15 +191,41 @@ class Values:
                 )
                 raise FormulaError("unpaired", message, 0)
             item = replace(item, group=row.prefix, scatter=scatter(found.readings))
-        return measured(found.value, item, row)
+        elif place := self._correlated.get(formula.key):
+            group = f"{row.prefix} {place.group}"
+            item = replace(item, source=item.source + place.remark, group=group, scatter=place.scatter)
+        own = measured(found.value, item, row)
+        if self.names.format > 1 and found.argument and found.argument.uncertain:
+            return linear(found.value, [found.argument, own], ONE)
+        return own
+
+    def whole_column(self, key: str) -> Any:
+        """It may be `PENDING`."""
+        if key not in self._columns:
+            self._columns[key] = self._column(key, self.rows[self.names[key].section.key])
+        return self._columns[key]
+
+    def expanded(self, key: str, row: Row | None) -> Any:
+        """The U of a formula in that row, or a list of those of all its rows."""
+        formula = self.names.formula(key)
+        if self._expanding is None or formula is None:
+            raise ValueMissing
+        if (place := (key, row.prefix if row else "")) not in self._expanded:
+            self._expanded[place] = (
+                Quantity(self._expanding(self, formula, row))
+                if row
+                else [
+                    None if self.of(key, other) is BLANK else self.expanded(key, other)
+                    for other in self.rows[self.names[key].section.key]
+                ]
+            )
+        return self._expanded[place]
 
     def _meaning(self, section: SectionDefinition, row: Row, key: str) -> Any:
         symbol = self.names[key]
         rows = self.rows[symbol.section.key]
         if symbol.is_column(section):
-            if key not in self._columns:
-                self._columns[key] = self._column(key, rows)
-            value = self._columns[key]
+            value = self.whole_column(key)
         elif symbol.section is section:
             value = self.of(key, row)
         else:
@@ -215,3 +274,37 @@ class Values:
         if item.kind is Kind.NUMBER:
             return Quantity(Fraction(value) if isinstance(value, str) else value)
         return value
+
+
+@dataclass(frozen=True, slots=True)
+class _Around:
+    """The evaluator's `Surroundings`."""
+
+    values: Values
+    section: SectionDefinition
+    row: Row
+
+    def points(self, key: str) -> tuple[Any, Basis]:
+        values = self.values
+        if not values.names[key].is_own_number(self.section):
+            seen = values.evaluator(self.section, self.row)
+            return seen.meaning(key), seen.basis_of(key)
+        if (column := values.whole_column(key)) is PENDING:
+            raise ValueMissing
+        return column, values.column_basis(key)
+
+    def axis(self, node: Node) -> Axis:
+        symbols = [self.values.names[name.key] for name in names_in(node)]
+        item = next((symbol for symbol in symbols if symbol.shape is Shape.LIST), symbols[0]).item
+        own = self.section.rows and any(
+            symbol.section is self.section and symbol.shape is Shape.LIST for symbol in symbols
+        )
+        unit = self.values.unit(item.unit, self.row) if isinstance(node, Name) else ""
+        return Axis(item.key, item.name, unit, self.row if own else None)
+
+    def expanded(self, key: str) -> Any:
+        symbol = self.values.names[key]
+        if symbol.section is self.section:
+            return self.values.expanded(key, self.row)
+        rows = self.values.rows[symbol.section.key]
+        return self.values.expanded(key, None if symbol.is_column(self.section) else rows[0])

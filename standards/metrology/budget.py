@@ -73,8 +73,8 @@ class Input:
     distribution: Distribution = Distribution.NORMAL
     type: Literal["A", "B"] = "B"
     dof: float = math.inf
-    # Means of readings taken at the same moments share a group (GUM 5.2.3). `scatter` is each reading's
-    # deviation from its mean, scaled to length 1, so that the product of two is their correlation.
+    # Correlated inputs share a group: means of readings taken at the same moments (GUM 5.2.3), the terms of one
+    # fit, or those with stated coefficients. `scatter` has length 1, and the product of two is their correlation.
     group: str = ""
     scatter: tuple[float, ...] = ()
 
@@ -130,15 +130,25 @@ def _group_scatter(components: Sequence[Component], group: str) -> list[float]:
 
 
 def independent_terms(components: Sequence[Component]) -> list[Term]:
-    groups = {item.input.group: item.input for item in components if item.input.group}
+    groups: dict[str, list[Component]] = {}
+    for item in components:
+        if item.input.group:
+            groups.setdefault(item.input.group, []).append(item)
     return [
         Term(item.contribution, item.input.dof, item.input.distribution)
         for item in components
         if not item.input.group
-    ] + [
-        Term(math.hypot(*_group_scatter(components, group)), member.dof, member.distribution)
-        for group, member in groups.items()
-    ]
+    ] + [_group_term(members, group) for group, members in groups.items()]
+
+
+def _group_term(members: Sequence[Component], group: str) -> Term:
+    """It is known no better than the least known of its members, and has no shape but that of a single one."""
+    counting = [item.input for item in members if item.contribution] or [members[0].input]
+    return Term(
+        math.hypot(*_group_scatter(members, group)),
+        min(item.dof for item in counting),
+        Distribution.NORMAL if counting[1:] else counting[0].distribution,
+    )
 
 
 @dataclass(frozen=True, slots=True)

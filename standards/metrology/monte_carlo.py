@@ -188,19 +188,43 @@ def _student(generator: np.random.Generator, size: int, dof: float) -> Draws:
     return drawn
 
 
-def _correlated(members: Sequence[Input]) -> Callable[[np.random.Generator, int], Draws]:
-    """A multivariate t with n − 1 degrees of freedom, so that each mean alone is drawn as any other."""
-    if len(members[0].scatter) == 1:  # one value of a reference, read in several places
-        return lambda generator, size: np.tile(_draw(members[0], generator, size), (len(members), 1))
-    # From the readings' own directions, since the correlation matrix may be singular.
-    directions, sizes, _ = np.linalg.svd(np.array([item.scatter for item in members]), full_matrices=False)
-    mixing, dof = (directions * sizes).astype(np.float32), members[0].dof
+def _correlated(members: Sequence[Input]) -> Callable[[np.random.Generator, int], Sequence[Draws]]:
+    """Correlated normal draws, each then given its own distribution. With one ν they are a multivariate t."""
+    if len({(item.scatter, item.distribution, item.dof) for item in members}) == 1 == len(members[0].scatter):
+        # One value of a reference, read in several places.
+        return lambda generator, size: [_draw(members[0], generator, size)] * len(members)
+    # From the members' own directions, since the correlation matrix may be singular.
+    scatters = np.array([item.scatter for item in members])
+    if all(item.distribution is Distribution.RECTANGULAR for item in members):
+        # Normal draws with this correlation give rectangular ones with the stated one.
+        variances, axes = np.linalg.eigh(2 * np.sin(math.pi / 6 * scatters @ scatters.T))
+        scatters = axes * np.sqrt(variances.clip(0))
+        scatters /= np.linalg.norm(scatters, axis=1, keepdims=True)
+    directions, sizes, _ = np.linalg.svd(scatters, full_matrices=False)
+    mixing = (directions * sizes).astype(np.float32)
+    dofs = sorted({item.dof for item in members if math.isfinite(item.dof)})
 
-    def draw(generator: np.random.Generator, size: int) -> Draws:
-        normal = np.array([_student(generator, size, math.inf) for _ in sizes])
-        drawn: Draws = np.einsum("ij,jk", mixing, normal) * np.sqrt(
-            dof / generator.chisquare(dof, size)
-        ).astype(np.float32)
-        return drawn
+    def draw(generator: np.random.Generator, size: int) -> Sequence[Draws]:
+        normal = np.einsum("ij,jk", mixing, np.array([_student(generator, size, math.inf) for _ in sizes]))
+        widths = {dof: np.sqrt(dof / generator.chisquare(dof, size)).astype(np.float32) for dof in dofs}
+        return [
+            drawn * widths.get(item.dof, 1)
+            if item.distribution is Distribution.NORMAL
+            else _reshaped(drawn, item.distribution)
+            for item, drawn in zip(members, normal, strict=True)
+        ]
 
     return draw
+
+
+def _reshaped(normal: Draws, distribution: Distribution) -> Draws:
+    """The same quantiles of another distribution."""
+    from scipy.special import erf
+
+    drawn: Draws = erf(normal / math.sqrt(2))
+    if distribution is Distribution.TRIANGULAR:
+        drawn = np.sign(drawn) * (1 - np.sqrt(1 - np.abs(drawn)))
+    elif distribution is Distribution.ARCSINE:
+        drawn = np.sin(math.pi / 2 * drawn)
+    drawn *= DIVISORS[distribution]
+    return drawn

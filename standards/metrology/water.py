@@ -1,6 +1,7 @@
 """Properties of water."""
 
 import math
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -29,3 +30,9 @@ def water_density_kg_m3(celsius: Fraction) -> Fraction:
         (Fraction(term) * celsius**power for power, term in enumerate(_DENSITY_TERMS)), Fraction(0)
     )
     return numerator / (1 + Fraction("1.6887236e-2") * celsius)
+
+
+def tanaka_density_kg_m3(celsius: Decimal) -> Decimal:
+    """Air-free standard mean ocean water at 101.325 kPa, from 0 to 40 °C, as the CIPM recommends (Tanaka 2001)."""
+    fall = (celsius - Decimal("3.983035")) ** 2 * (celsius + Decimal("301.797"))
+    return Decimal("999.974950") * (1 - fall / (Decimal("522528.9") * (celsius + Decimal("69.34881"))))

@@ -127,7 +127,7 @@ def box(context: template.Context, cell: Cell, column: Any = None) -> SafeString
 def graph(context: template.Context, block: Graph | GraphJson) -> dict[str, Any]:
     data = graph_json(block) if isinstance(block, Graph) else block
     points = [(float(x), float(y)) for x, y in data["points"]]
-    ends = [
+    ends = [(float(x), float(y)) for x, y in data.get("curve", ())] or [
         (float(end), float(data["intercept"]) + float(data["slope"]) * float(end))
         for end in (data["start"], data["end"])
     ]

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from standards.formulas import build
-from standards.formulas.functions import FUNCTIONS
+from standards.formulas.functions import functions_of
 from standards.formulas.reference_calls import READERS
 from tests.standards.formulas.helpers import codes, document, listed, run, section
 
@@ -166,7 +166,7 @@ def random_formula(chance, depth):
         return (
             f"({random_formula(chance, depth - 1)}{chance.choice(SIGNS)}{random_formula(chance, depth - 1)})"
         )
-    own = [item for item in FUNCTIONS.values() if item.name not in READERS]  # those need references
+    own = [item for item in functions_of(1).values() if item.name not in READERS]  # those need references
     function = chance.choice([item for item in own if depth == 3 or not item.is_input])
     arguments = [
         chance.choice(["xs", "ys"])

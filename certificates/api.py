@@ -16,7 +16,6 @@ from certificates import downloads, services
 from certificates.doubts import Doubt, Outcome
 from certificates.filters import CertificateFilters
 from certificates.models import Certificate, Rendering, Status
-from certificates.pdf.documents import LABELS_ON_A_SHEET
 from certificates.standing import CertificateStanding, StandingState, standings
 from lims.accounts.models import User
 from lims.calibrations.api.serializers import SessionSerializer
@@ -128,9 +127,8 @@ class Selection(serializers.Serializer):
 class LabelSelection(Selection):
     start = serializers.IntegerField(
         min_value=1,
-        max_value=LABELS_ON_A_SHEET,
         default=1,
-        help_text="The first free position on the sheet, counted along its rows.",
+        help_text="The first free position on the sheet, counted along its rows. A roll ignores it.",
     )
 
 

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from django.http import Http404, HttpResponse
 from django.utils.translation import gettext as _
 
-from certificates.models import Certificate, Document, Kind
-from certificates.pdf.documents import LABELS_ON_A_SHEET, labels_pdf, preview_pdf, raw_record_pdf
+from certificates.models import Certificate, Document, Kind, LabelStock
+from certificates.pdf.documents import preview_pdf, raw_record_pdf
+from certificates.pdf.labels import labels_pdf, require_position
 from certificates.services import visible_certificates
 from certificates.standing import standing_of, standings
 from lims.accounts.models import User
@@ -98,12 +99,7 @@ def require_in_force(viewer: User | None, certificates: Sequence[Certificate], m
 
 
 def labels(actor: User, ids: Sequence[int], start: int = 1) -> HttpResponse:
-    if not 1 <= start <= LABELS_ON_A_SHEET:
-        raise Invalid.field(
-            "start",
-            "range",
-            _("The first label's position must be between 1 and %(count)d.") % {"count": LABELS_ON_A_SHEET},
-        )
+    require_position(start, LabelStock.load())
     certificates = _chosen(actor, ids)
     require_in_force(actor, certificates, _("Only a certificate in force gets a label: %(numbers)s."))
     return downloads.download(

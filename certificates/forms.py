@@ -1,7 +1,9 @@
+from typing import Any
+
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from certificates.models import Series, TimestampServer
+from certificates.models import LabelStock, Series, TimestampServer
 from lims.accounts.forms import password_field
 from lims.web.forms import EditForm, ReasonForm, upload_field
 
@@ -16,6 +18,19 @@ class TimestampForm(EditForm):
     class Meta:
         model = TimestampServer
         fields = ("url",)
+
+
+class LabelStockForm(EditForm):
+    """It sends all its values, since the preview needs them all."""
+
+    class Meta:
+        model = LabelStock
+        fields = ("kind", "width", "height", "columns", "rows", "left", "top", "gap_across", "gap_down")
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name in self.Meta.fields[3:]:
+            self.fields[name].widget.attrs["data-sheet"] = True
 
 
 class SealKeyForm(forms.Form):

@@ -1,6 +1,9 @@
 from __future__ import annotations
 
+from typing import Any
+
 from django.conf import settings
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator, URLValidator
 from django.db import models
 from django.urls import reverse
@@ -10,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from certificates.snapshot_shape import Snapshot
 from lims.audit.models import Tracked
 from lims.calibrations.models import Session
+from lims.core.fields import NumberText
 from lims.instruments.models import Customer, Instrument
 from lims.jobs.models import Job
 from lims.lab.models import LabSetting
@@ -237,3 +241,87 @@ class TimestampServer(LabSetting):
 
     def __str__(self) -> str:
         return self.url or "—"
+
+
+class LabelStock(LabSetting):
+    """The one row that says what labels are printed on. Until there is one, it is sheets of 21."""
+
+    A4 = (210, 297)
+    LARGEST = 200
+
+    class Kind(models.TextChoices):
+        SHEET = "sheet", _("Sheets")
+        ROLL = "roll", _("A roll")
+
+    kind = models.CharField(_("labels come on"), max_length=5, choices=Kind, default=Kind.SHEET)
+    width = NumberText(_("width (mm)"), default="63.5")
+    height = NumberText(_("height (mm)"), default="38.1")
+    columns = models.PositiveSmallIntegerField(
+        _("labels across"), default=3, validators=[MinValueValidator(1)]
+    )
+    rows = models.PositiveSmallIntegerField(_("labels down"), default=7, validators=[MinValueValidator(1)])
+    left = NumberText(_("left margin (mm)"), default="9.5")
+    top = NumberText(_("top margin (mm)"), default="15")
+    gap_across = NumberText(_("gap between columns (mm)"), default="0")
+    gap_down = NumberText(_("gap between rows (mm)"), default="0")
+
+    class Meta:
+        verbose_name = _("labels")
+        constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_label_stock")]
+
+    def __str__(self) -> str:
+        return f"{self.width} × {self.height} mm"
+
+    @classmethod
+    def load(cls) -> LabelStock:
+        return cls.objects.first() or cls(pk=1)
+
+    @property
+    def is_usual(self) -> bool:
+        """The lab has chosen none."""
+        return bool(self._state.adding)
+
+    @property
+    def roll(self) -> bool:
+        return self.kind == self.Kind.ROLL
+
+    @property
+    def size(self) -> tuple[float, float]:
+        return float(self.width), float(self.height)
+
+    @property
+    def paper(self) -> tuple[float, float]:
+        return self.size if self.roll else self.A4
+
+    @property
+    def on_a_page(self) -> int:
+        return 1 if self.roll else self.columns * self.rows
+
+    @property
+    def places(self) -> list[tuple[float, float]]:
+        """Each label's top left corner, along the rows."""
+        return (
+            [(0, 0)] if self.roll else [self._corner(*divmod(n, self.columns)) for n in range(self.on_a_page)]
+        )
+
+    def _corner(self, row: int, column: int) -> tuple[float, float]:
+        width, height = self.size
+        return (
+            float(self.left) + column * (width + float(self.gap_across)),
+            float(self.top) + row * (height + float(self.gap_down)),
+        )
+
+    def clean_fields(self, exclude: Any = None) -> None:
+        super().clean_fields(exclude)
+        errors = {}
+        corner = self._corner(self.rows - 1, self.columns - 1)
+        for side, count, start, length, room in zip(
+            ("width", "height"), ("columns", "rows"), corner, self.size, self.A4, strict=True
+        ):
+            if not 0 < length <= self.LARGEST:
+                errors[side] = _("Enter more than 0, and at most %(most)d.") % {"most": self.LARGEST}
+            elif not self.roll and (end := round(start + length, 2)) > room:
+                message = _("The last label would end at %(end)g mm, and the sheet ends at %(room)d mm.")
+                errors[count] = message % {"end": end, "room": room}
+        if errors:
+            raise ValidationError(errors)

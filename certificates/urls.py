@@ -1,7 +1,15 @@
 from django.urls import path
 
 from certificates import api, downloads
-from certificates.views import approval, certificates, instruments, measurement_standards, public, settings
+from certificates.views import (
+    approval,
+    certificates,
+    instruments,
+    labels,
+    measurement_standards,
+    public,
+    settings,
+)
 from lims.web.api.base import routes
 
 urlpatterns = [
@@ -31,6 +39,9 @@ urlpatterns = [
     path("lab/issuing/series/<slug:kind>/", settings.series, name="series"),
     path("lab/issuing/key/", settings.seal_key, name="seal-key"),
     path("lab/issuing/timestamps/", settings.timestamp_server, name="timestamp-server"),
+    path("lab/labels/", labels.stock, name="label-stock"),
+    path("lab/labels/trial.pdf", labels.trial, name="label-trial"),
+    path("lab/labels/trial.png", labels.trial, {"picture": True}, name="label-trial-picture"),
     # Printed on issued certificates, so it can never move.
     path("v/<slug:token>/", public.verify, name="verify"),
 ]

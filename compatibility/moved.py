@@ -3,6 +3,11 @@
 # Each released module whose names have moved, and the modules that have them now.
 MOVED: dict[str, tuple[str, ...]] = {
     "certificates.forms": ("compatibility.retired.certificate_forms",),
+    "certificates.pdf.documents": (
+        "certificates.pdf.documents",
+        "certificates.pdf.labels",
+        "compatibility.retired.label_sheet",
+    ),
     "certificates.pdf.engine": ("compatibility.retired.pdf_engine",),
     "certificates.pdf.fonts": ("certificates.pdf.fonts", "certificates.pdf.printable"),
     "certificates.pdf.shortcuts": ("compatibility.retired.pdf_shortcuts",),

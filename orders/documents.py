@@ -12,17 +12,21 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
 from certificates.downloads import require_in_force, stored_pdf
-from certificates.models import Certificate, Rendering, Status
-from certificates.pdf.documents import LABELS_ON_A_SHEET, print_html, refusing_failures
+from certificates.models import Certificate, LabelStock, Rendering, Status
+from certificates.pdf import labels
+from certificates.pdf.documents import print_html, refusing_failures
 from certificates.pdf.engine import write_pdf
+from certificates.pdf.label_fitting import Label, Line
 from certificates.standing import standings
 from lims.accounts.models import User
-from lims.core.document_language import language_of
+from lims.core.document_language import Language, language_of, printing_in, twin
 from lims.core.errors import Invalid, OutOfOrder
+from lims.core.language import say
 from lims.core.standing import is_staff
 from lims.web import downloads
-from orders.models import DROPPED, Handover, Order, Paper
+from orders.models import DROPPED, Handover, Item, Order, Paper
 from orders.selectors.papers import receipt_today, receipts
+from standards.text import Text
 
 # What a file's name cannot hold on Windows.
 _UNFIT = re.compile(r'[\\/:*?"<>|\x00-\x1f]')
@@ -53,18 +57,26 @@ def receipt(order: Order, edition: int | None = None, reader: User | None = None
 
 
 def tags(order: Order, start: int = 1) -> HttpResponse:
-    """On the same sheets as certificates' labels. `start` is the first free position."""
-    if not 1 <= start <= LABELS_ON_A_SHEET:
-        message = _("The first label's position must be between 1 and %(count)d.") % {
-            "count": LABELS_ON_A_SHEET
-        }
-        raise Invalid.field("start", "range", message)
-    items = [
-        (item, settings.LIMS_URL + item.get_absolute_url())
-        for item in order.items.all()
-        if item.stage not in DROPPED
+    """On the same stock as certificates' labels. `start` is the first free position."""
+    stock, language = LabelStock.load(), Language(order.language)
+    labels.require_position(start, stock)
+    with printing_in(language):
+        wanted = [_tag(order, item, stock) for item in order.items.all() if item.stage not in DROPPED]
+    pdf = labels.printed(wanted, stock, start, Text("流转标签", f"Tags {order}"), language)
+    return downloads.download(pdf, downloads.PDF, f"{order}-tags.pdf", inline=True)
+
+
+def _tag(order: Order, item: Item, stock: LabelStock) -> Label:
+    head = [
+        Line(str(item)),
+        *(Line(say(twin(entry, "name")), long=True) for entry in (item.subject, order.customer)),
+        Line(f"{say(Text('约定', 'Promised'))} {order.promised_on}"),
     ]
-    return _printed("tags", f"{order}-tags", order=order, items=items, used=range(start - 1))
+    foot = [
+        labels.number_line(labels.SERIAL, item.subject_number, stock),
+        Line(item.get_standard_display(), labels.SMALL, long=True),
+    ]
+    return Label(str(item), settings.LIMS_URL + item.get_absolute_url(), head, foot)
 
 
 def slip(order: Order, handover: Handover) -> HttpResponse:

@@ -1,6 +1,6 @@
 """The documents: certificate, preview, raw record and labels."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from typing import Any
@@ -24,7 +24,6 @@ from lims.calibrations.selectors.measurers import english_names
 from lims.calibrations.selectors.records import record_context
 from lims.calibrations.selectors.runs import membership_of, missed_corrections
 from lims.calibrations.selectors.signature_marks import marked_signatures
-from lims.core.addresses import is_local
 from lims.core.document_language import Language, language_of, printing_in, twin, versions
 from lims.core.errors import OutOfOrder
 from lims.jobs.services import JobFailure
@@ -40,7 +39,6 @@ _FULL_BUDGETS = 12
 _ROOMY_COVER = 150
 # With more characters than this about references, samples and the item, page 2 may run over.
 _ROOMY_PAGE = 1200
-LABELS_ON_A_SHEET = 21
 # Facts about the item that page 2 has room for.
 _INSIDE = ("asset_number", "measuring_range")
 
@@ -213,19 +211,6 @@ def _matrix(budgets: Sequence[BudgetJson]) -> dict[str, Any]:
         for budget in budgets
     ]
     return {"sources": list(sources.values()), "rows": rows}
-
-
-def _for_a_label(snapshot: Snapshot) -> Snapshot:
-    """Version 1.0.0 gave a real lab's certificates an address that only its server can open."""
-    dead = is_local(snapshot["url"]) and not snapshot["lab"]["is_demo"]
-    return snapshot | {"url": ""} if dead else snapshot
-
-
-def labels_pdf(certificates: Iterable[Certificate], start: int = 1) -> bytes:
-    """`start` is the first free position on the sheet, counted along its rows."""
-    context = {"snapshots": [_for_a_label(item.snapshot) for item in certificates], "used": range(start - 1)}
-    with refusing_failures():
-        return write_pdf(print_html("certificates/print/labels.html", context))
 
 
 def _inside(snapshot: Snapshot) -> list[str]:

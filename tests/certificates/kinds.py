@@ -1,6 +1,6 @@
 """One of every kind of document."""
 
-from certificates.pdf import documents
+from certificates.pdf import documents, labels
 from certificates.services import amend
 from lims.calibrations.services import readings
 from lims.calibrations.services.readings import Edit
@@ -48,6 +48,6 @@ KINDS = {
     "internal": _sealed(lambda lab: lab.issued("oxygen_linearity")),
     "preview": lambda lab: documents.preview_pdf(lab.draft("sf6_density")),
     "raw-record": lambda lab: documents.raw_record_pdf(lab.draft("chloride")),
-    "labels": lambda lab: documents.labels_pdf([lab.issued(), lab.issued("anemometer")], start=2),
+    "labels": lambda lab: labels.labels_pdf([lab.issued(), lab.issued("anemometer")], start=2),
     "validation-report": lambda lab: validation_pdf(validation_report()),
 }

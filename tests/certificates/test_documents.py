@@ -9,7 +9,8 @@ from pypdf import PdfReader
 from weasyprint.pdf.fonts import Font
 
 from certificates.pdf import engine
-from certificates.pdf.documents import certificate_html, labels_pdf, raw_record_pdf
+from certificates.pdf.documents import certificate_html, raw_record_pdf
+from certificates.pdf.labels import labels_pdf
 from certificates.pdf.printable import require_printable
 from certificates.services import approve
 from lims.audit.services import current

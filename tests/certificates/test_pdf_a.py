@@ -12,7 +12,7 @@ from fontTools.ttLib import TTFont
 from PIL import Image
 from pypdf import PdfReader
 
-from certificates.pdf import documents, engine, fonts
+from certificates.pdf import documents, engine, fonts, labels
 from operations.validation.report import validation_pdf, validation_report
 
 DOCUMENTS = {
@@ -20,7 +20,7 @@ DOCUMENTS = {
     "verification certificate": lambda lab: lab.rendered("anemometer").document.pdf,
     "preview": lambda lab: documents.preview_pdf(lab.draft("sf6_density")),
     "raw record": lambda lab: documents.raw_record_pdf(lab.draft("chloride")),
-    "labels": lambda lab: documents.labels_pdf([lab.issued()]),
+    "labels": lambda lab: labels.labels_pdf([lab.issued()]),
     "validation report": lambda lab: validation_pdf(validation_report()),
 }
 

@@ -5,7 +5,7 @@ from io import BytesIO
 import pytest
 from pypdf import PdfReader
 
-from certificates.pdf.documents import labels_pdf
+from certificates.pdf.labels import labels_pdf
 from lims.lab.models import Laboratory
 from lims.lab.reach import qr_address
 from tests.support import pdf_text

@@ -51,7 +51,7 @@ PAGES = {
     "tm": "session-reassign session-cancel",
     "tma": "reference-opening import import-start customer-mail customer-add customer-change instrument-add instrument-change sample-add sample-change",
     "ma": """first-people first-reference customer-merge instrument-merge mails mail mail-trial mail-retry own-fields own-field-add own-field-change
-        certificate-retry series seal-key timestamp-server reference-add reference-change reference-certificate-add reference-certificate-change reference-suspend
+        certificate-retry series seal-key timestamp-server label-stock label-trial label-trial-picture reference-add reference-change reference-certificate-add reference-certificate-change reference-suspend
         reference-plan-add check-plan-change check-plan-baseline measurement-standard-add measurement-standard-change measurement-standard-assess assessment-change
         reference-resume outage-change reference-move move-change lab-set-up citation scope-add scope-change cmc-add cmc-change component-add component-change person-authorise authorisation-change""",
     "a": "mail-resume webhooks webhook webhook-add webhook-change webhook-resume webhook-secret webhook-remove webhook-resend person-add person-change person-reset person-reset-second-factor sign-in-rule",

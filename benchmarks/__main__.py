@@ -6,6 +6,7 @@ from importlib import import_module
 NAMES = (
     "metrology",
     "rendering",
+    "letterhead",
     "batch",
     "entering",
     "procedures",

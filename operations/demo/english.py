@@ -12,6 +12,7 @@ from lims.core.document_language import Language
 from lims.instruments import services as registers
 from lims.instruments.models import Customer, Instrument, Reference, ReferenceCertificate, Sample
 from lims.lab.models import Laboratory
+from operations.demo.layouts import add_letterhead
 from operations.demo.records import fill_from_example, issue
 from orders.services import receiving, reviewing, work
 from standards.evaluation.registry import reference_kinds
@@ -76,7 +77,7 @@ def add_english(actor: User) -> None:
 
 
 def add_export_customer(people: dict[str, User]) -> None:
-    """With an order and a certificate, which take their language from it."""
+    """With an order and a certificate, which take their language and their letterhead from it."""
     technician, today = people["technician"], timezone.localdate()
     customer = {
         "name": "示例海外建材有限公司",
@@ -94,10 +95,9 @@ def add_export_customer(people: dict[str, User]) -> None:
         "standard": "chloride",
         "condition": "Intact",
     }
-    asked = {
-        "customer": registers.save(technician, Customer(), customer),
-        "promised_on": today + timedelta(10),
-    }
+    buyer = registers.save(technician, Customer(), customer)
+    asked = {"customer": buyer, "promised_on": today + timedelta(10)}
+    add_letterhead(people["manager"], buyer)
     order = receiving.receive(technician, asked, [item])
     reviewing.review(people["manager"], order)
     (draft,) = work.start(technician, list(order.items.all()))

@@ -13,11 +13,11 @@ _RED, _BLUE = (200, 30, 40, 230), (24, 74, 125, 255)
 
 
 @cache
-def _font(size: int) -> Any:
+def font(size: int) -> Any:
     return ImageFont.truetype(bundled_fonts()["serif"], size)
 
 
-def _upload(image: Image.Image, name: str) -> SimpleUploadedFile:
+def upload(image: Image.Image, name: str) -> SimpleUploadedFile:
     file = io.BytesIO()
     image.save(file, "PNG")
     return SimpleUploadedFile(f"{name}.png", file.getvalue())
@@ -27,8 +27,8 @@ def logo() -> SimpleUploadedFile:
     image = Image.new("RGBA", (240, 240))
     draw = ImageDraw.Draw(image)
     draw.rounded_rectangle((0, 0, 239, 239), 44, fill=_BLUE)
-    draw.text((120, 116), "示", font=_font(150), fill="white", anchor="mm")
-    return _upload(image, "logo")
+    draw.text((120, 116), "示", font=font(150), fill="white", anchor="mm")
+    return upload(image, "logo")
 
 
 def seal() -> SimpleUploadedFile:
@@ -36,8 +36,8 @@ def seal() -> SimpleUploadedFile:
     draw = ImageDraw.Draw(image)
     draw.ellipse((6, 6, 393, 393), outline=_RED, width=10)
     for height, text, size in ((115, "虚构计量所", 48), (200, "演示专用章", 62), (290, "DEMO", 52)):
-        draw.text((200, height), text, font=_font(size), fill=_RED, anchor="mm", stroke_width=1)
-    return _upload(image, "seal")
+        draw.text((200, height), text, font=font(size), fill=_RED, anchor="mm", stroke_width=1)
+    return upload(image, "seal")
 
 
 def scan(number: str) -> SimpleUploadedFile:
@@ -47,8 +47,8 @@ def scan(number: str) -> SimpleUploadedFile:
     draw.text(
         (210, 220),
         f"虚构的溯源证书\nFictional certificate\n\n{number}",
-        font=_font(26),
+        font=font(26),
         anchor="mm",
         align="center",
     )
-    return _upload(image, number)
+    return upload(image, number)

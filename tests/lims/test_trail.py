@@ -22,6 +22,7 @@ from operations.demo.orders import add_orders
 from operations.validation.integrity import damage
 from orders.models import Item, Photo
 from orders.services import receiving
+from tests.certificates.layouts.helpers import busy_pdf, in_use
 from tests.procedures.helpers import RULER
 from tests.support import triggers_off
 
@@ -41,6 +42,9 @@ GUARDED = [
     "orders_paper",
     "checks_answer",
     "procedures_earlierstate",
+    "layouts_layoutversion",
+    "layouts_picture",
+    "layouts_choice",
 ]
 
 
@@ -89,6 +93,7 @@ def test_every_append_only_table_is_tested():
 
 
 def test_triggers_refuse_to_update_or_delete(lab, history):
+    in_use(lab, cover=busy_pdf(pages=1))
     Answer.objects.create(session=lab.draft(), doubt="failed_check:1", stated_by=lab.manager)
     add_orders({name: getattr(lab, name) for name in ("technician", "checker", "manager")})
     receiving.add_photos(lab.technician, Item.objects.latest("pk"), [pictures.logo()])

@@ -7,6 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 from django.utils import timezone
 
+from certificates.layouts import services as layouts
 from certificates.models import Certificate
 from lims.accounts import second_factor
 from lims.accounts import services as accounts
@@ -96,6 +97,7 @@ def prepare(receiver):
     addresses = {
         "manager": [
             job.get_absolute_url(),
+            layouts.create(manager, "示例草稿").get_absolute_url(),
             reverse("procedure-release", args=[draft.pk]),
             reverse("procedure-restore", args=[draft.pk, 1]),
             reverse("first-reference", args=["wind_tunnel"]),

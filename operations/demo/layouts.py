@@ -46,7 +46,9 @@ def add_letterhead(manager: User, customer: Customer) -> Layout:
     ]
     pictures = {"cover": letterhead(13), "continuation": letterhead(10), "mark_1": mark()}
     layout = services.create(manager, "示例信笺 Example letterhead")
-    services.save_draft(manager, layout, None, design, {key: upload(item, key) for key, item in pictures.items()})
+    services.save_draft(
+        manager, layout, None, design, {key: upload(item, key) for key, item in pictures.items()}
+    )
     services.release(manager, layout, None, no_mark=True)
     services.set_rule(manager, layout, customer=customer)
     return layout

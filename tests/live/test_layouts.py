@@ -38,7 +38,9 @@ def test_a_manager_turns_a_letterhead_into_a_sealed_certificate(demo, visitor):
     page.get_by_role("button", name="Save").click()
     blank = saved(letterhead(22), "PDF", resolution=152.4)
     with page.expect_navigation():
-        page.set_input_files("[name=cover]", {"name": "a.pdf", "mimeType": "application/pdf", "buffer": blank})
+        page.set_input_files(
+            "[name=cover]", {"name": "a.pdf", "mimeType": "application/pdf", "buffer": blank}
+        )
     preview = page.locator("#preview")
     expect(preview).to_contain_text("would print on unaccredited work too", timeout=30_000)
 

@@ -2,6 +2,7 @@ import io
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 from pypdf import PdfWriter
+from pypdf.actions import JavaScript
 from pypdf.annotations import Link
 from pypdf.generic import DecodedStreamObject
 
@@ -37,9 +38,11 @@ def busy_pdf(pages=2, password=None, size=(595, 842)):
         drawing = DecodedStreamObject()
         drawing.set_data(b"1 .3 0 .4 k 0 %d 595 40 re f" % (810 + 8 * index))
         writer.add_blank_page(*size).replace_contents(drawing)
-    writer.add_js("app.alert('SMUGGLED')")
+    writer.add_open_action(JavaScript("app.alert('SMUGGLED')"))
     writer.add_attachment("smuggled.txt", b"SMUGGLED")
-    writer.add_annotation(0, Link(rect=(0, 0, 1, 1), url="https://example.invalid/SMUGGLED", border=[0, 0, 0]))
+    writer.add_annotation(
+        0, Link(rect=(0, 0, 1, 1), url="https://example.invalid/SMUGGLED", border=[0, 0, 0])
+    )
     if password:
         writer.encrypt(password)
     writer.write(file)

@@ -8,9 +8,7 @@ from certificates.layouts.reading import read_design
 from lims.core.errors import Invalid, OutOfOrder
 from tests.certificates.layouts.helpers import design, drafted, saved, wording
 
-REQUIRED = (
-    "lab_name credentials title number customer item approver checker performer dates seal qr lab_address page_number"
-)
+REQUIRED = "lab_name credentials title number customer item approver checker performer dates seal qr lab_address page_number"
 FREE = {"x": 20, "y": 6, "width": 45, "height": 9}
 
 
@@ -43,11 +41,17 @@ def test_each_way_of_hiding_or_falsifying_is_an_obstacle(lab):
         (design(footer=wording("", "Accredited by ＣＮＡＳ")), "footer", "claims_accreditation"),
         (design(header=wording("demo l 00000")), "header", "claims_accreditation"),
         (design(statements=[wording("仪器合格")]), "statements.0", "states_a_verdict"),
-        (design(fields={"text_1": FREE | {"wording": wording("", "PASSED")}}), "fields.text_1", "states_a_verdict"),
+        (
+            design(fields={"text_1": FREE | {"wording": wording("", "PASSED")}}),
+            "fields.text_1",
+            "states_a_verdict",
+        ),
         (design(statements=[wording("\U0010fffd")]), "statements.0", "no_font"),
     ]
     assert [found(made) for made, *_fault in cases] == [{(field, code)} for _made, field, code in cases]
-    assert found(design(statements=[wording("经中国合格评定国家认可委员会认可", accredited_only=True)])) == set()
+    assert (
+        found(design(statements=[wording("经中国合格评定国家认可委员会认可", accredited_only=True)])) == set()
+    )
 
 
 def test_a_background_may_be_tinted_but_may_not_print_under_the_text(lab):

@@ -68,7 +68,9 @@ def test_a_record_signed_without_a_layout_keeps_its_digest_and_its_document(lab,
         earlier.setattr(providers, "signed_details", ())
         session = lab.checked()
     in_use(lab)
-    assert content_digest(current(session), RecordContents.of(session)) == signatures(session)["checked"].digest
+    assert (
+        content_digest(current(session), RecordContents.of(session)) == signatures(session)["checked"].digest
+    )
     assert "layout" not in approve(lab.manager, session, None).snapshot
 
 

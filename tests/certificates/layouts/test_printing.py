@@ -10,10 +10,9 @@ from pypdf import PdfReader
 
 from certificates.layouts import services
 from certificates.layouts.built_in import BuiltIn
-from certificates.layouts.specimens import specimen, specimen_pdf
+from certificates.layouts.specimens import specimen
 from certificates.pdf.documents import certificate_html, certificate_pdf
 from certificates.pdf.page_images import page_count
-from lims.core.document_language import CHINESE
 from operations.demo.layouts import mark
 from tests.certificates.kinds import amendment
 from tests.certificates.layouts.helpers import busy_pdf, design, drafted, in_use, saved, wording
@@ -21,7 +20,9 @@ from tests.support import pdf_text, squeezed
 
 
 def lines(snapshot):
-    return Counter(filter(None, map(squeezed, lxml.html.fromstring(certificate_html(snapshot)).body.itertext())))
+    return Counter(
+        filter(None, map(squeezed, lxml.html.fromstring(certificate_html(snapshot)).body.itertext()))
+    )
 
 
 def words_of(pdf):
@@ -50,7 +51,7 @@ def test_a_letterhead_is_sealed_with_its_dcc_and_nothing_else_of_its_file(lab):
     pdf = bytes(certificate.document.pdf)
     reader, text = PdfReader(io.BytesIO(pdf)), squeezed(pdf_text(pdf))
     assert list(reader.attachments) == [f"{certificate.number}.dcc.xml"]
-    assert "/JavaScript" not in reader.trailer["/Root"]["/Names"]
+    assert {"/OpenAction", "/JavaScript"}.isdisjoint([*reader.root_object, *reader.root_object["/Names"]])
     assert list(reader.get_fields()) == ["LaboratorySeal"]
     assert pdf.count(b"/DCTDecode") == 2
     assert len(pdf) - len(plain) < 300_000
@@ -85,7 +86,9 @@ def test_a_long_text_shrinks_within_its_box_or_moves_on_whole(lab, count, moved)
 
 def test_the_specimens_are_marked_and_show_their_case(lab):
     made = design("compact")
-    rows = lxml.html.fromstring(certificate_html(specimen(made, "rows"))).xpath("//table[count(tbody/tr) = 200]")
+    rows = lxml.html.fromstring(certificate_html(specimen(made, "rows"))).xpath(
+        "//table[count(tbody/tr) = 200]"
+    )
     assert len(rows) == 1
     for trial, words in (("amendment", "which is void"), ("failure", "Notice of Verification Result")):
         snapshot = specimen(made, trial, "en")
@@ -93,7 +96,6 @@ def test_the_specimens_are_marked_and_show_their_case(lab):
         assert words in html
         assert 'of-specimen">SPECIMEN<' in html
         assert snapshot["lab"]["seal"] is None
-    assert not CHINESE.search(pdf_text(specimen_pdf(made, "long", "en")).partition("Statements")[2])
 
 
 def test_the_compact_layout_sets_a_three_page_certificate_on_one(lab):

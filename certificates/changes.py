@@ -18,6 +18,7 @@ from lims.core.document_language import Language, language_of
 from lims.core.language import as_text, in_both
 from standards.evaluation.conformity import limits_text
 from standards.evaluation.findings import CONCLUSION_LABELS
+from standards.evaluation.report_json import ColumnJson, unit_in_row
 from standards.metrology.decision import OUTCOME_LABELS, RULE_LABELS
 from standards.sheets.declaration import Sheet
 from standards.sheets.record import Record
@@ -38,6 +39,7 @@ _LEFT_OUT = (
         "subject.key",
         "blocks*.type",
         "blocks*.columns.key",
+        "blocks*.columns.units",
         "blocks*.columns.uncertainty",
     ),
     # Not printed.
@@ -249,7 +251,7 @@ def of_readings(sheet: Sheet, earlier: RecordContents, now: RecordContents) -> l
             for path, value in record.values.items():
                 if place := sheet.locate(path):
                     values[phase + path] = _Stated(
-                        as_text(shown(place.field, value)), record.unit(place.field)
+                        as_text(shown(place.field, value)), record.unit(place.field, place.row)
                     )
         return values
 
@@ -331,9 +333,9 @@ def _read_part(values: dict[str, Any], path: str) -> _Part:
     return _Part(parts, name, name if heading else None)
 
 
-def _read_row(number: int, row: dict[str, Any], columns: list[dict[str, Any]], path: str) -> _Part:
+def _read_row(number: int, row: dict[str, Any], columns: list[ColumnJson], path: str) -> _Part:
     cells: dict[Any, Any] = {
-        _Column(column["key"], as_text(column["label"])): _read(row.get(column["key"]), path, column["unit"])
+        _Column(column["key"], as_text(column["label"])): _read(row.get(column["key"]), path, unit_in_row(column, number - 1))
         for column in columns
     }
     first = next(iter(cells.values()), None)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
+from itertools import groupby
 from typing import Literal
 
 from certificates.dcc.elements import CONFORMITY, SI, D, Element, words
@@ -18,6 +19,7 @@ from standards.evaluation.report_json import (
     RemarkJson,
     ShownJson,
     TableJson,
+    unit_in_row,
 )
 from standards.metrology.decision import RULE_LABELS, Rule
 from standards.text import Text
@@ -62,17 +64,32 @@ def result(
             )
         ]
     else:
-        data = [D.list(*_columns(block["columns"], rows, judged, as_found)) for rows in _lists(block)]
+        data = [
+            D.list(*_columns(table["columns"], rows, judged, as_found))
+            for table in _of_one_unit(block)
+            for rows in _lists(table)
+            if rows
+        ]
     return D.result(words("name", block["title"]), D.data(*data))
+
+
+def _of_one_unit(table: TableJson) -> Iterator[TableJson]:
+    """The table, cut wherever its rows change their unit."""
+    columns, abouts = table["columns"], table.get("about") or [_FORMAT_1] * len(table["rows"])
+    for units, run in groupby(range(len(abouts)), lambda row: [unit_in_row(item, row) for item in columns]):
+        rows = list(run)
+        yield table | {
+            "columns": [column | {"unit": unit} for column, unit in zip(columns, units, strict=True)],
+            "rows": [table["rows"][row] for row in rows],
+            "about": [abouts[row] for row in rows],
+        }
 
 
 def _lists(table: TableJson) -> list[list[_Row]]:
     """The rows, each with what is known about it. A list of values can have no gap or text; then each row is a list."""
     rows = [
         (row, about)
-        for row, about in zip(
-            table["rows"], table.get("about") or [_FORMAT_1] * len(table["rows"]), strict=True
-        )
+        for row, about in zip(table["rows"], table["about"], strict=True)
         if any(value is not None for value in row.values())
     ]
     if all(_holds_number(column, row[column["key"]]) for row, _about in rows for column in table["columns"]):

@@ -20,6 +20,7 @@ from standards.evaluation.report_json import (
     GraphJson,
     RemarkJson,
     TableJson,
+    unit_in_row,
 )
 from standards.text import Text
 
@@ -121,25 +122,45 @@ def _marked(markup: SafeString, marks: Iterable[str]) -> SafeString:
 def _table(block: TableJson, as_found: bool) -> Block:
     columns, rows = block["columns"], block["rows"]
     # A row's numbers in one unit share a power of ten. A name stays as typed, even if it is "-1".
-    units: dict[str, list[str]] = {}
-    for column in columns:
-        if not column.get("is_text") and (column["unit"] or column["key"] != "name"):
-            units.setdefault(column["unit"] or column["key"], []).append(column["key"])
+    by_unit = [_keys_by_unit(columns, index) for index in range(len(rows))]
     tiny = {
-        unit for unit, keys in units.items() if typesetting.any_tiny(row[key] for row in rows for key in keys)
+        unit
+        for row, units in zip(rows, by_unit, strict=True)
+        for unit, keys in units.items()
+        if typesetting.any_tiny(row[key] for key in keys)
     }
+    own_units = {column["key"] for column in columns if "units" in column}
     lines, legend = [], dict[str, Text]()
     abouts: Sequence[AboutJson | None] = block.get("about") or [None] * len(rows)
-    for row, about in zip(rows, abouts, strict=True):
+    for row, about, units in zip(rows, abouts, by_unit, strict=True):
         cells = {column["key"]: with_symbols(row[column["key"]] or "—") for column in columns}
         for unit, keys in units.items():
             power = typesetting.power_for((row[key] for key in keys), among_tiny=unit in tiny)
             cells |= {key: _value(row[key], power) for key in keys}
+            cells |= {
+                key: typesetting.with_unit(cells[key], unit)
+                for key in own_units.intersection(keys)
+                if _takes_unit(row[key])
+            }
         marks, first = marks_of(about, as_found=as_found), columns[0]["key"]
         cells[first] = _marked(cells[first], marks)
         legend |= marks
         lines.append([Cell(markup, _wraps(row[key]) or key == "name") for key, markup in cells.items()])
     return _fitted(columns, lines) | {"rows": lines, "legend": legend.items()}
+
+
+def _keys_by_unit(columns: Sequence[ColumnJson], row: int) -> dict[str, list[str]]:
+    units: dict[str, list[str]] = {}
+    for column in columns:
+        unit = unit_in_row(column, row)
+        if not column.get("is_text") and (unit or column["key"] != "name"):
+            units.setdefault(unit or column["key"], []).append(column["key"])
+    return units
+
+
+def _takes_unit(value: object) -> bool:
+    """A number or a limit, but no word such as OL."""
+    return isinstance(value, str) and any(char.isdigit() for char in value)
 
 
 def _wraps(value: object) -> bool:

@@ -18,6 +18,7 @@ from lims.instruments.models import Instrument
 from lims.instruments.services import visible_instruments
 from lims.instruments.twins import kin
 from standards.evaluation.conformity import CharacteristicJson
+from standards.evaluation.earlier_results import in_later_units, place_of
 
 _HISTORY = 50
 
@@ -65,15 +66,16 @@ def instrument(request: HttpRequest, pk: int) -> HttpResponse:
 def _trends(history: Iterable[tuple[str, date, list[CharacteristicJson]]]) -> list[dict[str, Any]]:
     """One series for each check point, oldest first."""
     series: dict[str, dict[str, Any]] = {}
-    for number, day, characteristics in reversed(list(history)):
+    issued = list(history)
+    for number, day, stored in reversed(issued):
+        characteristics = [in_later_units(item, issued[0][2]) for item in stored]
         pointed = [(item, float(item["point"])) for item in characteristics if item["point"] is not None]
         # Not the reference values and means that a lab's own procedure prints beside an error.
         pointed = [
             (item, at) for item, at in pointed if item["expanded"] or item["low"] or item["high"]
         ] or pointed
-        # 20.06 mg/L from one year's reference material is the same point as 19.98 from the next one's,
-        # but 100 mm and 101.2 mm on one certificate are two, and so are two results at one point.
-        near = [f"{item['unit']} {at:.2g}" for item, at in pointed]
+        # 100 mm and 101.2 mm on one certificate are two points, and so are two results at one point.
+        near = [str(place_of(item)) for item, _at in pointed]
         for (item, at), key in zip(pointed, near, strict=True):
             exactly = f" {item.get('key')} {at}" if near.count(key) > 1 else ""
             entry = series.setdefault(key + exactly, {"unit": item["unit"], "points": []})

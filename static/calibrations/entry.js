@@ -10,6 +10,7 @@ import { Outbox } from "./outbox.js";
  * @property {Record<string, string>} results
  * @property {Record<string, string>} marks
  * @property {Record<string, string>} units
+ * @property {Record<string, string>} [notices] What the last save did, by the cell that it concerns.
  * @property {Record<string, {message: string, choices: string[]}>} errors
  * @property {Record<string, string[]>} deviations
  * @property {string[]} usual
@@ -90,7 +91,7 @@ function show() {
   showClosed();
   for (const result of sheet.querySelectorAll("[data-result]")) result.textContent = state.results[result.dataset.result] ?? "";
   for (const part of sheet.querySelectorAll("[data-key]")) part.hidden = state.hidden.includes(part.dataset.key) && !asks(part);
-  for (const unit of sheet.querySelectorAll("[data-unit]")) if (unit.dataset.unit) unit.textContent = state.units[unit.dataset.unit];
+  for (const unit of sheet.querySelectorAll("[data-unit]")) if (unit.dataset.unit) unit.textContent = state.units[unit.dataset.unit] ?? "";
   for (const list of sheet.querySelectorAll(".cell-notes")) showNotes(list);
   Object.assign(byId("conclusion"), { textContent: state.conclusion.label, className: `badge ${state.conclusion.code}` });
   byId("readiness").textContent = state.readiness;
@@ -253,6 +254,7 @@ function noteFor(cell) {
     return note(fill(words.held, { theirs, mine }), [[words.keepMine, use], [words.discard, discard]]);
   }
   if (hindrance) return note(must(hindrance.message), [[words.discard, discard]]);
+  if (state.notices?.[cell.name]) return note(state.notices[cell.name]);
   return error && note(error.message, error.choices.map((choice) => [choice, () => write(cell, choice)]));
 }
 

@@ -69,6 +69,10 @@ export function addRow(section) {
       result.dataset.result = renumber(result.dataset.result);
       result.textContent = "";
     }
+    for (const unit of row.querySelectorAll("[data-unit]")) {
+      unit.dataset.unit = renumber(unit.dataset.unit ?? "");
+      if (unit.dataset.unit.includes(`${section.dataset.key}.${count}.`)) unit.textContent = "";
+    }
     return row;
   });
   return cells(added[0])[0];

@@ -13,6 +13,7 @@ import { Store } from "./store.js";
  * @property {string} [certificate]
  * @property {Record<string, string>} cells
  * @property {Record<string, string>} results
+ * @property {Record<string, string>} units
  * @property {Record<string, string>} marks
  * @property {string[]} errors
  * @property {string[]} hidden
@@ -152,6 +153,7 @@ export class Trial {
       cell.ariaInvalid = String(trial.errors.includes(cell.name));
     }
     for (const result of sheet.querySelectorAll("[data-result]")) result.textContent = trial.results[result.dataset.result] ?? "";
+    for (const unit of sheet.querySelectorAll("[data-unit]")) if (unit.dataset.unit) unit.textContent = trial.units[unit.dataset.unit] ?? "";
     for (const part of sheet.querySelectorAll("[data-key]")) part.hidden = trial.hidden.includes(part.dataset.key);
   }
 

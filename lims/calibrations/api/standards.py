@@ -76,6 +76,7 @@ def _field(field: Field) -> dict[str, Any]:
         "label": field.label.as_json(),
         "kind": field.kind,
         "unit": field.unit,
+        "unit_from": field.unit_from or None,
         "needed": field.needed,
         "count": field.count and [field.count.least, field.count.most],
         "choices": list(field.choices),

@@ -76,6 +76,8 @@ def conversions(need: Need, record: Record, item: UsedReference) -> dict[Fill, C
     }
     for fill in need.fills:
         if values.get(fill.source) and (place := record.sheet.locate(fill.path)):
+            if place.field.unit_from and not record.unit(place.field):
+                continue  # until the record has chosen its unit
             written = results.get(fill.source, certificate_unit(fill.source, unit) or "")
             wanted = record.unit(place.field) or (
                 "" if fill.scale != 1 or written == "%" else stated_unit(record)

@@ -102,9 +102,10 @@ def _ends(ranges: Sequence[Span], unit: str) -> list[tuple[Fraction | None, Frac
 def _cells(record: Record, field: str) -> list[_Cell]:
     name, _, key = field.partition(".")
     section = record.sheet.by_key[name]
-    unit = record.unit(section.by_key[key]) or stated_unit(record)
+    otherwise = "" if section.by_key[key].unit_from else stated_unit(record)
     rows = record.rows(name) if section.rows else [record[name]]
-    return [_Cell(path, value, unit) for row in rows for path, value in row.cells(key) if unit]
+    units = ((row, row.unit(key) or otherwise) for row in rows)
+    return [_Cell(path, value, unit) for row, unit in units for path, value in row.cells(key) if unit]
 
 
 def _covered(need: Need, record: Record, ranges: Sequence[Span]) -> list[_Cell]:

@@ -2,6 +2,8 @@
 
 from lims.calibrations.models import Session
 from lims.calibrations.models.cell_paths import cell_of
+from lims.calibrations.models.contents import RecordContents
+from standards.sheets.record import Record
 
 
 def stated_unit(check: Session) -> str:
@@ -17,6 +19,7 @@ def result_units(check: Session) -> dict[str, str]:
     sheet, summary = check.procedure.sheet, check.evaluation["results"]["summary"]
     outputs = [item for section in sheet if not section.rows for item in section.outputs]
     stated = stated_unit(check)
+    record = Record(sheet, RecordContents.of(check).cells() if any(item.unit_from for item in outputs) else {})
     return {
-        item.key: item.unit or stated for item in (*outputs, *sheet.summary.values()) if item.key in summary
+        item.key: record.unit(item) or stated for item in (*outputs, *sheet.summary.values()) if item.key in summary
     }

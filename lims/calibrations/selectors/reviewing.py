@@ -22,6 +22,7 @@ from lims.core.rights import Right
 from lims.instruments.models import Instrument
 from lims.lab.models import Laboratory
 from standards.evaluation.conformity import CharacteristicJson, stored_within
+from standards.evaluation.earlier_results import in_later_units, place_of
 from standards.evaluation.engine_json import EvaluationJson, conformity_of
 from standards.evaluation.report import Figures, Results, Table, with_content
 from standards.sheets.record import Record
@@ -112,16 +113,11 @@ def _flagged(item: CharacteristicJson) -> CharacteristicJson:
 def _counterpart(
     item: CharacteristicJson, earlier: Sequence[CharacteristicJson]
 ) -> CharacteristicJson | None:
-    """20.06 mg/L from one year's reference material is the same point as 19.98 from the next one's."""
-
-    def place(of: CharacteristicJson) -> tuple[str, str | None]:
-        return of["unit"], of["point"] and f"{float(of['point']):.2g}"
-
     # Version 1.0.0 stored no key.
     near = [
         other
-        for other in earlier
-        if place(other) == place(item) and other.get("key") in (None, item.get("key"))
+        for other in (in_later_units(other, [item]) for other in earlier)
+        if place_of(other) == place_of(item) and other.get("key") in (None, item.get("key"))
     ]
     if len(near) > 1 or item["point"] is None:
         near = [other for other in near if other["label"] == item["label"]]

@@ -48,7 +48,7 @@ class RunPart:
 def run_parts(procedure: Procedure, sheets: Sequence[dict[str, str]], *, wide: bool = False) -> list[RunPart]:
     """With room for what any of the records holds. The boxes are empty: the page fills them from its state."""
     union = {path: text for cells in reversed(sheets) for path, text in cells.items()}
-    layout = Layout(Record(procedure.sheet, union), blank=True, wide=wide)
+    layout = Layout(Record(procedure.sheet, union), blank=True, wide=wide, for_many=True)
     return [_part(procedure, part) for part in layout.parts]
 
 

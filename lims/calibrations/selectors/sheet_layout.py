@@ -37,6 +37,8 @@ class Result:
     value: str
     # What follows the value where it is outside its limit.
     mark: str = ""
+    unit_cell: str = ""
+    unit_beside: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +50,10 @@ class Entry:
     unit: str
     cells: list[Cell]
     hidden: bool
+    # The path of the cell that chooses its unit.
+    unit_cell: str = ""
+    # Its unit stands beside each value, since no heading could say it for all.
+    unit_beside: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,6 +91,7 @@ class Layout:
     """`blank` lays out every cell that one may write in; otherwise only what holds something.
 
     `wide` gives each list as many cells as it can take, not as many as are usual.
+    `for_many` is for several records side by side, each of which chooses its own units.
     """
 
     def __init__(
@@ -95,7 +102,9 @@ class Layout:
         blank: bool,
         spare_rows: int = 0,
         wide: bool = False,
+        for_many: bool = False,
     ) -> None:
+        self.for_many = for_many
         self.record, self.blank, self.spare_rows, self.wide = record, blank, spare_rows, wide
         self._values = dict(leaves(evaluation["results"])) if evaluation else {}
         self._word_choices()
@@ -230,10 +239,21 @@ class Layout:
                     self._cell(f"{prefix}.{field.key}" + ("" if item is None else f".{item}"), field, item)
                     for item in items
                 ]
+                unit, cell, beside = self._unit(field, prefix)
                 entries.append(
-                    Entry(f"{section.key}.{field.key}", field, self.record.unit(field), cells, not applies)
+                    Entry(f"{section.key}.{field.key}", field, unit, cells, not applies, cell, beside)
                 )
         return entries
+
+    def _unit(self, item: Field | Output, prefix: str) -> tuple[str, str, bool]:
+        """Its `unit`, `unit_cell` and `unit_beside` in the section or row at `prefix`."""
+        if not item.unit_from:
+            return item.unit, "", False
+        sheet, index = self.record.sheet, prefix.partition(".")[2]
+        row = int(index) if index else None
+        place = sheet.locate(cell := sheet.unit_cell(item, row))
+        beside = sheet.has_row_units(item) or bool(self.for_many and place and place.field.names_units)
+        return self.record.unit(item, row), cell, beside
 
     def _cell(self, path: str, field: Field, item: int | None) -> Cell:
         typed, value = (
@@ -249,12 +269,15 @@ class Layout:
             Result(
                 f"{prefix}.{item.key}",
                 item,
-                self.record.unit(item),
+                unit,
                 self._values.get(f"{prefix}.{item.key}", ""),
                 self._marks.get(f"{prefix}.{item.key}", ""),
+                cell,
+                beside,
             )
             for item in outputs
             if item.on_sheet
+            for unit, cell, beside in [self._unit(item, prefix)]
         ]
         return [result for result in results if result.value or self.blank or keep_empty]
 

@@ -39,4 +39,5 @@ def draw(trial: Trial, view: str) -> DrawnSheet:
         render_to_string("calibrations/trial_outcome.html", context),
         layout.results,
         layout.hidden,
+        layout.record.chosen_units,
     )

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from lims.calibrations import providers
 from lims.calibrations.models import Reading, Session
 from lims.calibrations.models.contents import RecordContents
+from lims.calibrations.selectors.chosen_units import instrument_units, resting_on_units
 from lims.calibrations.selectors.evaluating import suggested
 from lims.calibrations.selectors.references import reference_values
 from lims.instruments.ranges import spans, upper_end
@@ -21,10 +22,14 @@ _PASSES = 6
 def usual_changes(session: Session, written: RecordContents, used: Sequence[UsedReference]) -> dict[str, str]:
     procedure, cells = session.procedure, written.cells()
     own = {path: text for path, text in cells.items() if written.sources[path] != Reading.Source.USUAL}
+    # A unit in which someone has written is no longer the software's to change.
+    own |= {path: cells[path] for path in resting_on_units(procedure.sheet, own) if path in cells}
     fixed, filled = declared_values(procedure) | _from_subject(session), cells
     for _pass in range(_PASSES):
         record = Record(procedure.sheet, filled)
-        wanted = fixed | reference_values(procedure, record, used) | suggested(procedure, record)
+        planned = suggested(procedure, record)
+        wanted = fixed | _from_instrument(session, record) | reference_values(procedure, record, used) | planned
+        wanted |= instrument_units(session, planned, [*own, *planned])
         free = {
             path: text
             for path, text in wanted.items()
@@ -83,14 +88,20 @@ def instrument_unit_findings(session: Session) -> Iterator[Finding]:
             yield Finding("instrument_unit", Severity.NOTE, "ISO/IEC 17025 7.4", path, message)
 
 
+def _from_instrument(session: Session, record: Record) -> dict[str, str]:
+    cells = {}
+    for path, attribute in session.procedure.from_subject.items():
+        place = record.sheet.locate(path)
+        if place and ((unit := record.unit(place.field)) or not place.field.unit_from):
+            stated = getattr(session.instrument, attribute, "")
+            if text := upper_end(stated, unit, difference=attribute == "resolution"):
+                cells[path] = text
+    return cells
+
+
 def _from_subject(session: Session) -> dict[str, str]:
     procedure = session.procedure
     cells = {path: text for provide in providers.usual_cells for path, text in provide(session).items()}
-    for path, attribute in procedure.from_subject.items():
-        place = procedure.sheet.locate(path)
-        stated, difference = getattr(session.instrument, attribute, ""), attribute == "resolution"
-        if place and (text := upper_end(stated, place.field.unit, difference=difference)):
-            cells[path] = text
     if procedure.sample_cell:
         cells |= {
             procedure.sample_cell.format(row): sample.code

@@ -12,6 +12,7 @@ from lims.audit import services as audit
 from lims.calibrations.models import Reading, Session
 from lims.calibrations.models.cell_paths import JUSTIFICATION, REMARKS, is_note
 from lims.calibrations.models.contents import RecordContents
+from lims.calibrations.selectors.chosen_units import resting_on_units
 from lims.calibrations.selectors.items import require_usable
 from lims.calibrations.services import readings, sharing
 from lims.core.errors import Invalid, OutOfOrder, require_reason
@@ -67,7 +68,7 @@ def _set_up_of(procedure: Procedure, earlier: Session) -> dict[str, str]:
     """What a person chose last time. Usual values and the references' values are derived afresh."""
     contents = RecordContents.of(earlier)
     from_references = {fill.path for need in procedure.needs for fill in need.fills}
-    return {
+    chosen = {
         path: text
         for path, text in contents.cells().items()
         if (place := procedure.sheet.locate(path))
@@ -75,6 +76,8 @@ def _set_up_of(procedure: Procedure, earlier: Session) -> dict[str, str]:
         and path not in from_references
         and contents.sources[path] != Reading.Source.USUAL
     }
+    # Numbers take their unit along, whatever the register says by now.
+    return chosen | {path: contents.texts.get(path, "") for path in resting_on_units(procedure.sheet, chosen)}
 
 
 def details_like(earlier: Session) -> dict[str, Any]:

@@ -28,7 +28,7 @@ from lims.tables.reading import read_table
 from standards import get_procedure
 from standards.errors import BadValue
 from standards.evaluation.procedure import Procedure
-from standards.metrology.numbers import is_unit, parse_number
+from standards.metrology.numbers import is_unit, parse_number, unit_in
 from standards.sheets.cells import UNKNOWN_FIELD
 from standards.sheets.declaration import Field, Kind
 from standards.sheets.values import fold, storable, word_in
@@ -226,6 +226,9 @@ def _meant(text: str, field: Field | None) -> str:
         return ""
     if field and field.kind is Kind.TEXT and isinstance(text, FormattedNumber):
         return text.shown
+    if field and field.converts and isinstance(text, FormattedNumber):
+        unit = unit_in(text.shown)
+        return f"{text} {unit}" if _is_another(unit, field) and unit[0].isalpha() else str(text)
     if field and isinstance(text, FormattedNumber):
         with suppress(BadValue):
             if parse_number(text.shown, field.unit).typed:
@@ -233,10 +236,16 @@ def _meant(text: str, field: Field | None) -> str:
     return str(text)
 
 
+def _is_another(unit: str, field: Field) -> bool:
+    """Whether a number must keep this unit with it, for the record to convert it or refuse it."""
+    return bool(unit and (field.unit_from or (field.unit and not is_unit(unit, field.unit))))
+
+
 def _collect(procedure: Procedure, found: list[FoundCell]) -> SheetFile:
     sheet, faults = procedure.sheet, []
     cells: dict[str, str] = {}
     addresses: dict[str, str] = {}
+    units: dict[str, str] = {}
     for cell in found:
         # The form cannot tell a single value from the first of a list.
         path = cell.path if sheet.locate(cell.path) else cell.path.removesuffix(".0")
@@ -251,7 +260,7 @@ def _collect(procedure: Procedure, found: list[FoundCell]) -> SheetFile:
         elif (
             cell.unit
             and place.field.unit
-            and not place.field.unit_from
+            and not (place.field.unit_from or place.field.converts)
             and not is_unit(cell.unit, place.field.unit)
         ):
             faults.append(
@@ -266,9 +275,12 @@ def _collect(procedure: Procedure, found: list[FoundCell]) -> SheetFile:
             )
         else:
             addresses.setdefault(path, cell.address)
+            if place.field.converts and _is_another(cell.unit, place.field) and not word_in(place.field, text):
+                units[path] = cell.unit
     if faults:
         raise Invalid.of(faults[:100])
     numbers = {path for path in cells if (place := sheet.locate(path)) and place.field.kind is Kind.NUMBER}
     if has_decimal_commas(cells[path] for path in numbers):
         cells |= {path: with_point(cells[path]) for path in numbers}
+    cells |= {path: f"{cells[path]} {unit}" for path, unit in units.items() if not unit_in(cells[path])}
     return SheetFile(procedure, cells, addresses)

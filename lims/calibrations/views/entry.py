@@ -16,6 +16,7 @@ from lims.calibrations.models.cell_paths import BEFORE, JUSTIFICATION, cell_labe
 from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.selectors.alerts import asked_for, cell_marks, conclusion_badge
 from lims.calibrations.selectors.assessment import EvaluatedRecord, message_of, references_and_options
+from lims.calibrations.selectors.chosen_units import unit_notices
 from lims.calibrations.selectors.corrections import recorders
 from lims.calibrations.selectors.etags import tag
 from lims.calibrations.selectors.runs import membership_of, run_needs_reasons
@@ -79,12 +80,7 @@ def _state(session: Session, evaluated: EvaluatedRecord, phase: str) -> dict[str
         "marks": {phase + path: mark for path, mark in cell_marks(findings).items()},
         "asked": [phase + path for path in asked_for(evaluation)],
         "hidden": layout.hidden,
-        "units": {
-            field.unit_from: record.unit(field)
-            for section in procedure.sheet
-            for field in section.fields
-            if field.unit_from
-        },
+        "units": record.chosen_units,
         "deviations": {
             JUSTIFICATION + code: [say(message_of(item)) for item in items]
             for code, items in evaluated.deviations.items()
@@ -157,7 +153,8 @@ def save_cells(request: HttpRequest, pk: int) -> HttpResponse:
     edits, reason = edits_in(request)
     saved = readings.save_cells(actor_of(request), pk, edits, reason=reason)
     state = _state(saved.session, saved.standing, phase_of(request, saved.session))
-    return JsonResponse(state | {"conflicts": saved.conflicts, "rejected": saved.rejected})
+    notices = unit_notices(saved.session, saved.standing.written, ((edit.path, edit.seen) for edit in edits))
+    return JsonResponse(state | {"conflicts": saved.conflicts, "rejected": saved.rejected, "notices": notices})
 
 
 @requires(Right.RECORD)

@@ -123,10 +123,8 @@ def _add_column(state: dict[str, Any], column: Column) -> None:
         state["errors"][column.named(error.field)] = {"message": say(error.message), "choices": error.choices}
     state["marks"] |= {column.named(path): mark for path, mark in cell_marks(evaluated.findings).items()}
     state["asked"] += map(column.named, asked_for(evaluated.evaluation) if column.is_draft else ())
-    for section in layout.record.sheet:
-        state["units"] |= {
-            item.unit_from: layout.record.unit(item) for item in section.fields if item.unit_from
-        }
+    for path, unit in layout.record.chosen_units.items():
+        state["units"][path] = state["units"][column.prefix + path] = unit
     # How the names begin of the cells that take no reading.
     state["closed"] += [column.prefix + key for key in layout.hidden] if column.is_draft else [column.prefix]
 

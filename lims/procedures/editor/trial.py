@@ -27,6 +27,7 @@ class DrawnSheet:
     # The text of each result's cell, and the sections and fields that the readings make needless.
     results: Mapping[str, str]
     hidden: Sequence[str]
+    units: Mapping[str, str]
 
 
 class TrialSheet(Protocol):
@@ -104,6 +105,7 @@ class Trial:
             "cells": self.cells,
             "results": drawn.results,
             "hidden": drawn.hidden,
+            "units": drawn.units,
             "errors": [error.field for error in self.live.errors],
             "marks": {
                 item["field"]: item["severity"]

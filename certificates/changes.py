@@ -335,7 +335,9 @@ def _read_part(values: dict[str, Any], path: str) -> _Part:
 
 def _read_row(number: int, row: dict[str, Any], columns: list[ColumnJson], path: str) -> _Part:
     cells: dict[Any, Any] = {
-        _Column(column["key"], as_text(column["label"])): _read(row.get(column["key"]), path, unit_in_row(column, number - 1))
+        _Column(column["key"], as_text(column["label"])): _read(
+            row.get(column["key"]), path, unit_in_row(column, number - 1)
+        )
         for column in columns
     }
     first = next(iter(cells.values()), None)

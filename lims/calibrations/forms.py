@@ -115,7 +115,9 @@ class DetailsForm(forms.Form):
                     label=f"{say(item.label)} · {words}" + (f" ({item.unit})" if item.unit else ""),
                     required=False,
                     initial=stated.get(item.key, {}).get(end),
-                    help_text=_("With its unit, such as %(unit)s.") % {"unit": item.units[0]} if item.units else "",
+                    help_text=_("With its unit, such as %(unit)s.") % {"unit": item.units[0]}
+                    if item.units
+                    else "",
                 )
 
     @property

@@ -149,7 +149,9 @@ def test_the_trend_follows_a_point_into_another_unit(lab, gauge):
 
 def test_each_row_in_use_starts_in_the_instruments_unit_and_can_be_taken_away(lab):
     released(lab, METER)
-    draft = typed(lab, opened(lab, "meter", instrument(lab, "DCV: 0~30 V; DCI: 0~2 A")), {"points.2.set": "1"})
+    draft = typed(
+        lab, opened(lab, "meter", instrument(lab, "DCV: 0~30 V; DCI: 0~2 A")), {"points.2.set": "1"}
+    )
     assert cells(draft) == {"points.0.u": "V", "points.2.u": "V", "points.2.set": "1"}
     assert cells(typed(lab, draft, {"points.2.set": ""})) == {"points.0.u": "V"}
     assert cells(opened(lab, "meter", instrument(lab, "0~100 mV; 0~10 V"))) == {}

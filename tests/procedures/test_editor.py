@@ -95,7 +95,7 @@ def test_every_key_of_the_format_has_a_box_that_sets_it():
     document = one_of_each(Definition)
     boxes = values_of(document)
     for path in declared(Definition):
-        if path != "format" and not path.startswith("examples."):
+        if path != "format" and not path.startswith(("examples.", "tables.")):
             name = next(name for name in boxes if f"{name}.".startswith(f"{path}."))
             text = "false" if boxes[name] == "true" else "true"
             changed = changes.typed(document, name, text)

@@ -31,7 +31,11 @@ def instrument_units(session: Session, planned: Mapping[str, str], written: Sequ
 def _in_use(sheet: Sheet, section: Section, written: Sequence[str]) -> list[str]:
     """The section's prefix, or those of its rows. A unit alone brings neither a row nor a block into use."""
     places = [place for place in map(sheet.locate, written) if place and not place.field.names_units]
-    if section.block and section.block.optional and all(place.section.block != section.block for place in places):
+    if (
+        section.block
+        and section.block.optional
+        and all(place.section.block != section.block for place in places)
+    ):
         return []
     if section.rows is None:
         return [section.key]
@@ -53,11 +57,16 @@ def resting_on_units(sheet: Sheet, cells: Mapping[str, str]) -> list[str]:
     return [
         sheet.unit_cell(place.field, place.row)
         for path, text in cells.items()
-        if (place := sheet.locate(path)) and place.field.converts and place.field.unit_from and not unit_in(text)
+        if (place := sheet.locate(path))
+        and place.field.converts
+        and place.field.unit_from
+        and not unit_in(text)
     ]
 
 
-def unit_notices(session: Session, written: RecordContents, changed: Iterable[tuple[str, str]]) -> dict[str, str]:
+def unit_notices(
+    session: Session, written: RecordContents, changed: Iterable[tuple[str, str]]
+) -> dict[str, str]:
     """For each unit among the cells just `changed`, which come with their former text: what that did to its numbers."""
     sheet, notices = session.procedure.sheet, {}
     message = _(
@@ -68,7 +77,9 @@ def unit_notices(session: Session, written: RecordContents, changed: Iterable[tu
         place, new = sheet.locate(path.removeprefix(phase)), written.texts.get(path)
         if place and place.field.names_units and old and new and new != old:
             cells = written.cells(phase).items()
-            typed = {cell: text for cell, text in cells if written.sources[phase + cell] != Reading.Source.USUAL}
+            typed = {
+                cell: text for cell, text in cells if written.sources[phase + cell] != Reading.Source.USUAL
+            }
             if path.removeprefix(phase) in resting_on_units(sheet, typed):
                 notices[path] = message % {"old": old, "new": new}
     return notices

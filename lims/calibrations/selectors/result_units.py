@@ -19,7 +19,11 @@ def result_units(check: Session) -> dict[str, str]:
     sheet, summary = check.procedure.sheet, check.evaluation["results"]["summary"]
     outputs = [item for section in sheet if not section.rows for item in section.outputs]
     stated = stated_unit(check)
-    record = Record(sheet, RecordContents.of(check).cells() if any(item.unit_from for item in outputs) else {})
+    record = Record(
+        sheet, RecordContents.of(check).cells() if any(item.unit_from for item in outputs) else {}
+    )
     return {
-        item.key: record.unit(item) or stated for item in (*outputs, *sheet.summary.values()) if item.key in summary
+        item.key: record.unit(item) or stated
+        for item in (*outputs, *sheet.summary.values())
+        if item.key in summary
     }

@@ -28,7 +28,9 @@ def usual_changes(session: Session, written: RecordContents, used: Sequence[Used
     for _pass in range(_PASSES):
         record = Record(procedure.sheet, filled)
         planned = suggested(procedure, record)
-        wanted = fixed | _from_instrument(session, record) | reference_values(procedure, record, used) | planned
+        wanted = (
+            fixed | _from_instrument(session, record) | reference_values(procedure, record, used) | planned
+        )
         wanted |= instrument_units(session, planned, [*own, *planned])
         free = {
             path: text

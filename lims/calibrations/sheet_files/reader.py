@@ -275,7 +275,11 @@ def _collect(procedure: Procedure, found: list[FoundCell]) -> SheetFile:
             )
         else:
             addresses.setdefault(path, cell.address)
-            if place.field.converts and _is_another(cell.unit, place.field) and not word_in(place.field, text):
+            if (
+                place.field.converts
+                and _is_another(cell.unit, place.field)
+                and not word_in(place.field, text)
+            ):
                 units[path] = cell.unit
     if faults:
         raise Invalid.of(faults[:100])

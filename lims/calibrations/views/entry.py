@@ -154,7 +154,9 @@ def save_cells(request: HttpRequest, pk: int) -> HttpResponse:
     saved = readings.save_cells(actor_of(request), pk, edits, reason=reason)
     state = _state(saved.session, saved.standing, phase_of(request, saved.session))
     notices = unit_notices(saved.session, saved.standing.written, ((edit.path, edit.seen) for edit in edits))
-    return JsonResponse(state | {"conflicts": saved.conflicts, "rejected": saved.rejected, "notices": notices})
+    return JsonResponse(
+        state | {"conflicts": saved.conflicts, "rejected": saved.rejected, "notices": notices}
+    )
 
 
 @requires(Right.RECORD)

@@ -8,8 +8,11 @@ from dataclasses import replace
 from itertools import groupby
 
 from standards.formulas.definition import BlockDefinition, Definition, SectionDefinition
-from standards.sheets.declaration import Block, Section, When
+from standards.sheets.declaration import Block, Kind, Section, When
 from standards.sheets.record import Record
+from standards.text import Text
+
+_MAY_STAY_EMPTY = Text("不需要这一组时请留空。", "Leave this block empty if it is not needed. ")
 
 
 def copy_key(key: str, number: int) -> str:
@@ -40,6 +43,8 @@ def with_copies(definition: Definition, sections: Sequence[Section]) -> tuple[Se
 def _copy(section: Section, declared: BlockDefinition, number: int) -> Section:
     block = Block(declared.key, number, declared.name + f" {number}", number > declared.times.least)
 
+    leads = section.key == declared.sections[0]
+
     def moved(path: str) -> str:
         key, dot, rest = path.partition(".")
         return copy_key(key, number) + dot + rest if key in declared.sections else path
@@ -53,6 +58,7 @@ def _copy(section: Section, declared: BlockDefinition, number: int) -> Section:
         title=block.title + " · " + section.title,
         when=when(section.when),
         block=block,
+        hint=_MAY_STAY_EMPTY + (section.hint or "") if block.optional and leads else section.hint,
         fields=tuple(
             # A usual value alone must not bring a block into use.
             replace(
@@ -83,6 +89,6 @@ def is_begun(definition: Definition, section: SectionDefinition, record: Record)
     return any(
         any(row.cells(field.key)) or row.words(field.key)
         for other, field in definition.fields()
-        if other.key in declared.sections and field.usual is None
+        if other.key in declared.sections and field.usual is None and field.kind is not Kind.UNIT
         for row in record.due_rows(record.sheet.by_key[other.key])
     )

@@ -7,7 +7,7 @@ from standards.evaluation.worksheet import Worksheet
 from standards.formulas.definition import Definition, FormulaDefinition, SectionDefinition
 from standards.formulas.quantities import Quantity
 from standards.formulas.values import BLANK, PENDING, Values
-from standards.formulas.verdicts import Measured, judging
+from standards.formulas.verdicts import Measured, judges_a_number, judging
 from standards.formulas.words import has_words
 from standards.metrology.rounding import brief
 from standards.sheets.declaration import Output
@@ -107,7 +107,9 @@ def _unfailed(section: SectionDefinition, row: Row, measured: Measured, work: Wo
             if found is PENDING or not (found is BLANK or held):
                 return _NOT_JUDGED
     # A gate shows that the piece is fit to be measured, and no more.
-    proofs = [item for item in criteria if isinstance(item, FormulaDefinition) and not item.gate] or criteria
+    proofs = [
+        item for item in criteria if judges_a_number(item, measured.names) and not item.gate
+    ] or criteria
     if any(measured.in_row(section, item, row) for item in proofs):
         return str(Conclusion.PASS)
     return _NOT_APPLICABLE if has_words(row) else _NOT_JUDGED

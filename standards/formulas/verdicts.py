@@ -90,6 +90,8 @@ def _criteria(sections: Sequence[SectionDefinition], values: Values) -> list[Cri
     found = judging(sections, values)
     # To have passed a gate is not to have been measured.
     found = [pair for pair in found if not pair[1].gate] or found
+    if values.record.words:  # nor is a yes beside "not applicable"
+        found = [pair for pair in found if judges_a_number(pair[1], values.names)] or found
     return [pair for pair in found if isinstance(pair[1], FormulaDefinition) and pair[1].report] or found
 
 
@@ -109,6 +111,10 @@ def judging(sections: Sequence[SectionDefinition], values: Values) -> list[Crite
         and (section.rows or _readings(check.test.tree, values.names))
     ]
     return [*limited, *checks]
+
+
+def judges_a_number(item: FormulaDefinition | Check, names: Names) -> bool:
+    return isinstance(item, FormulaDefinition) or bool(item.test and _readings(item.test.tree, names))
 
 
 def _readings(tree: Node, names: Names) -> list[str]:

@@ -9,7 +9,7 @@ from standards.formulas import build, load, read_toml, write_toml
 from standards.formulas.renaming import following
 from standards.sheets.cells import flatten
 from standards.sheets.record import Record
-from tests.standards.formulas.helpers import codes
+from tests.standards.formulas.helpers import codes, document, section
 from tests.standards.formulas.procedures_of_verdicts import (
     CHAMBER,
     GAUGE,
@@ -221,3 +221,68 @@ def test_the_second_activity_has_its_own_code_and_no_verdict():
 )
 def test_a_file_that_would_mislead_is_refused(text, old, new, path):
     assert path in [error.path for error in build(read_toml(text.replace(old, new))).errors]
+
+
+def meter(**more):
+    """A block for each function, each with its own unit."""
+    function = section(
+        "function",
+        [
+            {"key": "u", "kind": "unit", "choices": ["mV", "V"]},
+            {"key": "alternating", "kind": "flag"},
+        ],
+    )
+    points = section(
+        "points",
+        [
+            {"key": "applied", "unit": "=u"},
+            {"key": "shown", "unit": "=u", "words": ["OL", "N/A"]},
+            {"key": "hertz", "when": {"field": "alternating"}},
+        ],
+        {
+            "y": {
+                "is": 'convert(iferror(shown, applied) - applied, "mV")',
+                "unit": "mV",
+                "places": 1,
+                "limit": "5",
+            }
+        },
+        rows=[1, 5],
+    )
+    blocks = [{"key": "f", "sections": ["function", "points"], "times": [1, 3]}]
+    return build(
+        document(function, points, format=2, activity="verification", blocks=blocks, **more)
+    ).checked()
+
+
+def two_functions(**second):
+    return {
+        "function": {"u": "mV", "alternating": False},
+        "points": [{"applied": "100", "shown": "101"}],
+        "function_2": {"u": "V", "alternating": True},
+        "points_2": [{"applied": "1", "shown": "1.002", "hertz": "50"} | second],
+    }
+
+
+def test_each_block_has_its_own_unit_and_switches():
+    found = run(meter(), two_functions())
+    assert found["conclusion"] == "pass"
+    assert [found["results"][key][0]["y"] for key in ("points", "points_2")] == ["1.0", "2.0"]
+    assert run(meter(), two_functions(hertz=None))["missing"] == ["points_2.0.hertz"]
+
+
+@pytest.mark.parametrize(("shown", "conclusion"), [("1.006", "fail"), ("OL", "fail"), ("N/A", "incomplete")])
+def test_a_later_block_counts_in_the_verdict_and_iferror_hides_no_word(shown, conclusion):
+    assert run(meter(), two_functions(shown=shown))["conclusion"] == conclusion
+
+
+def test_a_yes_beside_not_applicable_passes_no_piece():
+    written = read_toml(WEIGHTS)
+    written["sections"][1]["formulas"] = []
+    written["sections"][1]["checks"] = [
+        {"key": key, "test": test, "severity": "limit", "message": "No."}
+        for key, test in (("surface", "clean"), ("heavy", "difference < 1"))
+    ]
+    procedure = build(written).checked()
+    assert verdicts(run(procedure, weights("0.03", "不适用"))) == ["pass", "not_applicable"]
+    assert run(procedure, weights("不适用"))["conclusion"] == "incomplete"

@@ -1,8 +1,9 @@
 """What depends on what, by the references that formulas spell out."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections import OrderedDict, defaultdict
+from collections.abc import Container, Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
+from itertools import compress
 
 from standards.text import Text
 from standards.workbooks import limits
@@ -40,12 +41,13 @@ class Dependencies:
     def dependents(self, cell: Cell) -> set[Cell]:
         return {reader for area in self._holding.get(cell, ()) for reader in self._readers[area]}
 
-    def upstream(self, cells: Iterable[Cell]) -> set[Cell]:
-        """These cells and all that feeds them: formulas, constants and empty cells."""
+    def upstream(self, cells: Iterable[Cell], replaced: Container[Cell] = ()) -> set[Cell]:
+        """These cells and all that feeds them, empty cells too. The formulas of `replaced` do not count."""
         found, seen = set(cells), set()
         waiting = list(found)
         while waiting:
-            for area in self.ranges(waiting.pop()):
+            cell = waiting.pop()
+            for area in () if cell in replaced else self.ranges(cell):
                 if area not in seen:
                     seen.add(area)
                     new = set(self._members(area)) - found
@@ -65,6 +67,26 @@ class Dependencies:
                     found |= new
                     waiting += new
         return found
+
+    def sources(self, cells: Sequence[Cell], inputs: Sequence[Cell]) -> dict[Cell, list[Cell]]:
+        """For each of `cells`, which of `inputs` feed it. They travel as the bits of a number, all in one pass."""
+        bits = defaultdict[Cell | Range, int](int, {cell: 1 << n for n, cell in enumerate(inputs)})
+        given, readers = set(inputs), defaultdict[Cell | Range, list[Cell | Range]](list)
+        for cell in self.upstream(cells, given) - given:
+            for area in self.ranges(cell):
+                if area not in readers:
+                    for member in area.cells():
+                        if member in given or self.book.formula_of(member):
+                            readers[member].append(area)
+                readers[area].append(cell)
+        waiting = OrderedDict[Cell | Range, None].fromkeys(inputs)
+        while waiting:
+            source, _ = waiting.popitem(last=False)
+            for reader in readers.get(source, ()):
+                if bits[source] & ~bits[reader]:
+                    bits[reader] |= bits[source]
+                    waiting[reader] = None
+        return {cell: list(compress(inputs, map(int, f"{bits[cell]:b}"[::-1]))) for cell in cells}
 
     def _members(self, area: Range) -> Iterator[Cell]:
         if area.size <= _WITH_EMPTY_CELLS:

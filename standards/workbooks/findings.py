@@ -45,3 +45,8 @@ def excerpt(text: object) -> str:
 
 def looks_like_number(text: str) -> bool:
     return bool(_NUMBER.fullmatch(unicodedata.normalize("NFKC", text[:60]).strip()))
+
+
+def plain_number(text: str) -> float | None:
+    """Of a text that is a number as Excel would write it: 1.6, but not 007."""
+    return float(text) if re.fullmatch(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]{1,15})?", text) else None

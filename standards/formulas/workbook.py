@@ -1,0 +1,166 @@
+"""A procedure's workbook: its values for a record, and what stands in the way of its release."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from fractions import Fraction
+from functools import cached_property
+
+from standards.errors import BadValue
+from standards.evaluation.procedure import Procedure
+from standards.formulas import limits
+from standards.formulas.cell_map import CellMap, InputCell
+from standards.formulas.problems import Problem
+from standards.sheets.declaration import Kind
+from standards.sheets.record import Record
+from standards.text import Text
+from standards.workbooks import formats
+from standards.workbooks.addresses import Cell, Range
+from standards.workbooks.book import CellError, Value
+from standards.workbooks.checking import check
+from standards.workbooks.computing import compute
+from standards.workbooks.days import day_number
+from standards.workbooks.dependencies import dependencies
+from standards.workbooks.details import DATE, DATES, LATER
+from standards.workbooks.findings import BookFinding, Code, plain_number
+from standards.workbooks.rewriting import CLOCKS, DAY
+
+_NOT_A_DAY = Text("“{text}”不是日期，请写成 2026-03-31。", "“{text}” is not a date. Write it as 2026-03-31.")
+_RELIED_ON = Text("结果或打印区域用到此单元格。", " A result or a printed cell depends on it.")
+_LATER = Text(
+    "结果用到了 {cell}，但其中的 {key} 在签署结果时尚未确定。",
+    "A result depends on {cell}, but its {key} is not settled when the results are signed.",
+)
+# What these read is decided as they are computed.
+_ROAMING = frozenset(("INDIRECT", "OFFSET"))
+
+
+class Workbook:
+    def __init__(self, cells: CellMap) -> None:
+        self.cells, self.book = cells, cells.book
+
+    def values(self, areas: Iterable[Range], record: Record, details: Mapping[str, str]) -> dict[Cell, Value]:
+        """What Excel would hold there, with this record typed in. An empty cell has no entry.
+
+        `details` has keys of `DETAILS`; the cell of one that it lacks is emptied. Raises `BadValue`.
+        """
+        given = self.given(record, details)
+        wanted = [
+            cell
+            for area in areas
+            for cell in area.cells()
+            if cell in given or cell in self.book.values or self.book.formula_of(cell)
+        ]
+        return {cell: value for cell, value in compute(self.book, given, wanted).items() if value is not None}
+
+    def given(self, record: Record, details: Mapping[str, str]) -> dict[Cell, Value]:
+        """Every marked cell, so that nothing of last time is left."""
+        due = {(section.key, row.index) for section in record.sheet for row in record.due_rows(section)}
+        given: dict[Cell, Value] = dict.fromkeys(self.cells.spare)
+        for cell, place in self.cells.inputs.items():
+            given[cell] = self._reading(cell, place, record) if (place.section.key, place.row) in due else None
+        for cell, key in self.cells.fills.items():
+            given[cell] = self._detail(cell, key, details[key]) if details.get(key) else None
+        given[DAY] = self._day(details[DATE]) if details.get(DATE) else CellError("#N/A")
+        return given
+
+    @cached_property
+    def details_used(self) -> frozenset[str]:
+        """Those that an evaluation needs, in its option `details`."""
+        fills, feeding = self.cells.fills, self._feeding_results
+        keys = {key for cell, key in fills.items() if cell in feeding or self._roams} - LATER
+        formulas = self.book.formulas.values() if self._roams else map(self.book.formula_of, feeding)
+        has_clock = any(formula and formula.functions & CLOCKS for formula in formulas)
+        return frozenset(keys | {DATE} if has_clock else keys)
+
+    def inputs_behind(self, cell: Cell) -> list[InputCell]:
+        """Of a cell that an evaluation reads."""
+        return [self.cells.inputs[source] for source in self._sources[cell]]
+
+    def refusals(self) -> list[Problem]:
+        """Why it may not be released. The first call has the whole book computed."""
+        try:
+            grave = [_problem(item, _RELIED_ON) for item in check(self.book).findings if self._refuses(item)]
+        except BadValue as problem:
+            return [Problem("workbook", problem.code, problem.message)]
+        unsettled = [
+            Problem(f"fills.{key}", "unsettled_detail", _LATER.format(cell=cell, key=key))
+            for cell, key in self.cells.fills.items()
+            if key in LATER and cell in self._feeding_results
+        ]
+        return [*unsettled, *grave][: limits.PROBLEMS]
+
+    def remarks(self) -> list[Problem]:
+        """The other findings, for whoever releases it. Those that touch a result or a printed cell come first."""
+        try:
+            found = [item for item in check(self.book).findings if not self._refuses(item)]
+        except BadValue:
+            return []
+        found.sort(key=lambda item: item.cell not in self._relied_on)
+        return [_problem(item, _RELIED_ON if item.cell in self._relied_on else "") for item in found]
+
+    def _refuses(self, finding: BookFinding) -> bool:
+        is_random = finding.code is Code.VOLATILE
+        relied_on = finding.cell in self._relied_on or (is_random and self._roams)
+        return finding.grave and relied_on and finding.cell not in self._written
+
+    @cached_property
+    def _written(self) -> set[Cell]:
+        return {*self.cells.inputs, *self.cells.spare, *self.cells.fills}
+
+    @cached_property
+    def _feeding_results(self) -> set[Cell]:
+        return dependencies(self.book).upstream(self.cells.outputs, self._written)
+
+    @cached_property
+    def _relied_on(self) -> set[Cell]:
+        printed = (cell for area in self.cells.printed for cell in area.cells())
+        return self._feeding_results | dependencies(self.book).upstream(printed, self._written)
+
+    @cached_property
+    def _roams(self) -> bool:
+        formulas = filter(None, map(self.book.formula_of, self._feeding_results))
+        return any(formula.functions & _ROAMING for formula in formulas)
+
+    @cached_property
+    def _sources(self) -> dict[Cell, list[Cell]]:
+        return dependencies(self.book).sources(self.cells.outputs, list(self.cells.inputs))
+
+    def _reading(self, cell: Cell, place: InputCell, record: Record) -> Value:
+        path, declared = place.path, record.sheet.by_key[place.section.key].by_key[place.field.key]
+        if path in record.words:
+            return str(record.words[path])
+        value = record.values.get(path)
+        if value is None and record.applies(declared.when) and not record.cells.get(path, "").strip():
+            value = declared.assumed
+        if value is None or isinstance(value, bool):
+            return value
+        if place.field.kind is Kind.NUMBER:
+            return float(Fraction(value) / formats.percent_scale(self.book.number_format(cell)))
+        choice = next((item for item in place.field.choices if item.key == value), None)
+        if choice is None:
+            return str(value)
+        words = choice.value or (choice.label.zh if choice.label else choice.key)
+        # Picked from Excel's own list, 1.6 is a number, unless its cell keeps such things as text.
+        held = self.book.values.get(cell)
+        as_text = self.book.number_format(cell) == "@" or (isinstance(held, str) and plain_number(held) is not None)
+        number = None if as_text else plain_number(words)
+        return words if number is None else number
+
+    def _detail(self, cell: Cell, key: str, text: str) -> Value:
+        return self._day(text) if key in DATES and formats.is_date(self.book.number_format(cell)) else text
+
+    def _day(self, text: str) -> float:
+        try:
+            return day_number(date.fromisoformat(text), self.book.date1904)
+        except ValueError:
+            raise BadValue("not_a_date", _NOT_A_DAY.format(text=text[:40])) from None
+
+
+@dataclass(frozen=True, eq=False)
+class WorkbookProcedure(Procedure):
+    workbook: Workbook = field(kw_only=True)
+
+
+def _problem(finding: BookFinding, more: Text | str) -> Problem:
+    return Problem("workbook", finding.code, Text(f"{finding.cell}：", f"{finding.cell}: ") + finding.message + more)

@@ -133,6 +133,8 @@ def _spelt(name: str, value: Any) -> str:
             return captions.count(value.least, value.most, value.usual)
         case tuple():
             return "; ".join(_spelt(name, member) for member in value) or "—"
+        case dict():
+            return "; ".join(f"{key} = {_spelt(name, member)}" for key, member in value.items())
         case d.Switch():
             return f"{value.field} = {value.is_}"
         case d.Part():

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from typing import NotRequired, TypedDict
 
@@ -72,6 +73,8 @@ class Characteristic:
     unbiased: Fraction | None = None
     # Where the check point is in another unit than the value.
     point_unit: str = ""
+    # Where the digits are fixed elsewhere, as by the format of a workbook's cell.
+    shown: Decimal | None = None
 
     @property
     def one_sided(self) -> bool:
@@ -142,7 +145,7 @@ class Characteristic:
                 self.applied(rule), Fraction(value), self.stated_expanded, low, high
             ):
                 break
-        return value, ends[0], ends[1]
+        return value if self.shown is None else plain(self.shown), ends[0], ends[1]
 
 
 def state_conformity(rule: Rule, characteristics: Sequence[Characteristic]) -> ConformityJson:

@@ -7,7 +7,7 @@ from standards.sheets.cells import NOT_AN_OBJECT
 from standards.sheets.values import check_text
 from standards.text import Text
 
-OPTION = "details"
+DETAILS = "details"
 _MOST = 50
 
 
@@ -15,7 +15,7 @@ def read_details(given: object) -> dict[str, str]:
     if given is None:
         return {}
     if not isinstance(given, Mapping) or len(given) > _MOST:
-        raise InvalidInput([FieldError(f"options.{OPTION}", "wrong_type", NOT_AN_OBJECT)])
+        raise InvalidInput([FieldError(f"options.{DETAILS}", "wrong_type", NOT_AN_OBJECT)])
     try:
         for key, value in given.items():
             if not isinstance(key, str) or not isinstance(value, str):
@@ -23,5 +23,5 @@ def read_details(given: object) -> dict[str, str]:
             check_text(key)
             check_text(value)
     except BadValue as problem:
-        raise InvalidInput([problem.at(f"options.{OPTION}")]) from None
+        raise InvalidInput([problem.at(f"options.{DETAILS}")]) from None
     return dict(given)

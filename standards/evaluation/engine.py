@@ -11,6 +11,7 @@ from standards.evaluation.option_units import read_options_for
 from standards.evaluation.options import Options
 from standards.evaluation.procedure import Procedure
 from standards.evaluation.registry import get_procedure
+from standards.evaluation.stated_uncertainty import STATED
 from standards.evaluation.statements import (
     apply_decision_rule,
     mark_scope,
@@ -61,6 +62,8 @@ class Evaluation:
         }
         if statement := work.statements.get(self.conclusion):
             stated["statement"] = statement.as_json()
+        if work.engine:
+            stated["engine"] = work.engine
         return stated
 
 
@@ -170,7 +173,9 @@ def _budget_json(uncertainty: Uncertainty, options: Options) -> BudgetJson:
 
 
 def check_by_monte_carlo(uncertainty: Uncertainty) -> SimulationJson | None:
-    """None where the inputs are so uncertain that trials fall outside the model's domain."""
+    """None where the model is a workbook's, or the inputs are so uncertain that trials fall outside its domain."""
+    if uncertainty.coverage == STATED:
+        return None
     from standards.metrology.monte_carlo import simulate  # loads NumPy
 
     try:

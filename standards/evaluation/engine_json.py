@@ -28,6 +28,8 @@ class EvaluationJson(TypedDict):
     restriction: NotRequired[TextJson | None]
     scope: NotRequired[str | None]
     outside_scope: NotRequired[list[str]]
+    # Only where a workbook was computed: by what, such as `formualizer 0.13.0`.
+    engine: NotRequired[str]
     # Only where the verdict goes on to say something, such as the class that is met.
     statement: NotRequired[TextJson]
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from standards.errors import FieldError, InvalidInput
 from standards.evaluation.certified import Certified, read_references
+from standards.evaluation.details import DETAILS, read_details
 from standards.metrology.budget import DISTRIBUTION_LABELS
 from standards.metrology.decision import RULE_LABELS, Rule
 from standards.metrology.numbers import Reading
@@ -138,6 +139,7 @@ class Options:
     scope: tuple[Row, ...] = ()
     limits: tuple[Row, ...] = ()
     references: tuple[Certified, ...] = ()
+    details: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def figures(self) -> int:
@@ -152,7 +154,8 @@ def read_options(options: object, quantities: Collection[str]) -> Options:
     if not isinstance(options, Mapping):
         raise InvalidInput([FieldError("options", "wrong_type", NOT_AN_OBJECT)])
     lists = {section.key: options[section.key] for section in LISTS if section.key in options}
-    general = {key: value for key, value in options.items() if key not in (*lists, REFERENCES)}
+    general = {key: value for key, value in options.items() if key not in (*lists, REFERENCES, DETAILS)}
+    details = read_details(options.get(DETAILS))
     references = read_references(options.get(REFERENCES))
     try:
         record = Record(SHEET, flatten(SHEET, {GENERAL.key: general, **lists}))
@@ -166,6 +169,8 @@ def read_options(options: object, quantities: Collection[str]) -> Options:
     chosen, given = record[GENERAL.key], record.as_json()
     if references:
         given[REFERENCES] = [item.given for item in references]
+    if details:
+        given[DETAILS] = details
     return Options(
         u_figures=int(chosen["u_figures"]),
         round_up=chosen["u_rounding"] == "up",
@@ -180,6 +185,7 @@ def read_options(options: object, quantities: Collection[str]) -> Options:
         scope=tuple(record.rows(SCOPE.key)),
         limits=tuple(record.rows(LIMITS.key)),
         references=references,
+        details=details,
     )
 
 

@@ -8,6 +8,7 @@ from decimal import Decimal
 from standards.evaluation.conformity import CUSTOMER, stored_within
 from standards.evaluation.engine_json import EvaluationJson
 from standards.evaluation.findings import Conclusion, Severity
+from standards.evaluation.stated_uncertainty import STATED
 from standards.evaluation.uncertainty import BudgetJson
 from standards.metrology.coverage import ENOUGH_DOF, USUAL
 from standards.sheets.declaration import SUMMARY, Field, Kind
@@ -270,6 +271,9 @@ def _coverage(budgets: Sequence[BudgetJson]) -> Iterable[Text]:
         "扩展不确定度 U 按 JJF 1059.1 评定，为合成标准不确定度与包含因子 k 之积。",
         "U is the expanded uncertainty after JJF 1059.1 (GUM): the combined standard uncertainty times k.",
     )
+    # A workbook states k, and not the degrees of freedom that would say what it covers.
+    if any(budget.get("coverage") == STATED for budget in unusual):
+        return
     chosen = {budget.get("probability") for budget in budgets}
     if len(chosen) == 1 and all(budget.get("coverage", USUAL)[0].isalpha() for budget in budgets):
         yield Text(

@@ -25,7 +25,12 @@ def options_schema() -> Schema:
         "description": "A record takes them from the register.",
     }
     lists = {section.key: _section(section) for section in options.LISTS}
-    return _object(general | lists | {options.REFERENCES: references})
+    details = {
+        "type": "object",
+        "additionalProperties": {"type": "string"},
+        "description": "What a workbook's results need besides readings, such as `date`. A record gives its own.",
+    }
+    return _object(general | lists | {options.REFERENCES: references, options.DETAILS: details})
 
 
 def lines_schema() -> Schema:

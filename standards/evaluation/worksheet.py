@@ -10,6 +10,7 @@ from standards.evaluation.conformity import Characteristic, limits_text, method_
 from standards.evaluation.findings import Conclusion, Finding, Severity
 from standards.evaluation.measurands import Measurand
 from standards.evaluation.options import Options
+from standards.evaluation.stated_uncertainty import Stated, StatedUncertainty
 from standards.evaluation.uncertainty import Uncertainty, evaluate_uncertainty
 from standards.metrology.budget import Input, Model
 from standards.metrology.numbers import Reading
@@ -49,6 +50,8 @@ class Worksheet:
         # Likewise, the value of its second parameter.
         self.parameters: dict[tuple[str, str], Fraction] = {}
         self.outside_scope: list[str] = []
+        # The name and version of what computed a workbook.
+        self.engine = ""
         # By path, a result or limit without the digits that only show which side it is on. An example may expect it so.
         self.spellings: dict[str, str] = {}
 
@@ -184,6 +187,7 @@ class Worksheet:
         point: Fraction,
         model: Model,
         inputs: Sequence[Input],
+        stated: Stated | None = None,
     ) -> Uncertainty | None:
         self.measured_at(measurand, field, label, point)
         try:
@@ -191,6 +195,8 @@ class Worksheet:
             uncertainty = evaluate_uncertainty(
                 measurand, field, label, point, model, inputs, self.options, parameter
             )
+            if stated:
+                uncertainty = StatedUncertainty(**vars(uncertainty), stated=stated)
             usable = 0 < uncertainty.budget.combined < float("inf")
         except BadValue as problem:
             message = Text(

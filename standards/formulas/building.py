@@ -1,12 +1,12 @@
 """From a document to an ordinary `Procedure`."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import Any
 
-from standards.errors import InvalidInput
+from standards.errors import BadValue, InvalidInput
 from standards.evaluation.measurands import Limitable, Measurand
 from standards.evaluation.procedure import Example, Procedure, Source
 from standards.evaluation.validation import ExampleRun, run_worked_examples
@@ -27,8 +27,12 @@ from standards.formulas.rules import check_rules, check_size
 from standards.formulas.sheets import Layout, reference_kind
 from standards.formulas.syntax import Call, children, names_in
 from standards.formulas.varying_units import possible_units, unit_field
+from standards.formulas.workbook import Workbook, WorkbookProcedure
+from standards.formulas.workbook_rules import attach
 from standards.sheets.cells import flatten
 from standards.text import Text
+from standards.workbooks.book import Book
+from standards.workbooks.opening import open_book
 
 _NESTING = 12
 _MODEL_LINES = 8
@@ -44,6 +48,7 @@ class Build:
     warnings: list[Problem]
     definition: Definition | None = None
     names: Names | None = None
+    workbook: Workbook | None = None
 
     def checked(self) -> Procedure:
         """Raises `InvalidInput` with every error."""
@@ -56,19 +61,19 @@ class Build:
         return run_worked_examples(self.checked())
 
 
-def build(document: object, version: str = "1") -> Build:
+def build(document: object, version: str = "1", workbook: Book | None = None) -> Build:
     """Never raises: each error and warning is collected, with its path in the document."""
-    first = _build(document, version)
+    first = _build(document, version, workbook)
     definition = first.definition
     if not (first.procedure and definition and definition.also and isinstance(document, Mapping)):
         return first
-    second = _build(second_document(document, definition), version)
+    second = _build(second_document(document, definition), version, workbook)
     more = [item for item in second.warnings if item not in first.warnings and item.path != "examples"]
     both = paired(definition, first.procedure, second.procedure) if second.procedure else None
     return replace(first, procedure=both, errors=second.errors, warnings=[*first.warnings, *more])
 
 
-def _build(document: object, version: str) -> Build:
+def _build(document: object, version: str, book: Book | None) -> Build:
     problems = Problems()
     if (size := _size(document, _NESTING)) is None or size > limits.FILE_CHARACTERS:
         message = Text("程序过大或嵌套过深。", "The procedure is too large, or nested too deeply.")
@@ -77,25 +82,27 @@ def _build(document: object, version: str) -> Build:
     if definition is None or not check_size(definition, problems):
         return Build(None, problems.errors, problems.warnings)
     names = Names(definition, problems)
+    workbook = attach(definition, book, problems)
     check_formulas(definition, names, problems)
     if not problems.errors:
         check_reference_calls(definition, names, problems)
     check_rules(definition, names, problems)
     check_points(definition, names, problems)
     layout = Layout(definition, names, problems)
-    procedure = None if problems.errors else _procedure(definition, names, layout, version)
+    procedure = None if problems.errors else _procedure(definition, names, layout, version, workbook)
     for example in definition.examples if procedure else ():
         try:
             flatten(layout.sheet, example.readings)
         except InvalidInput as invalid:  # it fails when it is run; a trial must go on while the sheet changes
             for error in invalid.errors:
                 problems.warn(f"{example.path}.readings.{error.field}", error.code, error.message)
-    return Build(procedure, problems.errors, problems.warnings, definition, names)
+    return Build(procedure, problems.errors, problems.warnings, definition, names, workbook)
 
 
-def build_cached(document: Mapping[str, Any], version: str) -> Build:
+def build_cached(document: Mapping[str, Any], version: str, workbook: Book | None = None) -> Build:
     """The same `Build` for the same JSON and version. Callers share it, and must not change it."""
-    return _build_json(json.dumps(document, sort_keys=True), version)
+    text = json.dumps(document, sort_keys=True)
+    return _build_with_book(text, version, workbook) if workbook else _build_json(text, version)
 
 
 @lru_cache(maxsize=1024)
@@ -103,9 +110,20 @@ def _build_json(text: str, version: str) -> Build:
     return build(json.loads(text), version)
 
 
-def load(toml: str | bytes, version: str = "1") -> Procedure:
-    """Raises `InvalidInput`."""
-    return build(read_toml(toml), version).checked()
+@lru_cache(maxsize=16)  # fewer, since each holds its whole book
+def _build_with_book(text: str, version: str, book: Book) -> Build:
+    return build(json.loads(text), version, book)
+
+
+def load(toml: str | bytes, version: str = "1", beside: Callable[[str], bytes] | None = None) -> Procedure:
+    """`beside` gives the content of the workbook that the file names. Raises `InvalidInput`."""
+    document = read_toml(toml)
+    name = document.get("workbook")
+    try:
+        book = open_book(beside(name)) if beside and name and isinstance(name, str) else None
+    except BadValue as problem:
+        raise InvalidInput([problem.at("workbook")]) from None
+    return build(document, version, book).checked()
 
 
 def _size(value: object, depth: int) -> int | None:
@@ -120,7 +138,9 @@ def _size(value: object, depth: int) -> int | None:
     return total
 
 
-def _procedure(definition: Definition, names: Names, layout: Layout, version: str) -> Procedure:
+def _procedure(
+    definition: Definition, names: Names, layout: Layout, version: str, workbook: Workbook | None
+) -> Procedure:
     results = [
         item for _, item in definition.formulas() if item.report and names[item.key].shape is Shape.NUMBER
     ]
@@ -143,7 +163,8 @@ def _procedure(definition: Definition, names: Names, layout: Layout, version: st
     }
     source = definition.source
     edition = _EDITION.format(code=definition.code, version=version)
-    return Procedure(
+    kind: Callable[..., Procedure] = partial(WorkbookProcedure, workbook=workbook) if workbook else Procedure
+    return kind(
         code=definition.code,
         version=version,
         title=definition.title,
@@ -153,7 +174,7 @@ def _procedure(definition: Definition, names: Names, layout: Layout, version: st
         subject=definition.examines,
         activity=definition.activity,
         sheet=layout.sheet,
-        calculate=partial(calculate, definition, names, measurands),
+        calculate=partial(calculate, definition, names, measurands, workbook=workbook),
         report=partial(report, definition, names),
         suggest=partial(suggest, definition, names),
         verdict=definition.gives_verdict,
@@ -190,6 +211,12 @@ def _is_difference(result: FormulaDefinition) -> bool | None:
 
 def _model(result: FormulaDefinition, names: Names) -> Text:
     """The result's formula, and those between it and the inputs."""
+    if result.cells:
+        model = Text(
+            "{key} = {cells}，U = {expanded}（在工作簿中评定）",
+            "{key} = {cells}; U = {expanded}, as the workbook evaluates it",
+        )
+        return model.format(key=result.key, cells=_first(result.cells), expanded=_first(result.expanded))
     lines, waiting = [], [result]
     for formula in waiting:
         if formula.is_ is None:
@@ -208,6 +235,10 @@ def _model(result: FormulaDefinition, names: Names) -> Text:
             lines[-1] = "…"
             break
     return Text("；".join(lines), "; ".join(lines))
+
+
+def _first(areas: tuple[str, ...]) -> str:
+    return areas[0] + ", …" * (len(areas) > 1)
 
 
 def _example(name: str, item: ExampleDefinition) -> Example:

@@ -19,9 +19,10 @@ from standards.evaluation.uncertainty import Uncertainty
 from standards.evaluation.worksheet import Worksheet
 from standards.formulas.arithmetic import negated, undefined
 from standards.formulas.blocks import in_order, is_begun
+from standards.formulas.cell_values import CellValues
 from standards.formulas.coefficients import is_coefficient, unrounded_key
 from standards.formulas.conclusions import judge_pieces, name_class
-from standards.formulas.definition import Check, Definition, FormulaDefinition, SectionDefinition
+from standards.formulas.definition import Check, Definition, FormulaDefinition, SectionDefinition, VerdictCell
 from standards.formulas.digits import beside_limits, plain_limits, rounded
 from standards.formulas.evaluator import ValueMissing
 from standards.formulas.gates import Gates
@@ -38,6 +39,7 @@ from standards.formulas.syntax import Name
 from standards.formulas.values import Values
 from standards.formulas.verdicts import require_measurement
 from standards.formulas.words import word_for
+from standards.formulas.workbook import Workbook
 from standards.metrology.budget import Input
 from standards.metrology.rounding import brief, places_of, plain, round_figures, round_like
 from standards.sheets.declaration import Kind
@@ -56,18 +58,23 @@ _COEFFICIENT_FIGURES = 10
 
 
 def calculate(
-    definition: Definition, names: Names, measurands: Mapping[str, Measurand], work: Worksheet
+    definition: Definition,
+    names: Names,
+    measurands: Mapping[str, Measurand],
+    work: Worksheet,
+    workbook: Workbook | None = None,
 ) -> None:
+    cells = CellValues(workbook, work) if workbook else None
     references = ReferenceValues(names, definition.references, work.options.references)
     expanding = _Expanding(definition, measurands, work)
-    gates, whole = Gates(definition, work), Values(names, work.record, references, expanding)
+    gates, whole = Gates(definition, work), Values(names, work.record, references, expanding, cells)
     # The record as such, and then each later block, with their sections.
     parts: dict[Record, tuple[Values, list[SectionDefinition]]] = {work.record: (whole, [])}
     for record, section in in_order(definition, work.record):
         if gates.ended_at:
             break
         if record not in parts:
-            parts[record] = Values(names, record, references, expanding), []
+            parts[record] = Values(names, record, references, expanding, cells), []
         values, sections = parts[record]
         sections.append(section)
         for row in values.rows[section.key]:
@@ -89,6 +96,8 @@ def calculate(
         if not gates.ended_at:
             require_measurement(definition if values is whole else part, values, work)
         state_flaws(part, values, work)
+    if cells and isinstance(definition.verdict, VerdictCell) and not gates.ended_at:
+        cells.judge(definition.verdict)
     judge_pieces(definition, whole, work)
     name_class(definition, whole, work)
 
@@ -219,6 +228,12 @@ class _RowWriter:
         shown = (
             round_like(value, uncertainty.rounded) if uncertainty else rounded(value, self._places(formula))
         )
+        in_cell = (
+            self.values.cells.numbers[formula.key, self.row.index].shown
+            if self.values.cells and formula.cells
+            else None
+        )
+        shown = shown if in_cell is None else in_cell
         low = high = None
         with self.computing(f"{formula.key} (limit)", formula.clause):
             low, high = self._limits(formula)
@@ -227,7 +242,8 @@ class _RowWriter:
         if low is not None or high is not None:
             self.work.spellings[f"{self.row.prefix}.{formula.key}"] = plain(shown)
             self.work.spellings[f"{self.row.prefix}.{formula.permitted_key}"] = plain_limits(low, high)
-            shown, permitted = beside_limits(value, shown, low, high)
+            longer, permitted = beside_limits(value, shown, low, high)
+            shown = longer if in_cell is None else in_cell
             code = f"{formula.key}_limit"
             code = code.lower() if formula.severity is Severity.DEVIATION else code  # it keys a justification
             self.work.check(
@@ -265,6 +281,7 @@ class _RowWriter:
                     field=self.row.prefix,
                     source=method_clause(clause),
                     point_unit=of_point,
+                    shown=in_cell,
                 )
             )
 
@@ -298,7 +315,10 @@ class _RowWriter:
             self.work.measured_at(measurand, self.row.prefix, label, at)
             if found.uncertain:
                 with self.computing(formula.key, formula.clause):
-                    uncertainty = self._budget(measurand, label, at, found)
+                    if formula.cells and self.values.cells:
+                        uncertainty = self.values.cells.budget(measurand, self.row, label, at, self.work)
+                    else:
+                        uncertainty = self._budget(measurand, label, at, found)
         return point, label, uncertainty
 
     def _places(self, formula: FormulaDefinition) -> int | None:

@@ -23,18 +23,24 @@ from standards.workbooks.addresses import Cell, Range
 from standards.workbooks.book import Book
 from standards.workbooks.details import DETAILS
 
-_TOO_FEW = Text("{key} 需要 {needed} 个单元格，而所给区域有 {n} 个。", "{key} needs {needed} cells, and its range has {n}.")
+_TOO_FEW = Text(
+    "{key} 需要 {needed} 个单元格，而所给区域有 {n} 个。",
+    "{key} needs {needed} cells, and its range has {n}.",
+)
 _TOO_LARGE = Text("区域最多 {most} 个单元格。", "A range has at most {most} cells.")
 _TWICE = Text("{cell} 已用于 {other}。", "{cell} is already taken by {other}.")
 _OVERWRITES = Text(
-    "{cell} 中有公式，记录的 {key} 会取代它。", "{cell} holds a formula, which the record's {key} will replace."
+    "{cell} 中有公式，记录的 {key} 会取代它。",
+    "{cell} holds a formula, which the record's {key} will replace.",
 )
 _CONSTANT = Text(
     "{cell} 是常数而非公式，{key} 在每份记录中都将相同。",
     "{cell} is a constant and no formula, so {key} will be the same in every record.",
 )
 _NO_K = Text("没有给出 {key} 的包含因子 k，按 k = 2 报告。", "No k is given for {key}, so k = 2 is reported.")
-_NO_DETAIL = Text("没有“{key}”这项信息。可用：{known}。", "There is no detail “{key}”. These are known: {known}.")
+_NO_DETAIL = Text(
+    "没有“{key}”这项信息。可用：{known}。", "There is no detail “{key}”. These are known: {known}."
+)
 
 
 class InputCell(NamedTuple):
@@ -47,7 +53,9 @@ class InputCell(NamedTuple):
     @property
     def path(self) -> str:
         """As a record spells it, such as `points.0.readings.2`."""
-        return ".".join(str(step) for step in (self.section.key, self.row, self.field.key, self.item) if step is not None)
+        return ".".join(
+            str(step) for step in (self.section.key, self.row, self.field.key, self.item) if step is not None
+        )
 
 
 class ResultCells(NamedTuple):
@@ -111,7 +119,9 @@ class CellMap:
 
     def _take(self, cells: list[Cell], path: str, key: str) -> None:
         if twice := next((cell for cell in cells if cell in self._taken), None) or _repeated(cells):
-            self.problems.error(path, "cell_taken", _TWICE.format(cell=twice, other=self._taken.get(twice, key)))
+            self.problems.error(
+                path, "cell_taken", _TWICE.format(cell=twice, other=self._taken.get(twice, key))
+            )
         self._taken |= dict.fromkeys(cells, key)
 
     def _place_field(self, section: SectionDefinition, field: FieldDefinition) -> None:
@@ -149,7 +159,9 @@ class CellMap:
             self.problems.warn(f"{formula.path}.k", "doubtful", _NO_K.format(key=formula.key))
         typed = (cell for cell in values if self.book.is_constant(cell) and cell not in self.inputs)
         if formula.report and formula.kind is Kind.NUMBER and (cell := next(typed, None)):
-            self.problems.warn(f"{formula.path}.cells", "doubtful", _CONSTANT.format(cell=cell, key=formula.key))
+            self.problems.warn(
+                f"{formula.path}.cells", "doubtful", _CONSTANT.format(cell=cell, key=formula.key)
+            )
 
     def _place_detail(self, key: str, areas: Sequence[str]) -> None:
         path = f"fills.{quoted(key)}"

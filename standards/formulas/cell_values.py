@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from standards.errors import BadValue
 from standards.evaluation.findings import Severity
-from standards.evaluation.stated_uncertainty import Stated
+from standards.evaluation.measurands import Measurand
+from standards.evaluation.stated_uncertainty import Stated, StatedModel
+from standards.evaluation.uncertainty import Uncertainty
 from standards.evaluation.worksheet import Worksheet
 from standards.formulas import limits
 from standards.formulas.basis import Basis
@@ -20,6 +22,7 @@ from standards.formulas.problems import FormulaError
 from standards.formulas.workbook import Workbook
 from standards.sheets.declaration import Kind
 from standards.sheets.record import Row
+from standards.sheets.words import Word
 from standards.text import Text
 from standards.workbooks import formats
 from standards.workbooks.addresses import Cell
@@ -34,9 +37,25 @@ _ERROR = Text("{cell} 的结果是错误 {value}。", "{cell} gives the error {v
 _EMPTY = Text("{cell} 应有结果，却是空的。", "{cell} is empty, where a result is due.")
 _TEXT = Text("{cell} 应为数值，却是“{value}”。", "{cell} holds “{value}”, where a number is due.")
 _OUT_OF_RANGE = Text("{cell} 的数值过大或过小。", "The number in {cell} is too large or too small.")
-_NO_DAY = Text("工作簿用到测量日期，请在 options.details.date 中给出。", " The workbook uses the day of measurement. Give it in options.details.date.")
-_NO_U = Text("{cell} 显示的 U 为 {value}，而 U 须大于零。", "{cell} shows a U of {value}, and a U must be above zero.")
-_NO_K = Text("{cell} 的包含因子为 {value}，应在 1 至 100 之间。", "{cell} gives k = {value}, and a k lies between 1 and 100.")
+_NO_DAY = Text(
+    "工作簿用到测量日期，请在 options.details.date 中给出。",
+    " The workbook uses the day of measurement. Give it in options.details.date.",
+)
+_NO_U = Text(
+    "{cell} 显示的 U 为 {value}，而 U 须大于零。", "{cell} shows a U of {value}, and a U must be above zero."
+)
+_NO_K = Text(
+    "{cell} 的包含因子为 {value}，应在 1 至 100 之间。",
+    "{cell} gives k = {value}, and a k lies between 1 and 100.",
+)
+_BELOW_CMC = Text(
+    "{label}：{cell} 的 U 为 {shown} {unit}，小于本实验室的 CMC（{least} {unit}），不能印上证书。请修改工作簿的评定，或更正 CMC。",
+    "{label}: the U of {shown} {unit} in {cell} is below the lab's CMC of {least} {unit}, and cannot be printed. Correct the workbook's budget, or the CMC.",
+)
+_LACKS_COMPONENTS = Text(
+    "{label}：计入实验室自定分量后 U 为 {least} {unit}，而 {cell} 为 {shown} {unit}。请把这些分量移入工作簿。",
+    "{label}: with the lab's own components U is {least} {unit}, but {cell} has {shown} {unit}. Move those components into the workbook.",
+)
 _NO_VERDICT = Text(
     "{cell} 的内容是“{value}”，既不是“{passed}”也不是“{failed}”。",
     "{cell} holds “{value}”, which is neither “{passed}” nor “{failed}”.",
@@ -60,16 +79,18 @@ class CellValues:
         self.workbook, self.work, self.record = workbook, work, work.record
         # By the formula's key and the row's index.
         self.numbers: dict[tuple[str, int | None], CellResult] = {}
+        self.words: dict[tuple[str, int | None], Word] = {}
         self._values: Mapping[Cell, Value] | None = None
-        self._given: Mapping[Cell, Value] = {}
         self._due = {
-            (section.key, row.index): row for section in self.record.sheet for row in self.record.due_rows(section)
+            (section.key, row.index): row
+            for section in self.record.sheet
+            for row in self.record.due_rows(section)
         }
         self._wanting = {*work.missing, *(error.field for error in work.errors)}
         work.engine = engine_version()
         try:
-            self._given = workbook.given(self.record, work.options.details)
-            self._values = compute(workbook.book, self._given, workbook.cells.outputs)
+            given = workbook.given(self.record, work.options.details)
+            self._values = compute(workbook.book, given, workbook.cells.outputs)
         except BadValue as problem:
             work.has_gaps = True
             work.block(problem.code, "", "", problem.message)
@@ -87,15 +108,15 @@ class CellValues:
         elif formula.kind is Kind.TEXT:
             code = self.workbook.book.number_format(cells.value)
             return formats.shown(value, code, from_1904=self.workbook.book.date1904).strip()
-        elif isinstance(value, str) and value in {self.record.words.get(place.path) for place in inputs}:
-            return value  # the book hands a word such as OL on
-        exact, shown = self._number(cells.value)
-        result = self.numbers[formula.key, row.index] = CellResult(exact, shown, None)
+        elif words := [word for place in inputs if (word := self.record.words.get(place.path)) == value]:
+            # The book hands a word such as OL on. As after any formula, there is then no number.
+            self.words[formula.key, row.index] = words[0]
+            raise ValueMissing if words[0].is_overload else OptionalCellEmpty
+        result = CellResult(*self._number(cells.value), self._uncertainty(cells))
+        self.numbers[formula.key, row.index] = result
         return result
 
-    def uncertainty(self, formula: FormulaDefinition, row: Row) -> Stated | None:
-        """Raises as `read` does."""
-        cells: ResultCells = self.workbook.cells.results[formula.key, row.index]
+    def _uncertainty(self, cells: ResultCells) -> Stated | None:
         if cells.expanded is None:
             return None
         expanded, shown = self._number(cells.expanded)
@@ -104,9 +125,34 @@ class CellValues:
         k = self._number(cells.k)[1] if isinstance(cells.k, Cell) else cells.k
         if not 1 <= k <= 100:
             raise FormulaError("no_uncertainty", _NO_K.format(cell=cells.k, value=f"{k:f}"))
-        stated = Stated(expanded, shown, k)
-        self.numbers[formula.key, row.index] = self.numbers[formula.key, row.index]._replace(uncertainty=stated)
-        return stated
+        return Stated(expanded, shown, k)
+
+    def budget(
+        self, measurand: Measurand, row: Row, label: Text, point: Fraction, work: Worksheet
+    ) -> Uncertainty | None:
+        """The workbook's U, held to the lab's CMC. A printed range cannot show a U that was raised."""
+        value, _shown, stated = self.numbers[measurand.key, row.index]
+        if stated is None:
+            return None
+        inputs = [stated.as_input(value, measurand.unit)]
+        found = work.budget(measurand, row.prefix, label, point, StatedModel(value), inputs, stated)
+        if found is None:
+            raise FormulaError("no_uncertainty", work.errors.pop().message)
+        if found.rounded != stated.shown and self.workbook.cells.printed:
+            cell = self.workbook.cells.results[measurand.key, row.index].expanded
+            message = (_BELOW_CMC if found.raised else _LACKS_COMPONENTS).format(
+                label=label,
+                cell=cell,
+                shown=f"{stated.shown:f}",
+                least=f"{found.rounded:f}",
+                unit=measurand.unit,
+            )
+            work.findings[:] = [
+                item for item in work.findings if (item.code, item.field) != ("cmc", row.prefix)
+            ]
+            work.block("cmc" if found.raised else "components", "ILAC P14", row.prefix, message)
+            work.has_gaps = True
+        return found
 
     def basis(self, formula: FormulaDefinition, row: Row) -> Basis:
         """Excel takes an empty cell for 0, so a result may have a number and rest on no reading."""
@@ -140,11 +186,17 @@ class CellValues:
 
     def _inputs(self, cell: Cell) -> list[InputCell]:
         """Those of the record's own rows."""
-        return [place for place in self.workbook.inputs_behind(cell) if (place.section.key, place.row) in self._due]
+        return [
+            place
+            for place in self.workbook.inputs_behind(cell)
+            if (place.section.key, place.row) in self._due
+        ]
 
     def _settled(self, cell: Cell) -> Value:
         """A mean of the first two readings would look like the mean of all three."""
-        if self._values is None or (self._wanting and any(item.path in self._wanting for item in self._inputs(cell))):
+        if self._values is None or (
+            self._wanting and any(item.path in self._wanting for item in self._inputs(cell))
+        ):
             raise ValueMissing
         return self._values[cell]
 

@@ -52,6 +52,7 @@ class Bounds(Part):
 class Choice(Part):
     key: str = entry(read.short, "键", "key", "", required=True)
     label: Text | None = entry(read.text, "名称", "label")
+    value: str = entry(read.string, "写入工作簿的值", "value in the workbook", "")
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +102,30 @@ def _coverage(raw: Any, where: Position) -> str:
     return brief(k, 24)
 
 
+def _factor(raw: Any, where: Position) -> str | tuple[str, ...]:
+    """A number, or the cells that hold it."""
+    if isinstance(raw, list | tuple) or any(mark in read.string(raw, where) for mark in "!！"):
+        return read.ranges(raw, where)
+    if not 1 <= (k := Fraction(read.number(raw, where))) <= 100:
+        raise read.bad("应为 1 至 100 的数，或单元格。", "It must be a number from 1 to 100, or cells.")
+    return brief(k, 24)
+
+
+def _fills(raw: Any, where: Position) -> dict[str, tuple[str, ...]]:
+    return {key: read.ranges(areas, where / key) for key, areas in read.mapping(raw, where).items() if areas}
+
+
+@dataclass(frozen=True, eq=False)
+class VerdictCell(Part):
+    cell: str = entry(read.string, "单元格", "cell", "", required=True)
+    pass_: str = entry(read.string, "合格的文字", "text of a pass", "", required=True)
+    fail: str = entry(read.string, "不合格的文字", "text of a fail", "", required=True)
+
+
+def _verdict(raw: Any, where: Position) -> bool | VerdictCell:
+    return TableOf(VerdictCell)(raw, where) if isinstance(raw, Mapping) else read.flag(raw, where)
+
+
 @dataclass(frozen=True, eq=False)
 class FieldDefinition(Labelled):
     unit: str = entry(read.unit, "单位", "unit", "")
@@ -126,6 +151,7 @@ class FieldDefinition(Labelled):
     report: bool | None = entry(read.flag, "列入证书", "reporting")
     role: str = entry(_ROLES, "在 DCC 中的角色", "role in the DCC", "")
     words: tuple[str, ...] = entry(ListOf(read.short), "可代替数值的文字", "words in place of a number", ())
+    cells: tuple[str, ...] = entry(read.ranges, "工作簿中的单元格", "cells in the workbook", ())
 
     @property
     def usual_values(self) -> tuple[str | Expression, ...]:
@@ -135,7 +161,7 @@ class FieldDefinition(Labelled):
 @dataclass(frozen=True, eq=False)
 class FormulaDefinition(Labelled):
     unit: str = entry(read.unit, "单位", "unit", "")
-    is_: Expression | None = entry(read.expression, "算式", "formula", required=True)
+    is_: Expression | None = entry(read.expression, "算式", "formula", required=True, unless="cells")
     report: bool = entry(read.flag, "列入证书", "reporting", False)
     show: bool = entry(read.flag, "在记录中显示", "showing on the sheet", False)
     places: int | None = entry(WholeNumber(-limits.PLACES, limits.PLACES), "小数位数", "decimal places")
@@ -154,6 +180,10 @@ class FormulaDefinition(Labelled):
     omits: Text | None = entry(read.text, "U 不包含的影响", "what U leaves out")
     no_uncertainty: Text | None = entry(read.text, "不给出不确定度的理由", "reason for no uncertainty")
     role: str = entry(_ROLES, "在 DCC 中的角色", "role in the DCC", "")
+    cells: tuple[str, ...] = entry(read.ranges, "工作簿中的单元格", "cells in the workbook", ())
+    kind: Kind = entry(one_of((Kind.NUMBER, Kind.TEXT)), "单元格的内容", "content of its cells", Kind.NUMBER)
+    expanded: tuple[str, ...] = entry(read.ranges, "U 的单元格", "cells of its U", ())
+    k: str | tuple[str, ...] | None = entry(_factor, "U 的 k，或其单元格", "k of its U, or the cells of k")
 
     @property
     def bounds(self) -> list[Expression]:
@@ -203,6 +233,7 @@ class SectionDefinition(Part):
     rows: Count | None = entry(read.CountUpTo(limits.ROWS), "行数", "number of rows")
     when: Switch | None = entry(TableOf(Switch), "适用条件", "condition of use")
     verdict: bool = entry(read.flag, "逐行给出结论", "verdict for each row", False)
+    across: bool = entry(read.flag, "单元格按列读取", "taking cells column by column", False)
     together: tuple[str, ...] = entry(ListOf(read.key), "同时读取的输入量", "inputs read together", ())
     correlations: tuple[Correlation, ...] = entry(ListOf(TableOf(Correlation)), "相关性", "correlation", ())
     graph: GraphDefinition | None = entry(TableOf(GraphDefinition), "曲线图", "graph")
@@ -313,7 +344,13 @@ class Definition(Part):
     class_wording: Text | None = entry(read.text, "等级的措辞", "wording of the class")
     subject: Subject | None = entry(one_of(Subject), "对象", "subject")
     equipment: KindDefinition | None = entry(TableOf(KindDefinition), "被核查的设备", "equipment checked")
-    verdict: bool = entry(read.flag, "给出合格与否", "verdict", False)
+    workbook: str = entry(read.string, "工作簿", "workbook", "")
+    workbook_sha256: str = entry(read.string, "工作簿的 SHA-256", "SHA-256 of the workbook", "")
+    print: tuple[str, ...] = entry(read.ranges, "打印区域", "printed ranges", ())
+    fills: Mapping[str, tuple[str, ...]] | None = entry(
+        _fills, "填入记录信息的单元格", "cells of the record's details"
+    )
+    verdict: bool | VerdictCell = entry(_verdict, "给出合格与否", "verdict", False)
     voided_by_move: bool = entry(read.flag, "设备搬动后失效", "lapsing when the equipment is moved", False)
     interval_months: int | None = entry(WholeNumber(1, 240), "周期（月）", "interval in months")
     remarks: tuple[Text, ...] = entry(ListOf(read.text), "证书上的说明", "remarks", ())
@@ -333,7 +370,7 @@ class Definition(Part):
 
     @property
     def gives_verdict(self) -> bool:
-        return self.verdict or self.activity is Activity.VERIFICATION
+        return bool(self.verdict) or self.activity is Activity.VERIFICATION
 
     @property
     def examines(self) -> Subject:

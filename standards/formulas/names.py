@@ -60,7 +60,7 @@ class Names:
         # The check of units fills these: each expression's unit by its path, and each conversion by its call's id.
         self.found_units: dict[str, str] = {}
         self.passages: dict[int, Passage] = {}
-        for symbol in symbols + [Symbol(section, item) for section, item in definition.formulas()]:
+        for symbol in symbols + [_result(section, item) for section, item in definition.formulas()]:
             if (key := symbol.item.key) and self.symbols.setdefault(key, symbol) is not symbol:
                 problems.error(f"{symbol.item.path}.key", "duplicate_key", used_twice(key))
         self.order = self._order(problems)
@@ -136,6 +136,12 @@ def _placing(node: Node, formulas: Mapping[str, FormulaDefinition]) -> Iterator[
             yield Name(node.offset, result.parameter)
     for child in children(node):
         yield from _placing(child, formulas)
+
+
+def _result(section: SectionDefinition, formula: FormulaDefinition) -> Symbol:
+    if formula.cells:
+        return Symbol(section, formula, _SHAPES[formula.kind], bool(formula.expanded))
+    return Symbol(section, formula)
 
 
 def used_twice(key: str) -> Text:

@@ -238,6 +238,8 @@ class _Review:
 
     def _needs_none(self, result: FormulaDefinition) -> bool:
         """A measure of scatter, or the readings behind a result with a U, shown beside it."""
+        if result.cells:  # the lab's workbook says which of its results has a U
+            return bool(self.with_u)
         calls = self.names.calls_behind(result.key)
         if calls.intersection(SCATTERS) or _is_residual(result, calls):
             return True

@@ -46,6 +46,8 @@ class Key:
     read: Reader
     label: Text
     required: bool
+    # Another key that may stand in place of a required one.
+    unless: str
 
 
 @dataclass(frozen=True)
@@ -55,9 +57,14 @@ class Expression:
     path: str
 
 
-def entry(read: Reader, zh: str, en: str, default: Any = None, *, required: bool = False) -> Any:
+def entry(
+    read: Reader, zh: str, en: str, default: Any = None, *, required: bool = False, unless: str = ""
+) -> Any:
     """Declares a key. Its default also stands in for a value that cannot be read."""
-    return field(default=default, metadata={"read": read, "label": Text(zh, en), "required": required})
+    return field(
+        default=default,
+        metadata={"read": read, "label": Text(zh, en), "required": required, "unless": unless},
+    )
 
 
 @cache
@@ -113,7 +120,7 @@ class TableOf:
         for name, key in keys.items():
             # A form leaves an empty box for what is not set.
             if (given := raw.get(name)) is None or given == "":
-                if key.required:
+                if key.required and not (key.unless and raw.get(key.unless)):
                     message = Text("缺少{label}（{name}）。", "The key “{name}” is required.")
                     where.problems.error(
                         (where / name).path, "required", message.format(label=key.label, name=name)
@@ -276,6 +283,14 @@ def expression(raw: Any, where: Position) -> Expression | None:
     converts = not functions_in(tree).isdisjoint(CONVERTING)
     # Equal texts share a tree, but what `convert` converts to depends on where it stands.
     return Expression(spelt, parse.__wrapped__(spelt) if converts else tree, where.path)
+
+
+def ranges(raw: Any, where: Position) -> tuple[str, ...]:
+    """One range of a workbook, or a list of them."""
+    listed = raw if isinstance(raw, list | tuple) else [raw]
+    if len(listed) > limits.CELLS:
+        raise bad("最多 {n} 项。", "At most {n} entries.", "too_many", n=limits.CELLS)
+    return tuple(string(item, where) for item in listed)
 
 
 def mapping(raw: Any, where: Position) -> Mapping[str, Any]:

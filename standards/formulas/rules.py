@@ -79,7 +79,7 @@ def check_rules(definition: Definition, names: Names, problems: Problems) -> Non
 def _check_limits(definition: Definition, problems: Problems) -> None:
     judged = [item.severity for _, item in definition.formulas() if item.bounds]
     judged += [check.severity for section in definition.sections for check in section.checks]
-    if definition.gives_verdict and Severity.LIMIT not in judged:
+    if definition.gives_verdict and Severity.LIMIT not in judged and isinstance(definition.verdict, bool):
         fault = Text("没有任何限值，所有记录都将合格。", "Nothing has a limit, so every record would pass.")
         repair = Text(
             "请为结果设定 limit、low 或 high，或添加性质为 limit 的检查。",
@@ -131,6 +131,7 @@ def _section(section: SectionDefinition, names: Names) -> Faults:
         formula = own.get(key)
         if (
             formula is None
+            or formula.cells
             or (formula.is_ and not _is_own_scatter(formula.is_.tree))
             or key in section.together[:index]
         ):
@@ -243,6 +244,7 @@ def _doubts(definition: Definition, names: Names) -> Faults:
         symbol = names.symbols.get(formula.key)
         if (
             formula.report
+            and not formula.cells
             and formula.places is None
             and not formula.places_from
             and symbol

@@ -151,9 +151,10 @@ class Layout:
         if formula.report or formula.show:
             yield Output(formula.key, formula.name, *unit)
         if formula.report and formula.key in self.names.symbols and self.names[formula.key].uncertain:
-            fixed = formula.coverage[0].isdigit() and formula.coverage != USUAL
+            k = formula.k if isinstance(formula.k, str) else formula.coverage
+            fixed = k[0].isdigit() and k != USUAL
             label = Text("扩展不确定度 U", "Expanded uncertainty U")
-            yield Output(formula.expanded_key, label + (f" (k={formula.coverage})" if fixed else ""), *unit)
+            yield Output(formula.expanded_key, label + (f" (k={k})" if fixed else ""), *unit)
         if formula.report and formula.bounds:
             yield Output(formula.permitted_key, _PERMITTED, *unit)
 

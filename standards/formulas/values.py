@@ -8,6 +8,7 @@ from typing import Any
 
 from standards.formulas import correlations
 from standards.formulas.basis import NO_BASIS, Basis
+from standards.formulas.cell_values import CellValues
 from standards.formulas.converting import converted
 from standards.formulas.definition import FieldDefinition, FormulaDefinition, SectionDefinition
 from standards.formulas.evaluator import Effort, Evaluator, Shared, ValueMissing
@@ -41,7 +42,9 @@ class Values:
         record: Record,
         references: ReferenceValues | None = None,
         expanding: Expanding | None = None,
+        cells: CellValues | None = None,
     ) -> None:
+        self.cells = cells
         self.names, self.record, self.references, self._expanding = names, record, references, expanding
         self.rows = {key: record.due_rows(section) for key, section in record.sheet.by_key.items()}
         self.rows[names.tables.key] = []
@@ -141,9 +144,11 @@ class Values:
         return self._known[key, row.index]
 
     def _compute(self, section: SectionDefinition, formula: FormulaDefinition, row: Row) -> Any:
-        if formula.is_ is None or self.lacks_unit(formula.unit, row):
+        if self.lacks_unit(formula.unit, row):
             return PENDING
         try:
+            if formula.is_ is None:
+                return self._from_cell(formula, row)
             evaluator = self.evaluator(section, row)
             if self.references:
                 evaluator.read_reference = partial(self.references.read, formula, row, evaluator)
@@ -167,6 +172,18 @@ class Values:
         except FormulaError as error:
             self.failures.setdefault(row.prefix, []).append((formula, error))
             return PENDING
+
+    def _from_cell(self, formula: FormulaDefinition, row: Row) -> Quantity | str:
+        if self.cells is None:
+            raise ValueMissing
+        found = self.cells.read(formula, row)
+        self._bases[formula.key, row.index] = self.cells.basis(formula, row)
+        if isinstance(found, str):
+            return found
+        if (stated := found.uncertainty) is None:
+            return Quantity(found.value)
+        item = stated.as_input(found.value, self.unit(formula.unit, row))
+        return measured(found.value, replace(item, name=formula.key, source=formula.name), row)
 
     def _input(
         self, section: SectionDefinition, formula: FormulaDefinition, row: Row, found: Estimate

@@ -12,6 +12,8 @@ def word_for(formula: FormulaDefinition, row: Row, values: Values) -> Word | Non
     found = values.of(formula.key, row) if values.record.words else None
     if found is not BLANK and found is not PENDING:
         return None
+    if formula.cells:
+        return values.cells.words.get((formula.key, row.index)) if values.cells else None
     names = values.names
     home = names[formula.key].section
     for key in sorted(names.behind(Name(0, formula.key))):

@@ -58,7 +58,9 @@ class Workbook:
         due = {(section.key, row.index) for section in record.sheet for row in record.due_rows(section)}
         given: dict[Cell, Value] = dict.fromkeys(self.cells.spare)
         for cell, place in self.cells.inputs.items():
-            given[cell] = self._reading(cell, place, record) if (place.section.key, place.row) in due else None
+            given[cell] = (
+                self._reading(cell, place, record) if (place.section.key, place.row) in due else None
+            )
         for cell, key in self.cells.fills.items():
             given[cell] = self._detail(cell, key, details[key]) if details.get(key) else None
         given[DAY] = self._day(details[DATE]) if details.get(DATE) else CellError("#N/A")
@@ -143,7 +145,9 @@ class Workbook:
         words = choice.value or (choice.label.zh if choice.label else choice.key)
         # Picked from Excel's own list, 1.6 is a number, unless its cell keeps such things as text.
         held = self.book.values.get(cell)
-        as_text = self.book.number_format(cell) == "@" or (isinstance(held, str) and plain_number(held) is not None)
+        as_text = self.book.number_format(cell) == "@" or (
+            isinstance(held, str) and plain_number(held) is not None
+        )
         number = None if as_text else plain_number(words)
         return words if number is None else number
 
@@ -163,4 +167,6 @@ class WorkbookProcedure(Procedure):
 
 
 def _problem(finding: BookFinding, more: Text | str) -> Problem:
-    return Problem("workbook", finding.code, Text(f"{finding.cell}：", f"{finding.cell}: ") + finding.message + more)
+    return Problem(
+        "workbook", finding.code, Text(f"{finding.cell}：", f"{finding.cell}: ") + finding.message + more
+    )

@@ -15,7 +15,9 @@ from standards.workbooks.dependencies import dependencies
 
 Faults = Iterator[tuple[str, str, Text]]
 
-_NO_WORKBOOK = Text("此键需要工作簿，请在 workbook 中写明。", "This needs a workbook. Name one in “workbook”.")
+_NO_WORKBOOK = Text(
+    "此键需要工作簿，请在 workbook 中写明。", "This needs a workbook. Name one in “workbook”."
+)
 _FORMAT = Text("工作簿需要 format = 2。", "A workbook needs format = 2.")
 _NOT_GIVEN = Text("缺少工作簿 {name}。", "The workbook {name} is missing.")
 _ANOTHER = Text(
@@ -27,9 +29,15 @@ _ONLY_CELLS = Text("只用于取自工作簿单元格（cells）的结果。", "
 _ONLY_WITH_U = Text("只与 expanded 同用。", "This goes only with “expanded”.")
 _TEXT_HAS_NO_U = Text("文本没有不确定度。", "A text has no uncertainty.")
 _OWN_DIGITS = Text(
-    "取自工作簿的结果按其单元格的格式保留位数。", "A result from the workbook has the digits that its cell's format shows."
+    "取自工作簿的结果按其单元格的格式保留位数。",
+    "A result from the workbook has the digits that its cell's format shows.",
 )
-_OWN_K = Text("取自工作簿的结果，其包含因子写在 k 中。", "A result from the workbook has its coverage factor in “k”.")
+_OWN_K = Text(
+    "取自工作簿的结果，其包含因子写在 k 中。", "A result from the workbook has its coverage factor in “k”."
+)
+_IN_A_BLOCK = Text(
+    "重复的组不能使用工作簿的单元格。", "A block that repeats cannot have cells of the workbook."
+)
 _SAME_WORDS = Text("合格与不合格的文字不能相同。", "The texts for pass and fail must differ.")
 
 
@@ -59,6 +67,9 @@ def _faults(definition: Definition, book: Book | None) -> Faults:
         yield "workbook_sha256", "other_workbook", _ANOTHER.format(name=name)
     if isinstance(verdict, VerdictCell) and verdict.pass_ == verdict.fail:
         yield "verdict.fail", "invalid", _SAME_WORDS
+    for section, item in (*definition.fields(), *definition.formulas()):
+        if item.cells and definition.block_of(section.key):
+            yield f"{item.path}.cells", "invalid", _IN_A_BLOCK
     for _, formula in definition.formulas():
         yield from ((f"{formula.path}.{key}", "invalid", message) for key, message in _of_formula(formula))
 
@@ -67,7 +78,9 @@ def _workbook_keys(definition: Definition) -> Iterator[str]:
     yield from (key for key in ("workbook_sha256", "print", "fills") if getattr(definition, key))
     if isinstance(definition.verdict, VerdictCell):
         yield "verdict"
-    yield from (f"{item.path}.cells" for _, item in (*definition.fields(), *definition.formulas()) if item.cells)
+    yield from (
+        f"{item.path}.cells" for _, item in (*definition.fields(), *definition.formulas()) if item.cells
+    )
 
 
 def _of_formula(formula: FormulaDefinition) -> Iterator[tuple[str, Text]]:

@@ -12,7 +12,7 @@ from typing import Any
 from lims.procedures import captions
 from standards.formulas import limits
 from standards.formulas import reading as read
-from standards.formulas.definition import Bounds
+from standards.formulas.definition import Bounds, VerdictCell
 from standards.formulas.reading import Key, keys_of
 from standards.sheets.values import NO, YES
 from standards.text import Text
@@ -83,6 +83,17 @@ class WordListBox(TextBox):
 
     def written(self, old: Any, part: str, text: str) -> Any:
         return re.findall(r"[^\s,，、;；]+", text) or None
+
+
+class Ranges(TextBox):
+    """A sheet's name may hold spaces and commas."""
+
+    def boxes(self, value: Any) -> list[Box]:
+        return [Box("", "; ".join(map(spelt, value)) if isinstance(value, list) else spelt(value))]
+
+    def written(self, old: Any, part: str, text: str) -> Any:
+        areas = [area.strip() for area in re.split("[;；]", text) if area.strip()]
+        return areas if areas[1:] else areas[0] if areas else None
 
 
 class Findings(WordListBox):
@@ -183,6 +194,24 @@ class TickBox(TextBox):
         return None if (text == "true") == self.default else text == "true"
 
 
+class Verdict(TickBox):
+    """A tick, or the cell of a workbook with its two texts."""
+
+    def boxes(self, value: Any) -> list[Box]:
+        if not isinstance(value, Mapping):
+            return super().boxes(value)
+        return [
+            Box(name, spelt(value.get(name)), caption=key.label) for name, key in keys_of(VerdictCell).items()
+        ]
+
+    def written(self, old: Any, part: str, text: str) -> Any:
+        return (
+            _with(as_table(old), part, text.strip())
+            if part in keys_of(VerdictCell)
+            else super().written(old, part, text)
+        )
+
+
 @dataclass
 class Select(TextBox):
     options: Mapping[str, Text | str]
@@ -221,6 +250,7 @@ class ExpectedResults(TextBox):
 _BY_READER: dict[Any, TextBox] = {
     read.text: TwoLanguages(),
     read.expression: Formula(),
+    read.ranges: Ranges(),
     read.mapping: ExpectedResults(),
 }
 _BY_KIND_OF_READER: dict[type, TextBox] = {
@@ -234,6 +264,8 @@ _BY_NAME = {
     "usual": UsualValues(),
     "findings": Findings(),
     "covers": WordsOrNone(),
+    "k": Ranges(),
+    "verdict": Verdict(default=False),
 }
 
 

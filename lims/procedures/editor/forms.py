@@ -24,7 +24,16 @@ from standards.text import Text
 
 # These lists stand below their table's own keys, or on a tab of their own.
 _APART = ("references", "sections", "fields", "formulas", "checks")
-_NOT_IN_FORMS: dict[type, tuple[str, ...]] = {d.Definition: ("format", "tables", "examples")}
+_NOT_IN_FORMS: dict[type, tuple[str, ...]] = {
+    d.Definition: ("format", "tables", "examples", "workbook", "workbook_sha256", "print", "fills")
+}
+# A workbook's cells are marked on a page of their own. These show only where they are set.
+_OF_A_WORKBOOK: dict[type, tuple[str, ...]] = {
+    d.Choice: ("value",),
+    d.FieldDefinition: ("cells",),
+    d.FormulaDefinition: ("cells", "kind", "expanded", "k"),
+    d.SectionDefinition: ("across",),
+}
 # The id of a list of suggestions; see `suggestions`.
 _SUGGESTED: dict[tuple[type, str], str] = {
     (d.FieldDefinition, "from"): "sources",
@@ -91,6 +100,7 @@ def form_of(kind: type, value: Any, path: str = "") -> Form:
         name: node_of(kind, key, table.get(name), lead + name)
         for name, key in keys.items()
         if name not in _NOT_IN_FORMS.get(kind, ())
+        and (name in table or name not in _OF_A_WORKBOOK.get(kind, ()))
     }
     lists = {name: nodes.pop(name) for name in _APART if isinstance(nodes.get(name), Entries)}
     in_view = [nodes.pop(name) for name in captions.IN_VIEW.get(kind, tuple(nodes))]

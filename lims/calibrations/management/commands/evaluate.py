@@ -23,6 +23,7 @@ from standards.evaluation.engine_json import EvaluationJson
 from standards.evaluation.procedure import Procedure
 from standards.sheets.cells import flatten
 from standards.sheets.values import storable
+from standards.workbooks.limits import FILE_BYTES
 
 Json = dict[str, Any]
 
@@ -54,12 +55,19 @@ class Command(BaseCommand):
 
 def _all_answers(files: list[str], procedure_file: str | None) -> Iterator[EvaluationJson | Json]:
     try:
-        own = None if procedure_file is None else formulas.load(_read(procedure_file))
+        own = None if procedure_file is None else _load(procedure_file)
     except (Refusal, InvalidInput) as error:
         yield _problem(error, str(procedure_file))
         return
     for name in files:
         yield from _answers(name, own)
+
+
+def _load(name: str) -> Procedure:
+    def beside(workbook: str) -> bytes:
+        return _read(str(Path(name).parent / workbook), max(limits.UPLOAD_BYTES, FILE_BYTES))
+
+    return formulas.load(_read(name), beside=beside)
 
 
 def _answers(name: str, own: Procedure | None) -> Iterator[EvaluationJson | Json]:
@@ -79,14 +87,14 @@ def _problem(error: Exception, name: str) -> Json:
     return (as_refusal(error) or Refusal(error)).as_problem() | {"instance": name}
 
 
-def _read(name: str) -> bytes:
+def _read(name: str, most: int = limits.UPLOAD_BYTES) -> bytes:
     try:
         with sys.stdin.buffer if name == "-" else Path(name).open("rb") as file:
-            content = file.read(limits.UPLOAD_BYTES + 1)
+            content = file.read(most + 1)
     except OSError as error:
         raise Invalid.field("file", "unreadable", f"Cannot read {name}: {error.strerror}.") from None
-    if len(content) > limits.UPLOAD_BYTES:
-        raise TooLarge(f"The file is larger than {limits.UPLOAD_BYTES // limits.MEGABYTE} MB.")
+    if len(content) > most:
+        raise TooLarge(f"The file is larger than {most // limits.MEGABYTE} MB.")
     return content
 
 

@@ -12,7 +12,7 @@ from functools import lru_cache
 from typing import Any
 
 from standards.errors import BadValue, FieldError, InvalidInput
-from standards.metrology.numbers import parse_number, unit_in
+from standards.metrology.numbers import Reading, parse_number, unit_in
 from standards.metrology.rounding import brief
 from standards.metrology.units import conversion, convertible, is_ratio
 from standards.sheets.values import check_text
@@ -54,7 +54,9 @@ class Amount:
     unit: str
 
     def __str__(self) -> str:
-        return f"{brief(self.number, 12)} {self.unit}".strip()
+        """A figure of the certificate keeps its digits."""
+        digits = str(self.number) if isinstance(self.number, Reading) else brief(self.number, 12)
+        return f"{digits} {self.unit}".strip()
 
     def as_value(self, unit: str) -> Fraction:
         """Raises `BadValue`, naming both units."""
@@ -82,6 +84,11 @@ class Size:
 
     floors: tuple[Amount, ...]
     share: Fraction
+
+    @property
+    def fixed(self) -> Amount | None:
+        """Where it is one figure."""
+        return self.floors[0] if len(self.floors) == 1 and not self.share else None
 
 
 @dataclass(frozen=True)
@@ -207,7 +214,7 @@ def _amount(text: str, unit: str) -> Amount:
     written = unit_in(text)
     if written and not (written[0].isalpha() or written[0] in "%‰°℃℉/′″"):
         written = ""  # and so it is no number
-    return Amount(Fraction(parse_number(text, written)), written or unit)
+    return Amount(parse_number(text, written), written or unit)
 
 
 def _interval(text: str, unit: str) -> Interval:

@@ -19,6 +19,7 @@ from standards.evaluation.certificate_lines import (
     texts_of,
     under,
 )
+from standards.metrology.rounding import brief
 from standards.metrology.units import conversion
 from standards.sheets.values import check_text
 from standards.text import Text
@@ -125,6 +126,13 @@ class Cover(NamedTuple):
     def figure(self, column: str, unit: str) -> Fraction:
         """Raises `BadValue`, naming both units."""
         return sum((weight * self._of(line, column, unit) for line, weight in self.lines), Fraction(0))
+
+    def spelt(self, column: str, unit: str, figures: int = 12) -> str:
+        """With the certificate's digits, where it is the certificate's figure."""
+        figure, stated = self.figure(column, unit), getattr(self.nearest, column)
+        stated = stated.fixed if isinstance(stated, Size) else stated
+        same = stated == Amount(figure, unit)
+        return str(stated) if same else f"{brief(figure, figures)} {unit}".strip()
 
     def standard_uncertainty(self, unit: str) -> Fraction:
         """Neighbouring points share most of it, so it does not shrink between them."""

@@ -89,8 +89,7 @@ def calculate(
             gates.watch(section, row, work.findings[earlier:])
     work.ask(*dict.fromkeys(path for values, _ in parts.values() for path in values.awaited))
     gates.excuse()
-    if not gates.ended_at:
-        references.write(work)
+    references.write(work, ended_early=bool(gates.ended_at))
     for values, sections in parts.values():
         part = replace(definition, sections=tuple(sections))
         if not gates.ended_at:

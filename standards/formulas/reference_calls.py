@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from standards.evaluation.certificate_lines import FIGURES, HERTZ, folded
+from standards.formulas.cases import outcomes
 from standards.formulas.definition import Definition, FormulaDefinition, SectionDefinition
 from standards.formulas.functions import Shape
 from standards.formulas.names import Names
@@ -114,8 +115,13 @@ def _expressions(definition: Definition) -> Iterator[tuple[SectionDefinition, st
 
 
 def _branches(node: Node) -> list[Node]:
-    if isinstance(node, Call) and node.function == "if":
-        return [leaf for branch in node.arguments[1:] for leaf in _branches(branch)]
+    # `iferror` would hide that no reference covers the point.
+    if (
+        isinstance(node, Call)
+        and node.function != "iferror"
+        and (places := outcomes(node.function, len(node.arguments)))
+    ):
+        return [leaf for place in places for leaf in _branches(node.arguments[place])]
     return [node]
 
 

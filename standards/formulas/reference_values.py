@@ -28,7 +28,7 @@ from standards.text import Text
 _CLAUSE = "ISO/IEC 17025 6.5"
 # Points this near to each other, as a share of their range, are one value of the reference.
 _NEAR = Fraction(1, 50)
-_LINES_IN_A_STEP = 2
+_LINES_IN_A_STEP, _FIGURES = 2, 6
 _LACKING = Text(
     "{kind}：没有带有效证书的标准器，无法取得其数据。",
     "{kind}: no reference with a valid certificate is chosen, so its figures cannot be read.",
@@ -71,8 +71,10 @@ class ReferenceValues:
             if is_input:
                 found, words = _estimate(cover, query, unit, self._shared(cover, kind, asked.column))
             else:
-                figure = bounded(cover.figure(asked.column, unit))
-                found, words = Quantity(figure), str(Amount(figure, unit))
+                found, words = (
+                    Quantity(bounded(cover.figure(asked.column, unit))),
+                    cover.spelt(asked.column, unit),
+                )
         except BadValue as problem:
             code = "reference_unit" if problem.code == "wrong_unit" else problem.code
             raise FormulaError(code, problem.message) from None
@@ -118,10 +120,12 @@ class ReferenceValues:
             read.append(at)
         return f"{name} {len(read) - 1 if index is None else index}"
 
-    def write(self, work: Worksheet) -> None:
+    def write(self, work: Worksheet, *, ended_early: bool) -> None:
+        """Work that a gate has ended needs no more figures."""
         for row, key, words in self._sources:
-            work.put(row, **{key: words})
-        for kind in self._lacking.values():
+            if row.section.key not in work.waived:
+                work.put(row, **{key: words})
+        for kind in () if ended_early else self._lacking.values():
             work.has_gaps = True
             message = _LACKING.format(kind=kind.label or kind.kind)
             work.block("reference_lacking", kind.clause or _CLAUSE, "references", message)
@@ -133,17 +137,16 @@ def _estimate(cover: Cover, query: Query, unit: str, shared: str) -> tuple[Estim
     """The input, and how the record states it."""
     column, names = query.columns[0], {"code": cover.reference.code, "what": query.words}
     if column == "mpe" and cover.has("mpe"):
-        size = cover.figure("mpe", unit)
-        u = float(size) / DIVISORS[Distribution.RECTANGULAR]
+        u = float(cover.figure("mpe", unit)) / DIVISORS[Distribution.RECTANGULAR]
         estimate = Estimate(ZERO, u, distribution=Distribution.RECTANGULAR, shared=shared)
-        return estimate, f"±{brief(size, 6)} {unit}".strip()
+        return estimate, "±" + cover.spelt("mpe", unit, _FIGURES)
     if column == "mpe" and (cover.has("correction") or cover.has("value")):
         raise BadValue("reference_not_covered", _NO_MPE.format(**names))
     if not cover.has("expanded"):
         raise BadValue("reference_not_covered", _NO_U.format(**names))
     standard, k = cover.standard_uncertainty(unit), cover.nearest.k or 1
-    words = f"U = {brief(standard * k, 6)} {unit}".strip() + f" (k={brief(k)})"
+    words = f"U = {cover.spelt('expanded', unit, _FIGURES)} (k={brief(k)})"
     if column in ("mpe", "expanded"):
         return Estimate(ZERO, float(standard), shared=shared), words
     value = bounded(cover.figure(column, unit))
-    return Estimate(value, float(standard), shared=shared), f"{Amount(value, unit)}, {words}"
+    return Estimate(value, float(standard), shared=shared), f"{cover.spelt(column, unit)}, {words}"

@@ -15,6 +15,7 @@ from lims.core.errors import OutOfOrder
 from lims.instruments import services as registers
 from lims.instruments.line_tables import lines_as_text, lines_from_file, lines_from_text
 from lims.instruments.models import Reference, ReferenceCertificate
+from lims.instruments.models.lines import accuracy_of
 from operations.validation.integrity import damage
 from tests.forms import shown
 from tests.procedures.helpers import released
@@ -114,6 +115,19 @@ def test_a_faulty_table_names_its_cell(text, words):
         lines_from_text(text)
 
 
+@pytest.mark.parametrize(
+    ("lines", "accuracy"),
+    [
+        ([{"range": "0~6 MPa", "mpe": "0.05 %FS"}], "MPE ±0.003 MPa"),
+        ([{"unit": "°C", "mpe": "0.15 + 0.2 %"}], "MPE ±(0.15 °C + 0.2 %rdg)"),
+        ([{"quantity": "DCV", "mpe": "1 mV"}, {"quantity": "ACV", "mpe": "5 mV"}], ""),
+        ([], ""),
+    ],
+)
+def test_a_document_prints_the_accuracy_that_one_span_can_say(lines, accuracy):
+    assert accuracy_of(lines) == accuracy
+
+
 def period(first=-30, last=300):
     today = timezone.localdate()
     return {"valid_from": today + timedelta(first), "valid_until": today + timedelta(last)}
@@ -152,7 +166,7 @@ def correct(lab, certificate):
 
 def test_page_and_api_store_a_table_and_the_trail_shows_the_changed_line(lab, grams):
     browser, page = lab.browser("manager"), f"/references/certificates/{grams.pk}/"
-    assert grams.accuracy == "U = (0.01 ~ 0.012) mg (k=2)"
+    assert grams.accuracy == "U = (0.010 mg ~ 0.012 mg) (k=2)"
     assert browser.post(page, shown(browser, page, issuer="Y", reason="Name")).status_code == 302
     assert current(grams).lines == GRAMS
     refused = browser.post(page, shown(browser, page, lines="point\tMPE\n1 g\tx", reason="Slip")).text
@@ -175,7 +189,7 @@ def test_each_row_is_from_its_set_and_the_raw_record_says_which(lab, draft):
     assert corrections(draft) == ["0.014", "0.0030"]
     certificate = lab.approve(draft)
     page = lab.browser("checker").get(draft.get_absolute_url()).text
-    assert "W-1: 0.004 mg, U = 0.01 mg (k=2)" in page
+    assert "W-1: 0.004 mg, U = 0.010 mg (k=2)" in page
     assert "W-2: 0.002 mg, U = 0.008 mg (k=2)" in page
     assert certificate.snapshot["references"][0]["certificate"]["lines"] == GRAMS
     assert list(damage()) == []

@@ -1,17 +1,16 @@
 """A certificate's table of quantities, coefficients, channels and specifications, as the register keeps it."""
 
 from collections.abc import Callable
-from contextlib import suppress
-from fractions import Fraction
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from lims.core.language import say
-from standards.errors import BadValue, InvalidInput
-from standards.evaluation.certificate_lines import COLUMNS, LineJson, read_lines, texts_of
+from standards.errors import InvalidInput
+from standards.evaluation.certificate_lines import COLUMNS, LineJson, Size, read_lines, texts_of
 from standards.metrology.rounding import brief
+from standards.metrology.units import convertible
 
 # Given a line's index and a column, which may be empty: where the person finds that cell.
 Placing = Callable[[int, str], str]
@@ -51,26 +50,24 @@ def checked_lines(rows: Any, k: str = "", place: Placing = _by_line) -> list[Lin
 def accuracy_of(rows: list[LineJson]) -> str:
     """The span of its U, or else of its MPE. Nothing where no one span can say it."""
     lines = read_lines(rows)
-    for column, sign in (("expanded", "U = "), ("mpe", "MPE ±")):
-        stated = [
-            (row, size) for row, line in zip(rows, lines, strict=True) if (size := getattr(line, column))
+    if len({line.quantity for line in lines if line.expanded or line.mpe}) != 1:
+        return ""
+    if not (sizes := [line.expanded for line in lines if line.expanded]):
+        span = _span([line.mpe for line in lines if line.mpe])
+        return span and f"MPE ±{span}"
+    factors, span = {line.k for line in lines if line.k}, _span(sizes)
+    return f"U = {span} (k={brief(factors.pop())})" if span and len(factors) == 1 else ""
+
+
+def _span(sizes: list[Size]) -> str:
+    if len(set(sizes)) == 1 and not sizes[0].fixed:
+        terms = [
+            *map(str, sizes[0].floors),
+            *([f"{brief(100 * sizes[0].share, 12)} %rdg"] if sizes[0].share else ()),
         ]
-        factors = {row.get("k") for row, _size in stated} if column == "expanded" else {None}
-        if not stated or len(factors) > 1:
-            continue
-        k = f" (k={factor})" if (factor := factors.pop()) else ""
-        (first, size), *others = stated
-        if size.share:
-            alike = all(other == size for _row, other in others) and not (size.floors and "unit" in first)
-            return f"{sign}({first[column].lstrip('±').strip('()')}){k}" if alike else ""
-        unit = size.floors[0].unit
-        with suppress(BadValue):
-            if not any(other.share for _row, other in stated):
-                sizes = [
-                    sum((floor.as_difference(unit) for floor in other.floors), Fraction(0))
-                    for _row, other in stated
-                ]
-                low, high = brief(min(sizes)), brief(max(sizes))
-                return f"{sign}{low if low == high else f'({low} ~ {high})'} {unit}".strip() + k
-        break
-    return ""
+        return f"({' + '.join(terms)})"
+    amounts = [size.fixed for size in sizes if size.fixed]
+    if len(amounts) < len(sizes) or not all(convertible(item.unit, amounts[0].unit) for item in amounts):
+        return ""
+    low, *_between, high = sorted(amounts * 2, key=lambda item: item.as_difference(amounts[0].unit))
+    return str(low) if low == high else f"({low} ~ {high})"

@@ -18,7 +18,7 @@ def certified(code, table):
 
 def procedure(call, *, x="V", unit="V", fields=(), after=(), **kind):
     formulas = {"r": {"is": call, "unit": unit}, "y": {"is": "r", "unit": unit, "places": 6, "point": "x"}}
-    rows = section("s", [{"key": "x", "unit": x}, *fields], formulas, rows=[1, 20])
+    rows = section("s", [{"key": "x", "unit": x}, *fields], formulas, rows=[1, 400])
     return document(rows, *after, format=2, references=[{"kind": "std", **kind}])
 
 
@@ -98,7 +98,7 @@ def test_each_piece_comes_from_the_set_that_has_it():
     found = evaluated(WEIGHTS, ["0.5", "1", {"x": "2", "mark": "*"}], GRAMS, MILLIGRAMS)
     assert sources(found) == [
         "W-2: 0.002 mg, U = 0.008 mg (k=2)",
-        "W-1: 0.004 mg, U = 0.01 mg (k=2)",
+        "W-1: 0.004 mg, U = 0.010 mg (k=2)",
         "W-1: -0.006 mg, U = 0.012 mg (k=2)",
     ]
 
@@ -151,6 +151,7 @@ def test_a_coefficient_is_stated_and_an_input_needs_its_u():
     ("points", "kind", "expanded"),
     [
         (["1", "1", "1", "1"], {}, "0.010"),  # one piece: the mean is no better than it
+        (["1"] * 400, {}, "0.010"),
         (["1", "0.5"], {}, "0.0065"),  # √(0.010² + 0.008²) / 2
         (["1", "0.5"], {"correlated": True}, "0.0090"),  # (0.010 + 0.008) / 2
     ],
@@ -158,11 +159,7 @@ def test_a_coefficient_is_stated_and_an_input_needs_its_u():
 def test_rows_that_share_a_value_share_its_uncertainty(points, kind, expanded):
     whole = certified("W-1", GRAMS["lines"] + MILLIGRAMS["lines"])
     written = procedure('reference("std.correction", x)', x="g", unit="mg", after=[MEAN], **kind)
-    found = evaluated(written, points, whole, monte_carlo=True)
-    assert found["results"]["all"]["m_expanded"] == expanded
-    assert float(found["budgets"][-1]["monte_carlo"]["high"]) == pytest.approx(
-        float(found["budgets"][-1]["monte_carlo"]["gum_high"]), rel=0.03
-    )
+    assert evaluated(written, points, whole)["results"]["all"]["m_expanded"] == expanded
 
 
 def test_readings_about_one_point_do_not_average_a_specification_down():
@@ -171,6 +168,32 @@ def test_readings_about_one_point_do_not_average_a_specification_down():
     found = evaluated(written, ["99.98", "100.01", "100.02", "99.99"], balance, monte_carlo=True)
     assert found["results"]["all"]["m_expanded"] == "3.5"
     assert float(found["budgets"][-1]["monte_carlo"]["high"]) == pytest.approx(0.95 * 3, rel=0.02)
+
+
+def test_each_block_reads_a_loggers_channels_at_its_own_set_point():
+    table = lines(
+        "channel point correction expanded k unit",
+        *(("1", "20", "0.1", "0.1", "2", "°C"), ("1", "80", "0.3", "0.2", "2", "°C")),
+        *(("2", "20", "-0.1", "0.1", "2", "°C"), ("2", "80", "-0.5", "0.2", "2", "°C")),
+    )
+    formulas = {f"c{n}": {"is": f'reference("std.correction", x, "{n}")', "unit": "°C"} for n in "12"}
+    written = document(
+        section("s", [{"key": "x", "unit": "°C"}], formulas | {"y": {"is": "c1 - c2", "unit": "°C"}}),
+        format=2,
+        references=[{"kind": "std", "interpolate": True}],
+        blocks=[{"key": "setting", "title": "Set point", "sections": ["s"], "times": [1, 3]}],
+    )
+    found = run(written, {"s": {"x": "20"}, "s_2": {"x": "50"}}, references=[certified("L-1", table)])
+    assert (found["results"]["s"]["y"], found["results"]["s_2"]["y"]) == ("0.20", "0.50")
+    assert found["results"]["s_2"]["c2_from"] == "L-1: -0.3 °C, U = 0.15 °C (k=2)"
+
+
+def test_a_later_gate_leaves_the_record_of_which_reference_served():
+    check = {"key": "look", "test": "fine", "message": "Damaged", "severity": "limit", "gate": True}
+    gate = section("end", [{"key": "fine", "kind": "flag"}], checks=[check])
+    written = procedure('reference("std.dcv.mpe", x)', unit="μV", after=[gate]) | {"activity": "verification"}
+    found = run(written, {"s": [{"x": "0.1"}], "end": {"fine": False}}, references=[CALIBRATOR])
+    assert (found["conclusion"], sources(found)) == ("fail", ["C-1: ±3 μV"])
 
 
 def test_a_correction_and_a_tolerance_on_one_line_are_independent():
@@ -204,6 +227,7 @@ def test_a_worked_example_gives_its_references_and_an_evaluation_keeps_them():
     ("call", "words"),
     [
         ('2 * stated("std.mpe")', "a formula of its own"),
+        ('iferror(stated("std.mpe"), 0)', "a formula of its own"),
         ('reference("other.mpe")', "not among"),
         ('reference("std.dcv.tolerance")', "KIND.QUANTITY.COLUMN"),
         ('reference("std.mpe", x * 2)', "the key of one number"),

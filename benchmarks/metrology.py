@@ -6,7 +6,7 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -59,7 +59,23 @@ def _compare(
     report(f"Monte Carlo, 10⁶ trials, on {name}", simulation, peer["monte_carlo"], faster=2)
 
 
+def _about_the_mean(rows: int) -> Callable[[], object]:
+    """Each row's result uses the mean of all rows, and so the inputs of all."""
+    shown = {"key": "shown", "is": "normal(x, 0.01, 9)"}
+    deviation = {"key": "deviation", "is": "shown - level", "report": True}
+    sections = [
+        {"key": "points", "rows": [1, rows], "fields": [{"key": "x"}], "formulas": [shown, deviation]},
+        {"key": "summary", "formulas": [{"key": "level", "is": "mean(shown)"}]},
+    ]
+    document = {"format": 2, "code": "mean", "title": "Mean", "activity": "calibration", "sections": sections}
+    procedure = formulas.build(document).checked()
+    cells = flatten(procedure.sheet, {"points": [{"x": f"20.{n % 97}"} for n in range(rows)]})
+    return lambda: evaluate_cells(procedure, cells)
+
+
 def main() -> None:
+    times = medians(_about_the_mean(1000), _about_the_mean(100), rounds=5)
+    report("1,000 rows about their mean, against 100", *times, at_most=12)
     toc = get_procedure("toc")
     readings = json.loads(example_files(toc)[0].read_text(encoding="utf-8"))["readings"]
     dilutions = [

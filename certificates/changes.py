@@ -130,6 +130,7 @@ _WORDS = {
     "x_label": Text("横轴", "Horizontal axis"),
     "y_label": Text("纵轴", "Vertical axis"),
     "points": Text("数据点", "Point"),
+    "curve": Text("曲线", "Curve"),
     "intercept": Text("截距", "Intercept"),
     "slope": Text("斜率", "Slope"),
     "start": Text("直线起点", "Start of the line"),

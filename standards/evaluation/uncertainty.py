@@ -20,7 +20,7 @@ from standards.metrology.budget import (
     propagate,
     with_added,
 )
-from standards.metrology.coverage import USUAL, coverage_factor, coverage_probability
+from standards.metrology.coverage import USUAL, coverage_factor, coverage_probability, whole_dof
 from standards.metrology.rounding import (
     Exact,
     brief,
@@ -217,4 +217,4 @@ def _figures(value: float) -> str:
 
 def _dof(value: float) -> str | None:
     """Truncated to a whole number (GUM G.4.1); None is infinite."""
-    return str(math.floor(value + 1e-9)) if value < _MANY else None
+    return str(whole_dof(value)) if value < _MANY else None

@@ -91,6 +91,8 @@ class Flows:
         self.lines: dict[str, FittedLists] = {}
         self.levels: set[str] = set()
         self.slopes: set[str] = set()
+        # The inputs whose uncertainty `exact` or `expanded` takes out of a model on purpose.
+        self.set_aside: set[str] = set()
         for section, formula in names.order:
             if formula.is_:
                 self._flows[formula.key] = self._of(formula.is_.tree, section, formula)
@@ -123,6 +125,8 @@ class Flows:
         if name in MEANS:
             flow.means.update(item.key for item in node.arguments if isinstance(item, Name))
         if self.names.format > 1:  # which loses nothing
+            if name in ("exact", "expanded"):
+                self.set_aside |= self._of(node.arguments[0], section, formula).carried
             if function.is_input:
                 flow.carried.add(formula.key)
                 flow.add(self._of(node.arguments[0], section, formula))

@@ -97,7 +97,7 @@ class _Review:
         for result in self.with_u:
             for line, sources in self.flows.correlated(result.key).items():
                 self._tell_correlated(result, line, sources)
-        accounted = self.budgeted.union(*(loss.sources for loss in affected))
+        accounted = self.budgeted.union(self.flows.set_aside, *(loss.sources for loss in affected))
         for _, formula in self.definition.formulas():
             if formula.key in self.flows[formula.key].carried and formula.key not in accounted:
                 self._tell_unused(formula)

@@ -12,8 +12,10 @@ from standards.evaluation.report import Figures, Graph, Results
 from standards.formulas import build, limits
 from standards.formulas.evaluator import allowing
 from standards.metrology.monte_carlo import simulate
+from standards.metrology.rounding import brief
 from standards.sheets.cells import flatten
 from tests.standards.formulas.helpers import codes, document, listed, published, run, section
+from tests.standards.test_published_figures import nist
 
 H3 = published("thermometer-line")["examples"][0]["readings"]["point"]
 POINTS = {key: H3[key] for key in ("xs", "ys")}
@@ -62,6 +64,11 @@ def agrees(budget, number):
 )
 def test_every_function_carries_its_arguments(formula, model):
     assert agrees(of_inputs(formula), model(ureal(2, 0.3, 5), ureal(5, 0.4, 8), ureal(3, 0.1)))
+
+
+@pytest.mark.parametrize(("formula", "told"), [("exact(a) + b + c", []), ("b + c", ["unused_source"])])
+def test_what_is_dropped_on_purpose_is_no_flaw(formula, told):
+    assert codes(assessed([section(formulas=INPUTS | {"y": formula})]).as_json()) == told
 
 
 def test_the_density_of_air_has_the_sensitivities_of_cipm_2007():
@@ -249,6 +256,51 @@ def test_expanded_is_the_unrounded_u_that_the_lab_reports(cmc, expected):
     found = assessed(sections, {"p": [{"x": "1"}]}, cmc=options).as_json()
     assert found["results"]["p"][0]["u"] == found["results"]["s"]["most"] == expected
     assert ("ratio" in codes(found), len(found["budgets"])) == (cmc == "0.05", 1)
+
+
+def fitted_coefficients(xs, ys, degree):
+    formulas = {
+        f"b{n}": {"is": f"coefficient({n}, ys, xs, {degree})", "report": True} for n in range(degree + 1)
+    }
+    own = section(fields=[listed(key, count=[3, 40]) for key in ("xs", "ys")], formulas=formulas)
+    found = budgets([own], {"s": {"xs": xs, "ys": ys}})
+    return [figure for budget in found for figure in (budget.value, budget.combined, budget.dof)]
+
+
+def test_nist_pontius():
+    """NIST's Statistical Reference Datasets: a load cell's deflections, and the certified quadratic."""
+    deflections = (
+        ".11019 .21956 .32949 .43899 .54803 .65694 .76562 .87487 .98292 1.09146 1.20001 1.30822 1.41599"
+        " 1.52399 1.63194 1.73947 1.84646 1.95392 2.06128 2.16844 .11052 .22018 .32939 .43886 .54798 .65739"
+        " .76596 .87474 .98300 1.09150 1.20004 1.30818 1.41613 1.52408 1.63159 1.73965 1.84696 1.95445"
+        " 2.06177 2.16829"
+    )
+    loads = [str(150_000 * n) for n in range(1, 21)] * 2
+    certified = [
+        *(0.673565789473684e-3, 0.107938612033077e-3, 37),
+        *(0.732059160401003e-6, 0.157817399981659e-9, 37),
+        *(-0.316081871345029e-14, 0.486652849992036e-16, 37),
+    ]
+    assert fitted_coefficients(loads, deflections.split(), 2) == pytest.approx(certified, rel=1e-14, abs=0)
+
+
+def test_nist_norris():
+    ys, xs = ([brief(value) for value in column] for column in zip(*nist("Norris")[1], strict=True))
+    certified = [-0.262323073774029, 0.232818234301152, 34, 1.00211681802045, 0.429796848199937e-3, 34]
+    assert fitted_coefficients(xs, ys, 1) == pytest.approx(certified, rel=1e-14, abs=0)
+
+
+def test_a_long_column_of_one_references_value_is_no_more_certain_than_it():
+    formulas = {"ref": 'reference("bath.expanded")', "own": "normal(v, 0.01)", "e": "own + ref", "y": "e - m"}
+    sections = [
+        section("p", ["x", "v"], formulas, rows=[1, 400]),
+        section(formulas={"m": {"is": "mean(e)", "report": True}}),
+    ]
+    procedure = build(document(*sections, format=2, references=[{"kind": "bath"}])).checked()
+    options = {"references": [{"kind": "bath", "code": "B", "lines": [{"expanded": "0.2", "k": "2"}]}]}
+    found = assess(procedure, flatten(procedure.sheet, rows(400)), options).work.uncertainties
+    expected = [0.01 * math.sqrt(399 / 400)] * 400 + [math.hypot(0.1, 0.01 / 20)]
+    assert [item.budget.combined for item in found] == pytest.approx(expected)
 
 
 def test_pooling_a_long_column_changes_no_uncertainty():

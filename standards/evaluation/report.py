@@ -121,6 +121,7 @@ class Results:
     def __init__(self, record: Record, evaluation: EvaluationJson) -> None:
         self.record, self.evaluation = record, evaluation
         self.summary: Mapping[str, str] = evaluation["results"][SUMMARY]
+        self._words = {str(word): word.printed for word in record.words.values()}
 
     def outputs(self, row: Row) -> Mapping[str, str]:
         found = self.evaluation["results"].get(row.section.key) or {}
@@ -132,9 +133,11 @@ class Results:
         """A result, or else the reading of that name."""
         if key in (outputs := self.outputs(row)):
             choices = next((item.choices for item in row.section.outputs if item.key == key), {})
-            return choices.get(outputs[key], outputs[key])
+            return choices.get(outputs[key]) or self._words.get(outputs[key], outputs[key])
         declared = row.section.by_key.get(key)
-        if declared and row.words(key):
+        if declared and (words := row.words(key)):
+            if len(set(words)) == 1 and not any(row.cells(key)):
+                return words[0].printed
             paths = (
                 [row.path(key, n) for n in range(declared.count.most)] if declared.count else [row.path(key)]
             )

@@ -161,7 +161,7 @@ def _figures(section: SectionDefinition, names: Names, results: Results) -> Figu
         figures.append(
             Figure(
                 formula.name,
-                _in_words(names, formula.key, outputs.get(formula.key)),
+                _in_words(names, formula.key, results.value(row, formula.key)),
                 unit,
                 outputs.get(formula.expanded_key) if names[formula.key].uncertain else None,
                 role=formula.role,
@@ -196,11 +196,10 @@ def _axis(section: SectionDefinition, key: str, results: Results) -> tuple[str, 
     values = [results.value(row, key) for row in results.record.rows(section.key)]
     if not column.units:
         return column.unit, values
-    words = set(results.record.words.values())
     unit = next(filter(None, reversed(column.units)))
     return unit, [
         conversion(own, unit, difference=None).text(str(parse_number(value)))
-        if own and isinstance(value, str) and value not in words
+        if own and isinstance(value, str)
         else None
         for value, own in zip(values, column.units, strict=True)
     ]
@@ -212,8 +211,7 @@ def _graph(section: SectionDefinition, graph: GraphDefinition, results: Results)
     except BadValue:  # °C in one row and °F in another
         return
     pairs = zip(x_values, y_values, strict=True)
-    words = set(results.record.words.values())
-    points = [(x, y) for x, y in pairs if isinstance(x, str) and isinstance(y, str) and not {x, y} & words]
+    points = [(x, y) for x, y in pairs if isinstance(x, str) and isinstance(y, str)]
     xs, ys = [Fraction(x) for x, _ in points], [Fraction(y) for _, y in points]
     degree = graph.degree if graph.line == "fitted" else 1
     if len(set(xs)) <= degree:

@@ -141,7 +141,7 @@ class Layout:
             + (ROW_VERDICT,) * (section.verdict and self.definition.gives_verdict),
             section.rows,
             self._when(section.when),
-            section.hint,
+            _hint(section),
         )
 
     def _outputs(self, formula: FormulaDefinition) -> Iterator[Output]:
@@ -260,6 +260,15 @@ class Layout:
                 columns="|".join(CERTIFICATE_COLUMNS),
             )
             self.problems.error(f"{item.path}.from", "invalid", message)
+
+
+def _hint(section: SectionDefinition) -> Text | None:
+    words = dict.fromkeys(word for item in section.fields for word in item.words)
+    if not words:
+        return section.hint
+    takes = Text("没有数值的读数可填：{words}。", "For a reading without a number, type: {words}.")
+    takes = takes.format(words=Text("、".join(words), ", ".join(words)))
+    return section.hint + " " + takes if section.hint else takes
 
 
 def _bare(item: FieldDefinition) -> Field:

@@ -2,6 +2,8 @@
 
 import unicodedata
 
+from standards.text import Text
+
 # Any other word says that the instrument gave no number, which is the side that cannot pass.
 _NOT_APPLICABLE = {
     "n/a",
@@ -21,6 +23,11 @@ class Word(str):
     """As its field spells it."""
 
     __slots__ = ()
+
+    @property
+    def printed(self) -> Text:
+        """For a document in either language. A bare dash would look like an empty cell."""
+        return Text(str(self), str(self)) if self.is_overload else Text("不适用", "N/A")
 
     @property
     def is_overload(self) -> bool:

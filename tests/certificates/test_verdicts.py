@@ -12,7 +12,7 @@ from lims.accounts.models import Duty
 from lims.audit.services import current
 from lims.calibrations.models import Session
 from lims.calibrations.selectors.sheet_layout import Layout
-from lims.calibrations.services import drafts, readings, workflow
+from lims.calibrations.services import drafts, readings, runs, workflow
 from lims.calibrations.sheet_files.reader import read_sheet_file
 from lims.calibrations.sheet_files.writer import as_csv, as_xlsx
 from lims.core.errors import Refusal
@@ -165,3 +165,21 @@ def test_no_release_changes_what_an_authorisation_means(lab, text, code):
     with pytest.raises(Refusal) as refusal:
         released(lab, text)
     assert code in [fault.code for fault in refusal.value.faults]
+
+
+@pytest.mark.parametrize(("text", "code"), [(GAUGE, "gauge"), (WEIGHTS, "weights"), (CHAMBER, "chamber")])
+def test_their_version_and_their_run_have_pages(lab, text, code):
+    version, browser = released(lab, text), lab.browser("technician")
+    run = runs.open_run(
+        lab.technician, code, [lab.subject(name)["instrument"] for name in ("toc", "chloride")], {}
+    )
+    assert [browser.get(item.get_absolute_url()).status_code for item in (version, run)] == [200, 200]
+
+
+def test_the_api_evaluates_under_either_code(lab):
+    released(lab, GAUGE)
+    answers = [
+        lab.api("technician")("POST", f"standards/{code}/evaluate/", {"readings": gauge("OL")}).json()
+        for code in ("gauge", CALIBRATION)
+    ]
+    assert [answer["conclusion"] for answer in answers] == ["fail", "reported"]

@@ -102,7 +102,7 @@ def test_an_overload_withholds_a_statement_of_conformity():
 def test_a_row_that_is_not_applicable_prints_so():
     found = run(VERIFYING, gauge("n/a"))
     assert (found["conclusion"], codes(found)) == ("pass", ["not_applicable"])
-    assert printed(VERIFYING, gauge("n/a"))[1].rows[1]["error"] == "N/A"
+    assert printed(VERIFYING, gauge("n/a"))[1].rows[1]["error"].zh == "不适用"
 
 
 @pytest.mark.parametrize("procedure", [VERIFYING, CALIBRATING])

@@ -15,6 +15,7 @@ from certificates.dcc.elements import (
     token,
     words,
 )
+from certificates.dcc.hybrids import with_si_values
 from certificates.dcc.results import quantity, result
 from certificates.snapshot_shape import Snapshot
 from lims.core.document_language import language_of, printing_in, twin
@@ -45,7 +46,9 @@ _STATEMENTS = (
 def write_dcc(snapshot: Snapshot) -> bytes:
     with printing_in(language_of(snapshot)):
         return bytes(
-            etree.tostring(_root(snapshot), xml_declaration=True, encoding="UTF-8", pretty_print=True)
+            etree.tostring(
+                with_si_values(_root(snapshot)), xml_declaration=True, encoding="UTF-8", pretty_print=True
+            )
         )
 
 

@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Literal
 
 from certificates.dcc.elements import CONFORMITY, SI, D, Element, words
-from certificates.dcc.units import d_si
+from certificates.dcc.units import dcc_unit
 from certificates.marks import marks_of
 from lims.core.language import as_text
 from standards.evaluation.conformity import JudgedJson
@@ -98,7 +98,7 @@ def _lists(table: TableJson) -> list[list[_Row]]:
 
 
 def _is_number(value: object, unit: str) -> bool:
-    return bool(d_si(unit)) and isinstance(value, str) and bool(_NUMBER.fullmatch(value))
+    return bool(dcc_unit(unit)) and isinstance(value, str) and bool(_NUMBER.fullmatch(value))
 
 
 def _holds_number(heading: Heading, value: object) -> bool:
@@ -216,7 +216,7 @@ def quantity(label: object, value: ShownJson | Text, unit: str, *, listed: bool 
     if not numbers or not all(_is_number(number, unit) for number in numbers):
         return D.quantity(words("name", label), words("noQuantity", as_text(value) + f" {unit}".rstrip()))
     if listed or len(numbers) > 1:
-        real = SI.realListXMLList(SI.valueXMLList(" ".join(numbers)), SI.unitXMLList(d_si(unit)))
+        real = SI.realListXMLList(SI.valueXMLList(" ".join(numbers)), SI.unitXMLList(dcc_unit(unit)))
     else:
-        real = SI.real(SI.value(value), SI.unit(d_si(unit)))
+        real = SI.real(SI.value(value), SI.unit(dcc_unit(unit)))
     return D.quantity(words("name", label), real)

@@ -14,11 +14,13 @@ _WHOLE = {
     for unit, spellings in {
         "°C": "°c oC degC 摄氏度",
         "°F": "°f degF 华氏度",
-        "%RH": "%rh RH% %R.H. %(RH)",
-        "%FS": "%fs %F.S %F.S. %F·S",
-        "r/min": "rpm RPM 转/分 转/分钟",
-        "kgf/cm2": "kg/cm2 Kgf/cm2 Kg/cm2",
-        "psi": "PSI",
+        "%RH": "%rh %Rh RH% %R.H. %(RH)",
+        "%FS": "%fs %(FS) %F.S %F.S. %F·S",
+        "r/min": "rpm RPM r·min-1 rev/min 转/分 转/分钟",
+        "kgf/cm2": "kgf·cm-2 kg/cm2 Kgf/cm2 Kg/cm2",
+        "psi": "PSI Psi",
+        "mmHg": "mmhg MMHG 毫米汞柱",
+        "ppm": "PPM",
         "′": "' arcmin",
         "′′": '" arcsec',
     }.items()
@@ -29,9 +31,10 @@ _WORDS = dict(
     for item in """
     米:m 厘米:cm 毫米:mm 微米:μm 千克:kg 公斤:kg 克:g 毫克:mg 吨:t 升:L 毫升:mL 微升:μL 秒:s 分钟:min 小时:h
     帕:Pa 千帕:kPa 兆帕:MPa 牛:N 千牛:kN 伏:V 安:A 欧:Ω 欧姆:Ω ohm:Ω Kg:kg KN:kN deg:° sec:s
+    Ohm:Ω mohm:mΩ kohm:kΩ kOhm:kΩ Mohm:MΩ MOhm:MΩ 千欧:kΩ 兆欧:MΩ 毫伏:mV 千伏:kV 毫安:mA 微安:μA 赫兹:Hz
     """.split()  # noqa: SIM905
 )
-_TORQUE = re.compile(r"([mcdk]?N|k?gf|lbf)[-.]?(m|cm|mm|ft|in)")
+_TORQUE = re.compile(r"([mcdk]?N|k?gf|lbf|ozf)[-.]?(m|cm|mm|ft|in)")
 _TIMES = re.compile(r"\s*[·⋅•∙・*×]\s*")
 _FACTOR = re.compile(r"(?P<symbol>.*?[^\d-])(?P<power>-?[1-4])?")
 
@@ -45,6 +48,7 @@ _PREFIXED = """
 """
 _PLAIN = """
     t:metric_ton lb:pound oz:ounce in:inch ft:foot min:minute h:hour lbf:force_pound tf:force_metric_ton
+    ozf:force_ounce daN:decanewton ct:carat mTorr:millitorr mH2O:meter_H2O
     psi:psi atm:atm Torr:torr mmHg:mmHg inHg:inHg mmH2O:mmH2O cmH2O:cmH2O
     °C:delta_degC:temperature °F:delta_degF:temperature °:degree:angle ′:arcminute:angle ′′:arcsecond:angle
     %:percent ‰:permille ppm:ppm

@@ -16,6 +16,7 @@ from standards.text import Text
 # A cell holds so many figures. A value that does not end within them is rounded to the second number.
 _MOST_FIGURES, _ENDLESS_FIGURES = 24, 12
 _RATIOS = ("%", "‰", "ppm")
+_SUBMULTIPLES = {"F": ("mF", "μF", "nF", "pF"), "H": ("mH", "μH", "nH"), "T": ("mT", "μT", "nT")}
 _REFUSED = Text("{written} 不能换算为 {unit}。", "{written} cannot be converted to {unit}.")
 _EITHER = Text(
     "{written} 不能换算为 {unit}：不知道它是温度还是温差。",
@@ -134,6 +135,11 @@ def is_temperature(unit: str) -> bool:
 @lru_cache(maxsize=1024)
 def _conversion(written: str, unit: str) -> Conversion | None:
     given, wanted = _meant(written), _meant(unit)
+    # F, H and T alone are in doubt, but not beside their own submultiples.
+    if wanted in _SUBMULTIPLES.get(given, ()):
+        return Conversion(1000 * conversion(f"m{given}", wanted).factor)
+    if given in _SUBMULTIPLES.get(wanted, ()):
+        return Conversion(1 / conversion(wanted, given).factor)
     if given == wanted or {given, wanted} == {"%", "%RH"}:
         return SAME
     if given in _POWERS and wanted in _POWERS:

@@ -4,9 +4,11 @@ import json
 from fractions import Fraction
 
 import pytest
+from lxml import etree
 
 from certificates.changes import listed
 from certificates.dcc import write_dcc
+from certificates.dcc.units import dcc_unit
 from lims.audit.services import current
 from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.selectors.assessment import EvaluatedRecord
@@ -19,6 +21,7 @@ from lims.procedures.editor import changes
 from lims.procedures.editor.forms import values_of
 from standards.formulas import load, read_toml
 from standards.sheets.record import Record
+from tests.certificates.test_dcc import find, schema
 from tests.procedures.helpers import released
 from tests.procedures.test_units import reference
 from tests.support import pdf_text, squeezed
@@ -176,6 +179,36 @@ def test_the_certificate_and_its_dcc_give_each_row_its_unit(lab):
     assert r"0.00120</si:value><si:unit>\volt<" in dcc
     other = json.loads(json.dumps(certificate.snapshot).replace('["mV", "V"]', '["mV", "kV"]'))
     assert {change.new.en for change in listed(certificate.snapshot, other)} >= {"10.0012 kV"}
+
+
+def test_a_unit_outside_the_si_goes_into_the_dcc_as_a_hybrid(lab):
+    written = METER.replace('"mV"', '"kgf/cm²"').replace('"V"', '"MPa"').replace('"μV"', '"kPa"')
+    document = read_toml(written.replace('[["0.33", "3"], ["33", "200"]]', '[["33", "0.2941995"]]'))
+    released(lab, document)
+    rows = {path: {"mV": "kgf/cm2", "V": "kg/cm²"}.get(text, text) for path, text in TWO_ROWS.items()}
+    dcc = write_dcc(lab.approve(typed(lab, opened(lab, "meter", instrument(lab, "")), rows)).snapshot)
+    schema().assertValid(etree.fromstring(dcc))
+    error = "//dcc:quantity[@refType='basic_measurementError']/si:hybrid//si:{}XMLList/text()"
+    assert find(dcc, error.format("unit")) == [r"\pascal", "|kgf/cm2"]
+    assert find(dcc, error.format("value")) == ["196.133 117.6798", "0.0020 0.0012"]
+    assert find(dcc, error.format("valueExpandedMU")) == ["588.399 588.399", "0.0060 0.0060"]
+
+
+@pytest.mark.parametrize(
+    ("spellings", "expected"),
+    [
+        ("℃ °C ºC", r"\degreecelsius"),
+        ("\u00b5V \u03bcV uV", r"\micro\volt"),
+        ("r/min rpm r·min⁻¹", r"\minute\tothe{-1}"),
+        ("%RH ％RH %rh %FS %F.S.", r"\percent"),
+        ("Nm N·m N.m", r"\newton\metre"),
+        ("kΩ kohm", r"\kilo\ohm"),
+        ("mmHg ㎜Hg mmhg", "|mmHg"),
+        ("pH HRC °F", None),
+    ],
+)
+def test_the_dcc_knows_the_usual_spellings(spellings, expected):
+    assert {dcc_unit(unit) for unit in spellings.split()} == {expected}
 
 
 def test_spreadsheets_keep_each_rows_unit_and_heed_a_column_of_units():

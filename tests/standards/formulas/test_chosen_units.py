@@ -149,6 +149,13 @@ def test_equal_formulas_convert_each_to_its_own_unit():
         ("convert(x)", "Pa", "kgf/cm²", "4903325.000000"),
         ("convert(x, u)", "=u", "µV", "0.050000"),
         ("convert(x)", "r/s", "r/min", "0.833333"),
+        ("convert(x)", "F", "mF", "0.050000"),
+        ("convert(x)", "mH", "H", "50000.000000"),
+        ("convert(x)", "kPa", "mH₂O", "490.332500"),
+        ("convert(x)", "N", "daN", "500.000000"),
+        ("convert(x)", "g", "ct", "10.000000"),
+        ("convert(x)", "Torr", "mTorr", "0.050000"),
+        ("convert(x)", "lbf·in", "ozf·in", "3.125000"),
         ("x / 1000", "V", "mV", "0.050000"),
         ("x", "cm³", "mL", "50.000000"),
     ],
@@ -245,6 +252,28 @@ def test_faults_of_a_field_of_units(fields, path):
 def test_a_rows_unit_is_not_for_another_section():
     built = build(meter(section("t", fields=[listed("x", **OWN)])))
     assert [error.path for error in built.errors] == ["sections.1.fields.0.unit"]
+
+
+def test_each_block_chooses_its_own_unit():
+    head = section("head", [UNIT])
+    rows = section(
+        fields=[{"key": "x", **OWN}], formulas={"y": {"is": "convert(x)", "unit": "V"}}, rows=[1, 3]
+    )
+    written = document(
+        head, rows, format=2, blocks=[{"key": "b", "sections": ["head", "s"], "times": [1, 3]}]
+    )
+    readings = {"head": {"u": "mV"}, "s": [{"x": "5"}], "head_2": {"u": "V"}, "s_2": [{"x": "7000 mV"}]}
+    results = run(written, readings)["results"]
+    assert (results["s"], results["s_2"]) == ([{"y": "0.005"}], [{"y": "7"}])
+
+
+def test_a_graph_has_one_unit_on_each_axis():
+    written = meter()
+    written["sections"][0]["graph"] = {"x": "set", "y": "y"}
+    procedure = build(written).checked()
+    live = assess(procedure, flatten(procedure.sheet, ROWS))
+    graph = procedure.report(Results(live.work.record, live.as_json()))[1]
+    assert (graph.x_label.en, graph.points) == ("set (V)", [("0.1", "0.00002"), ("10", "0.003000")])
 
 
 def test_a_run_shares_no_number_whose_unit_it_does_not_share():

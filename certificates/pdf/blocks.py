@@ -1,13 +1,15 @@
 """A snapshot's blocks of results, set for print. Format 1 lacks `about` and `requirement`."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Any
 
 from django.utils.html import format_html, strip_tags
 from django.utils.safestring import SafeString
 
 from certificates.marks import marks_of
+from certificates.pdf import number_columns
 from lims.core.document_language import Language, printed_language, punctuated, versions
 from lims.core.language import as_text
 from lims.web import typesetting
@@ -35,6 +37,16 @@ _PAGE, _PADDING, _WORDS = 53.5, 1.1, 12
 class Cell:
     markup: SafeString
     wraps: bool
+    # In ems. It brings its decimal point into line.
+    indent: float = 0
+
+
+@dataclass(frozen=True)
+class Heading:
+    words: Text
+    unit: str = ""
+    across: int = 1
+    down: int = 1
 
 
 def printed(blocks: Sequence[BlockJson], *, as_found: bool = False) -> list[Block]:
@@ -79,7 +91,9 @@ def _graph(block: GraphJson) -> Block:
 
 
 def _value(value: object, power: int) -> SafeString:
-    return typesetting.number(value, power) if typesetting.is_number(value) else with_symbols(value or "—")
+    if not typesetting.is_number(value):
+        return with_symbols(value or "—")
+    return typesetting.number(value, power, zeros_too=not typesetting.is_earlier())
 
 
 def _figures(block: FiguresJson, as_found: bool) -> Block:
@@ -89,7 +103,12 @@ def _figures(block: FiguresJson, as_found: bool) -> Block:
     for item in items:
         unit, about = item["unit"], item.get("about")
         marks = marks_of(about, as_found=as_found)
-        power = typesetting.power_for([item["value"], item["expanded"]], among_tiny=unit in tiny)
+        numbers = [item["value"], item["expanded"]]
+        power = (
+            typesetting.power_for(numbers, among_tiny=unit in tiny)
+            if typesetting.is_earlier()
+            else typesetting.power_of(numbers, item.get("power"))
+        )
         value = with_symbols(item["value"]) if item.get("is_text") else _value(item["value"], power)
         result = typesetting.with_unit(value, unit)
         if item["expanded"]:
@@ -120,42 +139,69 @@ def _marked(markup: SafeString, marks: Iterable[str]) -> SafeString:
 
 
 def _table(block: TableJson, as_found: bool) -> Block:
-    columns, rows = block["columns"], block["rows"]
-    # A row's numbers in one unit share a power of ten. A name stays as typed, even if it is "-1".
-    by_unit = [_keys_by_unit(columns, index) for index in range(len(rows))]
-    tiny = {
-        unit
-        for row, units in zip(rows, by_unit, strict=True)
-        for unit, keys in units.items()
-        if typesetting.any_tiny(row[key] for key in keys)
-    }
-    own_units = {column["key"] for column in columns if "units" in column}
+    columns, rows, earlier = block["columns"], block["rows"], typesetting.is_earlier()
+    powers = _earlier_powers(block) if earlier else [number_columns.powers(block)] * len(rows)
     lines, legend = [], dict[str, Text]()
     abouts: Sequence[AboutJson | None] = block.get("about") or [None] * len(rows)
-    for row, about, units in zip(rows, abouts, by_unit, strict=True):
-        cells = {column["key"]: with_symbols(row[column["key"]] or "—") for column in columns}
-        for unit, keys in units.items():
-            power = typesetting.power_for((row[key] for key in keys), among_tiny=unit in tiny)
-            cells |= {key: _value(row[key], power) for key in keys}
-            cells |= {
-                key: typesetting.with_unit(cells[key], unit)
-                for key in own_units.intersection(keys)
-                if _takes_unit(row[key])
-            }
-        marks, first = marks_of(about, as_found=as_found), columns[0]["key"]
-        cells[first] = _marked(cells[first], marks)
+    for index, (row, about) in enumerate(zip(rows, abouts, strict=True)):
+        line = [_cell(column, index, row[column["key"]], powers[index]) for column in columns]
+        marks = marks_of(about, as_found=as_found)
+        lines.append([replace(line[0], markup=_marked(line[0].markup, marks)), *line[1:]])
         legend |= marks
-        lines.append([Cell(markup, _wraps(row[key]) or key == "name") for key, markup in cells.items()])
-    return _fitted(columns, lines) | {"rows": lines, "legend": legend.items()}
+    widths = [0.0] * len(columns) if earlier else [_line_up(block, lines, n) for n in range(len(columns))]
+    return _fitted(columns, lines, widths) | {"head": _head(columns), "rows": lines, "legend": legend.items()}
 
 
-def _keys_by_unit(columns: Sequence[ColumnJson], row: int) -> dict[str, list[str]]:
+def _cell(column: ColumnJson, row: int, value: object, powers: Mapping[str, int]) -> Cell:
+    key = column["key"]
+    markup = _value(value, powers[key]) if key in powers else with_symbols(value or "—")
+    if "units" in column and _takes_unit(value):
+        markup = typesetting.with_unit(markup, unit_in_row(column, row))
+    return Cell(markup, _wraps(value) or key == "name")
+
+
+def _earlier_powers(block: TableJson) -> list[dict[str, int]]:
+    """For each row. Before 1.2.0, a row's numbers in one unit shared a power of ten."""
     units: dict[str, list[str]] = {}
-    for column in columns:
-        unit = unit_in_row(column, row)
-        if not column.get("is_text") and (unit or column["key"] != "name"):
-            units.setdefault(unit or column["key"], []).append(column["key"])
-    return units
+    for column in filter(number_columns.holds_numbers, block["columns"]):
+        units.setdefault(column["unit"] or column["key"], []).append(column["key"])
+    found: list[dict[str, int]] = [{} for _row in block["rows"]]
+    for keys in units.values():
+        tiny = typesetting.any_tiny(row[key] for row in block["rows"] for key in keys)
+        for row, powers in zip(block["rows"], found, strict=True):
+            powers |= dict.fromkeys(keys, typesetting.power_for((row[key] for key in keys), among_tiny=tiny))
+    return found
+
+
+def _line_up(block: TableJson, lines: Sequence[list[Cell]], place: int) -> float:
+    """Indents one column's numbers, and returns the width that they take together."""
+    column = block["columns"][place]
+    if not number_columns.holds_numbers(column):
+        return 0
+    indents, width = number_columns.lined_up(
+        [
+            None if line[place].wraps or " ~ " in str(row[column["key"]]) else line[place].markup
+            for line, row in zip(lines, block["rows"], strict=True)
+        ]
+    )
+    for line, indent in zip(lines, indents, strict=True):
+        line[place] = replace(line[place], indent=indent)
+    return width
+
+
+def _own_heading(column: ColumnJson) -> Text:
+    return as_text(column.get("heading") or column["label"])
+
+
+def _head(columns: Sequence[ColumnJson]) -> list[list[Heading]]:
+    """One row, or two where neighbouring columns share a group."""
+    depth = 2 if any("group" in column for column in columns) else 1
+    upper, lower = [], []
+    for group, run in groupby(columns, lambda column: column.get("group")):
+        own = [Heading(_own_heading(column), column["unit"], down=1 if group else depth) for column in run]
+        upper += [Heading(as_text(group), across=len(own))] if group else own
+        lower += own if group else []
+    return [upper, lower][:depth]
 
 
 def _takes_unit(value: object) -> bool:
@@ -174,13 +220,15 @@ def _heading_widths(label: Text) -> tuple[float, float]:
     return max(width_of(versions(label)[0]), size * width_of(label.en)), size * word
 
 
-def _fitted(columns: Sequence[ColumnJson], lines: Sequence[Sequence[Cell]]) -> dict[str, Any]:
+def _fitted(
+    columns: Sequence[ColumnJson], lines: Sequence[Sequence[Cell]], lined_up: Sequence[float]
+) -> dict[str, Any]:
     """Each column's share of the page. The renderer would lay out every cell three times to find them."""
     needed, wanted = [], []
     for index, column in enumerate(columns):
         cells = [(width_of(strip_tags(line[index].markup)), line[index].wraps) for line in lines]
-        heading, word = _heading_widths(as_text(column["label"]))
-        unbroken = [width_of(column["unit"]), word, 2]
+        heading, word = _heading_widths(_own_heading(column))
+        unbroken = [width_of(column["unit"]), word, lined_up[index], 2]
         needed.append(max([*unbroken, *(width for width, wraps in cells if not wraps)]) + _PADDING)
         whole = [heading, *(width for width, _wraps in cells)]
         wanted.append(max(needed[-1], min(max(whole), _WORDS) + _PADDING))

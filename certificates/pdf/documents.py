@@ -27,6 +27,7 @@ from lims.calibrations.selectors.signature_marks import marked_signatures
 from lims.core.document_language import Language, language_of, printing_in, twin, versions
 from lims.core.errors import OutOfOrder
 from lims.jobs.services import JobFailure
+from lims.web import typesetting
 from standards.evaluation.findings import CONCLUSION_LABELS, Conclusion
 from standards.evaluation.uncertainty import BudgetJson
 from standards.evaluation.validation import leaves
@@ -39,6 +40,8 @@ _FULL_BUDGETS = 12
 _ROOMY_COVER = 150
 # With more characters than this about references, samples and the item, page 2 may run over.
 _ROOMY_PAGE = 1200
+# The format of snapshots.
+_PLAIN_NUMBERS_SINCE = 3
 # Facts about the item that page 2 has room for.
 _INSIDE = ("asset_number", "measuring_range")
 
@@ -76,6 +79,11 @@ def images_of(snapshot: Snapshot) -> dict[str, bytes]:
 
 
 def certificate_html(snapshot: Snapshot) -> str:
+    with typesetting.as_earlier(snapshot["format"] < _PLAIN_NUMBERS_SINCE):
+        return _certificate_html(snapshot)
+
+
+def _certificate_html(snapshot: Snapshot) -> str:
     language = language_of(snapshot)
     with printing_in(language):
         context = _certificate_context(snapshot)

@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Collection
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,21 @@ def bundled_fonts() -> dict[str, Path]:
     import pylopdf_fonts_zh_cn as package
 
     return {"serif": package.serif_path(), "sans": package.sans_path()}
+
+
+@cache
+def _metrics(family: str) -> Any:
+    import uharfbuzz
+
+    return uharfbuzz.Font(uharfbuzz.Face(uharfbuzz.Blob.from_file_path(bundled_fonts()[family])))
+
+
+@lru_cache(maxsize=4096)
+def advance(char: str, family: str) -> float:
+    """Its width in ems, in `serif` or `sans`. One that comes from another font is taken to be wide."""
+    font = _metrics(family)
+    glyph = font.get_nominal_glyph(ord(char))
+    return float(font.get_glyph_h_advance(glyph) / font.face.upem) if glyph else 1.1
 
 
 def _italic() -> bytes:

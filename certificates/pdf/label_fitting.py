@@ -7,13 +7,12 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import product
-from typing import Any
 
 import segno
 
-from certificates.pdf.fonts import bundled_fonts
+from certificates.pdf.fonts import advance
 from lims.core.document_language import CHINESE
 
 # The smallest square of a QR code that a phone reads from a 203 dpi printer, and the smallest legible type.
@@ -78,23 +77,8 @@ class _NoRoom(Exception):
     pass
 
 
-@cache
-def _font() -> Any:
-    import uharfbuzz
-
-    return uharfbuzz.Font(uharfbuzz.Face(uharfbuzz.Blob.from_file_path(bundled_fonts()["sans"])))
-
-
-@lru_cache(maxsize=4096)
-def _ems(char: str) -> float:
-    """One that comes from another font is taken to be wide."""
-    font = _font()
-    glyph = font.get_nominal_glyph(ord(char))
-    return float(font.get_glyph_h_advance(glyph) / font.face.upem) if glyph else 1.1
-
-
 def width_of(text: str, size: float) -> float:
-    return sum(map(_ems, text.rstrip())) * size * _POINT
+    return sum(advance(char, "sans") for char in text.rstrip()) * size * _POINT
 
 
 @lru_cache(maxsize=256)

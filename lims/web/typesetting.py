@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from decimal import Decimal
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from django.utils.html import escape
 from django.utils.safestring import SafeString, mark_safe
@@ -17,12 +19,20 @@ NO_BREAK = "\u00a0"
 _NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 # One number, a series such as "22.0 / 27.5", or limits such as "±1.6", "≤ 5" and "-1 ~ 2".
 _NUMBERS = re.compile(rf"(?:±|[≤≥] )?{_NUMBER.pattern}(?: [/~] {_NUMBER.pattern})*")
-# Numbers read together get a power of ten if all are small, or if one is tiny and none is plain.
+# Below these the zeros can no longer be counted: in a whole column, and in a number that stands among others.
+_COUNTABLE, _COUNTABLE_ALONE = Decimal("1e-6"), Decimal("1e-9")
+# Before 1.2.0, numbers read together got a power of ten if all were small, or if one was tiny and none was plain.
 _TINY, _SMALL, _PLAIN = Decimal("0.001"), Decimal("0.01"), Decimal("0.1")
 
 _UNIT = r"(?:[mµμk]?g|m?mol|m|m?S)/(?:\([^()]+\)|[A-Za-z]+[²³]?)|%(?:FS|RH)?|°C|mmH₂O|[hkM]?Pa|m?[LVg]|min|[cm]?m|[sh]"
-_QUANTITY = rf"(?<![A-Za-z0-9.])(?P<number>{_NUMBER.pattern}) (?P<unit>{_UNIT})(?![A-Za-z])"
-_AFTER_BRACKET = rf"(?<=[0-9]\)) (?P<own_unit>{_UNIT})(?![A-Za-z])"  # (60 ± 1) s
+_SIMPLE = r"(?:[pnµμmcdhkMG]?(?:mol|min|rad|Hz|Pa|[VAKNWJFCHTSLΩgms])|[hd])[²³]?"
+_COMPOUND = rf"{_SIMPLE}(?:[·/]{_SIMPLE})+"
+_ANY_UNIT = rf"{_COMPOUND}|{_UNIT}|{_SIMPLE}"
+# A heading's unit, as in "Reading (V)", "力矩（N·m）" and "示值/V". In "u(V)" and "m/V" it is a quantity.
+_BARE = rf"(?:{_COMPOUND}|[VAKNWJFgmsh][²³]?)"
+_HEADING_UNIT = (
+    rf"(?<![A-Za-zα-ω₀-₉])[(（\[]{_BARE}[)）\]]|(?:(?<=[\u4e00-\u9fff])|(?<=[a-z]{{3}})) ?/ ?{_BARE}$"
+)
 _NEGATIVE = r"(?<![A-Za-z0-9.)])-(?=[0-9])"
 # Single letters that are no quantities.
 _UPRIGHT = (
@@ -39,10 +49,37 @@ _SURE_SYMBOL = (
     r"(?<![A-Za-z0-9_-])(?P<letter>[Ukp](?=(?:_?rel)? ?= ?[0-9])|(?<=\|)t(?=\|)|U(?= (?:为|of |is )))"
     r"(?P<index>_?rel)?"
 )
-_LABEL = re.compile(f"{_QUANTITY}|{_AFTER_BRACKET}|{_NEGATIVE}|{_UPRIGHT}|{_SYMBOL}")
-_SENTENCE = re.compile(f"{_QUANTITY}|{_SURE_SYMBOL}")
 _TAG = re.compile("(<[^>]+>)")
 _LEVELS = {"<sub>": 3, "<sup>": -4, "</sub>": 0, "</sup>": 0}
+
+
+_earlier: ContextVar[bool] = ContextVar("earlier", default=False)
+
+
+@contextmanager
+def as_earlier(earlier: bool) -> Iterator[None]:
+    """What a version before 1.2.0 froze is set as that version set it."""
+    before = _earlier.set(earlier)
+    try:
+        yield
+    finally:
+        _earlier.reset(before)
+
+
+def is_earlier() -> bool:
+    return _earlier.get()
+
+
+@cache
+def _patterns(earlier: bool) -> tuple[re.Pattern[str], re.Pattern[str]]:
+    """For a label, and for a sentence."""
+    unit, upright = (_UNIT, _UPRIGHT) if earlier else (_ANY_UNIT, f"{_HEADING_UNIT}|{_UPRIGHT}")
+    quantity = rf"(?<![A-Za-z0-9.])(?P<number>{_NUMBER.pattern}) (?P<unit>{unit})(?![A-Za-z])"
+    after_bracket = rf"(?<=[0-9]\)) (?P<own_unit>{unit})(?![A-Za-z])"  # (60 ± 1) s
+    return (
+        re.compile(f"{quantity}|{after_bracket}|{_NEGATIVE}|{upright}|{_SYMBOL}"),
+        re.compile(f"{quantity}|{_SURE_SYMBOL}"),
+    )
 
 
 def verbatim(text: object) -> SafeString:
@@ -55,15 +92,19 @@ def verbatim(text: object) -> SafeString:
     return mark_safe(SCRIPTS.sub(markup, escape("" if text is None else text)))
 
 
-@lru_cache(maxsize=2048)
 def label(text: str) -> SafeString:
     """The product's own words, in which a letter by itself is a quantity's symbol."""
-    return _set(_LABEL, text)
+    return _label(text, is_earlier())
+
+
+@lru_cache(maxsize=2048)
+def _label(text: str, earlier: bool) -> SafeString:
+    return _set(_patterns(earlier)[0], text)
 
 
 def sentence(text: str) -> SafeString:
     """The product's words around a user's, such as a finding that names a sample."""
-    return _set(_SENTENCE, text)
+    return _set(_patterns(is_earlier())[1], text)
 
 
 def axis_label(text: str) -> SafeString:
@@ -93,7 +134,7 @@ def _set(pattern: re.Pattern[str], text: str) -> SafeString:
 
 def _markup(match: re.Match[str]) -> str:
     if match["number"]:
-        return with_unit(number(match["number"], power_for([match["number"]])), match["unit"])
+        return with_unit(number(match["number"], power_among_others([match["number"]])), match["unit"])
     if unit := match.groupdict().get("own_unit"):
         return with_unit("", unit)
     if match["letter"]:
@@ -117,8 +158,27 @@ def any_tiny(texts: Iterable[object]) -> bool:
     return any(value < _TINY for value in _magnitudes(texts))
 
 
+def power_of(texts: Iterable[object], asked: int | None = None) -> int:
+    """The one power of ten for a column, or for a value and its U: the author's, or one that the digits demand.
+
+    It is never so low that a number would need a zero added.
+    """
+    values = _magnitudes(texts)
+    if asked is not None and values:
+        return max(asked, *(int(value.as_tuple().exponent) for value in values)) if asked else 0
+    return max(values).adjusted() if values and max(values) < _COUNTABLE else 0
+
+
+def power_among_others(texts: Iterable[object]) -> int:
+    """For numbers in a sentence, or in a table whose rows are different quantities."""
+    if is_earlier():
+        return power_for(texts)
+    largest = max(_magnitudes(texts), default=Decimal(1))
+    return largest.adjusted() if largest < _COUNTABLE_ALONE else 0
+
+
 def power_for(texts: Iterable[object], *, among_tiny: bool = False) -> int:
-    """The one power of ten for numbers that are read together, such as a value and its U; 0 for none.
+    """The one power of ten that versions before 1.2.0 gave numbers that are read together; 0 for none.
 
     It is the largest number's, so that none needs a zero added. `among_tiny` is for a row whose
     neighbours have a power.
@@ -129,15 +189,15 @@ def power_for(texts: Iterable[object], *, among_tiny: bool = False) -> int:
     return 0
 
 
-def number(text: object, power: int = 0) -> SafeString:
+def number(text: object, power: int = 0, *, zeros_too: bool = False) -> SafeString:
     """Every digit as given, and no other. What is no number stays as it is."""
     if not is_number(text):
         return verbatim(text)
-    return mark_safe(_NUMBER.sub(lambda match: _scaled(match[0], power), str(text)))
+    return mark_safe(_NUMBER.sub(lambda match: _scaled(match[0], power, zeros_too), str(text)))
 
 
-def _scaled(text: str, power: int) -> str:
-    if not power or not Decimal(text):  # a zero keeps its decimals
+def _scaled(text: str, power: int, zeros_too: bool) -> str:
+    if not power or text == "0" or not (zeros_too or Decimal(text)):  # a zero keeps its decimals
         return text.replace("-", "−")
     mantissa = f"{Decimal(f'{text}e{-power}'):f}"
     return f"{mantissa}×10<sup>{power}</sup>".replace("-", "−")

@@ -28,7 +28,7 @@ OWN_MODEL = Text(
 )
 NO_UNCERTAINTY = Text("未评定测量不确定度。", "No measurement uncertainty was evaluated.")
 _STATED_K = re.compile(r"\s*\(k\s*=\s*2\)")
-_K = "coverage_factor"
+COVERAGE_FACTOR = "coverage_factor"
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,10 @@ class Column:
     is_text: bool = False
     # Where the rows differ in their unit: that of each, and `unit` is empty.
     units: tuple[str, ...] = ()
+    # Where it stands under a group: that, and its own heading. `label` then names both.
+    headings: tuple[Text, Text] | None = None
+    # The power of ten that its author asks for; 0 for none.
+    power: int | None = None
 
 
 @dataclass(frozen=True)
@@ -81,6 +85,7 @@ class Figure:
     requirement: Shown = None
     about: About | None = None
     is_text: bool = False
+    power: int | None = None
 
 
 @dataclass(frozen=True)
@@ -253,10 +258,10 @@ def with_coverage_factor(table: Table) -> Table:
         if len(factors) == 1:
             columns.append(replace(column, label=label + f" (k={min(factors)})"))
         else:
-            columns += [replace(column, label=label), Column(_K, Text("k", "k"))]
+            columns += [replace(column, label=label), Column(COVERAGE_FACTOR, Text("k", "k"))]
     if len(columns) == len(table.columns):
         return replace(table, columns=columns)
-    rows = [{**row, _K: about.k} for row, about in zip(table.rows, table.about, strict=True)]
+    rows = [{**row, COVERAGE_FACTOR: about.k} for row, about in zip(table.rows, table.about, strict=True)]
     return replace(table, columns=columns, rows=rows)
 
 

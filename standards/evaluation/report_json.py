@@ -30,6 +30,10 @@ class ColumnJson(TypedDict):
     is_text: NotRequired[bool]
     # Only where the rows differ in their unit.
     units: NotRequired[list[str]]
+    # Only where its author has set them.
+    group: NotRequired[TextJson]
+    heading: NotRequired[TextJson]
+    power: NotRequired[int]
 
 
 class TableJson(TypedDict):
@@ -49,6 +53,8 @@ class FigureJson(TypedDict):
     requirement: NotRequired[ShownJson]
     about: NotRequired[AboutJson | None]
     is_text: NotRequired[bool]
+    # Only where its author has set it.
+    power: NotRequired[int]
 
 
 class FiguresJson(TypedDict):
@@ -115,7 +121,7 @@ def graph_json(graph: Graph) -> GraphJson:
 
 
 def figure_json(figure: Figure) -> FigureJson:
-    return {
+    stated: FigureJson = {
         "label": figure.label.as_json(),
         "value": _shown_json(figure.value),
         "unit": figure.unit,
@@ -125,6 +131,9 @@ def figure_json(figure: Figure) -> FigureJson:
         "about": _about_json(figure.about) if figure.about else None,
         "is_text": figure.is_text,
     }
+    if figure.power is not None:
+        stated["power"] = figure.power
+    return stated
 
 
 def unit_in_row(column: ColumnJson, row: int) -> str:
@@ -142,6 +151,10 @@ def _column_json(column: Column) -> ColumnJson:
     }
     if column.units:
         stated["units"] = list(column.units)
+    if column.headings:
+        stated["group"], stated["heading"] = (words.as_json() for words in column.headings)
+    if column.power is not None:
+        stated["power"] = column.power
     return stated
 
 

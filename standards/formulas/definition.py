@@ -225,6 +225,14 @@ class GraphDefinition(Part):
 
 
 @dataclass(frozen=True, eq=False)
+class PrintedColumn(Part):
+    key: str = entry(read.string, "键", "key", "", required=True)
+    heading: Text | None = entry(read.text, "表头", "heading")
+    group: Text | None = entry(read.text, "上层表头", "heading above it")
+    power: int | None = entry(WholeNumber(-limits.PLACES, limits.PLACES), "10 的幂", "power of ten")
+
+
+@dataclass(frozen=True, eq=False)
 class SectionDefinition(Part):
     key: str = entry(read.key, "键", "key", "", required=True)
     title: Text | None = entry(read.text, "标题", "title")
@@ -237,6 +245,9 @@ class SectionDefinition(Part):
     together: tuple[str, ...] = entry(ListOf(read.key), "同时读取的输入量", "inputs read together", ())
     correlations: tuple[Correlation, ...] = entry(ListOf(TableOf(Correlation)), "相关性", "correlation", ())
     graph: GraphDefinition | None = entry(TableOf(GraphDefinition), "曲线图", "graph")
+    columns: tuple[PrintedColumn, ...] = entry(
+        ListOf(read.KeyOrTable(PrintedColumn)), "证书上的列", "column on the certificate", ()
+    )
     fields: tuple[FieldDefinition, ...] = entry(
         ListOf(TableOf(FieldDefinition), limits.FIELDS), "栏目", "field", ()
     )

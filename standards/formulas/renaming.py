@@ -61,6 +61,7 @@ def following(document: Document, path: str, new: str) -> tuple[Document, dict[s
                 if isinstance(item, ColumnDefinition):
                     return document, {}
                 _follow_in_examples(document, definition, section, item, new)
+                _follow_in_columns(document, section, item.key, new)
                 return document, {f"{section.key}.{item.key}": f"{section.key}.{new}"}
     return document, {}
 
@@ -75,6 +76,15 @@ def _follow_in_formulas(document: Document, definition: Definition, old: str, ne
     for path, text in texts.items():
         parent, _, step = path.rpartition(".")
         at(document, parent)[int(step) if step.isdecimal() else step] = text
+
+
+def _follow_in_columns(document: Document, section: SectionDefinition, old: str, new: str) -> None:
+    renamed = {old + suffix: new + suffix for suffix in _RESULTS}
+    for column in section.columns:
+        if column.key in renamed:
+            parent, _, index = column.path.rpartition(".")
+            entry, key = at(document, column.path), renamed[column.key]
+            at(document, parent)[int(index)] = key if isinstance(entry, str) else entry | {"key": key}
 
 
 def _expressions(definition: Definition) -> Iterator[Expression]:

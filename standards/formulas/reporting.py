@@ -19,6 +19,7 @@ from standards.evaluation.report import (
 )
 from standards.formulas.blocks import in_order
 from standards.formulas.coefficients import is_coefficient, unrounded_key
+from standards.formulas.columns import arranged, arranged_figures
 from standards.formulas.conclusions import ROW_VERDICT
 from standards.formulas.definition import Definition, FormulaDefinition, GraphDefinition, SectionDefinition
 from standards.formulas.functions import Shape
@@ -108,6 +109,20 @@ def _in_words(names: Names, key: str, value: Shown) -> Shown:
     return {"true": YES, "false": NO}.get(value, value) if is_flag and isinstance(value, str) else value
 
 
+def _columns_of(formula: FormulaDefinition, names: Names) -> list[str]:
+    uncertain = names[formula.key].uncertain
+    return [formula.key, *[formula.expanded_key] * uncertain, *[formula.permitted_key] * bool(formula.bounds)]
+
+
+def printed_keys(section: SectionDefinition, names: Names) -> list[str]:
+    """A single result's U and limit stand on its own line."""
+    reported = [formula for formula in section.formulas if formula.report]
+    if not section.rows:
+        return [*_printed_fields(section), *(formula.key for formula in reported)]
+    results = [key for formula in reported for key in _columns_of(formula, names)]
+    return [*_printed_fields(section), *results, *[ROW_VERDICT.key] * section.verdict]
+
+
 def _tables(section: SectionDefinition, names: Names, results: Results) -> Iterator[Table]:
     """A row has one coverage factor, so a second result with an uncertainty starts another table."""
     reported = [formula for formula in section.formulas if formula.report]
@@ -118,13 +133,7 @@ def _tables(section: SectionDefinition, names: Names, results: Results) -> Itera
         groups[-1].append(formula)
     for group in groups:
         keys = _printed_fields(section)
-        for formula in group:
-            uncertain = names[formula.key].uncertain
-            keys += [
-                formula.key,
-                *[formula.expanded_key] * uncertain,
-                *[formula.permitted_key] * bool(formula.bounds),
-            ]
+        keys += [key for formula in group for key in _columns_of(formula, names)]
         keys += [ROW_VERDICT.key] * (group is groups[-1] and section.verdict)
         roles = {item.key: item.role for item in section.fields if item.role}
         roles |= {item.key: item.role for item in group if item.role}
@@ -140,7 +149,7 @@ def _tables(section: SectionDefinition, names: Names, results: Results) -> Itera
             roles=roles,
         )
         yield replace(
-            table,
+            arranged(table, section),
             rows=[{key: _in_words(names, key, value) for key, value in row.items()} for row in table.rows],
         )
 
@@ -169,7 +178,8 @@ def _figures(section: SectionDefinition, names: Names, results: Results) -> Figu
                 about=_only(results, [formula], reported).about(row.prefix),
             )
         )
-    return results.figures(row.section.title, *figures)
+    by_key = dict(zip(printed_keys(section, names), figures, strict=True))
+    return results.figures(row.section.title, *arranged_figures(by_key, section))
 
 
 def _coefficients(section: SectionDefinition, names: Names, results: Results) -> Figures:

@@ -6,12 +6,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from standards.evaluation.findings import Severity
 from standards.evaluation.flaws import Flaw
 from standards.evaluation.procedure import Activity, Subject
-from standards.formulas import correlations, limits
+from standards.formulas import columns, correlations, limits
 from standards.formulas.definition import Definition, FieldDefinition, FormulaDefinition, SectionDefinition
 from standards.formulas.functions import Shape
 from standards.formulas.names import Names, used_twice
 from standards.formulas.omissions import check_uncertainties
 from standards.formulas.problems import Problems
+from standards.formulas.reporting import printed_keys
 from standards.formulas.syntax import Call
 from standards.formulas.varying_units import check_varying_units
 from standards.formulas.verdict_rules import check_verdicts
@@ -74,6 +75,9 @@ def check_rules(definition: Definition, names: Names, problems: Problems) -> Non
     _check_limits(definition, problems)
     if not problems.errors:
         check_uncertainties(definition, names, problems)
+        for section in definition.sections:
+            for path, message in columns.faults(section, printed_keys(section, names), definition.format):
+                problems.error(path, "invalid", message)
 
 
 def _check_limits(definition: Definition, problems: Problems) -> None:

@@ -96,7 +96,9 @@ def quantity(context: template.Context, value: object, unit: str = "", *beside: 
     digits, *others = (as_text(item).zh for item in (value, *beside))
     if not typesetting.is_number(digits):
         return typesetting.with_unit(both(value), unit)
-    return typesetting.with_unit(typesetting.number(digits, typesetting.power_for([digits, *others])), unit)
+    return typesetting.with_unit(
+        typesetting.number(digits, typesetting.power_among_others([digits, *others])), unit
+    )
 
 
 @register.simple_tag(takes_context=True)

@@ -1,0 +1,92 @@
+"""Last time's readings, with the results that the file stored for them, as a worked example."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+from standards.workbooks import formats
+from standards.workbooks.addresses import Cell
+from standards.workbooks.book import Book
+from standards.workbooks.marking.documents import Table, marking_of, tables_in
+from standards.workbooks.marking.marks import Input, Marking, Section, is_filled
+
+SOURCE = {"zh": "工作簿中留存的读数及其结果", "en": "The readings and results that the workbook was saved with"}
+_EARLIER = {"zh": "先前的工作簿中留存的读数及其结果", "en": "The readings and results of an earlier workbook"}
+
+
+def _is_last_time(example: Table) -> bool:
+    return example.get("source") in (SOURCE, *SOURCE.values())
+
+
+def with_earlier_example(document: Mapping[str, Any], book: Book) -> Table:
+    """For a new book. One taken from it alone would pass even where the marks now lie on the wrong cells."""
+    new = example_of(marking_of(document, book), book)
+    examples = [
+        item | {"source": _EARLIER} if _is_last_time(item) and item | {"source": SOURCE} != new else item
+        for item in tables_in(document, "examples")
+    ]
+    return with_example({**document, "examples": examples}, book)
+
+
+def with_example(document: Mapping[str, Any], book: Book) -> Table:
+    """It is the first, and takes the place of the one that an earlier marking gave."""
+    others = [item for item in tables_in(document, "examples") if not _is_last_time(item)]
+    example = example_of(marking_of(document, book), book)
+    return {**document, "examples": [example, *others] if example["readings"] else others}
+
+
+def example_of(marking: Marking, book: Book) -> Table:
+    readings, results = {}, {}
+    for section in marking.sections:
+        rows = range(section.used_rows(book))
+        typed, stored = _readings(book, section, rows), _results(book, section, rows)
+        if any(typed):
+            readings[section.key] = typed if section.rows else typed[0]
+        if any(stored):
+            results[section.key] = stored if section.rows else stored[0]
+    expect: Table = {"results": results}
+    if verdict := marking.verdict:
+        conclusions = {verdict.passed: "pass", verdict.failed: "fail"}
+        if conclusion := conclusions.get(str(book.values.get(verdict.cell))):
+            expect["conclusion"] = conclusion
+    return {"source": SOURCE, "readings": readings, "expect": expect}
+
+
+def _readings(book: Book, section: Section, used: range) -> list[Table]:
+    rows: list[Table] = [{} for _ in used]
+    for item in section.inputs:
+        for row, cells in zip(rows, section.dealt(book, item.cells), strict=False):
+            texts = [_typed(book, item, cell) if is_filled(book, cell) else "" for cell in cells]
+            while texts and not texts[-1]:
+                texts.pop()
+            if texts:
+                row[item.key] = texts if item.count else texts[0]
+    return rows
+
+
+def _typed(book: Book, item: Input, cell: Cell) -> str:
+    """A reading keeps every digit that was typed, though its format may hide some."""
+    value, code = book.values[cell], book.number_format(cell)
+    if not isinstance(value, float):
+        return next((key for key, text in item.choices.items() if text == value), str(value).strip())
+    if item.kind != "number":
+        shown = formats.shown(value, code, from_1904=book.date1904)
+        return next((key for key, text in item.choices.items() if text == shown), shown)
+    whole, shown = (Decimal(f"{value:.15g}") * formats.percent_scale(code)).normalize(), formats.plain(value, code)
+    return shown if Decimal(shown) == whole else f"{whole:f}"
+
+
+def _results(book: Book, section: Section, used: range) -> list[Table]:
+    rows: list[Table] = [{} for _ in used]
+    for item in section.results:
+        parts = {item.key: item.cells} if item.report or item.show else {}
+        if item.expanded and item.report:
+            parts[f"{item.key}_expanded"] = item.expanded
+        for key, areas in parts.items():
+            for row, cells in zip(rows, section.dealt(book, areas), strict=False):
+                value = book.values.get(cells[0]) if cells else None
+                if isinstance(value, float) and item.kind == "number":
+                    row[key] = formats.plain(value, book.number_format(cells[0]))
+                elif isinstance(value, str) and value.strip() and item.kind == "text":
+                    row[key] = value.strip()
+    return rows

@@ -60,8 +60,12 @@ def _review(name: str, book: Book, marking: Marking) -> BookReview:
         check = workbooks.checked(book)
     except BadValue:
         check = None
-    relied_on = dependencies(book).upstream([*marking.result_cells(book), *book.cells(marking.printed)])
-    findings = [Finding(item, item.cell in relied_on) for item in (check.findings if check else ())]
+    filled, shown = marking.filled_cells(book), [*marking.result_cells(book), *book.cells(marking.printed)]
+    relied_on = dependencies(book).upstream(shown, filled)
+    findings = [
+        Finding(item, item.cell in relied_on and not (item.grave and item.cell in filled))
+        for item in (check.findings if check else ())
+    ]
     findings.sort(key=lambda found: (not found.matters, not found.item.grave))
     return BookReview(name, book.sha256, check, findings, _undrawn(book, marking), unmarked(marking, book))
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 from standards.workbooks import formats
 from standards.workbooks.addresses import Cell, Range
@@ -29,7 +30,8 @@ class Constants:
 
 
 def unmarked(marking: Marking, book: Book) -> Constants:
-    upstream, filled = dependencies(book).upstream, marking.filled_cells(book)
+    filled = marking.filled_cells(book)
+    upstream = partial(dependencies(book).upstream, replaced=filled)
     printed = [cell for area in marking.printed for cell in area.cells()]
     entry_sheets, feeding = {cell.sheet for cell in filled}, upstream(marking.result_cells(book))
     # The texts of the printed range are its wording, which the releaser sees there.

@@ -55,7 +55,7 @@ def example_of(marking: Marking, book: Book) -> Table:
 def _readings(book: Book, section: Section, used: range) -> list[Table]:
     rows: list[Table] = [{} for _ in used]
     for item in section.inputs:
-        for row, cells in zip(rows, section.dealt(book, item.cells), strict=False):
+        for row, cells in zip(rows, section.dealt(book, item.cells, item.each), strict=False):
             texts = [_typed(book, item, cell) if is_filled(book, cell) else "" for cell in cells]
             while texts and not texts[-1]:
                 texts.pop()
@@ -83,7 +83,7 @@ def _results(book: Book, section: Section, used: range) -> list[Table]:
         if item.expanded and item.report:
             parts[f"{item.key}_expanded"] = item.expanded
         for key, areas in parts.items():
-            for row, cells in zip(rows, section.dealt(book, areas), strict=False):
+            for row, cells in zip(rows, section.dealt(book, areas, 1), strict=False):
                 value = book.values.get(cells[0]) if cells else None
                 if isinstance(value, float) and item.kind == "number":
                     row[key] = formats.plain(value, book.number_format(cells[0]))

@@ -32,6 +32,10 @@ class Input(Mark):
     condition: bool = False
     optional: bool = False
 
+    @property
+    def each(self) -> int:
+        return self.count[1] if self.count else 1
+
 
 @dataclass(eq=False)
 class Result(Mark):
@@ -65,15 +69,15 @@ class Section:
     def marks(self) -> list[Mark]:
         return [*self.inputs, *self.results]
 
-    def dealt(self, book: Book, areas: Ranges) -> list[list[Cell]]:
-        """The cells of each of its rows."""
+    def dealt(self, book: Book, areas: Ranges, each: int = 0) -> list[list[Cell]]:
+        """The cells of each of its rows: so many, or an equal share."""
         cells = book.cells(areas, self.across)
-        each = max(len(cells) // self.size, 1)
+        each = each or max(len(cells) // self.size, 1)
         return [cells[row * each : (row + 1) * each] for row in range(self.size)]
 
     def used_rows(self, book: Book) -> int:
         """Up to the last that holds one of last time's readings."""
-        rows = (enumerate(self.dealt(book, item.cells), 1) for item in self.inputs)
+        rows = (enumerate(self.dealt(book, item.cells, item.each), 1) for item in self.inputs)
         used = [n for each in rows for n, cells in each if any(is_filled(book, cell) for cell in cells)]
         return max(used, default=0) if self.rows else 1
 

@@ -171,7 +171,7 @@ def move(marking: Marking, book: Book, section: Section, mark: Mark, areas: Rang
     mark.cells = ()
     unmark(marking, book, areas)
     mark.cells = areas
-    if isinstance(mark, Input) and each != (mark.count[1] if mark.count else 1):
+    if isinstance(mark, Input) and each != mark.each:
         mark.count = (each, each) if each > 1 else None
 
 
@@ -191,7 +191,8 @@ def mark_factor(book: Book, section: Section, result: Result, areas: Ranges) -> 
 
 
 def mark_detail(marking: Marking, book: Book, name: str, areas: Ranges) -> None:
-    _require(book, [cell := _one(book, areas)], formulas=False)
+    """Its cell may hold a formula, such as TODAY, which the detail then replaces."""
+    cell = _one(book, areas)
     unmark(marking, book, areas)
     marking.fills[name] = (*marking.fills.get(name, ()), cell)
 

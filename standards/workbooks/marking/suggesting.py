@@ -7,6 +7,7 @@ from pathlib import PurePath
 from standards.workbooks.addresses import Cell, Range
 from standards.workbooks.book import Book
 from standards.workbooks.dependencies import dependencies
+from standards.workbooks.details import DATES
 from standards.workbooks.marking import labels
 from standards.workbooks.marking.find_inputs import add_inputs
 from standards.workbooks.marking.find_results import add_results
@@ -106,7 +107,7 @@ def _details(book: Book, feeding: set[Cell]) -> dict[str, tuple[Cell, ...]]:
         key = next((key for key, words in _DETAILS.items() if re.fullmatch(words, label)), "")
         if cell.sheet in past and key not in ("date", "place", "technician", "checker", "approver"):
             continue
-        if key and (answer := _answer(book, block_of(book, cell))):
+        if key and (answer := _answer(book, block_of(book, cell), key in DATES)):
             found.setdefault(key, {}).setdefault(cell.sheet, answer)
     fills, taken = {}, set[Cell]()
     for key in _DETAILS:
@@ -118,7 +119,7 @@ def _details(book: Book, feeding: set[Cell]) -> dict[str, tuple[Cell, ...]]:
     return fills
 
 
-def _answer(book: Book, label: Range) -> Cell | None:
+def _answer(book: Book, label: Range, is_date: bool) -> Cell | None:
     """The cell to its right, past a colon that stands alone; or the cell from which that is copied."""
     after = Cell(label.sheet, label.top, label.right + 1)
     later = next((cell for step in range(4) if is_filled(book, cell := after.moved(0, step))), after)
@@ -126,10 +127,14 @@ def _answer(book: Book, label: Range) -> Cell | None:
         after = later.moved(0, len(block_of(book, later).columns))
     elif dependencies(book).dependents(later) and not labels.text_at(book, later):
         after = later
-    after = copies(book, after)[-1]
+    for source in copies(book, after)[1:]:
+        if source.sheet == after.sheet and is_date:  # the day of receipt may stand in for that of measurement
+            break
+        after = source
     text = re.sub(r"[\W_]", "", labels.text_at(book, after)).lower()
     is_label = any(re.fullmatch(words, text) for words in _DETAILS.values())
-    return None if is_label or book.formula_of(after) or book.anchor(after) != after else after
+    is_computed = book.formula_of(after) and not (is_date and isinstance(book.values.get(after), float))
+    return None if is_label or is_computed or book.anchor(after) != after else after
 
 
 def verdict_at(book: Book, cell: Cell) -> Verdict | None:

@@ -20,6 +20,7 @@ DEPTH = {package: depth for depth, layer in enumerate(LAYERS) for package in lay
 OWNERS = {package.removeprefix("lims."): package for package in DEPTH} | {
     "core": "lims.web",
     "editor": "lims.procedures",
+    "marking": "lims.procedures",
     "first_day": "operations",
     "upgrade": "operations",
     "screen_and_print": "lims.calibrations",

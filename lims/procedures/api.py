@@ -3,7 +3,7 @@ from dataclasses import asdict
 from http import HTTPStatus
 from typing import Any
 
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers
@@ -17,8 +17,14 @@ from lims.core.language import say
 from lims.core.rights import Right
 from lims.procedures import history, selectors, services
 from lims.procedures.forms import VersionFilters
+from lims.procedures.marking import files
+from lims.procedures.marking import services as marking
+from lims.procedures.marking.review import review
+from lims.procedures.marking.serializers import BookReviewSerializer
+from lims.procedures.marking.views import workbook_of
 from lims.procedures.models import EarlierState, ProcedureVersion
 from lims.procedures.views import file_of
+from lims.web import downloads
 from lims.web.api.base import Reason, Resource
 from lims.web.api.etags import IF_MATCH, seen_tag
 from lims.web.api.fields import ModelSerializer
@@ -26,7 +32,6 @@ from lims.web.api.idempotency import HEADER
 from lims.web.forms import REASON_LENGTH
 from standards import InvalidInput
 from standards.formulas import starting_points
-from standards.formulas.files import text_of
 
 
 class ProcedureVersionSerializer(ModelSerializer):
@@ -62,7 +67,12 @@ class DefinitionSerializer(serializers.Serializer):
 
 
 class ProcedureFileSerializer(serializers.Serializer):
-    file = serializers.FileField()
+    file = serializers.FileField(help_text="A .toml file, or a ZIP of one with its workbook.")
+    workbook = serializers.FileField(required=False, help_text="The workbook that a .toml file names.")
+
+
+class WorkbookFileSerializer(serializers.Serializer):
+    file = serializers.FileField(help_text="An .xlsx or .xlsm file.")
 
 
 class StartingPointSerializer(serializers.Serializer):
@@ -102,6 +112,13 @@ def _changes(request: Any) -> Any:
     return extend_schema(request=request, responses=WholeProcedureVersionSerializer, parameters=[IF_MATCH])
 
 
+def _content(file: Any) -> bytes:
+    """A request with an idempotency key reads it twice."""
+    content: bytes = file.read()
+    file.seek(0)
+    return content
+
+
 def _answer(version: ProcedureVersion, status: int = HTTPStatus.OK) -> Response:
     headers = {"ETag": f'"{version.tag}"'}
     if status == HTTPStatus.CREATED:
@@ -134,10 +151,9 @@ class Procedures(mixins.ListModelMixin, Resource):
             case "create":
                 return str(self.given(DefinitionSerializer)["definition"])
             case "import_file":
-                file = self.given(ProcedureFileSerializer)["file"]
-                content = file.read()
-                file.seek(0)
-                return text_of(content)
+                return self._imported()
+            case "upload":
+                return marking.first_definition(self.actor, *self._workbook())
             case "library":
                 return starting_points().get(self.given(StartingPointSerializer)["name"])
             case "copy":
@@ -146,6 +162,15 @@ class Procedures(mixins.ListModelMixin, Resource):
                 state = self.get_object().earlier_states.filter(**self.given(RestoreSerializer)).first()
                 return state.definition if state else None
         return str(self.get_object().definition)
+
+    def _imported(self) -> str:
+        given = self.given(ProcedureFileSerializer)
+        workbook = given.get("workbook")
+        return files.definition_in(self.actor, _content(given["file"]), workbook and _content(workbook))
+
+    def _workbook(self) -> tuple[str, bytes]:
+        file = self.given(WorkbookFileSerializer)["file"]
+        return file.name, _content(file)
 
     def _seen(self) -> tuple[ProcedureVersion, str]:
         version: ProcedureVersion = self.get_object()
@@ -170,8 +195,33 @@ class Procedures(mixins.ListModelMixin, Resource):
     @_makes(ProcedureFileSerializer)
     @action(["post"], detail=False, url_path="import", parser_classes=[MultiPartParser])
     def import_file(self, request: Request) -> Response:
-        content = self.given(ProcedureFileSerializer)["file"].read()
-        return _answer(services.import_file(self.actor, content), HTTPStatus.CREATED)
+        return _answer(services.import_file(self.actor, self._imported()), HTTPStatus.CREATED)
+
+    @_makes(WorkbookFileSerializer)
+    @action(["post"], detail=False, parser_classes=[MultiPartParser])
+    def upload(self, request: Request) -> Response:
+        """A draft from a workbook, with the suggested marks, and last time's readings as its worked example."""
+        return _answer(marking.start_from_workbook(self.actor, *self._workbook()), HTTPStatus.CREATED)
+
+    @extend_schema(responses={(200, downloads.XLSX): OpenApiTypes.BINARY})
+    @action(["get"], detail=True, parser_classes=[MultiPartParser])
+    def workbook(self, request: Request, pk: str) -> HttpResponse:
+        return workbook_of(self.get_object())
+
+    @_changes(WorkbookFileSerializer)
+    @workbook.mapping.put
+    def replace_workbook(self, request: Request, pk: str) -> Response:
+        """The marks keep their addresses."""
+        version, seen = self._seen()
+        return _answer(marking.replace_workbook(self.actor, version, *self._workbook(), seen))
+
+    @extend_schema(responses=BookReviewSerializer)
+    @action(["get"], detail=True, url_path="workbook/check")
+    def workbook_check(self, request: Request, pk: str) -> Response:
+        """What whoever releases it must know of its workbook."""
+        if (found := review(self.get_object())) is None:
+            raise Http404
+        return Response(BookReviewSerializer(found).data)
 
     @_makes(StartingPointSerializer)
     @action(["post"], detail=False)
@@ -179,9 +229,10 @@ class Procedures(mixins.ListModelMixin, Resource):
         draft = services.start_from_library(self.actor, **self.given(StartingPointSerializer))
         return _answer(draft, HTTPStatus.CREATED)
 
-    @extend_schema(responses={(200, "application/toml"): OpenApiTypes.BINARY})
+    @extend_schema(responses={(200, kind): OpenApiTypes.BINARY for kind in ("application/toml", files.ZIP)})
     @action(["get"], detail=True)
     def file(self, request: Request, pk: str) -> HttpResponse:
+        """With a workbook, a ZIP of both files."""
         return file_of(self.get_object())
 
     @_makes(ProcedureCopySerializer)

@@ -17,11 +17,13 @@ from django.utils.translation import gettext as _
 import standards
 from lims.audit.models import digest
 from lims.core.errors import Refusal
+from lims.workbooks import selectors as workbooks
 from standards import InvalidInput, formulas
 from standards.evaluation.validation import Comparison
 from standards.formulas import Build, Difference, Document, Problem
 from standards.formulas.examples import ExampleOutcome, work_examples
 from standards.text import Text
+from standards.workbooks.book import Book
 
 T = TypeVar("T")
 Packed = bytes | memoryview
@@ -86,9 +88,17 @@ def document(text: str) -> Document:
 
 def build(document: Document, number: int) -> Build:
     """Callers share it, and must not change it."""
+    book = book_of(document)
     return _BUILT.get(
-        (digest(document), number), lambda: formulas.build(json.loads(json.dumps(document)), str(number))
+        (digest(document), number, book is None),
+        lambda: formulas.build(json.loads(json.dumps(document)), str(number), book),
     )
+
+
+def book_of(document: Document) -> Book | None:
+    """The stored workbook whose hash it names."""
+    sha256 = document.get("workbook_sha256")
+    return workbooks.book(sha256) if isinstance(sha256, str) and sha256.isalnum() else None
 
 
 def build_text(definition: str, number: int) -> Build:

@@ -62,4 +62,10 @@ class CodeQuestionForm(forms.Form):
 
 
 class ImportForm(forms.Form):
-    file = upload_field(_("File"), _("A procedure's .toml file. It becomes a draft."), ".toml", required=True)
+    file = upload_field(
+        _("File"),
+        _("A procedure's .toml file, or its exported .zip. It becomes a draft."),
+        ".toml,.zip",
+        required=True,
+    )
+    workbook = upload_field(_("Workbook"), _("Only where the .toml file names one."), ".xlsx,.xlsm")

@@ -18,6 +18,7 @@ from lims.procedures.definition_cache import build_text
 from standards.formulas import Build, Document
 from standards.sheets.values import fold
 from standards.text import Text
+from standards.workbooks.book import Book
 
 
 class State(models.TextChoices):
@@ -118,13 +119,17 @@ class ProcedureVersion(Tracked):
 
     @property
     def digest(self) -> str:
-        """The SHA-256 of its exported file."""
+        """The SHA-256 of its definition, which holds that of its workbook."""
         return digest(self.definition.encode())
 
     @cached_property
     def document(self) -> Document:
         """Empty where the definition is not TOML."""
         return definition_cache.document(self.definition)
+
+    @property
+    def book(self) -> Book | None:
+        return definition_cache.book_of(self.document)
 
     def build(self) -> Build:
         return build_text(self.definition, self.number)

@@ -13,11 +13,12 @@ from lims.core.language import say
 from lims.core.rights import Right
 from lims.procedures import catalogue, definition_cache
 from lims.procedures.models import ExampleResults, ProcedureVersion, State
+from lims.workbooks import selectors as workbooks
 from standards.evaluation.outline import Outline
 from standards.evaluation.procedure import Procedure, Subject
 from standards.evaluation.registry import file_code, get_procedure, installed, outline_of, reference_kinds
 from standards.evaluation.validation import leaves
-from standards.formulas import Difference, Document, limits, starting_points
+from standards.formulas import Build, Difference, Document, limits, starting_points
 from standards.formulas.examples import ExampleOutcome
 from standards.metrology.symbols import spelled
 
@@ -126,7 +127,13 @@ def own_faults(version: ProcedureVersion) -> list[Fault]:
     built = version.build()
     if built.procedure is None:
         return [Fault(item.path, item.code, say(item.message)) for item in built.errors]
-    return list(example_faults(built.procedure, worked_examples(version.document, version.number)))
+    worked = worked_examples(version.document, version.number)
+    return [*workbook_faults(built), *example_faults(built.procedure, worked)]
+
+
+def workbook_faults(built: Build) -> list[Fault]:
+    problems = built.workbook.refusals(workbooks.checked) if built.workbook else []
+    return [Fault(item.path, item.code, say(item.message)) for item in problems]
 
 
 def worked_examples(document: Document, number: int) -> list[ExampleOutcome]:

@@ -3,12 +3,14 @@ from django.urls import path
 from lims.procedures import views
 from lims.procedures.api import Procedures
 from lims.procedures.editor import views as editor
+from lims.procedures.marking import views as marking
 from lims.web.api.base import routes
 
 urlpatterns = [
     path("procedures/", views.versions, name="procedures"),
     path("procedures/new/", views.start, name="procedure-start"),
     path("procedures/import/", views.import_file, name="procedure-import"),
+    path("procedures/upload/", marking.upload, name="procedure-upload"),
     path("procedures/<int:pk>/", views.version, name="procedure-version"),
     path("procedures/<int:pk>/file/", views.export, name="procedure-export"),
     path("procedures/<int:pk>/copy/", views.copy, name="procedure-copy"),
@@ -21,5 +23,8 @@ urlpatterns = [
     path("procedures/<int:pk>/edit/", editor.edit, name="procedure-edit"),
     path("procedures/<int:pk>/edit/change/", editor.change, name="procedure-change"),
     path("procedures/<int:pk>/edit/certificate/", editor.trial_pdf, name="procedure-trial-pdf"),
+    path("procedures/<int:pk>/workbook/", marking.workbook, name="procedure-workbook"),
+    path("procedures/<int:pk>/workbook/file/", marking.download, name="procedure-workbook-file"),
+    path("procedures/<int:pk>/workbook/replace/", marking.replace, name="procedure-workbook-replace"),
 ]
 api_urls = routes(procedures=Procedures)

@@ -20,6 +20,8 @@ from lims.procedures.forms import (
     RetireForm,
     VersionFilters,
 )
+from lims.procedures.marking import files
+from lims.procedures.marking import review as book_review
 from lims.procedures.models import ProcedureVersion
 from lims.web import downloads
 from lims.web.forms import errors_on, form_page, sent
@@ -47,7 +49,11 @@ def versions(request: HttpRequest) -> HttpResponse:
     rows = selectors.listed_versions()
     if not (request.GET.get("state") or request.GET.get("code")):
         rows = rows.exclude(state__in=selectors.OUT_OF_SIGHT)
-    actions = [(_("New procedure"), reverse("procedure-start")), (_("Import"), reverse("procedure-import"))]
+    actions = [
+        (_("New procedure"), reverse("procedure-start")),
+        (_("Upload a workbook"), reverse("procedure-upload")),
+        (_("Import"), reverse("procedure-import")),
+    ]
     return list_page(
         request,
         _("Procedures"),
@@ -107,6 +113,7 @@ def _version_page(request: HttpRequest, found: ProcedureVersion, form: ReleaseFo
         "earlier": earlier,
         **_changes(selectors.changes(found, earlier)),
         "review": contents,
+        "book": book_review.review(found),
         "remarks": remarks,
         "marked": selectors.is_marked(found.document),
         "others": selectors.listed_versions()
@@ -243,7 +250,8 @@ def import_file(request: HttpRequest) -> HttpResponse:
     form = ImportForm(*sent(request))
     if form.is_valid():
         with errors_on(form):
-            text = text_of(form.cleaned_data["file"].read())
+            file, workbook = form.cleaned_data["file"], form.cleaned_data["workbook"]
+            text = files.definition_in(actor, file.read(), workbook and workbook.read())
             if followed := selectors.last_release(_code_in(text)):
                 context = {"text": text, "followed": followed, "code": selectors.free_code(followed.code)}
                 return render(
@@ -263,8 +271,10 @@ def _code_in(text: str) -> str:
 
 
 def file_of(found: ProcedureVersion) -> HttpResponse:
-    name = f"{found.code or 'procedure'}-{f'v{found.number}' if found.released_at else 'draft'}.toml"
-    return downloads.download(found.definition.encode(), TOML, name)
+    name = f"{found.code or 'procedure'}-{f'v{found.number}' if found.released_at else 'draft'}"
+    if book := found.book:
+        return downloads.download(files.packed(found, f"{name}.toml", book), files.ZIP, f"{name}.zip")
+    return downloads.download(found.definition.encode(), TOML, f"{name}.toml")
 
 
 @requires(Right.VIEW)

@@ -55,7 +55,11 @@ def remarks(document: Document, built: Build, worked: list[ExampleOutcome]) -> l
     found += [remark(document, item, Level.ERROR) for item in built.errors if item.path not in empty]
     if built.procedure:
         levels = {"example_fails": Level.FAILING, "no_examples": Level.TODO, "no_results": Level.TODO}
-        faults = [*selectors.example_faults(built.procedure, worked), *selectors.clashes(built.procedure)]
+        faults = [
+            *selectors.workbook_faults(built),
+            *selectors.example_faults(built.procedure, worked),
+            *selectors.clashes(built.procedure),
+        ]
         found += [Remark(item.field, levels.get(item.code, Level.ERROR), item.message) for item in faults]
     return sorted(found + warnings(document, built), key=lambda item: list(Level).index(item.level))
 

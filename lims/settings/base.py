@@ -68,6 +68,7 @@ INSTALLED_APPS = [
     "lims.instruments",
     "lims.lab",
     "lims.procedures",
+    "lims.workbooks",
     "lims.accounts",
     "lims.attachments",
     "lims.audit",

@@ -46,5 +46,7 @@ def pack(result: Check) -> bytes:
 
 def _unpack(packed: bytes | memoryview) -> Check:
     formulas, agree, findings = json.loads(zlib.decompress(packed))
-    found = (BookFinding(Cell(*cell), Code(code), Text(**words), grave) for cell, code, words, grave in findings)
+    found = (
+        BookFinding(Cell(*cell), Code(code), Text(**words), grave) for cell, code, words, grave in findings
+    )
     return Check(formulas, agree, tuple(found))

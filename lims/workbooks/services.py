@@ -34,6 +34,8 @@ def store(actor: User, name: str, content: bytes, field: str = "file") -> Book:
 
 def file_name(name: str) -> str:
     """Fit to stand beside a procedure's file, in any folder."""
-    path = PureWindowsPath("".join(sign for sign in storable(name) if sign.isprintable() and sign not in '<>:"|?*'))
+    path = PureWindowsPath(
+        "".join(sign for sign in storable(name) if sign.isprintable() and sign not in '<>:"|?*')
+    )
     suffix = ".xlsm" if path.suffix.lower() == ".xlsm" else ".xlsx"
     return (" ".join(path.stem.split())[:_LONGEST_STEM].strip(". ") or "workbook") + suffix

@@ -1,6 +1,6 @@
 """A procedure's workbook: its values for a record, and what stands in the way of its release."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
@@ -16,8 +16,8 @@ from standards.sheets.record import Record
 from standards.text import Text
 from standards.workbooks import formats
 from standards.workbooks.addresses import Cell, Range
-from standards.workbooks.book import CellError, Value
-from standards.workbooks.checking import check
+from standards.workbooks.book import Book, CellError, Value
+from standards.workbooks.checking import Check, check
 from standards.workbooks.computing import compute
 from standards.workbooks.days import day_number
 from standards.workbooks.dependencies import dependencies
@@ -79,10 +79,10 @@ class Workbook:
         """Of a cell that an evaluation reads."""
         return [self.cells.inputs[source] for source in self._sources[cell]]
 
-    def refusals(self) -> list[Problem]:
-        """Why it may not be released. The first call has the whole book computed."""
+    def refusals(self, checked: Callable[[Book], Check] = check) -> list[Problem]:
+        """Why it may not be released. `checked` may have the book's check from earlier."""
         try:
-            grave = [_problem(item, _RELIED_ON) for item in check(self.book).findings if self._refuses(item)]
+            grave = [_problem(item) for item in checked(self.book).findings if self._refuses(item)]
         except BadValue as problem:
             return [Problem("workbook", problem.code, problem.message)]
         unsettled = [
@@ -91,15 +91,6 @@ class Workbook:
             if key in LATER and cell in self._feeding_results
         ]
         return [*unsettled, *grave][: limits.PROBLEMS]
-
-    def remarks(self) -> list[Problem]:
-        """The other findings, for whoever releases it. Those that touch a result or a printed cell come first."""
-        try:
-            found = [item for item in check(self.book).findings if not self._refuses(item)]
-        except BadValue:
-            return []
-        found.sort(key=lambda item: item.cell not in self._relied_on)
-        return [_problem(item, _RELIED_ON if item.cell in self._relied_on else "") for item in found]
 
     def _refuses(self, finding: BookFinding) -> bool:
         is_random = finding.code is Code.VOLATILE
@@ -166,7 +157,9 @@ class WorkbookProcedure(Procedure):
     workbook: Workbook = field(kw_only=True)
 
 
-def _problem(finding: BookFinding, more: Text | str) -> Problem:
+def _problem(finding: BookFinding) -> Problem:
     return Problem(
-        "workbook", finding.code, Text(f"{finding.cell}：", f"{finding.cell}: ") + finding.message + more
+        "workbook",
+        finding.code,
+        Text(f"{finding.cell}：", f"{finding.cell}: ") + finding.message + _RELIED_ON,
     )

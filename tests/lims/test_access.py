@@ -23,7 +23,7 @@ from operations.demo.checks import add_measurement_standard
 from orders.services.work import hand_back
 from tests.lims.test_runs import instruments
 from tests.orders.conftest import Desk
-from tests.procedures.helpers import RULER
+from tests.procedures.helpers import RULER, uploaded
 
 CAST = {
     "t": "technician",
@@ -39,14 +39,14 @@ PUBLIC, ANYONE, STAFF = "tcmark-", "tcmark", "tcmar"
 PAGES = {
     PUBLIC: "sign-in sign-in-code set-language health verify api:docs api:schema",
     ANYONE: "home search sign-out password second-factor instruments instrument certificates certificate certificate-page certificate-pdf certificate-dcc certificate-archive certificate-labels orders order order-item order-receipt order-slip order-certificates",
-    STAFF: """affected procedures procedure-version procedure-history procedure-export validation order-items order-tags session-printable session-preview session-record failed-check measurement-standards measurement-standard measurement-standard-file
+    STAFF: """affected procedures procedure-version procedure-history procedure-export procedure-workbook procedure-workbook-file validation order-items order-tags session-printable session-preview session-record failed-check measurement-standards measurement-standard measurement-standard-file
         reference-recall issuing sessions blank-sheet session session-sheet
         run session-budgets session-monte-carlo customer-names customers customer samples sample references reference lab people person signed attachment trail""",
     "t": "run-open run-cells run-details session-take-corrections session-leave-run submit-several "
     "order-start session-new session-subject session-open session-entry session-cells session-details session-adjust session-import session-submit",
     "c": "check-several session-check",
     "m": "session-let-stand procedure-release procedure-retire order-review order-assign approve-several session-approve certificate-amend certificate-withdraw",
-    "tcma": "procedure-edit procedure-restore procedure-change procedure-trial-pdf procedure-start procedure-import procedure-copy procedure-revise procedure-discard",
+    "tcma": "procedure-upload procedure-workbook-replace procedure-edit procedure-restore procedure-change procedure-trial-pdf procedure-start procedure-import procedure-copy procedure-revise procedure-discard",
     "cm": "session-return",
     "tm": "session-reassign session-cancel",
     "tma": "reference-opening import import-start customer-mail customer-add customer-change instrument-add instrument-change sample-add sample-change",
@@ -67,12 +67,12 @@ API = {
         GET:standards-detail GET:standards-sheet POST:standards-evaluate GET:sessions-list GET:sessions-detail GET:sessions-history GET:sessions-checks GET:sessions-signatures
         GET:runs-list GET:runs-detail GET:check-plans-list GET:check-plans-detail GET:check-plans-charts GET:failed-checks-list GET:failed-checks-detail GET:failed-checks-records
         GET:measurement-standards-list GET:measurement-standards-detail GET:assessments-list GET:assessments-detail
-        GET:sessions-monte-carlo GET:sessions-sheet GET:sessions-preview GET:sessions-record GET:procedures-list GET:procedures-detail GET:procedures-file GET:procedures-states GET:events-list GET:scope-list GET:cmc-list GET:files-detail""",
+        GET:sessions-monte-carlo GET:sessions-sheet GET:sessions-preview GET:sessions-record GET:procedures-list GET:procedures-detail GET:procedures-file GET:procedures-workbook GET:procedures-workbook-check GET:procedures-states GET:events-list GET:scope-list GET:cmc-list GET:files-detail""",
     "t": "POST:runs-list PATCH:runs-detail PUT:runs-replace-readings POST:sessions-take-corrections POST:sessions-leave-run "
     "POST:orders-start POST:sessions-list PATCH:sessions-detail PUT:sessions-replace-readings POST:sessions-import-sheet POST:sessions-adjust POST:sessions-again POST:sessions-submit",
     "c": "POST:sessions-check",
     "m": "POST:affected-decide POST:sessions-let-stand POST:procedures-release POST:procedures-retire POST:orders-review POST:orders-assign POST:sessions-approve POST:failed-checks-decide POST:certificates-amend POST:certificates-withdraw",
-    "tcma": "POST:procedures-list PUT:procedures-detail POST:procedures-import-file POST:procedures-library POST:procedures-copy POST:procedures-restore POST:procedures-discard",
+    "tcma": "POST:procedures-list PUT:procedures-detail POST:procedures-import-file POST:procedures-upload PUT:procedures-workbook POST:procedures-library POST:procedures-copy POST:procedures-restore POST:procedures-discard",
     "cm": "POST:sessions-send-back",
     "tm": "POST:sessions-reassign POST:sessions-cancel",
     "tma": """POST:orders-list PATCH:orders-detail POST:orders-add-items PATCH:orders-change-item POST:orders-add-photo POST:orders-remove-photo POST:orders-cancel-item POST:orders-hand-back
@@ -112,6 +112,7 @@ def address(lab):
     standard = add_measurement_standard({"manager": lab.manager, "technician": lab.technician})
     item, _certificate = Desk(lab).ready()
     handover = hand_back(lab.technician, item.order, [item], taken_by="x")
+    with_workbook = uploaded(lab).pk
     ids = {
         "order-item": item.pk,
         "order": item.order_id,
@@ -122,6 +123,8 @@ def address(lab):
         "webhook": webhook.pk,
         "mail": Mail.objects.create(kind="trial").pk,
         "person-mail": lab.technician.pk,
+        "procedure-workbook": with_workbook,
+        "procedures-workbook": with_workbook,
         "procedure": save_draft(lab.technician, new_draft(lab.technician, ""), RULER, None).pk,
         "session": draft.pk,
         "run": open_run(lab.technician, "toc", instruments(lab, 2), {}).pk,
@@ -212,6 +215,8 @@ def test_every_route_with_every_role(lab, address):
                     expected = "forbidden"
                 # A manager decides.
                 if name in ("failed-check", "affected") and method == "POST" and letter in "tcar":
+                    expected = "forbidden"
+                if (name, method, letter) == ("procedure-workbook", "POST", "r"):  # marking is writing
                     expected = "forbidden"
                 if key == "GET:imports-refused" and expected == "allowed":  # this import refused no row
                     expected = "not found"

@@ -23,7 +23,7 @@ from operations.validation.integrity import damage
 from orders.models import Item, Photo
 from orders.services import receiving
 from tests.certificates.layouts.helpers import busy_pdf, in_use
-from tests.procedures.helpers import RULER
+from tests.procedures.helpers import RULER, uploaded
 from tests.support import triggers_off
 
 GUARDED = [
@@ -42,6 +42,7 @@ GUARDED = [
     "orders_paper",
     "checks_answer",
     "procedures_earlierstate",
+    "workbooks_workbook",
     "layouts_layoutversion",
     "layouts_picture",
     "layouts_choice",
@@ -98,6 +99,7 @@ def test_triggers_refuse_to_update_or_delete(lab, history):
     add_orders({name: getattr(lab, name) for name in ("technician", "checker", "manager")})
     receiving.add_photos(lab.technician, Item.objects.latest("pk"), [pictures.logo()])
     receiving.remove_photo(lab.technician, Photo.objects.get(), "Another instrument")
+    uploaded(lab)
     draft = new_draft(lab.manager, RULER)
     EarlierState.objects.create(version=draft, revision=9, entry_number=1, packed=EarlierState.pack(RULER))
     other = (

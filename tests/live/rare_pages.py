@@ -26,12 +26,14 @@ from lims.lab.models import Capability, OwnComponent
 from lims.lab.services import save_setting
 from lims.mail.models import Kind, Mail
 from lims.procedures import services as procedures
+from lims.procedures.marking.services import start_from_workbook
 from lims.webhooks import services as webhooks
 from operations.demo.checks import draft_check
 from operations.demo.records import issue
 from operations.upgrade.models import Affected
 from orders.models import Item, Order, Stage
 from tests.lims.test_sign_in import code_of
+from tests.standards.workbooks.making import BOOKS
 from tests.support import PASSWORD
 
 LEDGER = "名称,地址\n示例新客户有限公司,示例路 9 号\n,没有名称\n"
@@ -77,6 +79,8 @@ def prepare(receiver):
     job = imports.start(manager, "customers", SimpleUploadedFile("客户.csv", LEDGER.encode()))
     draft = procedures.start_from_library(people["technician"], "calliper")
     draft = procedures.save_draft(people["technician"], draft, draft.document | {"interval_months": 6}, None)
+    book = (BOOKS / "gauge-faulty.xlsx").read_bytes()
+    with_workbook = start_from_workbook(people["technician"], "gauge.xlsx", book)
     Mail.objects.create(
         key="example",
         kind=Kind.values[0],
@@ -112,7 +116,11 @@ def prepare(receiver):
             f"{reverse('customer-merge', args=[twin.pk])}?into={kept.pk}",
             f"{reverse('search')}?search=示例",
         ],
-        "technician": [draft.get_absolute_url(), f"{reverse('run-open', args=['anemometer'])}?{together}"],
+        "technician": [
+            with_workbook.get_absolute_url(),
+            draft.get_absolute_url(),
+            f"{reverse('run-open', args=['anemometer'])}?{together}",
+        ],
         "checker": [],
         "admin": [reverse("person-reset-second-factor", args=[guarded.pk])],
         "nobody": [reverse("sign-in-code"), reverse("verify", args=[certificate.token])],

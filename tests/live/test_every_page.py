@@ -20,7 +20,7 @@ pytestmark = [pytest.mark.live, pytest.mark.slow]
 NO_PAGE = {
     "files": """attachment blank-sheet certificate-archive certificate-dcc certificate-labels certificate-pdf
         certificate-page layout-specimen measurement-standard-file order-certificates order-receipt order-slip order-tags
-        procedure-export procedure-trial-pdf session-preview session-record session-sheet""",
+        procedure-export procedure-trial-pdf procedure-workbook-file session-preview session-record session-sheet""",
     "parts of a page": "customer-names order-register session-monte-carlo session-printable",
     "redirects and data": "health order-item set-language",
 }

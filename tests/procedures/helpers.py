@@ -1,7 +1,9 @@
 from lims.accounts import services as accounts
 from lims.accounts.models import Duty
 from lims.procedures import services
+from lims.procedures.marking.services import start_from_workbook
 from standards.formulas import read_toml
+from tests.standards.workbooks.making import BOOKS
 
 RULER = """
 format = 1
@@ -40,3 +42,8 @@ def released(lab, definition=RULER):
         for person, duty in zip((lab.technician, lab.checker, lab.manager), Duty.values, strict=True):
             accounts.authorise(lab.admin, person, standards=[version.code], duties=[duty], valid_from=since)
     return version
+
+
+def uploaded(lab, name="gauge"):
+    """The technician's draft from one of the example books, as it is suggested."""
+    return start_from_workbook(lab.technician, f"{name}.xlsx", (BOOKS / f"{name}.xlsx").read_bytes())

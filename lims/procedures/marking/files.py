@@ -22,7 +22,9 @@ ZIP = "application/zip"
 def packed(version: ProcedureVersion, name: str, book: Book) -> bytes:
     with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
         archive.writestr(zipfile.ZipInfo(name), version.definition.encode(), zipfile.ZIP_DEFLATED)
-        archive.writestr(zipfile.ZipInfo(workbooks.file_name(str(version.document["workbook"]))), book.content)
+        archive.writestr(
+            zipfile.ZipInfo(workbooks.file_name(str(version.document.get("workbook")))), book.content
+        )
     return file.getvalue()
 
 

@@ -50,7 +50,8 @@ def sheet_json(book: Book, at: Cell, with_hidden: bool) -> SheetJson:
         "top": top,
         "bottom": area.bottom,
         "more": area.bottom < rows,
-        "has_hidden": any(look.row(n).hidden for n in area.rows) or any(look.column(n).hidden for n in area.columns),
+        "has_hidden": any(look.row(n).hidden for n in area.rows)
+        or any(look.column(n).hidden for n in area.columns),
         "with_hidden": with_hidden,
         "formulas": {cell.local: item.text for cell, item in book.formulas.items() if area.holds(cell)},
     }

@@ -37,7 +37,9 @@ def upload(request: HttpRequest) -> HttpResponse:
         file = form.cleaned_data["file"]
         return _page_of(services.start_from_workbook(actor_of(request), file.name, file.read()))
 
-    intro = _("It becomes a draft. Every formula is computed afresh, and its inputs and results are suggested.")
+    intro = _(
+        "It becomes a draft. Every formula is computed afresh, and its inputs and results are suggested."
+    )
     return form_page(request, form, _("Upload a workbook"), start, button=_("Upload and check"), intro=intro)
 
 
@@ -53,13 +55,17 @@ def replace(request: HttpRequest, pk: int) -> HttpResponse:
         return _page_of(services.replace_workbook(actor, version, file.name, file.read(), seen))
 
     intro = _("The marks keep their addresses. If rows or columns have moved, move the marks too.")
-    return form_page(request, form, version.title, save, button=_("Replace the workbook"), intro=intro, about=version)
+    return form_page(
+        request, form, version.title, save, button=_("Replace the workbook"), intro=intro, about=version
+    )
 
 
 def workbook_of(version: ProcedureVersion) -> HttpResponse:
     if (book := version.book) is None:
         raise Http404
-    return downloads.download(book.content, downloads.XLSX, file_name(str(version.document.get("workbook", ""))))
+    return downloads.download(
+        book.content, downloads.XLSX, file_name(str(version.document.get("workbook", "")))
+    )
 
 
 @requires(Right.VIEW)
@@ -109,6 +115,7 @@ def workbook(request: HttpRequest, pk: int) -> HttpResponse:
         "book": checked,
         "painted": [(kind, *area) for kind, area in sheets.painted(marking, checked)],
         "obstacles": [item for item in remarks if item.level is not wording.Level.WARNING],
+        "warnings": [item for item in remarks if item.level is wording.Level.WARNING and "." in item.path],
         "details": DETAILS,
         "fills": [(key, DETAILS.get(key, key), cells) for key, cells in marking.fills.items()],
         "places": {"once": selecting.ONCE, "down": selecting.NEW_DOWN, "across": selecting.NEW_ACROSS},

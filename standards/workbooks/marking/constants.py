@@ -38,7 +38,8 @@ def unmarked(marking: Marking, book: Book) -> Constants:
     feeding |= {
         cell
         for cell in upstream(printed)
-        if not isinstance(book.values.get(cell), str) or (cell.sheet in entry_sheets and _is_answer(book, cell))
+        if not isinstance(book.values.get(cell), str)
+        or (cell.sheet in entry_sheets and _is_answer(book, cell))
     }
     cells = sorted(cell for cell in feeding - filled if is_filled(book, cell) and _is_fixed(book, cell))
     near = [
@@ -60,7 +61,9 @@ def _is_answer(book: Book, cell: Cell) -> bool:
 def _is_fixed(book: Book, cell: Cell) -> bool:
     """=(20.1+20.3)/2 is as constant as 20.2."""
     formula = book.formula_of(cell)
-    return formula is None or not (dependencies(book).ranges(cell) or formula.functions & {"TODAY", "NOW", "ROW"})
+    return formula is None or not (
+        dependencies(book).ranges(cell) or formula.functions & {"TODAY", "NOW", "ROW"}
+    )
 
 
 def _shown(book: Book, cell: Cell) -> str:

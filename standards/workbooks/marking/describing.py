@@ -47,7 +47,9 @@ def single_section(marking: Marking, stem: str) -> Section:
 def name_in(book: Book, section: Section, cells: Ranges) -> Name:
     rows = [[block_of(book, cell) for cell in row] for row in section.dealt(book, cells) if row]
     first = around([block for block in rows[0] if block.sheet == rows[0][0].sheet])
-    return name_of(book, first, in_column=_runs_down(first, rows[1][0] if len(rows) > 1 else None, len(rows[0])))
+    return name_of(
+        book, first, in_column=_runs_down(first, rows[1][0] if len(rows) > 1 else None, len(rows[0]))
+    )
 
 
 def _runs_down(first: Range, second: Range | None, readings: int) -> bool:
@@ -60,7 +62,9 @@ def add_input(marking: Marking, book: Book, section: Section, cells: Ranges) -> 
     mark = Input("", cells, name.label, name.unit)
     filled = [count for row in rows if (count := sum(is_filled(book, cell) for cell in row))]
     texts = [value.strip() for value in values if isinstance(value, str)]
-    listed = [item for item in looks(book)[first.sheet].choices(first) if isinstance(item, str) and item.strip()]
+    listed = [
+        item for item in looks(book)[first.sheet].choices(first) if isinstance(item, str) and item.strip()
+    ]
     only_words = len(texts) == len(values) and any(text not in NO_READING for text in texts)
     if len(rows[0]) > 1:
         mark.count = min(filled, default=len(rows[0])), len(rows[0])
@@ -72,7 +76,9 @@ def add_input(marking: Marking, book: Book, section: Section, cells: Ranges) -> 
         mark.words = tuple(dict.fromkeys([*words, "-", "OL"]))
     condition = next((key for key, words in _CONDITIONS.items() if words.search(name.label)), "")
     mark.condition = bool(condition) and not section.rows and mark.kind == "number"
-    usual = "readings" if mark.count else "nominal" if section.rows and _NOMINAL.search(name.label) else "input"
+    usual = (
+        "readings" if mark.count else "nominal" if section.rows and _NOMINAL.search(name.label) else "input"
+    )
     mark.key = marking.free_key(condition or usual)
     section.inputs.append(mark)
     mark.optional = len(filled) < section.used_rows(book)

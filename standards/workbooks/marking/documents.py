@@ -62,7 +62,11 @@ def with_marking(document: Mapping[str, Any], marking: Marking, book: Book) -> T
             own = {mark.key: entries.get(mark.key, {}) if mark.key in was else {} for mark in marks}
             for mark in marks:
                 _update(own[mark.key], was.get(mark.key, {}), _entry(mark))
-            kept = [item for item in tables_in(table, name) if (key := str(item.get("key"))) in own or key not in was]
+            kept = [
+                item
+                for item in tables_in(table, name)
+                if (key := str(item.get("key"))) in own or key not in was
+            ]
             kept += [entry for entry in own.values() if not any(entry is other for other in kept)]
             _update(table, {name: None}, {name: kept})
         if old and old.marks and not any(table.get(name) for name in ("fields", "formulas", "checks")):
@@ -89,7 +93,9 @@ def _count(raw: Any) -> tuple[int, int] | None:
 
 def _ranges(raw: Any, book: Book) -> Ranges:
     with suppress(BadValue):
-        areas = tuple(book.range(str(text)) for text in (raw if isinstance(raw, list) else [raw] if raw else []))
+        areas = tuple(
+            book.range(str(text)) for text in (raw if isinstance(raw, list) else [raw] if raw else [])
+        )
         return areas if sum(area.size for area in areas) <= _MOST_CELLS else ()
     return ()
 
@@ -141,7 +147,12 @@ def _top(marking: Marking) -> Table:
 
 
 def _heading(section: Section) -> Table:
-    return {"key": section.key, "title": section.title, "rows": list(section.rows or ()), "across": section.across}
+    return {
+        "key": section.key,
+        "title": section.title,
+        "rows": list(section.rows or ()),
+        "across": section.across,
+    }
 
 
 def _entry(mark: Mark) -> Table:

@@ -11,7 +11,7 @@ from standards.workbooks.look_reading import looks
 from standards.workbooks.marking import labels
 from standards.workbooks.marking.describing import add_input, add_section, single_section
 from standards.workbooks.marking.marks import SETUP, Marking, Section, around, block_of, is_filled, joined
-from standards.workbooks.marking.uses import Use, uses, words_in
+from standards.workbooks.marking.uses import Use, typed_over, uses, words_in
 from standards.workbooks.tokens import Kind
 
 # A field's blocks of cells, one for each row of its table.
@@ -25,7 +25,9 @@ _MOST_READINGS, _MOST_ROWS, _MOST_TABLES, _MOST_SINGLES = 200, 200, 20, 80
 
 def add_inputs(marking: Marking, book: Book, feeding: Collection[Cell]) -> None:
     used = [use for cell in sorted(feeding) for use in uses(book, cell)]
-    readings = [area for area, _ in Counter(u.area for u in used if u.is_readings).most_common() if _typed(book, area)]
+    readings = [
+        area for area, _ in Counter(u.area for u in used if u.is_readings).most_common() if _typed(book, area)
+    ]
     tables = {use.area for use in used if use.is_table}
     looked_up = {cell for area in tables for cell in area.cells()}
     taken, blocks = marking.filled_cells(book), []
@@ -67,7 +69,7 @@ def _entry_sheets(book: Book, readings: list[Range], feeding: set[Cell]) -> set[
 def _is_entered(book: Book, cell: Cell, is_named: bool) -> bool:
     look = looks(book)[cell.sheet]
     on_form = not look.print_areas or any(area.holds(cell) for area in look.print_areas)
-    if book.formula_of(cell) or look.is_hidden(cell):
+    if book.formula_of(cell) or look.is_hidden(cell) or cell in typed_over(book):
         return False
     if look.choices(cell) and is_filled(book, cell):
         return True
@@ -114,12 +116,16 @@ def _arrange(marking: Marking, book: Book, blocks: list[Range]) -> None:
         fitting = [b for b in left if len(book.cells([b])) == 1 or (b.left == b.right) == across]
         for strip in _strips(book, fitting, across):
             if len(strip) > 1 and is_numbers(strip):
-                tables[strip[0].sheet, across, tuple(b.left if across else b.top for b in strip)].append(strip)
+                tables[strip[0].sheet, across, tuple(b.left if across else b.top for b in strip)].append(
+                    strip
+                )
                 left -= set(strip)
     singles = [block for block in sorted(left) if has_readings([block])][:_MOST_SINGLES]
     for block in singles:
         add_input(marking, book, single_section(marking, SETUP), joined(book, [block]))
-    for (_sheet, across, starts), strips in sorted(tables.items(), key=lambda item: min(item[1]))[:_MOST_TABLES]:
+    for (_sheet, across, starts), strips in sorted(tables.items(), key=lambda item: min(item[1]))[
+        :_MOST_TABLES
+    ]:
         section = add_section(marking, "points", len(starts), across)
         for strip in _repeats_joined(book, sorted(strips)):
             add_input(marking, book, section, joined(book, strip, across))
@@ -131,7 +137,9 @@ def _repeats_joined(book: Book, strips: list[Strip]) -> list[Strip]:
 
     def is_repeat(strip: Strip) -> bool:
         heading = book.values.get(book.anchor(strip[0].last._replace(row=strip[0].top - 1)))
-        return bool(_ORDINAL.fullmatch(f"{heading:g}" if isinstance(heading, float) else str(heading).strip()))
+        return bool(
+            _ORDINAL.fullmatch(f"{heading:g}" if isinstance(heading, float) else str(heading).strip())
+        )
 
     fields: list[Strip] = []
     for strip in strips:
@@ -146,9 +154,12 @@ def allow_fewer_rows(book: Book, section: Section) -> None:
     """Only where the book expects an empty row. Otherwise it would print zeros as that row's results."""
     last = [cell for item in section.inputs for cell in section.dealt(book, item.cells)[-1]]
     readers = {reader for cell in last for reader in dependencies(book).dependents(cell)}
-    formulas = [formula for cell in readers if (formula := book.formulas.get(cell)) and "IF" in formula.functions]
+    formulas = [
+        formula for cell in readers if (formula := book.formulas.get(cell)) and "IF" in formula.functions
+    ]
     tested = any(
-        "" in words_in(item, Kind.TEXT) or item.functions & {"ISBLANK", "ISNUMBER", "COUNT"} for item in formulas
+        "" in words_in(item, Kind.TEXT) or item.functions & {"ISBLANK", "ISNUMBER", "COUNT"}
+        for item in formulas
     )
     used = section.used_rows(book) or section.size
     section.rows = 1 if tested else used, section.size

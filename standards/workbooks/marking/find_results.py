@@ -13,10 +13,12 @@ from standards.workbooks.marking import labels
 from standards.workbooks.marking.describing import ERROR, add_result, name_in, point_of, single_section
 from standards.workbooks.marking.labels import Name
 from standards.workbooks.marking.marks import SUMMARY, Marking, Ranges, Result, Section, block_of, joined
-from standards.workbooks.marking.uses import copies, operands, words_in
+from standards.workbooks.marking.uses import copies, operands, typed_over, words_in
 from standards.workbooks.tokens import Kind
 
-_EXPANDED = re.compile(r"^U(?:rel|r|95|99|p)?\b|扩展不确定度|(?<!标准)不确定度$|(?i:expanded|^uncertainty|ketidakpastian)")
+_EXPANDED = re.compile(
+    r"^U(?:rel|r|95|99|p)?\b|扩展不确定度|(?<!标准)不确定度$|(?i:expanded|^uncertainty|ketidakpastian)"
+)
 _FACTOR = re.compile(r"^kp?$|包含因子|(?i:coverage|cakupan)")
 _STEPS_TO_ROOT, _MOST = 8, 150
 
@@ -57,7 +59,9 @@ def add_results(marking: Marking, book: Book, shown: Sequence[Cell]) -> None:
         for column in found:
             if result := _partner(results, column.name):
                 result.expanded, result.point = _sources(book, column.cells), point_of(section)
-                result.k = factors[0] if factors else factor_of(book, section, result.expanded) or column.name.k
+                result.k = (
+                    factors[0] if factors else factor_of(book, section, result.expanded) or column.name.k
+                )
 
 
 def _groups(columns: list[_Column]) -> list[list[_Column]]:
@@ -112,7 +116,11 @@ def _multiplier(book: Book, cell: Cell) -> Cell | str | None:
             factors = [other for other in cells if other not in roots]
             if len(factors) == 1 and isinstance(k := book.values.get(factors[0]), float) and 1 <= k < 14:
                 return factors[0]
-            written = [n for n in words_in(formula, Kind.NUMBER, tested=False) if re.search(rf"\*{n}\b|\b{n}\*", formula.text)]
+            written = [
+                n
+                for n in words_in(formula, Kind.NUMBER, tested=False)
+                if re.search(rf"\*{n}\b|\b{n}\*", formula.text)
+            ]
             return written[0] if not factors and len(written) == 1 and 1 < float(written[0]) < 14 else None
         waiting += [other for other in cells if other not in waiting][: _STEPS_TO_ROOT - len(waiting)]
     return None
@@ -123,12 +131,20 @@ class _Finder:
         self.book, self.downstream = book, dependencies(book).downstream
         self.fed = {section: self._fed(section) for section in marking.sections if section.rows}
         measured = [item for section in marking.sections for item in section.inputs if item.kind == "number"]
-        self.measured = self.downstream(book.cells(a for item in measured if not item.condition for a in item.cells))
+        self.measured = self.downstream(
+            book.cells(a for item in measured if not item.condition for a in item.cells)
+        )
 
     def _fed(self, section: Section) -> list[set[Cell]]:
         """What each of its rows feeds."""
         rows = zip(*(section.dealt(self.book, item.cells) for item in section.inputs), strict=True)
-        return [self.downstream(cell for cells in row for cell in cells) for row in rows]
+        starts = [[cell for cells in row for cell in cells] for row in rows]
+        for cells in starts:
+            lines = {(cell.sheet, cell.column if section.across else cell.row) for cell in cells}
+            cells += [
+                c for c in typed_over(self.book) if (c.sheet, c.column if section.across else c.row) in lines
+            ]
+        return [self.downstream(cells) for cells in starts]
 
     def columns(self, shown: Sequence[Cell]) -> Iterator[_Column]:
         within, seen, once = set(shown), set[Cell](), Section(SUMMARY)
@@ -140,7 +156,9 @@ class _Finder:
             if section.rows or not isinstance(self.book.values.get(cell), str):
                 found = [cells]
             else:  # a sentence, with numbers in it
-                found = [[other] for other in operands(self.book, cell) if other in self.measured - within - seen]
+                found = [
+                    [other] for other in operands(self.book, cell) if other in self.measured - within - seen
+                ]
                 seen |= {other for (other,) in found}
             for each in found:
                 if all(map(self._is_computed, each[: section.used_rows(self.book)])):
@@ -157,8 +175,12 @@ class _Finder:
         book = self.book
         if not isinstance(book.values.get(cell), float) or formats.is_date(book.number_format(cell)):
             return False
-        origin = book.formula_of(copies(book, cell)[-1])
-        return bool(origin and "ROW" not in origin.functions) and not labels.is_index(book, block_of(book, cell))
+        if (first := copies(book, cell)[-1]) in typed_over(book):
+            return True
+        origin = book.formula_of(first)
+        return bool(origin and "ROW" not in origin.functions) and not labels.is_index(
+            book, block_of(book, cell)
+        )
 
     def _runs(self, first: Cell, within: Collection[Cell]) -> Iterator[tuple[Section, list[Cell]]]:
         """The runs of cells from this one, in which each follows from the next row of a table."""
@@ -177,4 +199,6 @@ class _Finder:
     def _fit(self, run: tuple[Section, list[Cell]]) -> tuple[int, int]:
         """A run is surer the more of its cells do not also follow from the row before."""
         section, cells = run
-        return sum(cell not in fed for cell, fed in zip(cells[1:], self.fed[section], strict=False)), len(cells)
+        return sum(cell not in fed for cell, fed in zip(cells[1:], self.fed[section], strict=False)), len(
+            cells
+        )

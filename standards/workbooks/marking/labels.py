@@ -75,7 +75,11 @@ def above(book: Book, block: Range) -> str:
     look, texts, cell = looks(book)[block.sheet], list[str](), block.first
     while cell.row > max(block.top - _REACH, 1) and len(texts) < _LEVELS:
         area = block_of(book, cell.moved(-1, 0))
-        cell, text, style = Cell(block.sheet, area.top, block.left), text_at(book, area.first), look.style(area.first)
+        cell, text, style = (
+            Cell(block.sheet, area.top, block.left),
+            text_at(book, area.first),
+            look.style(area.first),
+        )
         is_near = block.top - area.bottom <= 2 and all(map(as_unit, texts))
         if text and not (is_near or style.left or style.right):
             break

@@ -10,7 +10,10 @@ from standards.workbooks.book import Book
 from standards.workbooks.marking.documents import Table, marking_of, tables_in
 from standards.workbooks.marking.marks import Input, Marking, Section, is_filled
 
-SOURCE = {"zh": "工作簿中留存的读数及其结果", "en": "The readings and results that the workbook was saved with"}
+SOURCE = {
+    "zh": "工作簿中留存的读数及其结果",
+    "en": "The readings and results that the workbook was saved with",
+}
 _EARLIER = {"zh": "先前的工作簿中留存的读数及其结果", "en": "The readings and results of an earlier workbook"}
 
 
@@ -72,7 +75,10 @@ def _typed(book: Book, item: Input, cell: Cell) -> str:
     if item.kind != "number":
         shown = formats.shown(value, code, from_1904=book.date1904)
         return next((key for key, text in item.choices.items() if text == shown), shown)
-    whole, shown = (Decimal(f"{value:.15g}") * formats.percent_scale(code)).normalize(), formats.plain(value, code)
+    whole, shown = (
+        (Decimal(f"{value:.15g}") * formats.percent_scale(code)).normalize(),
+        formats.plain(value, code),
+    )
     return shown if Decimal(shown) == whole else f"{whole:f}"
 
 

@@ -42,8 +42,12 @@ def _require(book: Book, cells: list[Cell], *, formulas: bool) -> None:
     if (wrong := next((cell for cell in cells if bool(book.formula_of(cell)) != formulas), None)) is None:
         return
     if formulas:
-        raise _refusal("{cell} 没有公式，不能作为结果。", "{cell} has no formula, so it is no result.", cell=wrong)
-    raise _refusal("{cell} 有公式，不能填写。", "{cell} has a formula, so nothing can be entered there.", cell=wrong)
+        raise _refusal(
+            "{cell} 没有公式，不能作为结果。", "{cell} has no formula, so it is no result.", cell=wrong
+        )
+    raise _refusal(
+        "{cell} 有公式，不能填写。", "{cell} has a formula, so nothing can be entered there.", cell=wrong
+    )
 
 
 def _one(book: Book, areas: Ranges) -> Cell:
@@ -70,7 +74,9 @@ def unmark(marking: Marking, book: Book, areas: Ranges) -> None:
             remove(marking, mark)
         elif isinstance(mark, Result) and cells.intersection(book.cells(mark.expanded)):
             mark.expanded, mark.k = (), ""
-    fills = {name: tuple(cell for cell in places if cell not in cells) for name, places in marking.fills.items()}
+    fills = {
+        name: tuple(cell for cell in places if cell not in cells) for name, places in marking.fills.items()
+    }
     marking.fills = {name: places for name, places in fills.items() if places}
     if marking.verdict and marking.verdict.cell in cells:
         remove_verdict(marking)
@@ -117,7 +123,11 @@ def _new_table(marking: Marking, book: Book, areas: Ranges, across: bool) -> Sec
 
 def _is_level(section: Section, areas: Ranges) -> bool:
     """Whether they stand on the same rows as one of its marks, or in the same columns if it runs across."""
-    spans = {(a.sheet, a.columns if section.across else a.rows) for mark in section.marks for a in [around(mark.cells)]}
+    spans = {
+        (a.sheet, a.columns if section.across else a.rows)
+        for mark in section.marks
+        for a in [around(mark.cells)]
+    }
     whole = around(areas)
     return (whole.sheet, whole.columns if section.across else whole.rows) in spans
 

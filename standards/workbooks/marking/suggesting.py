@@ -37,8 +37,18 @@ _DETAILS = {
 # Beside a reference, the same labels are its own and not the instrument's.
 _OF_REFERENCE = re.compile("标准器|标准装置|标准设备|reference|standards? used", re.IGNORECASE)
 _FOR_CUSTOMER = re.compile("证书|报告|内页|certificate|report", re.IGNORECASE)
-_VERDICTS = (("合格", "不合格"), ("符合", "不符合"), ("通过", "不通过"), ("pass", "fail"), ("passed", "failed"), ("ok", "ng"))
-_RECORD = re.compile(r"\s*((校准|检定|检测)?(原始)?记录表?(?=$|[(（])|\b(calibration |verification )?(record|worksheet)$)", re.IGNORECASE)
+_VERDICTS = (
+    ("合格", "不合格"),
+    ("符合", "不符合"),
+    ("通过", "不通过"),
+    ("pass", "fail"),
+    ("passed", "failed"),
+    ("ok", "ng"),
+)
+_RECORD = re.compile(
+    r"\s*((校准|检定|检测)?(原始)?记录表?(?=$|[(（])|\b(calibration |verification )?(record|worksheet)$)",
+    re.IGNORECASE,
+)
 
 
 def suggest(book: Book, file_name: str = "") -> Marking:
@@ -49,7 +59,12 @@ def suggest(book: Book, file_name: str = "") -> Marking:
     marking.fills = _details(book, feeding)
     add_inputs(marking, book, feeding)
     add_results(marking, book, shown)
-    sheets = {cell.sheet for section in marking.sections for item in section.inputs for cell in book.cells(item.cells)}
+    sheets = {
+        cell.sheet
+        for section in marking.sections
+        for item in section.inputs
+        for cell in book.cells(item.cells)
+    }
     # A sheet of readings is a raw record, and no page of a certificate.
     marking.printed = tuple(area for area in areas if area.sheet not in sheets)
     if any(re.search("检定|verif", text, re.IGNORECASE) for text in _headings(book)):
@@ -99,7 +114,12 @@ def _details(book: Book, feeding: set[Cell]) -> dict[str, tuple[Cell, ...]]:
     found: dict[str, dict[str, Cell]] = {}
     past: set[str] = set()
     for cell, value in book.values.items():
-        if cell.sheet not in sheets or book.sheets[cell.sheet].hidden or not isinstance(value, str) or len(value) > 40:
+        if (
+            cell.sheet not in sheets
+            or book.sheets[cell.sheet].hidden
+            or not isinstance(value, str)
+            or len(value) > 40
+        ):
             continue
         if _OF_REFERENCE.search(value):
             past.add(cell.sheet)
@@ -147,7 +167,13 @@ def verdict_at(book: Book, cell: Cell) -> Verdict | None:
 
 def _verdict(book: Book) -> Verdict | None:
     """The one that all the others lead to."""
-    cells = [cell for cell, item in book.formulas.items() if "IF" in item.functions and copies(book, cell) == [cell]]
+    cells = [
+        cell
+        for cell, item in book.formulas.items()
+        if "IF" in item.functions and copies(book, cell) == [cell]
+    ]
     found = [verdict for cell in cells if (verdict := verdict_at(book, cell))][:500]
-    last = [item for item in found if {other.cell for other in found} <= dependencies(book).upstream([item.cell])]
+    last = [
+        item for item in found if {other.cell for other in found} <= dependencies(book).upstream([item.cell])
+    ]
     return last[0] if last else None

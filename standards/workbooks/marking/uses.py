@@ -1,10 +1,13 @@
 """How a formula uses each cell that it names."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from standards.workbooks.addresses import Cell, Range
 from standards.workbooks.book import Book, Formula
+from standards.workbooks.findings import Code
+from standards.workbooks.runs import broken_runs
 from standards.workbooks.tokens import Kind, Reference, Token, Word
 
 _TABLE_ARGUMENTS = {
@@ -73,11 +76,18 @@ def copied(book: Book, cell: Cell) -> Cell | None:
     if (formula := book.formulas.get(cell)) is None:
         return None
     for token, _function, _position, in_test in _within_calls(formula):
-        if isinstance(token, Word) and not in_test:
-            if token.kind in (Kind.SIGN, Kind.NUMBER) or token.function not in ("", "IF", "IFERROR"):
-                return None
+        if in_test or not isinstance(token, Word):
+            continue
+        if token.kind in (Kind.SIGN, Kind.NUMBER) or token.function not in ("", "IF", "IFERROR"):
+            return None
     found = operands(book, cell)
     return found[0] if len(found) == 1 else None
+
+
+@lru_cache(maxsize=4)
+def typed_over(book: Book) -> frozenset[Cell]:
+    """Each stands where a formula belongs. It is a fault, and no input."""
+    return frozenset(item.cell for item in broken_runs(book) if item.code is Code.TYPED_OVER)
 
 
 def copies(book: Book, cell: Cell) -> list[Cell]:

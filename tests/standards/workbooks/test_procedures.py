@@ -9,6 +9,7 @@ from standards.evaluation.engine import assess, evaluate_cells
 from standards.sheets.cells import flatten
 from standards.sheets.record import Record
 from standards.workbooks.addresses import parse_cell
+from standards.workbooks.checking import check
 from tests.standards.workbooks.making import BOOKS, book_of, example, example_build
 
 CASES = [
@@ -62,7 +63,7 @@ def test_the_example_books_give_what_libreoffice_gave(name, case):
 def test_the_example_books_can_be_released(name):
     build = example_build(name)
     assert [run.passed for run in build.run_examples()] == [True]
-    assert build.workbook.refusals() == build.workbook.remarks() == []
+    assert build.workbook.refusals() == []
 
 
 def test_a_result_has_its_cells_digits_everywhere_and_rounds_away_from_zero():
@@ -225,7 +226,7 @@ def test_release_is_refused_only_for_what_a_result_or_a_printed_cell_depends_on(
     assert [item.code for item in workbook("=A1+D1").refusals()] == [code]
     assert [item.code for item in workbook("=A1", print="S!D1").refusals()] == [code]
     assert workbook("=A1").refusals() == []
-    assert [item.code for item in workbook("=A1").remarks()] == [code]
+    assert [item.code for item in check(workbook("=A1").book).findings] == [code]
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """From an invented letterhead to a sealed certificate, in real Chromium."""
 
+from concurrent.futures import ThreadPoolExecutor
 from io import BytesIO
 
 import pytest
@@ -13,6 +14,7 @@ from certificates.pdf.page_images import page_png
 from operations.demo.layouts import letterhead
 from tests.certificates.layouts.helpers import saved
 from tests.certificates.layouts.test_printing import words_of
+from tests.live.test_every_page import violations
 
 pytestmark = pytest.mark.live
 
@@ -56,7 +58,7 @@ def test_a_manager_turns_a_letterhead_into_a_sealed_certificate(demo, visitor):
     page.get_by_label("Try it on").select_option("failure")
     expect(preview.locator(".error")).to_have_count(0, timeout=30_000)
     expect(preview).to_contain_text("Specimen, page 1 of")
-    assert Axe().run(page).violations_count == 0
+    assert violations(page, Axe()) == []
 
     page.get_by_role("button", name="Save").click()
     page.get_by_role("link", name="Versions and release").click()
@@ -71,7 +73,8 @@ def test_a_manager_turns_a_letterhead_into_a_sealed_certificate(demo, visitor):
 
     pdf = demo.pdf(demo.approved())
     (seal,) = PdfFileReader(BytesIO(pdf)).embedded_signatures
-    assert validate_pdf_signature(seal).intact
+    with ThreadPoolExecutor() as thread:  # Playwright has this one's event loop
+        assert thread.submit(validate_pdf_signature, seal).result().intact
     red, green, _blue = Image.open(BytesIO(page_png(pdf, 0))).getpixel((1000, 50))[:3]
     assert red < 40 < green < 110
     (edges,) = [edges for word, *edges in words_of(pdf) if word.startswith("JZ")]

@@ -31,7 +31,9 @@ class Placed:
     key: str
     box: Box
     size: float
-    words: Text | None = None
+    # The width of a table's labels. It stays as the type shrinks, so that fields keep in line.
+    label: float
+    words: Text | None
     # Its box cannot hold it, so it prints ahead of the statements.
     moved: bool = False
 
@@ -45,7 +47,7 @@ class Placed:
         height = f"; height: {box['height']}mm" if self.kind in _UNMEASURED else ""
         small, subtitle = (max(round(share * self.size, 2), SMALLEST_TYPE) for share in (0.7, 0.48))
         sizes = f"font-size: {self.size}pt; --small: {small}pt; --subtitle: {subtitle}pt"
-        return f"{sizes}; width: {box['width']}mm{height}"
+        return f"{sizes}; --label: {self.label}mm; width: {box['width']}mm{height}"
 
     @property
     def id(self) -> str:
@@ -97,10 +99,16 @@ def _words(wording: Wording | None, accredited: bool) -> Text | None:
     return Text(wording["zh"] or wording["en"], wording["en"] or wording["zh"])
 
 
+def _label_width(key: str, box: Box, design: Design) -> float:
+    """Set close, a label has its English beside it."""
+    ems = (10 if key in ("customer", "item") else 8.5) if design["tight"] else 7.5
+    return round(min(ems * box["size"] * 25.4 / 72, 0.45 * box["width"]), 1)
+
+
 def setting_of(design: Design, *, accredited: bool) -> Setting:
     """Marks, and words on accreditation, print only where the accreditation number does."""
     fields = [
-        Placed(key, box, box["size"], _words(box.get("wording"), accredited))
+        Placed(key, box, box["size"], _label_width(key, box, design), _words(box.get("wording"), accredited))
         # From the top of the page, as it is read, whatever order the database keeps.
         for key, box in sorted(design["fields"].items(), key=lambda item: (item[1]["y"], item[1]["x"]))
         if key != BODY and (accredited or "picture" not in box)

@@ -75,7 +75,6 @@ def design(request: HttpRequest, pk: int) -> HttpResponse:
             )
             messages.success(request, _("Saved."))
             return redirect("layout-design", pk)
-    if form.is_bound:
         form.data = form.data.copy()  # type: ignore[attr-defined]
         form.data["seen"] = found.tag  # whoever was told of the other change may now save over it
     context = {"layout": found, "form": form, "trial": TrialForm()}

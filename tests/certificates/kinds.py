@@ -1,10 +1,13 @@
 """One of every kind of document."""
 
+from certificates.layouts import services as layouts
 from certificates.pdf import documents, labels
 from certificates.services import amend
 from lims.calibrations.services import readings
 from lims.calibrations.services.readings import Edit
+from operations.demo.layouts import mark
 from operations.validation.report import validation_pdf, validation_report
+from tests.certificates.layouts.helpers import busy_pdf, design, released, saved
 from tests.support import readings_of, series
 
 
@@ -32,6 +35,23 @@ def oxygen_report(lab):
     return lab.issued("dissolved_oxygen")
 
 
+def on_a_letterhead(lab):
+    layout = released(
+        lab,
+        cover=busy_pdf(),
+        mark_1=saved(mark()),
+        made=design(fields={"mark_1": {"x": 160, "y": 16, "width": 27, "height": 17}}),
+    )
+    return _issued_in(lab, layout)
+
+
+def _issued_in(lab, layout):
+    rule = layouts.set_rule(lab.manager, layout)
+    certificate = lab.issued()
+    layouts.end_rule(lab.manager, rule)
+    return certificate
+
+
 def _sealed(issue):
     return lambda lab: bytes(lab.render(issue(lab)).document.pdf)
 
@@ -40,6 +60,8 @@ KINDS = {
     "calibration": _sealed(lambda lab: lab.issued(remarks="𫓧 and 犇 are rare")),
     "conformity": _sealed(lambda lab: lab.issued("chloride", options={"decision_rule": "simple"})),
     "adjusted": _sealed(as_found_and_adjusted),
+    "letterhead": _sealed(on_a_letterhead),
+    "compact": _sealed(lambda lab: _issued_in(lab, "compact")),
     "amendment": _sealed(amendment),
     "verification": _sealed(lambda lab: lab.issued("anemometer")),
     "notice": _sealed(lambda lab: lab.issued("anemometer.nonlinear")),

@@ -7,6 +7,7 @@ from django.db import transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
+from certificates.layouts import services as layouts
 from lims.accounts.models import Token
 from lims.attachments.models import Attachment
 from lims.calibrations.services.runs import open_run
@@ -39,18 +40,18 @@ PUBLIC, ANYONE, STAFF = "tcmark-", "tcmark", "tcmar"
 PAGES = {
     PUBLIC: "sign-in sign-in-code set-language health verify api:docs api:schema",
     ANYONE: "home search sign-out password second-factor instruments instrument certificates certificate certificate-page certificate-pdf certificate-dcc certificate-archive certificate-labels orders order order-item order-receipt order-slip order-certificates",
-    STAFF: """affected procedures procedure-version procedure-history procedure-export procedure-workbook procedure-workbook-file validation order-items order-tags session-printable session-preview session-record failed-check measurement-standards measurement-standard measurement-standard-file
+    STAFF: """layouts layout layout-specimen affected procedures procedure-version procedure-history procedure-export procedure-workbook procedure-workbook-file validation order-items order-tags session-printable session-preview session-record failed-check measurement-standards measurement-standard measurement-standard-file
         reference-recall issuing sessions blank-sheet session session-sheet
         run session-budgets session-monte-carlo customer-names customers customer samples sample references reference lab people person signed attachment trail""",
     "t": "run-open run-cells run-details session-take-corrections session-leave-run submit-several "
     "order-start session-new session-subject session-open session-entry session-cells session-details session-adjust session-import session-submit",
     "c": "check-several session-check",
-    "m": "session-let-stand procedure-release procedure-retire order-review order-assign approve-several session-approve certificate-amend certificate-withdraw",
+    "m": "layout-release layout-retire layout-rule-new layout-rule-end session-let-stand procedure-release procedure-retire order-review order-assign approve-several session-approve certificate-amend certificate-withdraw",
     "tcma": "procedure-upload procedure-workbook-replace procedure-edit procedure-restore procedure-change procedure-trial-pdf procedure-start procedure-import procedure-copy procedure-revise procedure-discard",
     "cm": "session-return",
     "tm": "session-reassign session-cancel",
     "tma": "reference-opening import import-start customer-mail customer-add customer-change instrument-add instrument-change sample-add sample-change",
-    "ma": """first-people first-reference customer-merge instrument-merge mails mail mail-trial mail-retry own-fields own-field-add own-field-change
+    "ma": """layout-new layout-design layout-preview first-people first-reference customer-merge instrument-merge mails mail mail-trial mail-retry own-fields own-field-add own-field-change
         certificate-retry series seal-key timestamp-server label-stock label-trial label-trial-picture reference-add reference-change reference-certificate-add reference-certificate-change reference-suspend
         reference-plan-add check-plan-change check-plan-baseline measurement-standard-add measurement-standard-change measurement-standard-assess assessment-change
         reference-resume outage-change reference-move move-change lab-set-up citation scope-add scope-change cmc-add cmc-change component-add component-change person-authorise authorisation-change""",
@@ -62,7 +63,8 @@ API = {
     "a": """GET:webhooks-list POST:webhooks-list GET:webhooks-detail PATCH:webhooks-detail DELETE:webhooks-detail POST:webhooks-secret
     POST:webhooks-resume GET:webhooks-deliveries POST:webhooks-resend""",
     ANYONE: "GET:orders-list GET:orders-detail GET:orders-receipt GET:orders-slip GET:orders-certificates GET:instruments-list GET:instruments-detail GET:certificates-list GET:certificates-detail GET:certificates-pdf GET:certificates-dcc GET:certificates-archive GET:certificates-labels",
-    STAFF: """GET:affected-list GET:own-fields-list GET:own-fields-detail
+    STAFF: """GET:layouts-list GET:layouts-detail GET:layouts-specimen GET:layout-rules-list GET:layout-rules-detail
+        GET:affected-list GET:own-fields-list GET:own-fields-detail
         GET:orders-tags GET:customers-mail GET:customers-list GET:customers-detail GET:samples-list GET:samples-detail GET:references-list GET:references-detail GET:standards-list
         GET:standards-detail GET:standards-sheet POST:standards-evaluate GET:sessions-list GET:sessions-detail GET:sessions-history GET:sessions-checks GET:sessions-signatures
         GET:runs-list GET:runs-detail GET:check-plans-list GET:check-plans-detail GET:check-plans-charts GET:failed-checks-list GET:failed-checks-detail GET:failed-checks-records
@@ -71,7 +73,8 @@ API = {
     "t": "POST:runs-list PATCH:runs-detail PUT:runs-replace-readings POST:sessions-take-corrections POST:sessions-leave-run "
     "POST:orders-start POST:sessions-list PATCH:sessions-detail PUT:sessions-replace-readings POST:sessions-import-sheet POST:sessions-adjust POST:sessions-again POST:sessions-submit",
     "c": "POST:sessions-check",
-    "m": "POST:affected-decide POST:sessions-let-stand POST:procedures-release POST:procedures-retire POST:orders-review POST:orders-assign POST:sessions-approve POST:failed-checks-decide POST:certificates-amend POST:certificates-withdraw",
+    "m": "POST:layouts-release POST:layouts-retire POST:layout-rules-list DELETE:layout-rules-detail "
+    "POST:affected-decide POST:sessions-let-stand POST:procedures-release POST:procedures-retire POST:orders-review POST:orders-assign POST:sessions-approve POST:failed-checks-decide POST:certificates-amend POST:certificates-withdraw",
     "tcma": "POST:procedures-list PUT:procedures-detail POST:procedures-import-file POST:procedures-upload PUT:procedures-workbook POST:procedures-library POST:procedures-copy POST:procedures-restore POST:procedures-discard",
     "cm": "POST:sessions-send-back",
     "tm": "POST:sessions-reassign POST:sessions-cancel",
@@ -80,7 +83,8 @@ API = {
         PATCH:customers-mail POST:customers-list PUT:customers-detail PATCH:customers-detail POST:instruments-list PUT:instruments-detail PATCH:instruments-detail
         POST:samples-list PUT:samples-detail PATCH:samples-detail POST:imports-list GET:imports-detail POST:imports-apply
         POST:imports-choose GET:imports-rows GET:imports-refused""",
-    "ma": """POST:customers-merge POST:instruments-merge POST:own-fields-list PUT:own-fields-detail PATCH:own-fields-detail
+    "ma": """POST:layouts-list PUT:layouts-detail POST:layouts-pictures
+        POST:customers-merge POST:instruments-merge POST:own-fields-list PUT:own-fields-detail PATCH:own-fields-detail
         GET:mails-list GET:mails-detail POST:mails-retry POST:references-list PUT:references-detail PATCH:references-detail POST:references-add-certificate PATCH:references-correct-certificate
         POST:check-plans-list PATCH:check-plans-detail POST:check-plans-baseline POST:measurement-standards-list PATCH:measurement-standards-detail
         POST:assessments-list PATCH:assessments-detail
@@ -114,6 +118,8 @@ def address(lab):
     handover = hand_back(lab.technician, item.order, [item], taken_by="x")
     with_workbook = uploaded(lab).pk
     ids = {
+        "layout-rule": layouts.set_rule(lab.manager, "standard", kind="test").pk,
+        "layout": layouts.create(lab.manager, "x").pk,
         "order-item": item.pk,
         "order": item.order_id,
         "check-plan": Plan.objects.create(reference=reference, standard="oxygen_linearity").pk,

@@ -4,9 +4,14 @@ from collections.abc import Sequence
 
 from standards.evaluation.findings import Finding, Severity
 from standards.evaluation.worksheet import Worksheet
-from standards.formulas.definition import Definition, SectionDefinition
+from standards.formulas.definition import Check, Definition, FormulaDefinition, SectionDefinition
 from standards.formulas.verdicts import finding_code
 from standards.sheets.record import Row
+
+
+def gates_of(section: SectionDefinition) -> list[FormulaDefinition | Check]:
+    items: list[FormulaDefinition | Check] = [*section.formulas, *section.checks]
+    return [item for item in items if item.gate]
 
 
 class Gates:
@@ -19,7 +24,7 @@ class Gates:
 
     def watch(self, section: SectionDefinition, row: Row, findings: Sequence[Finding]) -> None:
         """`findings` are those that the row has just given."""
-        codes = {finding_code(item) for item in (*section.formulas, *section.checks) if item.gate}
+        codes = {finding_code(item) for item in gates_of(section)}
         if self.definition.gives_verdict and any(
             item.code in codes and item.severity is Severity.LIMIT for item in findings
         ):

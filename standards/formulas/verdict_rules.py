@@ -12,6 +12,7 @@ from standards.formulas.blocks import copy_keys
 from standards.formulas.conclusions import ROW_VERDICT
 from standards.formulas.definition import Check, Definition, FieldDefinition, SectionDefinition
 from standards.formulas.functions import Shape
+from standards.formulas.gates import gates_of
 from standards.formulas.names import Names
 from standards.formulas.problems import Problems
 from standards.formulas.reading import Expression
@@ -53,7 +54,7 @@ def _verdict_keys(definition: Definition) -> Iterator[str]:
         yield "class"
     for section in definition.sections:
         yield from [f"{section.path}.verdict"] * section.verdict
-        yield from (f"{item.path}.gate" for item in (*section.formulas, *section.checks) if item.gate)
+        yield from (f"{item.path}.gate" for item in gates_of(section))
 
 
 def _new_keys(definition: Definition) -> Iterator[str]:
@@ -86,9 +87,9 @@ def _is_number(word: str, unit: str) -> bool:
 
 def _gates(definition: Definition) -> _Faults:
     for section in definition.sections:
-        for item in (*section.formulas, *section.checks):
+        for item in gates_of(section):
             limited = item.severity is Severity.LIMIT and (isinstance(item, Check) or item.bounds)
-            if item.gate and not limited:
+            if not limited:
                 yield (
                     f"{item.path}.gate",
                     Text(
@@ -224,6 +225,6 @@ def _uses(section: SectionDefinition) -> Iterator[tuple[str, str]]:
         )
     for switch in filter(None, (section.when, *(item.when for item in section.fields))):
         yield switch.path, switch.field
-    for item in (*section.fields, *section.formulas):
-        if item.unit.startswith("="):
-            yield f"{item.path}.unit", item.unit[1:].strip()
+    units = [(item.path, item.unit) for item in section.fields]
+    units += [(item.path, unit) for item in section.formulas for unit in (item.unit, item.point_unit)]
+    yield from ((f"{path}.unit", unit[1:].strip()) for path, unit in units if unit.startswith("="))

@@ -10,6 +10,7 @@ NAMES = (
     "batch",
     "entering",
     "procedures",
+    "workbooks",
     "scale",
     "ordering",
     "importing",

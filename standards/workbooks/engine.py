@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import formualizer
 
 from standards.workbooks.addresses import Cell
 from standards.workbooks.book import Book, CellError, Formula, Value
-from standards.workbooks.mending import FUNCTIONS
+from standards.workbooks.mending import FUNCTIONS, member_of
 from standards.workbooks.rewriting import CLOCKS, DAY, RANDOM, Cause, Obstacle, Template, Unsupported
 from standards.workbooks.tokens import Tokens
 
@@ -106,6 +106,29 @@ def _is_known(function: str) -> bool:
     return _taken(engine.evaluate_cell(*DAY)) != CellError("#NAME?")
 
 
+def _each(date1904: bool, formula: str, *arguments: Any) -> Any:
+    """The engine's ABS, ISNUMBER and their like take no arrays. So a second engine gets one member at a time."""
+    engine, arrays = _scratch(date1904), [item for item in arguments if isinstance(item, list)]
+    engine.set_formula(DAY.sheet, 2, 1, f"={formula}")
+
+    def at(row: int, column: int) -> Any:
+        for n, argument in enumerate(arguments, 1):
+            engine.set_value(DAY.sheet, 1, n, member_of(argument, row, column))
+        return engine.evaluate_cell(DAY.sheet, 2, 1)
+
+    if not arrays:
+        return at(0, 0)
+    rows, columns = max(map(len, arrays)), max(len(array[0]) for array in arrays)
+    return [[at(row, column) for column in range(columns)] for row in range(rows)]
+
+
+@cache
+def _scratch(date1904: bool) -> formualizer.Workbook:
+    engine = _engine(date1904)
+    engine.add_sheet(DAY.sheet)
+    return engine
+
+
 def _engine(date1904: bool) -> formualizer.Workbook:
     settings = formualizer.EvaluationConfig()
     settings.enable_parallel = False
@@ -117,6 +140,7 @@ def _engine(date1904: bool) -> formualizer.Workbook:
     engine.set_temporal_egress("serial")
     for name, function in FUNCTIONS.items():
         engine.register_function(name, function)
+    engine.register_function("OWN.EACH", partial(_each, date1904))
     return engine
 
 

@@ -31,7 +31,7 @@ def _sum(total: Any, term: Any) -> Any:
     return 0.0 if is_noise else total
 
 
-def _member(value: Any, row: float, column: float) -> Any:
+def member_of(value: Any, row: float, column: float) -> Any:
     """Of an array formula's result. A single row or column is repeated."""
     rows = value if isinstance(value, list) else [[value]]
     try:
@@ -39,7 +39,7 @@ def _member(value: Any, row: float, column: float) -> Any:
         member = line[int(column) if len(line) > 1 else 0]
     except IndexError:
         return {"type": "Error", "kind": "Na"}
-    return 0.0 if member is None else member
+    return member
 
 
 def _paired(own: Any, other: Any) -> Any:
@@ -63,11 +63,11 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "OWN.WORDS": _each(_words),
     "OWN.PAIRED": _paired,
     "OWN.SUM": _sum,
-    "OWN.MEMBER": _member,
+    "OWN.MEMBER": member_of,
 }
 
 # Calls that are spelt out in others, by their name and their number of arguments.
-_STEPS = "OWN.FIGURES(({0})/({1}))"
+_STEPS = "OWN.FIGURES(({0})/ABS({1}))"
 _STUDENT = "IF(({1})>1E7,NORM.S.INV(1-({0})/2),TINV({0},{1}))"
 SPELT_OUT = {
     ("INT", 1): "INT(OWN.FIGURES({0}))",

@@ -1,16 +1,18 @@
 """A formula as the engine must be given it, to get what Excel gets.
 
 The engine has no defined names, spills where Excel intersects, takes ROWS(F$8:F8) in F8 for a circle, and compares
-and joins numbers at all seventeen figures. The functions that begin with OWN are in `mending.py`.
+and joins numbers at all seventeen figures. The functions that begin with OWN are in `mending.py`,
+but for OWN.EACH in `engine.py`.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import chain
 from string import Formatter
 from typing import NamedTuple
 
-from standards.workbooks.addresses import Cell
+from standards.workbooks.addresses import Cell, column_letters
 from standards.workbooks.book import Book, Formula
 from standards.workbooks.mending import SPELT_OUT
 from standards.workbooks.tokens import Kind, Reference, Token, Tokens, Word, qualifier
@@ -149,6 +151,19 @@ class _Measure(NamedTuple):
         return str(sizes[self.function])
 
 
+class _Positions(NamedTuple):
+    """ROW or COLUMN of a range, where all of them are meant."""
+
+    function: str
+    reference: Reference
+
+    def written(self, at: Cell) -> str:
+        area = self.reference.seen_from(at)
+        if self.function == "ROW":
+            return f"SEQUENCE({len(area.rows)},1,{area.top})"
+        return f"SEQUENCE(1,{len(area.columns)},{area.left})"
+
+
 class _LookupTable(NamedTuple):
     """A VLOOKUP may stand as the last key of its own table. Excel finds its row before it gets there."""
 
@@ -161,7 +176,7 @@ class _LookupTable(NamedTuple):
         return self.reference.written(at)
 
 
-Piece = str | Reference | _Intersection | _Measure | _LookupTable
+Piece = str | Reference | _Intersection | _Measure | _Positions | _LookupTable
 
 
 @dataclass
@@ -302,6 +317,8 @@ class Template:
             and (name.endswith("S") or only.is_cell or not arrays)
         ):
             return [_Measure(name, only)]
+        if name in _MEASURES and isinstance(only, Reference):
+            return [_Positions(name, only)]
         given: list[list[Piece]] = []
         for n, argument in enumerate(arguments):
             passed_on = name in _PASS_ON and (n > 0 or name == "IFERROR")
@@ -318,8 +335,12 @@ class Template:
         if name == "VLOOKUP" and given[1:] and len(given[1]) == 1 and isinstance(given[1][0], Reference):
             given[1] = [_LookupTable(given[1][0])]
         usual = f"{name}({','.join(f'{{{n}}}' for n in range(len(given)))})"
+        spelling = SPELT_OUT.get((name, len(given)), usual)
+        if arrays and name in _TAKE_VALUES - _PASS_ON and any(map(_is_array, chain(*given))):
+            for_one = spelling.format(*(f"{column_letters(n + 1)}1" for n in range(len(given))))
+            spelling = f'OWN.EACH("{for_one}",{usual.partition("(")[2]}'
         pieces: list[Piece] = ["@"] if name in _GIVE_RANGES and single and not arrays else []
-        for words, place, *_ in Formatter().parse(SPELT_OUT.get((name, len(given)), usual)):
+        for words, place, *_ in Formatter().parse(spelling):
             pieces += [words, *(given[int(place)] if place else ())]
         if len(pieces) > _MOST_TOKENS:
             raise Unsupported(Cause.SYNTAX)
@@ -328,6 +349,12 @@ class Template:
 
 def _sign(term: Token | _Group) -> str:
     return term.text if isinstance(term, Word) and term.kind is Kind.SIGN else ""
+
+
+def _is_array(piece: Piece) -> bool:
+    if isinstance(piece, Reference):
+        return not piece.is_cell
+    return isinstance(piece, _Positions) or piece in ("{", ":", "OFFSET(", "INDIRECT(")
 
 
 def _is(terms: _Terms, kind: Kind) -> bool:

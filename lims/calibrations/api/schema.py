@@ -94,6 +94,9 @@ def add_procedures(result: dict[str, Any], **kwargs: Any) -> dict[str, Any]:
         not_required=_list(_TEXT),
         options=component("Options"),
     )
+    schemas["Evaluation"]["properties"]["engine"] = _TEXT | {
+        "description": "What computed the workbook, if there is one."
+    }
     schemas["Evaluation"]["properties"]["statement"] = {
         "type": "object",
         "description": "What the verdict goes on to say, such as the class that is met, in zh and en.",

@@ -18,6 +18,7 @@ from lims.calibrations.models.cell_paths import BEFORE, JUSTIFICATION
 from lims.calibrations.models.contents import ENTRY_ACTION, RecordContents
 from lims.calibrations.selectors.accreditation import changed_scope_findings, unaccredited_findings
 from lims.calibrations.selectors.certified_lines import references_option
+from lims.calibrations.selectors.details import details_used
 from lims.calibrations.selectors.evaluating import assess
 from lims.calibrations.selectors.items import (
     archived_findings,
@@ -38,6 +39,7 @@ from lims.core.providers import Providers
 from lims.instruments.used_references import UsedReference
 from lims.lab.scope import ACCREDITABLE
 from lims.lab.services import evaluation_options
+from standards.evaluation.details import DETAILS
 from standards.evaluation.engine import Evaluation, missing_findings
 from standards.evaluation.engine_json import EvaluationJson
 from standards.evaluation.findings import Finding, FindingJson, Severity
@@ -60,6 +62,9 @@ def options_for(session: Session) -> Json:
     components = [*options.get("components", ()), *own.pop("components", ())]
     options = options | own | {"components": components}
     options.pop(REFERENCES, None)  # only the register speaks for a record's references
+    options.pop(DETAILS, None)
+    if details := details_used(session):
+        options[DETAILS] = details
     return options
 
 

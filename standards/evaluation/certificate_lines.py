@@ -41,6 +41,7 @@ _CELL_CHARACTERS, _MOST_ERRORS = 100, 20
 _BETWEEN_ENDS = re.compile(r"[~～〜至…]|\.{2,3}|\bto\b|(?<=[^\s~eE])\s*[-–—](?=\s*[\d.])")
 _BETWEEN_TERMS = re.compile(r"(?<![\d.][eE])[+＋]")
 _BRACKETS = re.compile(r"[()（）]")
+_IN_BRACKETS = re.compile(r"[(（]([^()（）]*)[)）]([^()（）+＋]*)")
 _SHARES = {"%": Fraction(1, 100), "‰": Fraction(1, 1000), "ppm": Fraction(1, 10**6)}
 _SHARE = re.compile(
     r"(%|‰|ppm) ?(?:of |[×*·] ?)?(?:(rdg|rd|reading|value|output|读数|示值|输出)|(fs|f\.s\.?|range|量程|满量程))?",
@@ -252,9 +253,8 @@ def _size(text: str, unit: str, own: str, span: Interval | None) -> Size:
     """`unit` is that of a bare number, and `own` that of the line's quantity."""
     floors, share = [], Fraction(0)
     bare = text.removeprefix("±").strip()
-    if bare.startswith(("(", "（")):  # "(0.1 + 0.2) mV" gives its unit once
-        unit = _BRACKETS.split(bare)[-1].strip() or unit
-        bare = _BRACKETS.split(bare)[1]
+    if whole := _IN_BRACKETS.fullmatch(bare):  # "(0.1 + 0.2) mV" gives its unit once
+        bare, unit = whole[1], whole[2].strip() or unit
     for term in (_amount(part.strip(), unit) for part in _BETWEEN_TERMS.split(bare)):
         if term.number < 0:
             raise _bad("不能为负。", "It cannot be negative.")
@@ -301,7 +301,9 @@ def _contradictions(line: Line, cells: LineJson) -> list[FieldError]:
         refuse("k", "U 须有包含因子。", "A U needs its coverage factor.")
     if line.k and not line.expanded:
         refuse("k", "包含因子只用于 U。", "A coverage factor belongs to a U.")
-    amounts = [(column, getattr(line, column)) for column in ("value", "correction") if column in cells]
+    amounts: list[tuple[str, Amount]] = [
+        (column, getattr(line, column)) for column in ("value", "correction") if column in cells
+    ]
     for column, size in (("expanded", line.expanded), ("mpe", line.mpe)):
         amounts += [(column, floor) for floor in size.floors] if size else []
     # A resistance may be stated at a temperature, so the point's unit binds no figure.

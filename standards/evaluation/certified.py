@@ -200,7 +200,7 @@ def _cover(reference: Certified, query: Query) -> Cover | None:
     line = min(
         holding, key=lambda line: (_reach(line.where, at.unit), _width(line.where, at.unit)), default=None
     )
-    return line and Cover(reference, ((line, Fraction(1)),), at, _width(line.where, at.unit))
+    return Cover(reference, ((line, Fraction(1)),), at, _width(line.where, at.unit)) if line else None
 
 
 def _at_frequency(line: Line, frequency: Amount | None) -> bool:

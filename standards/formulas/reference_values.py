@@ -28,7 +28,7 @@ from standards.text import Text
 _CLAUSE = "ISO/IEC 17025 6.5"
 # Points this near to each other, as a share of their range, are one value of the reference.
 _NEAR = Fraction(1, 50)
-_LINES_IN_A_STEP, _FIGURES = 2, 6
+_FIGURES = 6
 _LACKING = Text(
     "{kind}：没有带有效证书的标准器，无法取得其数据。",
     "{kind}: no reference with a valid certificate is chosen, so its figures cannot be read.",
@@ -65,7 +65,8 @@ class ReferenceValues:
             raise ValueMissing
         is_input = call.function == "reference"
         query, unit = self._query(asked, kind, row, evaluator, is_input), self.unit_of(formula.key, row)
-        evaluator.effort.spend(sum(len(item.lines_of(query)) for item in chosen) // _LINES_IN_A_STEP)
+        evaluator.effort.spend(sum(len(item.lines_of(query)) for item in chosen))
+        found: Estimate | Quantity
         try:
             cover, *wider = serving(chosen, query)
             if is_input:

@@ -247,6 +247,7 @@ def test_format_1_reads_no_certificate():
     [
         ({"point": "1 g", "correction": "0.01"}, "0.correction"),
         ({"unit": "V", "mpe": "2 mA"}, "0.mpe"),
+        ({"unit": "V", "mpe": "(0.01 %) + 2 mV"}, "0.mpe"),
         ({"unit": "V", "mpe": "-2"}, "0.mpe"),
         ({"unit": "%RH", "mpe": "1.5 %"}, "0.mpe"),
         ({"range": "±1 V", "mpe": "0.1 %FS"}, "0.mpe"),

@@ -112,4 +112,4 @@ def shown(field: Field, value: Value) -> Text | str:
     """A value as a page or a document shows it."""
     if isinstance(value, bool):
         return YES if value else NO
-    return field.choices[str(value)] if field.kind is Kind.CHOICE else str(value)
+    return field.choices[str(value)] if field.kind is Kind.CHOICE and not field.names_units else str(value)

@@ -177,6 +177,7 @@ function showCell(cell, isUsual) {
   }
   fit(cell);
   cell.classList.toggle("usual", isUsual && stored !== "" && !outbox.has(cell.name));
+  cell.classList.toggle("worded", /[^\d\s.]\s*$/.test(cell.value)); // "10 mV" and "OL" need no unit beside them
   cell.dataset.mark = markOf(cell);
   cell.ariaInvalid = String(cell.name in state.errors || outbox.hindrance(cell.name) !== undefined);
 }

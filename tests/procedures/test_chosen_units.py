@@ -12,7 +12,7 @@ from certificates.dcc.units import dcc_unit
 from lims.audit.services import current
 from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.selectors.assessment import EvaluatedRecord
-from lims.calibrations.services import drafts, readings
+from lims.calibrations.services import drafts, readings, runs
 from lims.calibrations.sheet_files.reader import read_sheet_file
 from lims.calibrations.sheet_files.writer import as_csv, as_xlsx
 from lims.instruments import services as registers
@@ -139,6 +139,20 @@ def test_whoever_changes_the_unit_under_readings_is_told(lab, gauge):
     state = change(typed(lab, gauge("(0~600) kPa"), {"points.0.set": "100"}))
     assert "they now stand for MPa" in state["notices"]["setup.unit"]
     assert state["units"] == {"setup.unit": "MPa"}
+
+
+def test_each_instrument_of_a_run_has_its_own_unit(lab, gauge):
+    first, second = gauge("(0~600) kPa"), gauge("(0~1) MPa")
+    run = runs.join(lab.technician, [first, second])
+    edits = [
+        {"path": f"{first.pk}:points.0.set", "text": "1", "seen": ""},
+        {"path": f"{first.pk}:setup.unit", "text": "kgf/cm²", "seen": "kPa"},
+    ]
+    url = f"{run.get_absolute_url()}cells/"
+    state = lab.browser("technician").post(url, json.dumps({"edits": edits}), "application/json").json()
+    assert [state["units"][f"{draft.pk}:setup.unit"] for draft in (first, second)] == ["kgf/cm²", "MPa"]
+    assert [cells(draft)["setup.mpe"] for draft in (first, second)] == ["0.00203943242596", "0.0002"]
+    assert list(state["notices"]) == [f"{first.pk}:setup.unit"]
 
 
 def test_the_trend_follows_a_point_into_another_unit(lab, gauge):

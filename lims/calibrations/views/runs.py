@@ -14,6 +14,7 @@ from lims.audit.timeline import timeline
 from lims.calibrations.models import Run, Session
 from lims.calibrations.run_forms import RunDetailsForm
 from lims.calibrations.selectors import runs as selectors
+from lims.calibrations.selectors.chosen_units import unit_notices
 from lims.calibrations.selectors.items import open_records
 from lims.calibrations.selectors.records import procedure_or_404
 from lims.calibrations.selectors.run_layout import run_parts
@@ -99,7 +100,13 @@ def save_cells(request: HttpRequest, pk: int) -> HttpResponse:
     run, (edits, reason) = get_object_or_404(Run, pk=pk), edits_in(request)
     conflicts, rejected = runs.save_cells(actor_of(request), run, edits, reason=reason)
     run = audit.current(run)
-    return JsonResponse(run_state(run, columns_of(run)) | {"conflicts": conflicts, "rejected": rejected})
+    columns, notices = columns_of(run), {}
+    for column in columns:
+        changed = ((edit.path.removeprefix(column.prefix), edit.seen) for edit in edits)
+        found = unit_notices(column.session, column.standing.written, changed)
+        notices |= {column.named(path): notice for path, notice in found.items()}
+    answer = {"conflicts": conflicts, "rejected": rejected, "notices": notices}
+    return JsonResponse(run_state(run, columns) | answer)
 
 
 @requires(Right.RECORD)

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from lims.calibrations.models import Session
 from lims.calibrations.models.cell_paths import cell_of
+from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.selectors.result_units import result_units, stated_unit
 from lims.checks.models import Plan
 from lims.checks.models.plans import CRITERION
@@ -17,6 +18,7 @@ from lims.instruments.models import Reference
 from standards.errors import BadValue
 from standards.evaluation.findings import Conclusion
 from standards.metrology.units import conversion
+from standards.sheets.record import Record
 
 _YEAR = timedelta(days=365)
 # A yearly test may come early, but the drift of a shorter time than this is not a year's.
@@ -115,6 +117,10 @@ def _in_unit_of(check: Session, path: str, number: str, written: str, *, differe
     """Empty where it cannot be converted, so that the cell is left to the technician."""
     place = check.procedure.sheet.locate(path)
     unit = (place and place.field.unit) or stated_unit(check) or (check.equipment and check.equipment.unit)
+    if place and place.field.unit_from:
+        unit = Record(check.procedure.sheet, RecordContents.of(check).cells()).unit(place.field)
+        if not unit:
+            return ""
     try:
         return conversion(written, unit, difference=difference).text(number) if written and unit else number
     except BadValue:

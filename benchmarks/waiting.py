@@ -29,10 +29,10 @@ def _call(lab: LiveLab, user: str, path: str, body: Any = None, **headers: str) 
 
 
 def costliest_draft() -> dict[str, Any]:
-    """Full tables and a formula of the greatest length, with as many examples as the steps allow."""
+    """A long table and a formula of the greatest length, with as many examples as the steps allow."""
     terms = formula_limits.FORMULA_CHARACTERS // 2
     total = {"key": "y", "is": "+".join(["x"] * terms), "show": True}
-    rows = [{"x": "1"}] * formula_limits.ROWS
+    rows = [{"x": "1"}] * (formula_limits.STEPS // terms * 2 // 3)
     example = {"readings": {"p": rows}, "expect": {"results": {"p": [{"y": str(terms)}]}}}
     document = {
         "format": 1,

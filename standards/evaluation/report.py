@@ -1,11 +1,14 @@
 """The results as a document shows them. The PDF and the DCC are both written from these blocks."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from functools import cached_property
+from itertools import accumulate
+from typing import TypeVar
 
-from standards.evaluation.conformity import CUSTOMER, stored_within
+from standards.evaluation.conformity import CUSTOMER, CharacteristicJson, stored_within
 from standards.evaluation.engine_json import EvaluationJson
 from standards.evaluation.findings import Conclusion, Severity
 from standards.evaluation.stated_uncertainty import STATED
@@ -120,6 +123,19 @@ class Remark:
 Block = Table | Figures | Graph | Remark
 
 
+T = TypeVar("T")
+_Under = dict[str, list[T]]
+
+
+def _under(items: Iterable[T], path_of: Callable[[T], str]) -> _Under[T]:
+    """Each under its own path, and under those of its row and its section."""
+    found: _Under[T] = {}
+    for item in items:
+        for path in accumulate(path_of(item).split("."), "{}.{}".format):
+            found.setdefault(path, []).append(item)
+    return found
+
+
 class Results:
     """Readings and their evaluation, with the sheet's own labels and units."""
 
@@ -188,23 +204,29 @@ class Results:
         )
         return with_coverage_factor(table)
 
+    @cached_property
+    def _by_path(self) -> tuple[_Under[BudgetJson], _Under[CharacteristicJson], _Under[str], _Under[str]]:
+        """Sorted once, or a table of 1,000 rows would search all of them for each."""
+        evaluation = self.evaluation
+        limits = [item["field"] for item in evaluation["findings"] if item["severity"] == Severity.LIMIT]
+        return (
+            _under(evaluation["budgets"], lambda item: item["field"]),
+            _under(evaluation["characteristics"], lambda item: item.get("field", "")),
+            _under(limits, str),
+            _under(evaluation.get("outside_scope", ()), str),
+        )
+
     def about(self, path: str) -> About:
         """Of a row, or of a whole section."""
-
-        def under(other: str) -> bool:
-            return other == path or other.startswith(f"{path}.")
-
-        evaluation = self.evaluation
-        budget = next((item for item in evaluation["budgets"] if item["field"] == path), None)
+        evaluation, (budgets, characteristics, limits, unaccredited) = self.evaluation, self._by_path
+        budget = next((item for item in budgets.get(path, ()) if item["field"] == path), None)
         k, probability = (budget["k"], budget.get("probability")) if budget else (None, None)
-        judged = [item for item in evaluation["characteristics"] if under(item.get("field", ""))]
+        judged = characteristics.get(path, [])
         outside = beyond = not all(stored_within(item) for item in judged)
         if not any(item.get("source") == CUSTOMER.as_json() for item in judged):
-            outside |= any(
-                item["severity"] == Severity.LIMIT and under(item["field"]) for item in evaluation["findings"]
-            )
+            outside |= path in limits
         low, high = (judged[0]["low"], judged[0]["high"]) if len(judged) == 1 else (None, None)
-        outside_scope = any(map(under, evaluation.get("outside_scope", ())))
+        outside_scope = path in unaccredited
         # A finding in a row is that row's. One in a section need not concern each of its figures.
         fails = evaluation.get("conclusion") == Conclusion.FAIL and (outside if "." in path else beyond)
         return About(path, k, probability, outside_scope, outside, low, high, fails)

@@ -35,7 +35,7 @@ def without_uncertainty(x: Quantity | Series) -> Quantity | Series:
 
 def _with_values(scope: Scope, items: Sequence[Quantity], *values: Fraction) -> list[Quantity]:
     """A different member for each value, as far as there are any. Of equal ones, the least certain."""
-    left, found = list(items), []
+    left, found = list(items), list[Quantity]()
     for value in values:
         found.append(scope.least_certain([item for item in left if item.value == value] or found))
         if found[-1] in left:

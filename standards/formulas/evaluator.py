@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -97,7 +97,7 @@ class Shared:
 
     format: int = 1
     fits: Fits = field(default_factory=Fits)
-    pooling: Pooling = field(default_factory=Pooling)
+    pooling: Pooling | None = None
     # By function and arguments: the result, what it rests on, and the arguments, whose ids must stay theirs.
     results: dict[tuple[object, ...], tuple[Any, Basis, object]] = field(default_factory=dict)
 
@@ -241,13 +241,15 @@ class Evaluator:
         )
 
     def spread(self, quantity: Quantity) -> Spread:
-        found = spread_of(self.condensed(quantity), correlated=self.shared.format > 1)
+        with suppress(OverflowError):  # then it is as uncertain as can be, which `spread_of` finds too
+            quantity = self.condensed(quantity)
+        found = spread_of(quantity, correlated=self.shared.format > 1)
         self.effort.spend(found.steps)
         return found
 
     def condensed(self, quantity: Quantity, unit: str = "") -> Quantity:
-        """As its budget lists it. Format 1 has a line for every input of every row."""
-        if self.shared.format == 1:
+        """As its budget lists it."""
+        if self.shared.pooling is None:
             return quantity
         quantity, steps = self.shared.pooling.condensed(quantity, unit)
         self.effort.spend(steps)
@@ -258,10 +260,10 @@ class Evaluator:
             raise ValueMissing
         y, x = (self._points(self.around, node) for node in (ys, xs))
         power = degree_of(self.number(degree) if degree else None)
-        self.effort.spend(3 * (power + 1) ** 2)
+        self.effort.spend(2 * (power + 1) ** 3)
         if known := self.shared.fits.known(y, x, power):
             return known
-        self.effort.spend(len(x) * 5 * (power + 1))
+        self.effort.spend(len(x) * 3 * (power + 1) ** 2)
         return self.shared.fits.of(y, x, power, self.around.axis(ys), self.around.axis(xs))
 
     def _points(self, around: Surroundings, node: Node) -> Any:

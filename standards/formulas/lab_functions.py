@@ -21,8 +21,8 @@ def _function(
     signature: str, zh: str, en: str, takes: tuple[Shape, ...], compute: Any = None, **more: Any
 ) -> Function:
     """It carries all its arguments' uncertainty unless it says otherwise. Those in brackets are optional."""
-    more = {"carries": _ALL, "optional": signature.count("["), "since": 2} | more
-    return Function(signature, Text(zh, en), takes, compute, **more)
+    more.setdefault("carries", _ALL)
+    return Function(signature, Text(zh, en), takes, compute, signature.count("["), since=2, **more)
 
 
 def _statistic(name: str, zh: str, en: str, of: Callable[[Scope, Sequence[Quantity]], Quantity]) -> Function:

@@ -34,6 +34,8 @@ DRAFT_STEPS = 500_000
 BUDGET_INPUTS = 300
 # Of a mean or a fit over more uncertain members than this, a budget has a line for each source, not for each row.
 LISTED_MEMBERS = 30
+# Format 1 lists every row all the same, up to as many as it could once have, so that its records stay as they are.
+LISTED_ROWS = 200
 # Of a fitted polynomial.
 DEGREE = 6
 # Inputs of one section whose correlations are stated.

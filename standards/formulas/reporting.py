@@ -183,11 +183,16 @@ def _figures(section: SectionDefinition, names: Names, results: Results) -> Figu
 
 
 def _coefficients(section: SectionDefinition, names: Names, results: Results) -> Figures:
-    outputs = results.outputs(results.record[section.key])
+    row, reported = results.record[section.key], [item for item in section.formulas if item.report]
     figures = [
-        Figure(item.name, outputs.get(unrounded_key(item)), results.column(section.key, item.key).unit)
-        for item in section.formulas
-        if item.report and is_coefficient(item, names)
+        Figure(
+            item.name,
+            results.outputs(row).get(unrounded_key(item)),
+            results.column(section.key, item.key).unit,
+            about=_only(results, [item], reported).about(row.prefix),
+        )
+        for item in reported
+        if is_coefficient(item, names)
     ]
     return results.figures(_FOR_COMPUTING, *figures)
 
@@ -231,12 +236,17 @@ def _graph(section: SectionDefinition, graph: GraphDefinition, results: Results)
     def axis(key: str, unit: str) -> Text:
         return results.column(section.key, key).label + (f" ({unit})" if unit else "")
 
-    ends = (brief(value, 12) for value in (line.intercept, line.slope, min(xs), max(xs)))
+    intercept, slope, start, end = (
+        brief(value, 12) for value in (line.intercept, line.slope, min(xs), max(xs))
+    )
     yield Graph(
         graph.title or results.record.sheet.by_key[section.key].title,
         axis(graph.x, x_unit),
         axis(graph.y, y_unit),
         points,
-        *ends,
-        curve=_curve(xs, ys, degree) if degree > 1 else (),
+        intercept,
+        slope,
+        start,
+        end,
+        _curve(xs, ys, degree) if degree > 1 else (),
     )

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import partial, reduce
 from typing import Any
 
-from standards.formulas import correlations
+from standards.formulas import correlations, limits
 from standards.formulas.basis import NO_BASIS, Basis
 from standards.formulas.cell_values import CellValues
 from standards.formulas.converting import converted
@@ -17,6 +17,7 @@ from standards.formulas.functions import Shape
 from standards.formulas.inputs import Estimate, scatter
 from standards.formulas.lists import OptionalCellEmpty, gaps
 from standards.formulas.names import Names
+from standards.formulas.pooling import Pooling
 from standards.formulas.problems import FormulaError
 from standards.formulas.quantities import ONE, Quantity, linear, measured
 from standards.formulas.reference_values import ReferenceValues
@@ -50,7 +51,8 @@ class Values:
         self.rows[names.tables.key] = []
         computed = {section for section, _ in names.order}
         self.effort = Effort(sum(len(self.rows[section.key]) for section in computed))
-        self.shared = Shared(names.format)
+        pooled = names.format > 1 or max(map(len, self.rows.values())) > limits.LISTED_ROWS
+        self.shared = Shared(names.format, pooling=Pooling() if pooled else None)
         self.failures: dict[str, list[tuple[FormulaDefinition, FormulaError]]] = {}
         # Empty cells that a formula waits for, though the sheet alone would not insist on them.
         self.awaited: list[str] = []

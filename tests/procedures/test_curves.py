@@ -19,7 +19,9 @@ def test_a_certificate_has_the_curve_its_coefficients_and_a_table_of_values(lab)
     type(instrument).objects.filter(pk=instrument.pk).update(procedures=[version.code])
     instrument.refresh_from_db()
     draft = drafts.open_session(lab.technician, version.code, {"instrument": instrument}, guided=False)
-    draft = readings.replace_readings(lab.technician, draft, None, read_toml(CURVE)["examples"][0]["readings"])
+    draft = readings.replace_readings(
+        lab.technician, draft, None, read_toml(CURVE)["examples"][0]["readings"]
+    )
     certificate = lab.render(lab.approve(draft))
     pdf = lab.api("technician").get(f"certificates/{certificate.pk}/pdf/").getvalue()
     text = squeezed(pdf_text(pdf))

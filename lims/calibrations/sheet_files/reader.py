@@ -39,7 +39,7 @@ LABELS = "[label]"
 _COLUMNS = {"field": ["字段", "键", "path", "key"], "value": ["值", "数值", "读数"], "unit": ["单位"]}
 _KEY = re.compile(r"[a-z][a-z0-9_]*(\.[a-z0-9_]+)*")
 _COLUMN_KEY = re.compile(r"\[([a-z0-9_.]+)\]$")
-_ITEM = re.compile(r"\[([1-9][0-9]{0,2})\]")
+_ITEM = re.compile(r"\[([1-9][0-9]{0,3})\]")
 
 
 @dataclass(frozen=True)

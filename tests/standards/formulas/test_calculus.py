@@ -313,13 +313,13 @@ def test_pooling_a_long_column_changes_no_uncertainty():
     assert one.high - one.low == pytest.approx(other.high - other.low, rel=0.03)
 
 
-def test_a_thousand_rows_about_their_mean_cost_ten_times_a_hundred():
-    def steps(n):
+def test_a_thousand_rows_about_their_mean_cost_four_times_250():
+    def steps(n, format):
         with allowing(10**9) as allowance:
-            assert len(budgets(curve(("y", "uy - m"), m="mean(uy)"), rows(n))) == n
+            assert len(budgets(curve(("y", "uy - m"), m="mean(uy)"), rows(n), format=format)) == n
         return 10**9 - allowance.left
 
-    assert steps(1000) < 10.5 * steps(100)
+    assert steps(1000, 2) < 4.1 * min(steps(250, 1), steps(250, 2))
 
 
 def test_five_thousand_readings():

@@ -12,7 +12,7 @@ from certificates.snapshot_shape import Snapshot
 from certificates.templatetags.documents import ending, identifying
 from lims.core.addresses import is_local
 from lims.core.batching import batches
-from lims.core.document_language import Language, language_of, printing_in, twin, versions
+from lims.core.document_language import Language, language_of, printed_language, printing_in, twin, versions
 from lims.core.errors import Invalid, OutOfOrder
 from lims.core.language import as_text, say
 from standards.evaluation.findings import CONCLUSION_LABELS, Conclusion
@@ -49,7 +49,8 @@ def date_line(key: str, day: object) -> Line:
 def heading_of(verb: Text, verdict: str | None) -> Line:
     if verdict:
         label = CONCLUSION_LABELS[Conclusion(verdict)]
-        text = Text(verb.zh + label.zh, label.en)
+        alone = printed_language() == Language.EN
+        text = Text(verb.zh + label.zh, f"{verb.en.capitalize()}: {label.en}" if alone else label.en)
     else:
         text = Text(f"已{verb.zh}", verb.en.capitalize())
     first, *aside = versions(text)

@@ -106,7 +106,7 @@ def test_every_leaf_that_prints_is_listed_when_it_changes(lab, name, options):
             continue
         tried.add(shape)
         other = not value if isinstance(value, bool) else f"1{value or ''}".replace("1-", "1")
-        changed = with_leaf(snapshot, path, other)
+        changed = with_leaf(snapshot, path, "en" if path == ("language",) else other)
         if not changes.listed(snapshot, changed) and certificate_html(changed) != printed:
             missed.append(path)
     assert (missed, len(tried) > 50) == ([], True)

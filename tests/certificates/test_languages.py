@@ -25,8 +25,10 @@ from lims.instruments import merging
 from lims.instruments import services as registers
 from lims.instruments.models import Customer, Instrument, Reference
 from operations.demo.english import add_english
+from operations.demo.procedures import add_own_procedures
 from orders import documents as papers
 from orders.services import receiving, reviewing, work
+from tests.lims.test_imports import imported
 from tests.support import CODES, pdf_text, squeezed
 
 NO_WORDS = {"report.observations": "None", "report.other_details": "None"}
@@ -73,6 +75,15 @@ def test_an_english_certificate_has_no_chinese(english, code):
     assert chinese_in(pdf_text(pdf) + str(reader.metadata)) == ""
     assert reader.root_object["/Lang"] == "en"
     assert "Page1of" in squeezed(pdf_text(pdf))
+
+
+def test_nor_has_one_of_the_demo_s_own_procedures(lab):
+    people = {name: getattr(lab, name) for name in ("admin", "technician", "checker", "manager")}
+    made = add_own_procedures(people, lab.subject("toc")["instrument"].customer)
+    add_english(lab.admin)
+    for draft in made:
+        certificate = lab.approve(drafts.change_details(lab.technician, draft, None, {"language": "en"}))
+        assert chinese_in(strip_tags(certificate_html(certificate.snapshot))) == ""
 
 
 def test_the_dcc_the_raw_record_and_the_public_page_follow(english, client):
@@ -206,6 +217,19 @@ def test_a_merge_takes_english_only_where_it_translates_what_is_kept(lab):
     )
     kept = merging.merge(lab.admin, twin, into=customer(name="甲工厂", address="新路 2 号"), reason="Twins")
     assert (kept.name_en, kept.address_en, kept.language) == ("A Works", "", "en")
+
+
+def test_a_ledger_brings_english_names_and_a_language(lab):
+    imported(
+        lab,
+        "customers",
+        "名称,英文名称,地址,Address in English,证书语言\n丙厂,C Works,一路,1 First Road,英文\n丁厂,,二路,,\n",
+    )
+    stored = Customer.objects.filter(name__in=("丙厂", "丁厂")).order_by("pk")
+    assert list(stored.values_list("name_en", "address_en", "language")) == [
+        ("C Works", "1 First Road", "en"),
+        ("", "", "both"),
+    ]
 
 
 def test_an_english_name_finds_its_entry(english):

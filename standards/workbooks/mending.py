@@ -67,21 +67,15 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
 }
 
 # Calls that are spelt out in others, by their name and their number of arguments.
-_STEPS = "OWN.FIGURES(({0})/ABS({1}))"
 _STUDENT = "IF(({1})>1E7,NORM.S.INV(1-({0})/2),TINV({0},{1}))"
 SPELT_OUT = {
     ("INT", 1): "INT(OWN.FIGURES({0}))",
+    ("CEILING", 2): "IF(({1})=0,0,IF(AND(({0})>0,({1})<0),#NUM!,CEILING(OWN.FIGURES(({0})/({1})),1)*({1})))",
+    ("FLOOR", 2): "IF(AND(({0})>0,({1})<0),#NUM!,FLOOR(OWN.FIGURES(({0})/({1})),1)*({1}))",
+    ("MROUND", 2): "IF(({1})=0,0,MROUND(OWN.FIGURES(({0})/ABS({1})),SIGN({1}))*ABS({1}))",
     **{
-        (name, 2): f"IF(({{1}})=0,{name}({{0}},{{1}}),{name}({_STEPS},SIGN({{1}}))*ABS({{1}}))"
-        for name in (
-            "CEILING",
-            "FLOOR",
-            "MROUND",
-            "CEILING.MATH",
-            "FLOOR.MATH",
-            "CEILING.PRECISE",
-            "FLOOR.PRECISE",
-        )
+        (name, 2): "IF(({1})=0,0," + name + "(OWN.FIGURES(({0})/ABS({1})),1)*ABS({1}))"
+        for name in ("CEILING.MATH", "FLOOR.MATH", "CEILING.PRECISE", "FLOOR.PRECISE")
     },
     **{
         (name, 2): name + "(OWN.PAIRED({0},{1}),OWN.PAIRED({1},{0}))"

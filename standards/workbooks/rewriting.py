@@ -27,82 +27,23 @@ _MOST_TOKENS = 20_000
 # They tell of the computer, the file or the view, which a record does not have.
 _OUTSIDE = frozenset(("CELL", "INFO", "TABLE", "WEBSERVICE", "RTD", "CALL", "DDE", "ANCHORARRAY"))
 # Within these, an operator works on whole ranges even in a plain formula.
-_ON_ARRAYS = frozenset(
-    [
-        "SUMPRODUCT",
-        "LOOKUP",
-        "INDEX",
-        "MMULT",
-        "MINVERSE",
-        "MDETERM",
-        "LINEST",
-        "LOGEST",
-        "TREND",
-        "GROWTH",
-        "SLOPE",
-        "INTERCEPT",
-        "FORECAST",
-        "FORECAST.LINEAR",
-        "CORREL",
-        "PEARSON",
-        "RSQ",
-        "STEYX",
-        "SUMXMY2",
-        "SUMX2MY2",
-        "SUMX2PY2",
-        "FREQUENCY",
-        "AGGREGATE",
-        "XLOOKUP",
-        "FILTER",
-        "LET",
-    ]
-)
-_GIVE_ARRAYS = frozenset(
-    ["LINEST", "LOGEST", "TREND", "GROWTH", "MMULT", "MINVERSE", "TRANSPOSE", "FREQUENCY"]
-)
+_ON_ARRAYS = frozenset((
+    "SUMPRODUCT", "LOOKUP", "INDEX", "MMULT", "MINVERSE", "MDETERM", "LINEST", "LOGEST", "TREND", "GROWTH",
+    "SLOPE", "INTERCEPT", "FORECAST", "FORECAST.LINEAR", "CORREL", "PEARSON", "RSQ", "STEYX", "SUMXMY2",
+    "SUMX2MY2", "SUMX2PY2", "FREQUENCY", "AGGREGATE", "XLOOKUP", "FILTER", "LET",
+))  # fmt: skip
+_GIVE_ARRAYS = frozenset((
+    "LINEST", "LOGEST", "TREND", "GROWTH", "MMULT", "MINVERSE", "TRANSPOSE", "FREQUENCY",
+))  # fmt: skip
 _GIVE_RANGES = frozenset(("INDEX", "OFFSET", "INDIRECT"))
-_TAKE_VALUES = frozenset(
-    [
-        "ABS",
-        "SQRT",
-        "ROUND",
-        "ROUNDUP",
-        "ROUNDDOWN",
-        "TRUNC",
-        "INT",
-        "MOD",
-        "POWER",
-        "EXP",
-        "LN",
-        "LOG",
-        "LOG10",
-        "SIGN",
-        "SIN",
-        "COS",
-        "TAN",
-        "TEXT",
-        "FIXED",
-        "VALUE",
-        "LEN",
-        "LEFT",
-        "RIGHT",
-        "MID",
-        "TRIM",
-        "CONCATENATE",
-        "NOT",
-        "IFERROR",
-        "ISNUMBER",
-        "ISTEXT",
-        "ISBLANK",
-        "ISERROR",
-        "TINV",
-        "DATE",
-        "YEAR",
-        "MONTH",
-        "DAY",
-        "SINGLE",
-    ]
-)
+_TAKE_VALUES = frozenset((
+    "ABS", "SQRT", "ROUND", "ROUNDUP", "ROUNDDOWN", "TRUNC", "INT", "MOD", "POWER", "EXP", "LN", "LOG",
+    "LOG10", "SIGN", "SIN", "COS", "TAN", "TEXT", "FIXED", "VALUE", "LEN", "LEFT", "RIGHT", "MID", "TRIM",
+    "CONCATENATE", "NOT", "IFERROR", "ISNUMBER", "ISTEXT", "ISBLANK", "ISERROR", "TINV", "DATE", "YEAR",
+    "MONTH", "DAY", "ISERR", "ISNA", "ISLOGICAL", "ISNONTEXT", "ISEVEN", "ISODD", "EVEN", "ODD", "RADIANS",
+    "DEGREES", "ASIN", "ACOS", "ATAN", "CEILING", "FLOOR", "MROUND", "UPPER", "LOWER", "SUBSTITUTE", "FIND",
+    "SEARCH", "EXACT", "T.INV", "T.INV.2T",
+))  # fmt: skip
 _TAKE_A_VALUE_FIRST = frozenset(("IF", "CHOOSE", "VLOOKUP", "HLOOKUP", "MATCH"))
 _PASS_ON = frozenset(("IF", "CHOOSE", "IFERROR"))
 _MEASURES = frozenset(("ROWS", "COLUMNS", "ROW", "COLUMN"))

@@ -1,7 +1,6 @@
 """A book of 10,000 formulas: its check against LibreOffice, and what it adds to an evaluation."""
 
 import subprocess
-import sys
 import tempfile
 from itertools import count
 from pathlib import Path
@@ -12,6 +11,8 @@ from benchmarks.measuring import medians, report
 from standards import formulas
 from standards.evaluation.engine import assess
 from standards.sheets.cells import flatten
+from standards.workbooks.checking import check
+from standards.workbooks.opening import open_book
 from tests.live.harness import ROOT
 
 BOOKS = ROOT / "tests/standards/workbooks/books"
@@ -41,9 +42,8 @@ def _resave(book: Path, folder: Path) -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         book = large_book(Path(name))
-        command = [sys.executable, str(ROOT / "manage.py"), "check_workbook", str(book)]
         times = medians(
-            lambda: subprocess.run(command, check=True, capture_output=True),
+            lambda: check(open_book.__wrapped__(book.read_bytes())),  # past the cache
             lambda: _resave(book, book.parent / "saved"),
             rounds=3,
         )

@@ -13,6 +13,7 @@ from lims.settings import environment
 
 _STORE_NOTHING = {
     "evaluate",
+    "check_workbook",
     "validate_software",
     "check",
     "help",

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -73,11 +74,13 @@ class Check:
 def check(book: Book) -> Check:
     """Raises `BadValue` for a book that is past a limit, or that the engine does not finish."""
     dependencies(book)  # refuses ranges past the limit, before the engine meets them
-    afresh = recompute(book)
-    unequal = list(_compared(book, afresh))
+    with ThreadPoolExecutor(1) as waiting:  # the engine works meanwhile
+        afresh = waiting.submit(recompute, book)
+        slips = [*broken_runs(book), *left_out_readings(book)]
+    unequal = list(_compared(book, afresh.result()))
     order = {name: n for n, name in enumerate(book.sheets)}
     findings = sorted(
-        (*unequal, *broken_runs(book), *left_out_readings(book)),
+        (*unequal, *slips),
         key=lambda item: (order[item.cell.sheet], item.cell),
     )
     return Check(len(book.formulas), len(book.formulas) - len(unequal), tuple(findings))

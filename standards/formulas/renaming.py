@@ -95,10 +95,9 @@ def _expressions(definition: Definition) -> Iterator[Expression]:
 
 
 def _units(definition: Definition) -> Iterator[tuple[str, str]]:
-    yield from (
-        (f"{item.path}.unit", item.unit) for _, item in (*definition.fields(), *definition.formulas())
-    )
-    yield from ((f"{item.path}.point_unit", item.point_unit) for _, item in definition.formulas())
+    yield from ((f"{item.path}.unit", item.unit) for _, item in definition.fields())
+    for _, item in definition.formulas():
+        yield from ((f"{item.path}.unit", item.unit), (f"{item.path}.point_unit", item.point_unit))
 
 
 def _plain_uses(definition: Definition) -> Iterator[tuple[str, str]]:

@@ -162,9 +162,8 @@ def _has_u(section: SectionDefinition, formula: FormulaDefinition, names: Names,
 def _figures(section: SectionDefinition, names: Names, results: Results) -> Figures:
     row = results.record[section.key]
     outputs, reported = results.outputs(row), [formula for formula in section.formulas if formula.report]
-    figures = [
-        results.figure(f"{section.key}.{key}", role=names[key].item.role) for key in _printed_fields(section)
-    ]
+    roles = {item.key: item.role for item in section.fields}
+    figures = [results.figure(f"{section.key}.{key}", role=roles[key]) for key in _printed_fields(section)]
     for formula in reported:
         permitted, unit = outputs.get(formula.permitted_key), results.column(section.key, formula.key).unit
         figures.append(

@@ -87,10 +87,11 @@ def _faults(definition: Definition, names: Names) -> _Faults:
     for section, formula in definition.formulas():
         yield from _use(section, formula.path, formula.unit, names)
         yield from _use(section, formula.path, formula.point_unit, names, "point_unit")
-    fixed = [*definition.references, *(column for table in definition.tables for column in table.columns)]
-    for other in (*fixed, definition.equipment):
-        if other and unit_key(other.unit):
-            yield f"{other.path}.unit", Text("此处应为固定的单位。", "A fixed unit belongs here.")
+    fixed = {item.path: item.unit for item in (*definition.references, definition.equipment) if item}
+    fixed |= {column.path: column.unit for table in definition.tables for column in table.columns}
+    for path, unit in fixed.items():
+        if unit_key(unit):
+            yield f"{path}.unit", Text("此处应为固定的单位。", "A fixed unit belongs here.")
 
 
 def _choices(item: FieldDefinition) -> _Faults:

@@ -19,7 +19,7 @@ def instrument_units(session: Session, planned: Mapping[str, str], written: Sequ
 
     A unit that is `planned` for its row belongs to that row's usual point. One that a run shares is the run's.
     """
-    procedure, cells = session.procedure, {}
+    procedure, cells = session.procedure, dict[str, str]()
     for section in procedure.sheet:
         for field in (item for item in section.fields if item.names_units):
             if not is_shared(procedure, section, field) and (unit := _own(session, field)):

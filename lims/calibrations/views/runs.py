@@ -100,7 +100,7 @@ def save_cells(request: HttpRequest, pk: int) -> HttpResponse:
     run, (edits, reason) = get_object_or_404(Run, pk=pk), edits_in(request)
     conflicts, rejected = runs.save_cells(actor_of(request), run, edits, reason=reason)
     run = audit.current(run)
-    columns, notices = columns_of(run), {}
+    columns, notices = columns_of(run), dict[str, str]()
     for column in columns:
         changed = ((edit.path.removeprefix(column.prefix), edit.seen) for edit in edits)
         found = unit_notices(column.session, column.standing.written, changed)

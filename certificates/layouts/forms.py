@@ -128,8 +128,8 @@ class DesignForm(forms.Form):
     colour = forms.CharField(label=_("Colour of the name and lines"), widget=forms.ColorInput)
     tight = forms.BooleanField(label=_("Set it close, and let the sections follow on"), required=False)
 
-    def __init__(self, *args: Any, layout: Layout) -> None:
-        super().__init__(*args, initial={"seen": layout.tag, **layout.draft})
+    def __init__(self, data: Any, files: Any = None, *, layout: Layout) -> None:
+        super().__init__(data, files, initial={"seen": layout.tag, **layout.draft})
         self.stored = design = layout.draft
         for key, label in _BACKGROUNDS.items():
             self.fields[key] = upload_field(label, _("A4, as PDF, PNG or JPEG."), ".pdf,.png,.jpg,.jpeg")
@@ -137,7 +137,7 @@ class DesignForm(forms.Form):
                 self.fields[f"{key}-remove"] = forms.BooleanField(label=_("Remove"), required=False)
         for side, label in _SIDES.items():
             self.fields[side] = _number(label, *reading.MARGINS)
-        self.initial |= design["margins"]
+        self.initial.update(design["margins"])
         self._add_wording("header", design["header"])
         self._add_wording("footer", design["footer"])
         for index in range(reading.STATEMENTS):

@@ -75,7 +75,7 @@ def design(request: HttpRequest, pk: int) -> HttpResponse:
             )
             messages.success(request, _("Saved."))
             return redirect("layout-design", pk)
-        form.data = form.data.copy()  # type: ignore[attr-defined]
+        form.data = form.data.copy()
         form.data["seen"] = found.tag  # whoever was told of the other change may now save over it
     context = {"layout": found, "form": form, "trial": TrialForm()}
     return render(request, "certificates/layouts/designer.html", context)

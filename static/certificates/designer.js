@@ -88,12 +88,12 @@ for (const box of boxes) {
   });
 }
 
-form.addEventListener("input", (event) => {
+byId("designer").addEventListener("input", (event) => {
   if (event.target.name && !byId("trial").contains(event.target)) unsaved.hidden = false;
   draw();
 });
 // A picture shows once the server has flattened it, so choosing one saves.
-form.addEventListener("change", (event) => {
+byId("designer").addEventListener("change", (event) => {
   if (event.target.type === "file" && event.target.value) form.requestSubmit();
 });
 form.addEventListener("submit", () => (unsaved.hidden = true));

@@ -28,10 +28,8 @@ _SIGNS = {
 # Each gives just what the spreadsheet's function does.
 _SPELT_HERE = {
     "avg": "mean(xs)",
-    "power": "x^n",
     "pow": "x^n",
     "product": "a * b",
-    "sumsq": "a^2 + b^2",
     "log": "log10(x) / log10(base)",
     "lg": "log10(x)",
     "radians": "x * pi() / 180",

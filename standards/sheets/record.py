@@ -170,7 +170,7 @@ class Record:
         return {
             self.sheet.unit_cell(item, row): self.unit(item, row)
             for section in self.sheet
-            for item in (*section.fields, *section.outputs)
+            for item in list[Field | Output]((*section.fields, *section.outputs))
             if item.unit_from
             for row in (self._rows_in_use.get(section.key, ()) if self.sheet.has_row_units(item) else [None])
         }

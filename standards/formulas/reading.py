@@ -47,7 +47,7 @@ class Key:
     label: Text
     required: bool
     # Another key that may stand in place of a required one.
-    unless: str
+    unless: str = ""
 
 
 @dataclass(frozen=True)

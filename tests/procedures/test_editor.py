@@ -13,7 +13,7 @@ from lims.calibrations.models import Session
 from lims.procedures import services
 from lims.procedures.editor import changes
 from lims.procedures.editor.controls import has_entries
-from lims.procedures.editor.forms import entry_kind, values_of
+from lims.procedures.editor.forms import OF_A_WORKBOOK, entry_kind, values_of
 from lims.procedures.models import ProcedureVersion
 from standards.formulas import build, starting_points
 from standards.formulas.definition import Definition
@@ -88,14 +88,18 @@ def declared(kind, path=""):
 
 def one_of_each(kind):
     lists = {name: entry_kind(key) for name, key in keys_of(kind).items() if has_entries(key)}
-    return {name: [one_of_each(inner) if inner else ""] for name, inner in lists.items()}
+    marked = dict.fromkeys(OF_A_WORKBOOK.get(kind, ()), "")
+    return marked | {name: [one_of_each(inner) if inner else ""] for name, inner in lists.items()}
 
 
 def test_every_key_of_the_format_has_a_box_that_sets_it():
     document = one_of_each(Definition)
     boxes = values_of(document)
     for path in declared(Definition):
-        if path != "format" and not path.startswith(("examples.", "tables.")):
+        # The workbook's own page sets the last four.
+        if path not in ("format", "workbook", "workbook_sha256", "print", "fills") and not path.startswith(
+            ("examples.", "tables.")
+        ):
             name = next(name for name in boxes if f"{name}.".startswith(f"{path}."))
             text = "false" if boxes[name] == "true" else "true"
             changed = changes.typed(document, name, text)

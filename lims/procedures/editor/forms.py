@@ -28,7 +28,7 @@ _NOT_IN_FORMS: dict[type, tuple[str, ...]] = {
     d.Definition: ("format", "tables", "examples", "workbook", "workbook_sha256", "print", "fills")
 }
 # A workbook's cells are marked on a page of their own. These show only where they are set.
-_OF_A_WORKBOOK: dict[type, tuple[str, ...]] = {
+OF_A_WORKBOOK: dict[type, tuple[str, ...]] = {
     d.Choice: ("value",),
     d.FieldDefinition: ("cells",),
     d.FormulaDefinition: ("cells", "kind", "expanded", "k"),
@@ -100,7 +100,7 @@ def form_of(kind: type, value: Any, path: str = "") -> Form:
         name: node_of(kind, key, table.get(name), lead + name)
         for name, key in keys.items()
         if name not in _NOT_IN_FORMS.get(kind, ())
-        and (name in table or name not in _OF_A_WORKBOOK.get(kind, ()))
+        and (name in table or name not in OF_A_WORKBOOK.get(kind, ()))
     }
     lists = {name: nodes.pop(name) for name in _APART if isinstance(nodes.get(name), Entries)}
     in_view = [nodes.pop(name) for name in captions.IN_VIEW.get(kind, tuple(nodes))]

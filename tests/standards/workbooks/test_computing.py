@@ -101,6 +101,16 @@ def test_a_daemonic_fork_has_an_engine_of_its_own():
     worker.join()
 
 
+def test_a_formula_that_runs_away_ends_only_the_engine(monkeypatch):
+    doubling = {f"A{row}": f"=A{row - 1}&A{row - 1}" for row in range(2, 45)}
+    book, last = book_of({"A1": "x" * 1000} | doubling), Cell("S", 44, 1)
+    with monkeypatch.context() as patched:
+        patched.setattr(limits, "LOAD_SECONDS", 1)
+        with pytest.raises(NotComputed):
+            compute(book, {}, [last])
+    assert compute(book_of(DOUBLING), {}, [B1]) == {B1: 14}
+
+
 def test_an_engine_that_hangs_or_dies_is_replaced(monkeypatch):
     monkeypatch.setattr(limits, "RECORD_SECONDS", 1)
     book = book_of(DOUBLING)

@@ -8,8 +8,8 @@ from certificates.snapshot_shape import Snapshot
 from certificates.snapshots import specimen
 from lims.procedures.editor.trial import Trial
 
-# The pages' policy allows no inline style, and these only share out a printed table's width.
-_COLUMN_WIDTHS = re.compile(r'(?<=<th) style="[^"]*"')
+# The pages' policy allows no inline style, and these only share out a printed table's width and line up its numbers.
+_STYLED = re.compile(r'(<col|<td)\s+style="[^"]*"')
 
 
 def snapshot(trial: Trial) -> Snapshot:
@@ -18,7 +18,7 @@ def snapshot(trial: Trial) -> Snapshot:
 
 def html(trial: Trial) -> str:
     body = certificate_html(snapshot(trial)).partition("</head>")[2]
-    return _COLUMN_WIDTHS.sub("", body)
+    return _STYLED.sub(r"\1", body)
 
 
 def pdf(trial: Trial) -> bytes:

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from django.utils.translation import gettext as _
 
 from certificates.models import Certificate, LabelStock
+from certificates.pdf.blocks import width_of
 from certificates.pdf.documents import print_html, refusing_failures
 from certificates.pdf.engine import write_pdf
 from certificates.pdf.label_fitting import Label, Line, SetLabel, fitted
-from certificates.snapshot_shape import Snapshot
-from certificates.templatetags.documents import ending, identifying
+from certificates.snapshot_shape import PrintedFact, Snapshot
 from lims.core.addresses import is_local
 from lims.core.batching import batches
 from lims.core.document_language import Language, language_of, printed_language, printing_in, twin, versions
@@ -34,6 +34,21 @@ def labels_pdf(certificates: Iterable[Certificate], start: int = 1) -> bytes:
     languages = {language_of(snapshot) for snapshot in snapshots}
     language = languages.pop() if len(languages) == 1 else Language.BOTH
     return printed([_label_of(snapshot, stock) for snapshot in snapshots], stock, start, _TITLE, language)
+
+
+def ending(text: str, ems: int) -> str:
+    """As much of the end as fits, since that is where serial numbers differ."""
+    kept = text
+    while width_of(kept) > ems:
+        kept = kept[1:]
+    return text if kept == text else f"…{kept[1:]}"
+
+
+def identifying(subject: list[PrintedFact]) -> PrintedFact | None:
+    """The one number that a label has room for."""
+    return next(
+        (item for item in subject if item["key"] in ("serial_number", "asset_number", "lab_number")), None
+    )
 
 
 def number_line(name: Text, number: str, stock: LabelStock) -> Line:

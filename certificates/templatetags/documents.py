@@ -5,12 +5,14 @@ import segno
 from django import template
 from django.utils.safestring import SafeString, mark_safe
 
-from certificates.pdf.blocks import width_of
-from certificates.snapshot_shape import PrintedFact
+from certificates.pdf.labels import ending, identifying
 from lims.core.document_language import Language, printed_language
 from lims.web import charts
 
 register = template.Library()
+# Released for a lab's own label templates.
+register.filter(ending)
+register.filter(identifying)
 
 
 @register.filter
@@ -18,15 +20,6 @@ def qr_code(url: str) -> SafeString:
     # Any mask scans, and looking for the best takes five times as long.
     code = segno.make(url, error="m", micro=False, mask=0)
     return mark_safe(code.svg_inline(svgclass="qr", lineclass=None, omitsize=True))
-
-
-@register.filter
-def ending(text: str, ems: int) -> str:
-    """As much of the end as fits, since that is where serial numbers differ."""
-    kept = text
-    while width_of(kept) > ems:
-        kept = kept[1:]
-    return text if kept == text else f"…{kept[1:]}"
 
 
 @register.filter
@@ -74,14 +67,6 @@ def trend(series: dict[str, Any]) -> dict[str, Any]:
         for side in bounds
     ]
     return charts.frame(x, y, title=series["label"], y_label=series["unit"], marks=marks, limits=limits)
-
-
-@register.filter
-def identifying(subject: list[PrintedFact]) -> PrintedFact | None:
-    """The one number that a label has room for."""
-    return next(
-        (item for item in subject if item["key"] in ("serial_number", "asset_number", "lab_number")), None
-    )
 
 
 def _in_words(point: dict[str, Any]) -> str:

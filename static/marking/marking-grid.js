@@ -104,7 +104,7 @@ export class Grid {
     this.selection = areas.map((area) => this.#whole(area));
     const [first] = this.cellsIn(areas[0]);
     this.#start = this.#end = this.#areas.get(first) ?? areas[0];
-    first?.scrollIntoView({ block: "nearest", inline: "nearest" });
+    for (const cell of [this.cellsIn(areas[0]).at(-1), first]) cell?.scrollIntoView({ block: "nearest", inline: "nearest" });
     this.#paint();
   }
 

@@ -20,16 +20,29 @@ from standards.workbooks.marking.marks import (
     is_filled,
 )
 
-ERROR = re.compile("误差|偏差|修正|error|deviation|correction|bias|koreksi", re.IGNORECASE)
-_NOMINAL = re.compile("标称|[校检测设]..?点|设定|nominal|point|setting", re.IGNORECASE)
+ERROR = re.compile("(?<!允许)误差|(?<!标准)偏差|修正|(?<!permissible )error|(?<!standard )deviation|correction|bias|koreksi", re.IGNORECASE)
+_NOMINAL = re.compile("标称|^标准(值|压力)|[校检测设]..?点|设定|nominal|point|setting", re.IGNORECASE)
 _CONDITIONS = {
     "temperature": re.compile(r"^(环境)?温度|室温|^(ambient |room )?temp|^suhu", re.IGNORECASE),
     "humidity": re.compile("湿度|humidity|kelembab", re.IGNORECASE),
     "air_pressure": re.compile("气压|(air|atmospheric|barometric) pressure", re.IGNORECASE),
 }
-_CHINESE = re.compile("[\u4e00-\u9fff]")
+_KEYS = {
+    "允许误差|允差": "permitted", "分辨力|分辨率": "resolution", "分度值": "division", "等级": "grade",
+    "上限|量程": "full_scale", "重复性": "repeatability", "变动|回程": "variation", "实际": "actual",
+    "标准器": "standard", "示值|平均": "indication",
+}  # fmt: skip
+_CHINESE =  re.compile("[\u4e00-\u9fff]")
 _TITLES = {SETUP: ("条件", "Conditions"), SUMMARY: ("汇总", "Summary"), "points": ("测量点", "Points")}
 _MOST_CHOICES = 100
+
+
+def _key_for(label: str, otherwise: str) -> str:
+    """Programs and limits call it so. A short word might be one of the formulas' own."""
+    words = "_".join(re.findall("[a-z]+", label.lower())[:3])[:30].strip("_")
+    if len(words) > 5 and not _CHINESE.search(label):
+        return words.replace("_expanded", "").replace("_permitted", "")
+    return next((key for pattern, key in _KEYS.items() if re.search(pattern, label)), otherwise)
 
 
 def add_section(marking: Marking, stem: str, rows: int = 0, across: bool = False) -> Section:
@@ -77,16 +90,16 @@ def add_input(marking: Marking, book: Book, section: Section, cells: Ranges) -> 
     condition = next((key for key, words in _CONDITIONS.items() if words.search(name.label)), "")
     mark.condition = bool(condition) and not section.rows and mark.kind == "number"
     usual = (
-        "readings" if mark.count else "nominal" if section.rows and _NOMINAL.search(name.label) else "input"
+        "readings" if mark.count else "nominal" if section.rows and _NOMINAL.search(name.label) else ""
     )
-    mark.key = marking.free_key(condition or usual)
+    mark.key = marking.free_key(condition or usual or _key_for(name.label, "input"))
     section.inputs.append(mark)
     mark.optional = len(filled) < section.used_rows(book)
     return mark
 
 
 def add_result(marking: Marking, book: Book, section: Section, cells: Ranges, name: Name) -> Result:
-    key = marking.free_key("error" if ERROR.search(name.label) else "result")
+    key = marking.free_key("error" if ERROR.search(name.label) else _key_for(name.label, "result"))
     mark, value = Result(key, cells, name.label, name.unit), book.values.get(cells[0].first)
     if isinstance(value, str) and value.strip() not in ("", *NO_READING):
         mark.kind, mark.unit = "text", ""

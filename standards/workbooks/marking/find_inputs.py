@@ -35,7 +35,7 @@ def add_inputs(marking: Marking, book: Book, feeding: Collection[Cell]) -> None:
     # References' certificates hold means too, but they are looked up, and name no customer.
     stores = {area.sheet for area in tables} - with_details if with_details else set()
     direct = {cell for cell in set(feeding) - looked_up if cell.sheet not in stores}
-    sheets = _entry_sheets(book, [area for area in readings if area.sheet not in stores], direct)
+    sheets = _entry_sheets(book, [area for area in readings if area.sheet not in stores], direct, with_details)
     for area in sorted(readings, key=lambda area: area.size):
         if area.sheet in sheets and taken.isdisjoint(area.cells()):
             taken |= set(area.cells())
@@ -55,15 +55,17 @@ def _typed(book: Book, area: Range) -> bool:
     return area.size <= _MOST_READINGS and not any(map(book.formula_of, area.cells()))
 
 
-def _entry_sheets(book: Book, readings: list[Range], feeding: set[Cell]) -> set[str]:
+def _entry_sheets(book: Book, readings: list[Range], feeding: set[Cell], with_details: set[str]) -> set[str]:
     def numbers(cells: Iterable[Cell]) -> Counter[str]:
         typed = (cell for cell in cells if book.is_constant(cell) and isinstance(book.values[cell], float))
         return Counter(cell.sheet for cell in typed if not book.sheets[cell.sheet].hidden)
 
-    if repeated := numbers({cell for area in readings for cell in area.cells()}):
-        return {sheet for sheet, count in repeated.items() if 2 * count >= max(repeated.values())}
-    counts = numbers(feeding)
-    return set(sorted(counts, key=lambda sheet: (bool(_ENTRY_NAME.search(sheet)), counts[sheet], sheet))[-1:])
+    repeated, counts = numbers({cell for area in readings for cell in area.cells()}), numbers(feeding)
+    most = max([*repeated.values(), *(counts[sheet] for sheet in with_details if sheet not in repeated)], default=0)
+    if sheets := {sheet for sheet, count in repeated.items() if 2 * count > most}:
+        return sheets | {sheet for sheet in with_details if counts[sheet] and not with_details & sheets}
+    ranked = sorted(counts, key=lambda s: (s in with_details, bool(_ENTRY_NAME.search(s)), counts[s], s))
+    return set(ranked[-1:])
 
 
 def _is_entered(book: Book, cell: Cell, is_named: bool) -> bool:
@@ -134,19 +136,18 @@ def _arrange(marking: Marking, book: Book, blocks: list[Range]) -> None:
 
 def _repeats_joined(book: Book, strips: list[Strip]) -> list[Strip]:
     """Neighbouring columns that are headed 1, 2, 3 are one list of readings."""
-
-    def is_repeat(strip: Strip) -> bool:
-        heading = book.values.get(book.anchor(strip[0].last._replace(row=strip[0].top - 1)))
-        return bool(
-            _ORDINAL.fullmatch(f"{heading:g}" if isinstance(heading, float) else str(heading).strip())
-        )
-
     fields: list[Strip] = []
+    ordinals: list[str] = []
     for strip in strips:
-        if fields and fields[-1][0].right + 1 == strip[0].left and is_repeat(strip) and is_repeat(fields[-1]):
+        heading = book.values.get(book.anchor(strip[0].first.moved(-1, 0)))
+        text = f"{heading:g}" if isinstance(heading, float) else str(heading).strip()
+        is_repeat = len(book.cells(strip[:1])) == 1 and _ORDINAL.fullmatch(text)
+        if is_repeat and ordinals and text not in ordinals and fields[-1][0].right + 1 == strip[0].left:
             fields[-1] = [around(pair) for pair in zip(fields[-1], strip, strict=True)]
+            ordinals.append(text)
         else:
             fields.append(strip)
+            ordinals = [text] if is_repeat else []
     return fields
 
 

@@ -86,7 +86,7 @@ def above(book: Book, block: Range) -> str:
         is_part = area.right < block.right and text_at(book, Cell(block.sheet, area.top, block.right))
         if (_is_words(text) or as_unit(text)) and not is_part and not look.choices(area.first):
             texts.insert(0, text)
-        elif texts and isinstance(book.values.get(area.first), float):
+        elif not all(map(as_unit, texts)):
             break
     return " ".join(texts)
 

@@ -7,6 +7,9 @@ from typing import Any
 from standards.workbooks import formats
 from standards.workbooks.addresses import Cell
 from standards.workbooks.book import Book
+from standards.workbooks.dependencies import dependencies
+from standards.workbooks.details import DATE, DATES
+from standards.workbooks.rewriting import CLOCKS
 from standards.workbooks.marking.documents import Table, marking_of, tables_in
 from standards.workbooks.marking.marks import Input, Marking, Section, is_filled
 
@@ -52,7 +55,22 @@ def example_of(marking: Marking, book: Book) -> Table:
         conclusions = {verdict.passed: "pass", verdict.failed: "fail"}
         if conclusion := conclusions.get(str(book.values.get(verdict.cell))):
             expect["conclusion"] = conclusion
-    return {"source": SOURCE, "readings": readings, "expect": expect}
+    options = {"options": {"details": details}} if (details := _details(marking, book)) else {}
+    return {"source": SOURCE, "readings": readings, **options, "expect": expect}
+
+
+def _details(marking: Marking, book: Book) -> dict[str, str]:
+    """Only those on which a result depends, as one may on the date through a reference's drift."""
+    feeding = dependencies(book).upstream(marking.result_cells(book), marking.filled_cells(book))
+    has_clock = any(formula.functions & CLOCKS for cell in feeding if (formula := book.formula_of(cell)))
+    details = {}
+    for key, cells in marking.fills.items():
+        value = book.values.get(cells[0])
+        if value is None or not (feeding.intersection(cells) or (has_clock and key == DATE)):
+            continue
+        code = "yyyy-mm-dd" if key in DATES else book.number_format(cells[0])
+        details[key] = formats.shown(value, code, from_1904=book.date1904) if isinstance(value, float) else str(value)
+    return details
 
 
 def _readings(book: Book, section: Section, used: range) -> list[Table]:

@@ -21,7 +21,7 @@ _DETAILS = {
     "customer_address": "(委托方|委托单位|客户|单位)?地址|(customer|client)?address",
     "name": "(计量|被[校检测])?(器具|仪器|设备|样品)名称|(instrument|item|equipment)(name)?|description",
     "model": "型号(规格)?|规格(型号)?|model(no|type|tipe)?|type",
-    "serial_number": "(出厂|器具|仪器|产品)编号|序列号|serial(no|number)?|sn|noseri",
+    "serial_number": "(出厂|器具|仪器|产品)编号|序列号|serial(no|number)?|sn|no(mor)?seri",
     "manufacturer": "(制造|生产)(厂家?|商|单位)|manufacturer|maker?|brand|merek",
     "asset_number": "(管理|资产|设备)编号|asset(no|number)?|tag(no)?",
     "date": "(校准|检定|检测|测试|测量)?日期|(calibration|test)?date|dateof(calibration|test|verification)|tanggalkalibrasi",
@@ -58,6 +58,7 @@ def suggest(book: Book, file_name: str = "") -> Marking:
     marking = Marking(_title(book, file_name))
     marking.fills = _details(book, feeding)
     add_inputs(marking, book, feeding)
+    _take_units(marking, book, shown)
     add_results(marking, book, shown)
     sheets = {
         cell.sheet
@@ -71,6 +72,15 @@ def suggest(book: Book, file_name: str = "") -> Marking:
         marking.verdict = _verdict(book)
         marking.activity = "verification" if marking.verdict else marking.activity
     return marking
+
+
+def _take_units(marking: Marking, book: Book, shown: list[Cell]) -> None:
+    """A table of readings may state none, where the certificate's copy of its points does."""
+    tables = (section for section in marking.sections if section.rows)
+    lacking = {i.cells[0].first: i for table in tables for i in table.inputs if i.kind == "number" and not i.unit}
+    for cell in shown:
+        if mark := lacking.get(copies(book, cell)[-1]):
+            mark.unit = mark.unit or labels.name_of(book, block_of(book, cell), in_column=True).unit
 
 
 def _results_area(book: Book) -> Ranges:

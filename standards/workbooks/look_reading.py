@@ -151,7 +151,7 @@ class _SheetReader:
             if item.get("t") == "s":
                 runs = self.looks.shared_runs.get(item.findtext("{*}v"))
             else:
-                runs = item.get("t") == "inlineStr" and len(item) and self.looks.runs_of(item[0])
+                runs = self.looks.runs_of(item[0]) if item.get("t") == "inlineStr" and len(item) else None
             if runs and (areas := self._ranges(item.get("r", ""))):
                 look.runs[areas[0].first] = runs
 

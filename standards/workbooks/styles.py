@@ -110,7 +110,10 @@ class Styles:
         return Font(
             max(number_in(element.find("{*}sz"), "val", 11, 409), 1),
             bool(_SERIF.search(name)),
-            *(_switch(element, key) for key in ("b", "i", "u", "strike")),
+            bold=_switch(element, "b"),
+            italic=_switch(element, "i"),
+            underlined=_switch(element, "u"),
+            struck=_switch(element, "strike"),
             shift=shift if shift in ("superscript", "subscript") else "",
             colour=self._colour(element.find("{*}color")),
         )

@@ -86,7 +86,7 @@ def _first_sheet(book: Book, marking: Marking) -> str:
 
 
 @requires(Right.VIEW)
-@csp_update({"style-src": [NONCE]})
+@csp_update({"style-src": [NONCE]})  # type: ignore[arg-type]
 def workbook(request: HttpRequest, pk: int) -> HttpResponse:
     """The page, and for its script a part of a sheet."""
     actor, version = actor_of(request), get_object_or_404(ProcedureVersion, pk=pk)

@@ -20,7 +20,10 @@ from standards.workbooks.marking.marks import (
     is_filled,
 )
 
-ERROR = re.compile("(?<!允许)误差|(?<!标准)偏差|修正|(?<!permissible )error|(?<!standard )deviation|correction|bias|koreksi", re.IGNORECASE)
+ERROR = re.compile(
+    "(?<!允许)误差|(?<!标准)偏差|修正|(?<!permissible )error|(?<!standard )deviation|correction|bias|koreksi",
+    re.IGNORECASE,
+)
 _NOMINAL = re.compile("标称|^标准(值|压力)|[校检测设]..?点|设定|nominal|point|setting", re.IGNORECASE)
 _CONDITIONS = {
     "temperature": re.compile(r"^(环境)?温度|室温|^(ambient |room )?temp|^suhu", re.IGNORECASE),
@@ -32,7 +35,7 @@ _KEYS = {
     "上限|量程": "full_scale", "重复性": "repeatability", "变动|回程": "variation", "实际": "actual",
     "标准器": "standard", "示值|平均": "indication",
 }  # fmt: skip
-_CHINESE =  re.compile("[\u4e00-\u9fff]")
+_CHINESE = re.compile("[\u4e00-\u9fff]")
 _TITLES = {SETUP: ("条件", "Conditions"), SUMMARY: ("汇总", "Summary"), "points": ("测量点", "Points")}
 _MOST_CHOICES = 100
 
@@ -89,9 +92,7 @@ def add_input(marking: Marking, book: Book, section: Section, cells: Ranges) -> 
         mark.words = tuple(dict.fromkeys([*words, "-", "OL"]))
     condition = next((key for key, words in _CONDITIONS.items() if words.search(name.label)), "")
     mark.condition = bool(condition) and not section.rows and mark.kind == "number"
-    usual = (
-        "readings" if mark.count else "nominal" if section.rows and _NOMINAL.search(name.label) else ""
-    )
+    usual = "readings" if mark.count else "nominal" if section.rows and _NOMINAL.search(name.label) else ""
     mark.key = marking.free_key(condition or usual or _key_for(name.label, "input"))
     section.inputs.append(mark)
     mark.optional = len(filled) < section.used_rows(book)

@@ -35,7 +35,9 @@ def add_inputs(marking: Marking, book: Book, feeding: Collection[Cell]) -> None:
     # References' certificates hold means too, but they are looked up, and name no customer.
     stores = {area.sheet for area in tables} - with_details if with_details else set()
     direct = {cell for cell in set(feeding) - looked_up if cell.sheet not in stores}
-    sheets = _entry_sheets(book, [area for area in readings if area.sheet not in stores], direct, with_details)
+    sheets = _entry_sheets(
+        book, [area for area in readings if area.sheet not in stores], direct, with_details
+    )
     for area in sorted(readings, key=lambda area: area.size):
         if area.sheet in sheets and taken.isdisjoint(area.cells()):
             taken |= set(area.cells())
@@ -61,7 +63,9 @@ def _entry_sheets(book: Book, readings: list[Range], feeding: set[Cell], with_de
         return Counter(cell.sheet for cell in typed if not book.sheets[cell.sheet].hidden)
 
     repeated, counts = numbers({cell for area in readings for cell in area.cells()}), numbers(feeding)
-    most = max([*repeated.values(), *(counts[sheet] for sheet in with_details if sheet not in repeated)], default=0)
+    most = max(
+        [*repeated.values(), *(counts[sheet] for sheet in with_details if sheet not in repeated)], default=0
+    )
     if sheets := {sheet for sheet, count in repeated.items() if 2 * count > most}:
         return sheets | {sheet for sheet in with_details if counts[sheet] and not with_details & sheets}
     ranked = sorted(counts, key=lambda s: (s in with_details, bool(_ENTRY_NAME.search(s)), counts[s], s))

@@ -20,6 +20,7 @@ _EXPANDED = re.compile(
     r"^U(?:rel|r|95|99|p)?\b|扩展不确定度|(?<!标准)不确定度$|(?i:expanded|^uncertainty|ketidakpastian)"
 )
 _FACTOR = re.compile(r"^kp?$|包含因子|(?i:coverage|cakupan)")
+_TIMES_ROOT = re.compile(r"(?:^=|ROUND\w*\(|\"\",)([1-9](?:\.\d+)?)\*SQRT\(")
 _STEPS_TO_ROOT, _MOST = 8, 150
 
 
@@ -111,6 +112,8 @@ def _multiplier(book: Book, cell: Cell) -> Cell | str | None:
     for at in waiting:
         if (formula := book.formulas.get(at)) is None:
             continue
+        if found := _TIMES_ROOT.search(formula.text):
+            return found[1]
         cells = operands(book, at)
         if len(roots := [other for other in cells if is_root(other)]) == 1 and "*" in formula.text:
             factors = [other for other in cells if other not in roots]

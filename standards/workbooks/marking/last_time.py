@@ -9,9 +9,9 @@ from standards.workbooks.addresses import Cell
 from standards.workbooks.book import Book
 from standards.workbooks.dependencies import dependencies
 from standards.workbooks.details import DATE, DATES
-from standards.workbooks.rewriting import CLOCKS
 from standards.workbooks.marking.documents import Table, marking_of, tables_in
 from standards.workbooks.marking.marks import Input, Marking, Section, is_filled
+from standards.workbooks.rewriting import CLOCKS
 
 SOURCE = {
     "zh": "工作簿中留存的读数及其结果",
@@ -69,7 +69,9 @@ def _details(marking: Marking, book: Book) -> dict[str, str]:
         if value is None or not (feeding.intersection(cells) or (has_clock and key == DATE)):
             continue
         code = "yyyy-mm-dd" if key in DATES else book.number_format(cells[0])
-        details[key] = formats.shown(value, code, from_1904=book.date1904) if isinstance(value, float) else str(value)
+        details[key] = (
+            formats.shown(value, code, from_1904=book.date1904) if isinstance(value, float) else str(value)
+        )
     return details
 
 

@@ -77,7 +77,9 @@ def suggest(book: Book, file_name: str = "") -> Marking:
 def _take_units(marking: Marking, book: Book, shown: list[Cell]) -> None:
     """A table of readings may state none, where the certificate's copy of its points does."""
     tables = (section for section in marking.sections if section.rows)
-    lacking = {i.cells[0].first: i for table in tables for i in table.inputs if i.kind == "number" and not i.unit}
+    lacking = {
+        i.cells[0].first: i for table in tables for i in table.inputs if i.kind == "number" and not i.unit
+    }
     for cell in shown:
         if mark := lacking.get(copies(book, cell)[-1]):
             mark.unit = mark.unit or labels.name_of(book, block_of(book, cell), in_column=True).unit

@@ -6,8 +6,9 @@ import pytest
 
 from standards import formulas
 from standards.errors import BadValue
-from standards.evaluation.engine import evaluate
+from standards.evaluation.engine import evaluate_cells
 from standards.formulas.examples import work_examples
+from standards.sheets.cells import flatten
 from standards.workbooks.marking import selecting
 from standards.workbooks.marking.constants import unmarked
 from standards.workbooks.marking.documents import marking_of, with_marking
@@ -66,8 +67,12 @@ def test_other_readings_give_the_expected_results_through_the_suggestion():
     def renamed(row):
         return {keys[key]: value for key, value in row.items()}
 
-    readings = {"setup": renamed(case["readings"]["setup"]), "points": list(map(renamed, case["readings"]["points"]))}
-    rows = evaluate(built(found, book).checked(), readings)["results"]["points"]
+    readings = {
+        "setup": renamed(case["readings"]["setup"]),
+        "points": list(map(renamed, case["readings"]["points"])),
+    }
+    procedure = built(found, book).checked()
+    rows = evaluate_cells(procedure, flatten(procedure.sheet, readings))["results"]["points"]
     for key in ("actual", "error", "error_expanded"):
         assert [row[key] for row in rows] == [row[key] for row in case["expect"]["results"]["points"]]
 
@@ -94,7 +99,10 @@ def test_a_book_is_marked_from_nothing_by_selecting():
     assert (points.results[0].k, points.results[0].point) == ("2", "nominal")
     assert marking.printed == select(book, "证书内页!A1:F12")
     # The balance's error was forgotten, and so was the instrument's name.
-    assert [(str(c.cell), c.shown) for c in unmarked(marking, book).near] == [("记录!G3", "可调移液器"), ("记录!F5", "0.05")]
+    assert [(str(c.cell), c.shown) for c in unmarked(marking, book).near] == [
+        ("记录!G3", "可调移液器"),
+        ("记录!F5", "0.05"),
+    ]
     assert [item.obtained["conclusion"] for item in work_examples(built(marking, book))] == ["pass"]
 
 
@@ -134,7 +142,14 @@ def test_points_that_run_across_and_a_book_that_expects_every_one():
 
 
 def test_a_result_that_depends_on_the_date_has_it_in_its_example():
-    cells = {"A1": "Date", "B1": 45734, "A2": "Reading", "B2": 5, "A3": "Corrected", "B3": "=B2+(B1-45700)/100"}
+    cells = {
+        "A1": "Date",
+        "B1": 45734,
+        "A2": "Reading",
+        "B2": 5,
+        "A3": "Corrected",
+        "B3": "=B2+(B1-45700)/100",
+    }
     book = book_of(cells, stored={"B3": 5.34}, formats={"B1": "yyyy/m/d"})
     marking = suggest(book, "drift.xlsx")
     assert example_of(marking, book)["options"] == {"details": {"date": "2025-03-18"}}
@@ -146,12 +161,21 @@ def test_a_formula_that_was_typed_over_is_no_input():
     assert [str(item.cell) for item in unmarked(suggest(book), book).near] == ["记录!F15"]
 
 
-@pytest.mark.parametrize("document", [{}, {"sections": 3, "fills": [], "verdict": True}, {"sections": [1, {"rows": "x", "fields": [{"cells": "No!A1"}]}]}])
+@pytest.mark.parametrize(
+    "document",
+    [
+        {},
+        {"sections": 3, "fills": [], "verdict": True},
+        {"sections": [1, {"rows": "x", "fields": [{"cells": "No!A1"}]}]},
+    ],
+)
 def test_a_draft_may_hold_anything(document):
     book = example("gauge")
     marking = marking_of(document, book)
     selecting.mark_input(marking, book, select(book, "记录!B5"))
-    assert [item.label for _, item in marking_of(with_marking(document, marking, book), book).marks()] == ["测量上限"]
+    assert [item.label for _, item in marking_of(with_marking(document, marking, book), book).marks()] == [
+        "测量上限"
+    ]
 
 
 @pytest.mark.parametrize(

@@ -67,7 +67,7 @@ class Fit:
             for item, at, y in zip(self._xs, solved.xs, solved.ys, strict=True)
             if item.uncertain
         ]
-        sizes = []
+        sizes, moving = [], [item for item, _ in moving_y] + [item for item, _, _, _ in moving_x]
         for term in solved.terms:
             shape = [coefficient / term.norm for coefficient in term.shape]
             tilt = derivative(shape)
@@ -75,7 +75,7 @@ class Fit:
                 value_at(tilt, at) * residual - value_at(shape, at) * slope
                 for _, at, residual, slope in moving_x
             ]
-            sizes.append(weighted(term.size, [point[0] for point in (*moving_y, *moving_x)], weights))
+            sizes.append(weighted(term.size, moving, weights))
         return sizes
 
     def _scatter(self, n: int, name: str, y: Axis, x: Axis) -> Quantity:

@@ -52,7 +52,7 @@ class StatedUncertainty(Uncertainty):
 
     @cached_property
     def raised(self) -> bool:
-        return self.cmc is not None and self.cmc > max(self.stated.shown, exact(self.computed))
+        return self.cmc is not None and self.cmc > max(Fraction(self.stated.shown), exact(self.computed))
 
     @cached_property
     def rounded(self) -> Decimal:

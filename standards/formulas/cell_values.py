@@ -101,7 +101,8 @@ class CellValues:
         value = self._settled(cells.value)
         inputs = self._inputs(cells.value)
         if value is None or value == "" or isinstance(value, CellError):
-            if self._is_left_out(inputs):
+            is_fault = isinstance(value, CellError) and self.basis(formula, row).measured
+            if self._is_left_out(inputs) and not is_fault:
                 raise OptionalCellEmpty
             if formula.kind is Kind.TEXT and value == "" and not formula.report:
                 return ""

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from standards.errors import BadValue
 from standards.formulas.cell_map import CellMap
-from standards.formulas.definition import Definition, FormulaDefinition, VerdictCell
+from standards.formulas.definition import Definition, FormulaDefinition, Part, SectionDefinition, VerdictCell
 from standards.formulas.problems import Problems, quoted
 from standards.formulas.workbook import Workbook
 from standards.metrology.coverage import USUAL
@@ -67,20 +67,23 @@ def _faults(definition: Definition, book: Book | None) -> Faults:
         yield "workbook_sha256", "other_workbook", _ANOTHER.format(name=name)
     if isinstance(verdict, VerdictCell) and verdict.pass_ == verdict.fail:
         yield "verdict.fail", "invalid", _SAME_WORDS
-    for section, item in (*definition.fields(), *definition.formulas()):
-        if item.cells and definition.block_of(section.key):
+    for section, item in _with_cells(definition):
+        if definition.block_of(section.key):
             yield f"{item.path}.cells", "invalid", _IN_A_BLOCK
     for _, formula in definition.formulas():
         yield from ((f"{formula.path}.{key}", "invalid", message) for key, message in _of_formula(formula))
+
+
+def _with_cells(definition: Definition) -> Iterator[tuple[SectionDefinition, Part]]:
+    yield from ((section, field) for section, field in definition.fields() if field.cells)
+    yield from ((section, formula) for section, formula in definition.formulas() if formula.cells)
 
 
 def _workbook_keys(definition: Definition) -> Iterator[str]:
     yield from (key for key in ("workbook_sha256", "print", "fills") if getattr(definition, key))
     if isinstance(definition.verdict, VerdictCell):
         yield "verdict"
-    yield from (
-        f"{item.path}.cells" for _, item in (*definition.fields(), *definition.formulas()) if item.cells
-    )
+    yield from (f"{item.path}.cells" for _, item in _with_cells(definition))
 
 
 def _of_formula(formula: FormulaDefinition) -> Iterator[tuple[str, Text]]:

@@ -79,7 +79,7 @@ class Dependencies:
                         if member in given or self.book.formula_of(member):
                             readers[member].append(area)
                 readers[area].append(cell)
-        waiting = OrderedDict[Cell | Range, None].fromkeys(inputs)
+        waiting = OrderedDict[Cell | Range, None]((cell, None) for cell in inputs)
         while waiting:
             source, _ = waiting.popitem(last=False)
             for reader in readers.get(source, ()):
@@ -95,7 +95,7 @@ class Dependencies:
 
     @cached_property
     def _readers(self) -> dict[Range, list[Cell]]:
-        readers = defaultdict(list)
+        readers = defaultdict[Range, list[Cell]](list)
         for cell, areas in self._ranges.items():
             for area in areas:
                 readers[area] += self.book.formulas[cell].cells

@@ -142,6 +142,14 @@ def test_an_optional_reading_that_is_empty_is_not_taken_for_zero():
     ]
 
 
+def test_an_empty_optional_field_excuses_an_empty_result_but_no_error_among_readings():
+    fields = [X | {"count": [1, 1]}, {"key": "r", "cells": "S!A2", "needed": "optional"}]
+    results = [Y, {"key": "z", "cells": "S!B2", "report": True}]
+    build = built({"B1": "=1/A1+A2", "B2": '=IF(A2="","",A2-A1)'}, fields, results)
+    assert run(build, {"x": ["2"]})["results"]["s"] == {"y": "0.5"}
+    assert "S!B1 gives the error" in blocking(run(build, {"x": ["0"]}))[0]
+
+
 def test_cells_are_dealt_across_and_from_a_list_of_ranges():
     fields = [{"key": "x", "cells": ["S!A1:B2", "S!D1:D2"], "count": [1, 2]}]
     cells = {"A2": 100, "A3": "=A1*10+A2", "B3": "=B1*10+B2", "D3": "=D1*10+D2"}

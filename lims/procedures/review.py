@@ -151,7 +151,12 @@ def _section(section: d.SectionDefinition, with_u: set[str]) -> Section:
         settings(section, ("key", "title", "clause", "fields", "formulas", "checks")),
         [Entry(item, settings(item, (*_NAMED, "from", "required"))) for item in section.fields],
         [
-            Entry(item, settings(item, in_columns, ("coverage",) if item.key in with_u else ()))
+            Entry(
+                item,
+                settings(
+                    item, (*in_columns, "cells"), ("coverage",) if item.key in with_u and item.is_ else ()
+                ),
+            )
             for item in section.formulas
         ],
         [Entry(item, settings(item, ("key", "test", "message"), ("severity",))) for item in section.checks],
@@ -188,6 +193,10 @@ def _option(path: str, value: Any) -> Setting:
     return Setting(say(field.label), _spelt("", field.choices.get(str(value), value)))
 
 
+def _reading(field: d.FieldDefinition, value: Any) -> str:
+    return _spelt("", next((item.label for item in field.choices if item.key == value and item.label), value))
+
+
 def _readings(definition: d.Definition, readings: Mapping[str, Any]) -> Iterator[Readings]:
     for section in definition.sections:
         given = readings.get(section.key)
@@ -197,7 +206,7 @@ def _readings(definition: d.Definition, readings: Mapping[str, Any]) -> Iterator
                 section.name,
                 [say(item.name) + (f" ({item.unit})" if item.unit else "") for item in fields],
                 [
-                    [", ".join(_spelt("", value) for _path, value in leaves(row.get(f.key))) for f in fields]
+                    [", ".join(_reading(f, value) for _path, value in leaves(row.get(f.key))) for f in fields]
                     for row in rows
                 ],
             )

@@ -39,6 +39,7 @@ from tests.live import rare_pages
 from tests.live.crawl import crawl, route_of
 from tests.live.test_every_page import LEFT
 from tests.procedures.helpers import RULER
+from tests.standards.workbooks.making import BOOKS
 from tests.support import PASSWORD
 
 NO_EFFECT = {"sessions.Session", "core.IdempotencyKey", "axes.AccessLog", "axes.AccessAttempt"}
@@ -97,6 +98,8 @@ def guess(control, receiver):
     if kind == "file":
         if ".toml" in control.get("accept", ""):
             return ("ruler.toml", RULER.encode())
+        if ".xlsm" in control.get("accept", "") and ".csv" not in control.get("accept"):
+            return ("gauge.xlsx", (BOOKS / "gauge.xlsx").read_bytes())
         return ("客户.csv", rare_pages.LEDGER.encode())
     by_kind = {
         "password": PASSWORD,

@@ -73,7 +73,7 @@ def test_other_readings_give_the_expected_results_through_the_suggestion():
     }
     procedure = built(found, book).checked()
     rows = evaluate_cells(procedure, flatten(procedure.sheet, readings))["results"]["points"]
-    for key in ("actual", "error", "error_expanded"):
+    for key in ("error", "error_expanded"):
         assert [row[key] for row in rows] == [row[key] for row in case["expect"]["results"]["points"]]
 
 

@@ -20,6 +20,7 @@ class CertificatesConfig(AppConfig):
         standings.register(standing.states_by)
         certificates.register(trial)
         document_findings.register(untranslated.findings)
+        document_findings.register(untranslated.outdated_english)
         doubts.sources.register(doubt_sources.failed_checks)
         doubts.sources.register(doubt_sources.failed_checks_in_review)
         doubts.sources.register(doubt_sources.corrected_runs)

@@ -131,7 +131,8 @@ class Certificate(Tracked):
     @property
     def differs_from_registers(self) -> bool:
         """English that was added since makes no difference."""
-        printed, customer = self.snapshot["customer"] or {}, self.customer.as_printed if self.customer else {}
+        printed = dict(self.snapshot["customer"] or {})
+        customer = dict(self.customer.as_printed) if self.customer else {}
         subject = self.session.subject
         return (
             self.snapshot["item"] != subject

@@ -1,13 +1,16 @@
-"""What would print in Chinese on an English document. It is listed while it can still be mended."""
+"""What would print in Chinese on an English document, and English that may be out of date. Both are listed while it can still be mended."""
 
 from collections.abc import Iterator
 
 from django.utils import timezone
 
 from certificates import changes, snapshots
+from certificates.models import Certificate
 from certificates.snapshot_shape import Snapshot
 from lims.accounts.models import Duty, User
 from lims.accounts.selectors import authorisation_of
+from lims.audit.models import Entry
+from lims.audit.services import CHANGED
 from lims.calibrations.models import Session, State
 from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.core.document_language import CHINESE, Language, twin
@@ -18,6 +21,10 @@ from standards.text import Text
 _CLAUSE = "ISO/IEC 17025 7.8.1.2"
 _MESSAGE = Text("英文文件上将出现中文。{what}：“{text}”", "This would print in Chinese. {what}: “{text}”")
 _MORE = Text("英文文件上另有 {count} 处中文。", "{count} more would print in Chinese.")
+_OUTDATED = Text(
+    "客户信息已改为“{own}”，其英文仍为“{english}”。请核对。",
+    "The customer's entry now says “{own}”, but its English is still “{english}”. Check it.",
+)
 _MOST, _LONGEST = 40, 80
 _WORDING = Text("程序中的名称", "The procedure's wording")
 _STILL_TO_SIGN: dict[str, tuple[Duty, ...]] = {
@@ -39,6 +46,24 @@ def findings(session: Session, evaluated: EvaluatedRecord) -> Iterator[Finding]:
         yield _note(_MESSAGE.format(what=what, text=quoted))
     if len(places) > _MOST:
         yield _note(_MORE.format(count=len(places) - _MOST))
+
+
+def outdated_english(session: Session, evaluated: EvaluatedRecord) -> Iterator[Finding]:
+    """A customer moved or was renamed, and its English stayed. It is asked until a certificate has printed it."""
+    customer = session.customer
+    if customer is None or session.language == Language.ZH or not (customer.name_en or customer.address_en):
+        return
+    entries = Entry.objects.filter(
+        object_type=customer._meta.label_lower, object_id=customer.pk, action=CHANGED
+    )
+    if last := Certificate.objects.filter(customer=customer).order_by("pk").values_list("issued_at").last():
+        entries = entries.filter(at__gt=last[0])
+    changes_made = list(entries.order_by("-id").values_list("changes", flat=True))
+    for name in ("name", "address"):
+        latest = next((item for item in changes_made if name in item or f"{name}_en" in item), None)
+        if latest and f"{name}_en" not in latest and (english := getattr(customer, f"{name}_en")):
+            message = _OUTDATED.format(own=getattr(customer, name), english=english)
+            yield Finding("english_outdated", Severity.NOTE, _CLAUSE, "customer", message)
 
 
 def _note(message: Text) -> Finding:

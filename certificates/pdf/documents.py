@@ -180,7 +180,8 @@ def raw_record_pdf(session: Session) -> bytes:
     with printing_in(language):
         marked = marked_signatures([session])[session.pk]
         missed = missed_corrections(membership_of(session), evaluated.written)
-    context = record_context(session, evaluated) | {
+    context: dict[str, Any] = record_context(session, evaluated)
+    context |= {
         "marked": marked,
         "missed": missed,
         "s": snapshot,

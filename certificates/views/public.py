@@ -38,7 +38,7 @@ def verify(request: HttpRequest, token: str) -> HttpResponse:
     # A document in both languages leaves the choice to the visitor.
     with nullcontext() if language == Language.BOTH else printing_in(language):
         response = _page(request, certificate)
-        response["Content-Language"] = get_language()
+        response["Content-Language"] = str(get_language())
     response["X-Robots-Tag"] = "noindex"
     return response
 

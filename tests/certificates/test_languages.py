@@ -125,6 +125,18 @@ def test_all_that_would_print_in_chinese_is_listed_before_submission(lab):
     assert [run for run in re.findall(f"{CHINESE.pattern}+", printed) if run not in notes] == []
 
 
+def test_english_that_stayed_when_the_customer_moved_is_questioned(english):
+    def questioned():
+        return "english_outdated" in english.api("technician").get(f"sessions/{draft.pk}/checks/").text
+
+    draft = english.draft()
+    assert not questioned()
+    registers.save(english.technician, draft.customer, {"address": "新路 2 号"})
+    assert questioned()
+    registers.save(english.technician, draft.customer, {"address_en": "2 New Road"})
+    assert not questioned()
+
+
 def test_nothing_is_listed_for_other_languages(lab):
     assert listed(lab, lab.draft()) == listed(lab, lab.draft(language="zh")) == ""
 

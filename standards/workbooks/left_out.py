@@ -2,9 +2,10 @@
 
 import math
 import re
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, cached_property
 
 from standards.text import Text
 from standards.workbooks.addresses import Cell, Range
@@ -165,12 +166,25 @@ class _Ranges:
         return None if own is None and other is None else own == other
 
     def _heading(self, cell: Cell, step: Step) -> str | None:
-        for distance in range(1, _HEADING_WITHIN):
-            at = self.book.anchor(cell.moved(-distance * step[1], -distance * step[0]))
-            text = self.book.values.get(at)
+        line, place = (cell.column, cell.row) if step == ACROSS else (cell.row, cell.column)
+        headings = self._headings.get((cell.sheet, step, line), [])
+        before = bisect_left(headings, (place,))
+        return (
+            headings[before - 1][1] if before and place - headings[before - 1][0] < _HEADING_WITHIN else None
+        )
+
+    @cached_property
+    def _headings(self) -> dict[tuple[str, Step, int], list[tuple[int, str]]]:
+        """The texts of each column and each row, in order, and without their numbers."""
+        found = defaultdict(list)
+        for cell, text in self.book.values.items():
             if isinstance(text, str) and any(map(str.isalpha, text)):
-                return _COUNTING.sub("", text[:200])
-        return None
+                area, words = self.book.merged_area(cell) or cell.as_range(), _COUNTING.sub("", text[:200])
+                for column in area.columns if area.first == cell else ():
+                    found[cell.sheet, ACROSS, column].append((area.bottom, words))
+                for row in area.rows if area.first == cell else ():
+                    found[cell.sheet, DOWN, row].append((area.right, words))
+        return {line: sorted(headings) for line, headings in found.items()}
 
 
 def _edge(area: Range, step: Step, side: int) -> Range:

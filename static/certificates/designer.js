@@ -5,15 +5,16 @@ const PAGE = { width: 210, height: 297 };
 /** @type {Record<string, [number, number]>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
-const form = /** @type {HTMLFormElement} */ (byId("designer"));
-const chosen = /** @type {HTMLSelectElement} */ (byId("chosen"));
+// Found anew each time, since kept-forms.js may put another in the form's place.
+const form = () => /** @type {HTMLFormElement} */ (byId("designer"));
+const chosen = () => /** @type {HTMLSelectElement} */ (byId("chosen"));
 const [paper, unsaved] = [byId("paper"), byId("unsaved")];
 const boxes = [...paper.querySelectorAll("[data-box]")];
 
 /** @typedef {{x: number, y: number, width: number, height: number}} Place */
 
 /** @param {string} name */
-const input = (name) => /** @type {HTMLInputElement | null} */ (form.elements.namedItem(name));
+const input = (name) => /** @type {HTMLInputElement | null} */ (form().elements.namedItem(name));
 
 /**
  * @param {string} key
@@ -33,8 +34,8 @@ function draw() {
     box.style.top = `${(100 * y) / PAGE.height}%`;
     box.style.width = `${(100 * width) / PAGE.width}%`;
     box.style.height = `${(100 * height) / PAGE.height}%`;
-    box.classList.toggle("chosen", key === chosen.value);
-    byId(`inputs-${key}`).hidden = key !== chosen.value;
+    box.classList.toggle("chosen", key === chosen().value);
+    byId(`inputs-${key}`).hidden = key !== chosen().value;
   }
 }
 
@@ -67,7 +68,7 @@ function shift(key, from, [across, down], resizing) {
 for (const box of boxes) {
   const key = box.dataset.box;
   box.addEventListener("focus", () => {
-    chosen.value = key;
+    chosen().value = key;
     draw();
   });
   box.addEventListener("keydown", (event) => {
@@ -88,20 +89,20 @@ for (const box of boxes) {
   });
 }
 
-byId("designer").addEventListener("input", (event) => {
-  if (event.target.name && !byId("trial").contains(event.target)) unsaved.hidden = false;
+document.addEventListener("input", (event) => {
+  if (event.target.name && form().contains(event.target)) unsaved.hidden = false;
   draw();
 });
 // A picture shows once the server has flattened it, so choosing one saves.
-byId("designer").addEventListener("change", (event) => {
-  if (event.target.type === "file" && event.target.value) form.requestSubmit();
+document.addEventListener("change", (event) => {
+  if (event.target.type === "file" && event.target.value) form().requestSubmit();
 });
-form.addEventListener("submit", () => (unsaved.hidden = true));
+document.addEventListener("submit", (event) => (unsaved.hidden ||= event.target === form()));
 window.addEventListener("beforeunload", (event) => {
   if (!unsaved.hidden) event.preventDefault();
 });
 document.addEventListener("htmx:afterSwap", () => {
-  const faulty = [...form.querySelectorAll("[data-fault]")].map((notice) => notice.dataset.fault);
+  const faulty = [...document.querySelectorAll("[data-fault]")].map((notice) => notice.dataset.fault);
   for (const box of boxes) box.classList.toggle("faulty", faulty.includes(`fields.${box.dataset.box}`));
 });
-draw();
+document.addEventListener("DOMContentLoaded", draw);

@@ -1,5 +1,6 @@
 """From an invented letterhead to a sealed certificate, in real Chromium."""
 
+import re
 from concurrent.futures import ThreadPoolExecutor
 from io import BytesIO
 
@@ -9,6 +10,7 @@ from PIL import Image
 from playwright.sync_api import expect
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign.validation import validate_pdf_signature
+from pyhanko_certvalidator import ValidationContext
 
 from certificates.pdf.page_images import page_png
 from operations.demo.layouts import letterhead
@@ -55,12 +57,21 @@ def test_a_manager_turns_a_letterhead_into_a_sealed_certificate(demo, visitor):
     for key in ("ArrowRight", "ArrowDown", "Shift+ArrowDown"):
         number.press(key)
     assert place(page, "number") == [21, 92, 70, 13]
-    page.get_by_label("Try it on").select_option("failure")
+    page.get_by_label("Try it on").select_option("rows")
     expect(preview.locator(".error")).to_have_count(0, timeout=30_000)
-    expect(preview).to_contain_text("Specimen, page 1 of")
+    expect(preview).to_contain_text(re.compile(r"Specimen, page ([6-9]|\d\d) of"), timeout=60_000)
     assert violations(page, Axe()) == []
 
+    # What was dragged outlives a lapsed sign-in.
+    page.context.clear_cookies(name="demo_sessionid")
     page.get_by_role("button", name="Save").click()
+    page.fill("[name=username]", "manager")
+    page.fill("[name=password]", demo.password("manager"))
+    page.get_by_role("button", name="Sign in").click()
+    number.press("ArrowRight")
+    assert place(page, "number") == [22, 92, 70, 13]
+    with page.expect_navigation():
+        page.get_by_role("button", name="Save").click()
     page.get_by_role("link", name="Versions and release").click()
     page.get_by_role("link", name="Release", exact=True).click()
     page.get_by_label("The backgrounds show no accreditation mark").check()
@@ -73,10 +84,11 @@ def test_a_manager_turns_a_letterhead_into_a_sealed_certificate(demo, visitor):
 
     pdf = demo.pdf(demo.approved())
     (seal,) = PdfFileReader(BytesIO(pdf)).embedded_signatures
+    trusting = ValidationContext(trust_roots=[seal.signer_cert])
     with ThreadPoolExecutor() as thread:  # Playwright has this one's event loop
-        assert thread.submit(validate_pdf_signature, seal).result().intact
+        assert thread.submit(validate_pdf_signature, seal, trusting).result().intact
     red, green, _blue = Image.open(BytesIO(page_png(pdf, 0))).getpixel((1000, 50))[:3]
     assert red < 40 < green < 110
     (edges,) = [edges for word, *edges in words_of(pdf) if word.startswith("JZ")]
-    assert 21 < edges[0] < edges[2] < 91
+    assert 22 < edges[0] < edges[2] < 92
     assert 92 < (edges[1] + edges[3]) / 2 < 105

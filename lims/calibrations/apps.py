@@ -5,9 +5,12 @@ class CalibrationsConfig(AppConfig):
     name = "lims.calibrations"
 
     def ready(self) -> None:
-        from lims.calibrations.selectors import trial_sheet, twins
+        from lims.calibrations.selectors import signed_records, trial_register, trial_sheet, twins
         from lims.instruments.providers import merge_guards
-        from lims.procedures.editor import trial
+        from lims.procedures import comparing
+        from lims.procedures.editor import lab_data, trial
 
         merge_guards.register(twins.refuse_merge)
         trial.sheets.register(trial_sheet)
+        lab_data.registers.register(trial_register)
+        comparing.records.register(signed_records.latest)

@@ -12,10 +12,10 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from lims.core.errors import Refusal
+from lims.core.errors import Fault, Refusal
 from lims.core.language import say
 from lims.core.rights import Right
-from lims.procedures import history, selectors, services
+from lims.procedures import comparing, history, selectors, services
 from lims.procedures.forms import VersionFilters
 from lims.procedures.marking import files
 from lims.procedures.marking import services as marking
@@ -32,6 +32,7 @@ from lims.web.api.idempotency import HEADER
 from lims.web.forms import REASON_LENGTH
 from standards import InvalidInput
 from standards.formulas import starting_points
+from standards.formulas.upgrading import Change
 
 
 class ProcedureVersionSerializer(ModelSerializer):
@@ -104,6 +105,35 @@ class RestoreSerializer(serializers.Serializer):
     revision = serializers.IntegerField(min_value=1, max_value=2**31 - 1, help_text="One of its `states`.")
 
 
+class ResultChangeSerializer(serializers.Serializer):
+    result = serializers.SerializerMethodField()
+    was = serializers.SerializerMethodField()
+    now = serializers.SerializerMethodField()
+
+    def get_result(self, change: Change) -> str:
+        return say(change.label)
+
+    def get_was(self, change: Change) -> str:
+        return say(change.was)
+
+    def get_now(self, change: Change) -> str:
+        return say(change.now)
+
+
+class ComparedCaseSerializer(serializers.Serializer):
+    name = serializers.CharField(help_text="A worked example, or a record's number.")
+    changes = ResultChangeSerializer(many=True)
+
+
+class ResultComparisonSerializer(serializers.Serializer):
+    obstacles = serializers.SerializerMethodField(help_text="The later version's errors.")
+    cases = ComparedCaseSerializer(many=True)
+    complete = serializers.BooleanField(help_text="Whether every example and record could be computed.")
+
+    def get_obstacles(self, comparison: comparing.Comparison) -> list[dict[str, str]]:
+        return [asdict(Fault(item.path, item.code, item.sentence)) for item in comparison.errors]
+
+
 def _makes(request: Any) -> Any:
     return extend_schema(request=request, responses={201: WholeProcedureVersionSerializer})
 
@@ -158,6 +188,8 @@ class Procedures(mixins.ListModelMixin, Resource):
                 return starting_points().get(self.given(StartingPointSerializer)["name"])
             case "copy":
                 return services.copied(self.get_object(), self.given(ProcedureCopySerializer).get("code"))
+            case "upgrade":
+                return services.in_new_format(self.get_object())
             case "restore":
                 state = self.get_object().earlier_states.filter(**self.given(RestoreSerializer)).first()
                 return state.definition if state else None
@@ -240,6 +272,23 @@ class Procedures(mixins.ListModelMixin, Resource):
     def copy(self, request: Request, pk: str) -> Response:
         draft = services.copy(self.actor, self.get_object(), **self.given(ProcedureCopySerializer))
         return _answer(draft, HTTPStatus.CREATED)
+
+    @_makes(None)
+    @action(["post"], detail=True)
+    def upgrade(self, request: Request, pk: str) -> Response:
+        """A draft of its next version, in format 2. That draft's `comparison` tells what changes."""
+        return _answer(services.upgrade(self.actor, self.get_object()), HTTPStatus.CREATED)
+
+    @extend_schema(responses=ResultComparisonSerializer)
+    @action(["get"], detail=True)
+    def comparison(self, request: Request, pk: str) -> Response:
+        """What it makes of the examples and latest records of the version before it. The first has no cases."""
+        version = self.get_object()
+        earlier = selectors.predecessor(version)
+        found = (
+            comparing.compare(earlier, version.document) if earlier else comparing.Comparison([], [], True)
+        )
+        return Response(ResultComparisonSerializer(found).data)
 
     @_changes(ReleaseSerializer)
     @action(["post"], detail=True)

@@ -26,6 +26,7 @@ IN_VIEW: dict[type, tuple[str, ...]] = {
     ),
     d.Check: ("key", "message", "severity", "test"),
     d.ReferenceDefinition: ("kind", "label", "unit", "least"),
+    d.TableDefinition: ("key", "title", "clause", "columns", "rows"),
 }
 
 _CAPTIONS: dict[tuple[type | None, str], Text] = {
@@ -35,6 +36,16 @@ _CAPTIONS: dict[tuple[type | None, str], Text] = {
     (d.FormulaDefinition, "report"): Text("列入证书", "On the certificate"),
     (d.FieldDefinition, "report"): Text("列入证书", "On the certificate"),
     (d.ReferenceDefinition, "usual"): Text("预先勾选", "Ticked in advance"),
+    (d.ReferenceDefinition, "interpolate"): Text("在校准点之间内插", "Read between its calibrated points"),
+    (d.ReferenceDefinition, "correlated"): Text("各值完全相关", "Its values are fully correlated"),
+    (d.Definition, "also"): Text("兼作", "Also serves for"),
+    (d.Definition, "class"): Text("结论中写明的等级", "Class that a pass names"),
+    (d.SectionDefinition, "verdict"): Text("逐行给出结论", "A verdict for each row"),
+    (d.TableDefinition, "rows"): Text("数据", "Values"),
+    (d.ColumnDefinition, "key"): Text("变量名", "Name"),
+    (d.PrintedColumn, "key"): Text("列", "Column"),
+    (d.BlockDefinition, "times"): Text("重复次数", "Times"),
+    (None, "gate"): Text("不合格即终止", "A failure ends the work"),
     (None, "rows"): Text("行数（如为表格）", "Rows, if it is a table"),
     (None, "count"): Text("读数个数（如有多个）", "Readings, if several"),
     (None, "least"): Text("至少几件", "At least"),
@@ -105,6 +116,26 @@ HINTS: dict[tuple[type, str], Text] = {
     (d.ReferenceDefinition, "checks"): Text(
         "内部核查程序的代码，以逗号分隔。", "Codes of internal procedures, with commas between."
     ),
+    (d.Definition, "class"): Text("表格之外的栏目或公式。", "A field or a formula outside any rows."),
+    (d.Definition, "class_wording"): Text(
+        "以 {} 代表等级，如“符合 {} 级”。", "With {} for the class, as in “meets class {}”."
+    ),
+    (d.FieldDefinition, "words"): Text("如 OL, N/A，以逗号分隔。", "Such as OL, N/A, with commas between."),
+    (d.FormulaDefinition, "parameter"): Text(
+        "如频率。与校准点一起选取 CMC 和认可范围。",
+        "Such as the frequency. It too selects the CMC and the scope.",
+    ),
+    (d.ReferenceDefinition, "interpolate"): Text(
+        "适用于温度计，不适用于砝码组。", "Right for a thermometer, and wrong for a set of weights."
+    ),
+    (d.ReferenceDefinition, "correlated"): Text(
+        "如组合使用的砝码。", "As for weights that are put together."
+    ),
+    (d.BlockDefinition, "sections"): Text(
+        "相邻各部分的键，以逗号分隔。", "Keys of sections that follow one another, with commas between."
+    ),
+    (d.GraphDefinition, "degree"): Text("1 为直线。", "1 is a straight line."),
+    (d.PrintedColumn, "power"): Text("如 -6；0 表示不用。", "Such as -6, or 0 for none."),
     (d.Switch, "is"): Text("true、false 或选项的键。", "true, false or a choice's key."),
 }
 
@@ -130,6 +161,24 @@ LISTS: dict[str, tuple[Text, Text, Text | None]] = {
             "记录须从台账中选用这些类别的标准器，栏目可取用其证书上的值。",
             "A record must choose one of each kind from the register, and a field can take a value from its certificate.",
         ),
+    ),
+    "tables": (
+        Text("数据表", "Tables"),
+        Text("添加数据表", "Add a table"),
+        Text(
+            "数据表存放记录不能更改的数据，如各量程的允许误差。公式用 lookup、band 或 interpolate 读取其各列。",
+            "A table holds figures that no record can change, such as the limit of each range. Formulas read its columns with lookup, band or interpolate.",
+        ),
+    ),
+    "blocks": (
+        Text("整体重复的部分", "Sections that repeat whole"),
+        Text("使若干部分整体重复（如每个设定点）", "Repeat sections whole, as for each set point"),
+        None,
+    ),
+    "columns": (
+        Text("证书上各列的顺序和表头", "Order and headings on the certificate"),
+        Text("设置证书上的一列", "Place or head a column of the certificate"),
+        None,
     ),
     "fields": (Text("栏目", "Fields"), Text("添加栏目", "Add a field"), None),
     "formulas": (Text("公式", "Formulas"), Text("添加公式", "Add a formula"), None),
@@ -176,7 +225,7 @@ _OPTIONS: dict[str, dict[str, Text]] = {
         "measured": Text("测得值", "Measured value"),
         "error": Text("误差", "Error"),
     },
-    "line": {"zero": Text("零线", "At zero"), "fitted": Text("拟合直线", "Fitted")},
+    "line": {"zero": Text("零线", "At zero"), "fitted": Text("拟合曲线", "Fitted")},
     "severity": {str(code): label for code, label in SEVERITY_LABELS.items()},
     "conclusion": {str(code): label for code, label in CONCLUSION_LABELS.items()},
 }
@@ -184,6 +233,12 @@ _OPTIONS: dict[str, dict[str, Text]] = {
 
 # Beside a value, where a form's caption would explain too much.
 _SHORT = {"rows": Text("行数", "Rows"), "count": Text("读数个数", "Readings")}
+
+
+def list_words(kind: type, key: Key) -> tuple[Text, Text, Text | None]:
+    if kind is d.TableDefinition:
+        return Text("列", "Columns"), Text("添加列", "Add a column"), None
+    return LISTS.get(key.name, (caption(kind, key), caption(kind, key), None))
 
 
 def short_caption(kind: type, key: Key) -> Text:
@@ -202,4 +257,4 @@ def count(least: object, most: object, usual: object = None) -> str:
 
 
 def option(name: str, word: str) -> Text | str:
-    return _OPTIONS.get(name, {}).get(word, word)
+    return _OPTIONS.get("activity" if name == "also" else name, {}).get(word, word)

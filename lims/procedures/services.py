@@ -21,9 +21,10 @@ from lims.core.rights import Right, require
 from lims.procedures import catalogue, definition_cache, history, selectors
 from lims.procedures.models import EarlierState, ExampleResults, ProcedureVersion, State
 from standards.evaluation.outline import Outline
-from standards.formulas import limits, read_toml, starting_points, write_toml
+from standards.formulas import Document, limits, read_toml, starting_points, write_toml
 from standards.formulas.definition import FORMAT
 from standards.formulas.files import text_of
+from standards.formulas.upgrading import is_upgradable, upgraded
 from standards.sheets.values import fold, storable
 
 # TOML text, or the document that `standards.formulas.read_toml` makes of it.
@@ -74,6 +75,18 @@ def copied(version: ProcedureVersion, code: str | None) -> Definition:
     return (version.document or read_toml(version.definition)) | {
         "code": code
     }  # the second says what is wrong
+
+
+def upgrade(actor: User, version: ProcedureVersion) -> ProcedureVersion:
+    """A draft of its next version, in today's format. No formula changes, so like copying it makes no author."""
+    version = audit.current(version)
+    return _begin(actor, in_new_format(version), [] if version.released_at else version.authors.all())
+
+
+def in_new_format(version: ProcedureVersion) -> Document:
+    if not is_upgradable(version.document):
+        raise OutOfOrder(_("Only a procedure of format 1 can be upgraded."), code="not_upgradable")
+    return upgraded(version.document)
 
 
 def start_from_library(actor: User, name: str) -> ProcedureVersion:

@@ -2,6 +2,7 @@ from django.urls import path
 
 from lims.procedures import views
 from lims.procedures.api import Procedures
+from lims.procedures.editor import questions
 from lims.procedures.editor import views as editor
 from lims.procedures.marking import views as marking
 from lims.web.api.base import routes
@@ -9,12 +10,15 @@ from lims.web.api.base import routes
 urlpatterns = [
     path("procedures/", views.versions, name="procedures"),
     path("procedures/new/", views.start, name="procedure-start"),
+    path("procedures/new/questions/", questions.ask, name="procedure-questions"),
     path("procedures/import/", views.import_file, name="procedure-import"),
     path("procedures/upload/", marking.upload, name="procedure-upload"),
     path("procedures/<int:pk>/", views.version, name="procedure-version"),
     path("procedures/<int:pk>/file/", views.export, name="procedure-export"),
     path("procedures/<int:pk>/copy/", views.copy, name="procedure-copy"),
     path("procedures/<int:pk>/revise/", views.revise, name="procedure-revise"),
+    path("procedures/<int:pk>/upgrade/", views.upgrade, name="procedure-upgrade"),
+    path("procedures/<int:pk>/comparison/", views.comparison, name="procedure-comparison"),
     path("procedures/<int:pk>/release/", views.release, name="procedure-release"),
     path("procedures/<int:pk>/retire/", views.retire, name="procedure-retire"),
     path("procedures/<int:pk>/history/", views.whole_history, name="procedure-history"),

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST
 from lims.accounts.services import confirm_password
 from lims.core.errors import Forbidden
 from lims.core.rights import Right, actor_of, requires
-from lims.procedures import definition_cache, history, review, selectors, services, wording
+from lims.procedures import comparing, definition_cache, history, review, selectors, services, wording
 from lims.procedures.forms import (
     CodeQuestionForm,
     ConfirmForm,
@@ -27,8 +27,9 @@ from lims.web import downloads
 from lims.web.forms import errors_on, form_page, sent
 from lims.web.listing import Column, facts, field_column, list_page
 from standards.evaluation.registry import installed
-from standards.formulas import Difference, starting_points
+from standards.formulas import Difference, Document, starting_points
 from standards.formulas.files import text_of
+from standards.formulas.upgrading import is_upgradable
 from standards.sheets.values import storable
 
 TOML = "application/toml; charset=utf-8"
@@ -122,6 +123,7 @@ def _version_page(request: HttpRequest, found: ProcedureVersion, form: ReleaseFo
         .order_by("-pk")[:20],
         "history": history.history(found, _RECENT_STEPS),
         "form": form,
+        "upgradable": is_upgradable(found.document),
     }
     if found.is_draft:
         context["obstacles"] = any(item.level is not wording.Level.WARNING for item in remarks)
@@ -212,6 +214,39 @@ def restore(request: HttpRequest, pk: int, revision: int) -> HttpResponse:
 @requires(Right.WRITE_PROCEDURES)
 def revise(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect(services.copy(actor_of(request), get_object_or_404(ProcedureVersion, pk=pk)))
+
+
+def _comparison_page(
+    request: HttpRequest, found: ProcedureVersion, earlier: ProcedureVersion, later: Document
+) -> HttpResponse:
+    upgrading = earlier is found
+    context = {
+        "title": _("Upgrade to format 2") if upgrading else _("Differences in the results"),
+        "version": found,
+        "earlier": earlier,
+        "upgrading": upgrading,
+        "comparison": comparing.compare(earlier, later),
+        "most": comparing.RECORDS,
+    }
+    return render(request, "procedures/comparison.html", context)
+
+
+@requires(Right.WRITE_PROCEDURES)
+def upgrade(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(ProcedureVersion, pk=pk)
+    if request.method == "POST":
+        return redirect("procedure-edit", services.upgrade(actor_of(request), found).pk)
+    if not is_upgradable(found.document):
+        return redirect(found)
+    return _comparison_page(request, found, found, services.in_new_format(found))
+
+
+@requires(Right.VIEW)
+def comparison(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(ProcedureVersion, pk=pk)
+    if (earlier := selectors.predecessor(found)) is None:
+        return redirect(found)
+    return _comparison_page(request, found, earlier, found.document)
 
 
 @requires(Right.WRITE_PROCEDURES)

@@ -142,6 +142,11 @@ def _follow_in_examples(
                 _move(row, item.key + suffix, new + suffix)
     codes = {item.key.lower() + suffix: new.lower() + suffix for suffix in _FINDINGS}
     for example in definition.examples:
+        for name in ("cmc", "components", "scope"):
+            lines = at(document, f"{example.path}.options").get(name) if example.options else None
+            for line in lines if isinstance(lines, list) else ():
+                if isinstance(line, dict) and line.get("quantity") == item.key:
+                    line["quantity"] = new
         if example.expect and example.expect.findings:
             at(document, example.expect.path)["findings"] = [
                 codes.get(code, code) for code in example.expect.findings

@@ -74,7 +74,7 @@ export function goTo(path, tool, offset) {
   openTab(must(holder.closest("[data-pane]")).dataset.pane);
   for (let fold = holder.closest("details"); fold; fold = must(fold.parentElement).closest("details")) fold.open = true;
   /** @type {HTMLElement | null} */
-  const box = holder.querySelector(`:scope > .own > .tools > [data-do="${tool}"]:enabled`) ?? holder.querySelector("[name]") ?? holder.querySelector("button");
+  const box = holder.matches(".grid") ? holder.querySelector(`[name^="${CSS.escape(path)}"]`) : holder.querySelector(`:scope > .own > .tools > [data-do="${tool}"]:enabled`) ?? holder.querySelector("[name]") ?? holder.querySelector("button");
   box?.focus({ preventScroll: true });
   (box ?? holder).scrollIntoView({ block: "center" });
   if (!box?.matches("input, textarea, select")) return;
@@ -95,6 +95,7 @@ export function show(answer, edits) {
     if (box && valueOf(box) !== text) Object.assign(box, box.type === "checkbox" ? { checked: text === "true" } : { value: text });
   }
   Object.assign(byId("passing"), { textContent: answer.passing.text, className: `badge ${answer.passing.code}`, hidden: !answer.passing.text });
+  for (const head of side.querySelectorAll("[data-head]")) head.textContent = boxNamed(head.dataset.head)?.value ?? "—";
   showProblems(answer, edits);
   showSuggestions(answer.suggestions);
   nameWhatIsFolded();
@@ -155,6 +156,8 @@ function showProblems({ problems, standing }, edits) {
     const formula = control.querySelector(".formula-box textarea");
     if (formula) markFormula(formula, formula.name in edits ? [] : own);
   }
+  const wrong = new Set(problems.map(({ path }) => path));
+  for (const cell of side.querySelectorAll(".grid input")) cell.ariaInvalid = String(wrong.has(cell.getAttribute("name") ?? ""));
   const menu = byId("problems");
   Object.assign(must(menu.firstElementChild), { textContent: standing, className: `button ${problems[0]?.level ?? "clean"}` });
   if (isNew(menu, JSON.stringify(problems))) must(menu.lastElementChild).replaceChildren(...problems.flatMap((problem) => told(problem, problem.long)));

@@ -4,6 +4,8 @@ import { element, must } from "./dom.js";
 /** @typedef {{name: string, label: string, unit?: string, signature?: string}} Known A name or function that a formula may use. */
 
 const MOST_OFFERED = 8;
+// The name of a certificate's figure, as far as it is typed.
+const FIGURE = /\b(?:reference|stated)\s*[(（]\s*"([^"]*)$/i;
 const WORD = /[\p{L}_][\p{L}\p{N}_.]*$/u;
 
 /**
@@ -56,8 +58,9 @@ function matching(known, word) {
 /**
  * @param {HTMLElement} within
  * @param {(box: HTMLTextAreaElement) => Known[]} knownTo
+ * @param {() => Known[]} figures Those of the references' certificates.
  */
-export function enableCompletion(within, knownTo) {
+export function enableCompletion(within, knownTo, figures) {
   const list = element("ul", "", { id: "completions", role: "listbox" });
   const help = element("p", "", { className: "signature" });
   /** @param {HTMLElement} target */
@@ -101,9 +104,11 @@ export function enableCompletion(within, knownTo) {
 
   /** @param {HTMLTextAreaElement} box */
   function offer(box, all = false) {
-    const word = wordAt(box);
+    const figure = before(box).match(FIGURE)?.[1];
+    const word = figure ?? wordAt(box);
     const inText = before(box).split('"').length % 2 === 0;
-    offered = all || (word && !inText) ? matching(knownTo(box), word).slice(0, all ? undefined : MOST_OFFERED) : [];
+    if (figure !== undefined) offered = matching(figures(), word);
+    else offered = all || (word && !inText) ? matching(knownTo(box), word).slice(0, all ? undefined : MOST_OFFERED) : [];
     if (!offered.length || (offered[0].name === word && !offered[0].signature && !all)) return close(box);
     list.replaceChildren(...offered.map((item, n) => {
       const option = element("li", "", { id: `completion-${n}`, role: "option" });
@@ -125,11 +130,13 @@ export function enableCompletion(within, knownTo) {
    * @param {Known} item
    */
   function accept(box, item) {
-    const rest = must(box.value.slice(box.selectionStart).match(/^\w*/))[0];
+    const figure = before(box).match(FIGURE)?.[1];
+    const rest = must(box.value.slice(box.selectionStart).match(figure === undefined ? /^\w*/ : /^(?:[^",()]*")?/))[0];
     const end = box.selectionStart + rest.length;
-    box.setSelectionRange(box.selectionStart - wordAt(box).length, end);
+    box.setSelectionRange(box.selectionStart - (figure ?? wordAt(box)).length, end);
+    const after = figure === undefined ? (item.signature && box.value[end] !== "(" ? "(" : "") : '"';
     // Unlike setting the value, this can be undone with Ctrl+Z.
-    document.execCommand("insertText", false, item.name + (item.signature && box.value[end] !== "(" ? "(" : ""));
+    document.execCommand("insertText", false, item.name + after);
     close(box);
   }
 

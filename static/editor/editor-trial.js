@@ -1,11 +1,11 @@
 // The trial beside the forms: a record's own grid, whose readings stay in this browser.
 import { byId, element, focusedIn, must } from "./dom.js";
-import { isNew } from "./editor-forms.js";
+import { goTo, isNew, valueOf } from "./editor-forms.js";
 import { addRow, cellNamed, cells, enableKeyboard, enablePaste, visit } from "./grid.js";
 import { Store } from "./store.js";
 
 /**
- * @typedef {{cells: Record<string, string>, options: Record<string, string>}} Readings
+ * @typedef {{cells: Record<string, string>, options: Record<string, string>, lab?: Record<string, string>}} Readings
  *
  * @typedef {object} Evaluated
  * @property {string} sheet
@@ -19,11 +19,12 @@ import { Store } from "./store.js";
  * @property {string[]} hidden
  * @property {{code: string, label: string}} conclusion
  *
- * @typedef {{trial?: Evaluated, waiting?: string, shape?: string, renamed?: Record<string, string>}} Tried What the server says of the trial.
+ * @typedef {{trial?: Evaluated, waiting?: string, shape?: string, lab?: string, renamed?: Record<string, string>}} Tried What the server says of the trial.
  */
 
 const side = byId("trial");
 const sheet = byId("sheet");
+const labData = byId("lab-data");
 const options = [...side.querySelectorAll("[data-option]")];
 
 /**
@@ -52,7 +53,9 @@ export class Trial {
     const readings = this.#store.get() ?? start;
     this.cells = readings.cells;
     this.options = readings.options;
+    this.lab = readings.lab ?? {};
     this.onChange = onChange;
+    labData.addEventListener("input", ({ target }) => this.#take(target));
     this.#open("sheet");
     sheet.addEventListener("input", ({ target }) => this.#write([[target, target.value]]));
     enableKeyboard(sheet, () => {});
@@ -64,21 +67,47 @@ export class Trial {
     });
     for (const select of options) select.addEventListener("change", () => this.#choose(select));
     byId("wide").addEventListener("change", onChange);
-    byId("clear").addEventListener("click", () => this.load({ cells: {}, options: this.options }));
+    byId("clear").addEventListener("click", () => {
+      // An example's CMCs and references go with its readings.
+      const kept = options.map(({ dataset }) => dataset.option).filter((key) => key in this.options);
+      this.load({ cells: {}, options: Object.fromEntries(kept.map((key) => [key, this.options[key]])), lab: this.lab });
+    });
     side.addEventListener("click", ({ target }) => {
       if (target.matches("[data-add-row]")) visit(addRow(must(target.closest("section"))));
+      goTo(target.closest("[data-path-to]")?.dataset.pathTo ?? "");
       if (!target.dataset.view) return;
       this.#open(target.dataset.view);
       onChange();
     });
   }
 
-  request() { return { cells: { ...this.cells }, options: this.options, view: this.#view, wide: byId("wide").checked }; }
+  request() { return { cells: { ...this.cells }, options: this.options, lab: this.lab, view: this.#view, wide: byId("wide").checked }; }
 
   /** @param {Readings} readings */
-  load({ cells, options }) {
-    Object.assign(this, { cells, options });
+  load({ cells, options, lab = {} }) {
+    Object.assign(this, { cells, options, lab });
     this.#changed();
+  }
+
+  /**
+   * A reference that is chosen fills its cells anew.
+   * @param {Box} box
+   */
+  #take(box) {
+    this.lab = { ...this.lab, [box.name]: valueOf(box) };
+    if (box.checked) for (const path of box.closest("[data-fills]")?.dataset.fills.split(" ") ?? []) delete this.cells[path];
+    this.#changed();
+  }
+
+  /** @param {string} html */
+  #offer(html) {
+    if (isNew(labData, html)) Object.assign(labData, { innerHTML: html, hidden: !html });
+    for (const box of labData.querySelectorAll("input")) box.checked = this.lab[box.name] === "true";
+    for (const box of labData.querySelectorAll("textarea")) {
+      const text = this.lab[box.name] ?? box.defaultValue;
+      if (box.value !== text) box.value = text;
+      if (text !== box.defaultValue) must(box.closest("details")).open = true;
+    }
   }
 
   /** @param {string} view */
@@ -105,18 +134,21 @@ export class Trial {
     this.#changed();
   }
 
+  #keep() { this.#store.put({ cells: this.cells, options: this.options, lab: this.lab }); }
+
   #changed() {
-    this.#store.put({ cells: this.cells, options: this.options });
+    this.#keep();
     this.onChange();
   }
 
   /** @param {Tried} answer */
-  show({ trial, waiting, shape, renamed = {} }) {
+  show({ trial, waiting, shape, lab, renamed = {} }) {
     for (const [from, to] of Object.entries(renamed)) {
       this.cells[to] = this.cells[from];
       delete this.cells[from];
-      this.#store.put({ cells: this.cells, options: this.options });
+      this.#keep();
     }
+    if (lab !== undefined) this.#offer(lab);
     for (const select of options) select.value = this.options[select.dataset.option] ?? select.dataset.default;
     Object.assign(byId("waiting"), { textContent: waiting ?? "", hidden: !waiting });
     side.classList.toggle("stale", !trial);

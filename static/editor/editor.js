@@ -83,6 +83,13 @@ byId("definition").addEventListener("input", ({ target }) => {
   byId("news").hidden = true;
 });
 for (const type of ["change", "focusout"]) byId("definition").addEventListener(type, () => draft.finish());
+byId("definition").addEventListener("paste", (event) => {
+  const cell = document.activeElement;
+  const text = must(event.clipboardData).getData("text/plain");
+  if (!cell?.matches("input, textarea, select") || !cell.closest(".grid") || !/[\t\r\n]/.test(text.trim())) return;
+  event.preventDefault();
+  act({ do: "paste", at: cell.name, text });
+});
 byId("keep").addEventListener("submit", (event) => {
   event.preventDefault();
   act({ do: "keep", at: "examples", text: byId("source").value });
@@ -125,7 +132,7 @@ addEventListener("beforeunload", (event) => {
   if (draft.unsaved) event.preventDefault();
 });
 
-enableCompletion(byId("definition"), (box) => [...(completions[box.name.split(".", 2).join(".")] ?? []), ...completions[""]]);
+enableCompletion(byId("definition"), (box) => [...(completions[box.name.split(".", 2).join(".")] ?? []), ...completions[""]], () => completions.figures);
 forms.show(first, draft.edits);
 forms.openTab(first.tab);
 offerUndo(undos);

@@ -98,7 +98,7 @@ def test_every_key_of_the_format_has_a_box_that_sets_it():
     for path in declared(Definition):
         # The workbook's own page sets the last four.
         if path not in ("format", "workbook", "workbook_sha256", "print", "fills") and not path.startswith(
-            ("examples.", "tables.")
+            "examples."
         ):
             name = next(name for name in boxes if f"{name}.".startswith(f"{path}."))
             text = "false" if boxes[name] == "true" else "true"

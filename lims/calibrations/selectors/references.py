@@ -42,7 +42,7 @@ def used_references(session: Session) -> list[UsedReference]:
     """Plain data, so that it can be copied into the record."""
     cleared = [check for provide in providers.cleared_checks for check in provide(session)]
     used = {
-        item.pk: _as_used(item, session.procedure, session.performed_on, cleared)
+        item.pk: as_used(item, session.procedure, session.performed_on, cleared)
         for item in references().filter(sessions=session).order_by("pk")
     }
     for provide in providers.measurement_standards:
@@ -52,7 +52,7 @@ def used_references(session: Session) -> list[UsedReference]:
     return list(used.values())
 
 
-def _as_used(
+def as_used(
     reference: Reference, procedure: Procedure, day: date, cleared: Sequence[Session]
 ) -> UsedReference:
     """A failed check among `cleared` counts for nothing, and nor does the time out of service that it began."""

@@ -56,12 +56,15 @@ def blank_cells(procedure: Procedure) -> dict[str, str]:
     return declared | dict(procedure.suggest(Record(procedure.sheet, declared)))
 
 
-def with_usual_values(procedure: Procedure, own: dict[str, str]) -> dict[str, str]:
+def with_usual_values(
+    procedure: Procedure, own: dict[str, str], used: Sequence[UsedReference] = ()
+) -> dict[str, str]:
     """For readings that belong to no record. A cell that a person emptied stays empty."""
     declared = declared_values(procedure)
     filled = declared | own
     for _pass in range(_PASSES):
-        filled = declared | dict(procedure.suggest(Record(procedure.sheet, filled))) | own
+        record = Record(procedure.sheet, filled)
+        filled = declared | reference_values(procedure, record, used) | dict(procedure.suggest(record)) | own
     return filled
 
 

@@ -4,6 +4,7 @@ from copy import deepcopy
 from itertools import count
 from typing import Any
 
+from lims.procedures.editor import grids
 from lims.procedures.editor.controls import TwoLanguages, as_list, as_table, control_for, has_entries
 from lims.procedures.wording import entry_kind
 from standards.evaluation.validation import leaves
@@ -18,6 +19,8 @@ _NEW_KEYS = {
     "formulas": "result",
     "checks": "check",
     "choices": "choice",
+    "tables": "table",
+    "blocks": "block",
 }
 
 
@@ -49,11 +52,17 @@ def _written(kind: type, old: Any, steps: list[str], text: str) -> dict[str, Any
 def added(document: Document, path: str, entry: Any = None) -> tuple[Document, str]:
     """With a new last entry in the list at `path`, and that entry's path."""
     document, (parent, _dot, name) = deepcopy(document), path.rpartition(".")
-    if entry is None:
-        entry = {"key": _free_key(document, _NEW_KEYS[name])} if name in _NEW_KEYS else {}
     table = at(document, parent)
-    table[name] = [*as_list(table.get(name)), entry]
-    return document, f"{path}.{len(table[name]) - 1}"
+    table[name] = [*as_list(table.get(name)), _new_entry(document, path) if entry is None else entry]
+    new = f"{path}.{len(table[name]) - 1}"
+    return grids.following_column(document, new, new), new
+
+
+def _new_entry(document: Document, path: str) -> Any:
+    if rows := grids.ROWS.fullmatch(path):
+        return grids.blank_row(document, rows[1])
+    stem = "column" if grids.COLUMN.fullmatch(f"{path}.0") else _NEW_KEYS.get(path.rpartition(".")[2])
+    return {"key": _free_key(document, stem)} if stem else {}
 
 
 def _free_key(document: Document, stem: str) -> str:
@@ -66,7 +75,7 @@ def moved(document: Document, path: str, by: int) -> tuple[Document, str]:
     entries = at(document, parent)
     goal = min(max(int(index) + by, 0), len(entries) - 1)
     entries.insert(goal, entries.pop(int(index)))
-    return document, f"{parent}.{goal}"
+    return grids.following_column(document, path, f"{parent}.{goal}"), f"{parent}.{goal}"
 
 
 def removed(document: Document, path: str, stray: str = "") -> Document:
@@ -74,9 +83,9 @@ def removed(document: Document, path: str, stray: str = "") -> Document:
     document, (parent, _dot, index) = deepcopy(document), path.rpartition(".")
     if stray:
         del at(document, path)[stray]
-    else:
-        del at(document, parent)[int(index)]
-    return document
+        return document
+    del at(document, parent)[int(index)]
+    return grids.following_column(document, path, None)
 
 
 def replaced(document: Document, path: str, values: dict[str, Any]) -> Document:

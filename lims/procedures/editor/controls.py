@@ -3,6 +3,8 @@
 The key's reader chooses the control. A draft may hold anything, so none of them trusts a value's type.
 """
 
+import csv
+import io
 import re
 import unicodedata
 from collections.abc import Mapping
@@ -12,7 +14,7 @@ from typing import Any
 from lims.procedures import captions
 from standards.formulas import limits
 from standards.formulas import reading as read
-from standards.formulas.definition import Bounds, VerdictCell
+from standards.formulas.definition import Bounds, TableDefinition, VerdictCell
 from standards.formulas.reading import Key, keys_of
 from standards.sheets.values import NO, YES
 from standards.text import Text
@@ -83,6 +85,49 @@ class WordListBox(TextBox):
 
     def written(self, old: Any, part: str, text: str) -> Any:
         return re.findall(r"[^\s,，、;；]+", text) or None
+
+
+class Phrases(WordListBox):
+    """Such as `not applicable`."""
+
+    def written(self, old: Any, part: str, text: str) -> Any:
+        return [words.strip() for words in re.split("[,，、;；]", text) if words.strip()] or None
+
+
+def cells_of(text: str) -> list[list[str]]:
+    """As a spreadsheet puts them on the clipboard. Raises `ValueError`."""
+    try:
+        rows = list(csv.reader(io.StringIO(text, newline=None), delimiter="\t"))
+    except csv.Error as error:
+        raise ValueError(error) from None
+    return [[cell.strip() for cell in row] for row in rows if any(map(str.strip, row))]
+
+
+class TableRows(TextBox):
+    """A cell of the grid is named by its row and column. A table too long for a grid has one box."""
+
+    style = "lines"
+
+    def boxes(self, value: Any) -> list[Box]:
+        text = io.StringIO()
+        csv.writer(text, delimiter="\t", lineterminator="\n").writerows(map(as_list, as_list(value)))
+        return [Box("", text.getvalue(), "lines")]
+
+    def written(self, old: Any, part: str, text: str) -> Any:
+        if not part:
+            return cells_of(text) or None
+        row, column = map(int, part.split("."))
+        rows = self.filled(old, range(limits.TABLE_ROWS)[row] + 1, 0)
+        rows[row] += [""] * (range(limits.TABLE_COLUMNS)[column] + 1 - len(rows[row]))
+        rows[row][column] = text.strip()
+        return rows
+
+    @staticmethod
+    def filled(rows: Any, height: int, width: int) -> list[list[Any]]:
+        """A copy that is at least so large."""
+        copies = [as_list(row) for row in as_list(rows)]
+        copies += [[] for _ in range(height - len(copies))]
+        return [row + [""] * (width - len(row)) for row in copies]
 
 
 class Ranges(TextBox):
@@ -264,6 +309,7 @@ _BY_NAME = {
     "usual": UsualValues(),
     "findings": Findings(),
     "covers": WordsOrNone(),
+    "words": Phrases(),
     "k": Ranges(),
     "verdict": Verdict(default=False),
 }
@@ -271,6 +317,8 @@ _BY_NAME = {
 
 def control_for(kind: type, key: Key) -> TextBox:
     default = getattr(kind, key.attribute)
+    if (kind, key.name) == (TableDefinition, "rows"):
+        return TableRows()
     if key.read is read.flag:
         return Select(_YES_OR_NO, values=_TRUTH) if default is None else TickBox(default)
     if isinstance(key.read, read.OneOf):

@@ -33,6 +33,8 @@ class EditorRequest:
     save: bool = False
     # The example whose figures were asked for, counted from 1.
     example: int = 0
+    # What the trial takes from the lab, by the names of its boxes.
+    lab: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def read(cls, text: str) -> EditorRequest:
@@ -44,7 +46,7 @@ class EditorRequest:
             blank = cls({})
             if any(type(getattr(sent, f.name)) is not type(getattr(blank, f.name)) for f in fields(cls)):
                 raise malformed()
-            for texts in (sent.edits, sent.cells, sent.action):
+            for texts in (sent.edits, sent.cells, sent.action, sent.lab):
                 texts.update({name: storable(value) for name, value in texts.items()})
         except (LookupError, TypeError, ValueError):
             raise malformed() from None

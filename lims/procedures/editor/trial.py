@@ -9,6 +9,7 @@ from typing import Any, Protocol
 
 from lims.core.language import say
 from lims.core.providers import Providers
+from lims.procedures.editor.equations import Model
 from standards.evaluation.engine import Evaluation, assess
 from standards.evaluation.engine_json import EvaluationJson
 from standards.evaluation.findings import CONCLUSION_LABELS, Conclusion, Severity
@@ -34,7 +35,9 @@ class TrialSheet(Protocol):
     """What the app of records does for a trial."""
 
     def lab_choice(self, key: str, assumed: object) -> str: ...
-    def filled(self, procedure: Procedure, typed: dict[str, str]) -> dict[str, str]: ...
+    def filled(
+        self, procedure: Procedure, typed: dict[str, str], references: Sequence[int] = ()
+    ) -> dict[str, str]: ...
     def draw(self, trial: Trial, view: str) -> DrawnSheet: ...
 
 
@@ -51,7 +54,7 @@ certificates: Providers[TrialCertificate] = Providers()
 
 
 def lab_options() -> dict[str, str]:
-    """Where the lab's choices are not the usual ones. CMCs are left out: an example must hold without them."""
+    """Where the lab's choices are not the usual ones. Its CMCs apply only where a person asks for them."""
     chosen = {item: sheets.only.lab_choice(item.key, item.assumed) for item in OPTIONS}
     return {item.key: value for item, value in chosen.items() if value != item.assumed}
 
@@ -62,12 +65,15 @@ class Trial:
     typed: Mapping[str, str]
     options: Mapping[str, Any]
     wide: bool = False
+    # The ids of those that are chosen from the register.
+    references: Sequence[int] = ()
+    models: Sequence[Model] = ()
 
     @cached_property
     def cells(self) -> dict[str, str]:
         """Readings of fields that the draft no longer has are passed over."""
         known = {path: text for path, text in self.typed.items() if self.procedure.sheet.locate(path)}
-        return sheets.only.filled(self.procedure, known)
+        return sheets.only.filled(self.procedure, known, self.references)
 
     @cached_property
     def live(self) -> Evaluation:

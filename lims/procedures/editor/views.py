@@ -31,6 +31,7 @@ from lims.procedures.wording import Level, Remark
 from standards.errors import InvalidInput
 from standards.formulas import Build, Document, write_toml
 from standards.formulas.definition import Definition
+from standards.formulas.upgrading import is_upgradable
 
 Json = dict[str, Any]
 
@@ -53,6 +54,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
         "start": examples.first_trial(version.document) or {"cells": {}, "options": lab_options()},
     }
     context = {"version": version, "title": version.title, "state": state, "options": OPTIONS}
+    context["upgradable"] = is_upgradable(version.document)
     context["only_releaser"] = selectors.releasers(version) == [actor_of(request)]
     return render(request, "editor/page.html", context)
 
@@ -217,12 +219,17 @@ def _offers(work: EditedDraft, remark: Remark) -> list[dict[str, str]]:
 def _trial(work: EditedDraft, built: Build) -> Json:
     if not work.document.get("sections"):
         return {"waiting": _("Give it a title and add a section, and its entry sheet appears here.")}
-    if (trial := work.trial(built)) is None:
-        return {"waiting": _("The trial goes on when the errors are put right.")}
+    waiting = {"waiting": _("The trial goes on when the errors are put right.")}
+    if built.procedure is None:
+        return waiting
+    offered = {"lab": render_to_string("editor/lab_data.html", {"lab_data": work.lab_data(built)}).strip()}
     try:
+        if (trial := work.trial(built)) is None:
+            return waiting
         state = trial.state(work.sent.view)
-    except InvalidInput as invalid:  # an example's options
-        return {"waiting": " ".join(say(error.message) for error in invalid.errors)}
+    except InvalidInput as invalid:  # an example's options, or a certificate's table
+        return offered | {"waiting": " ".join(say(error.message) for error in invalid.errors)}
     # The sheet is drawn again only when this changes, so that a cell keeps its cursor.
-    shape = digest(json.dumps([work.document["sections"], work.sent.wide, trial.widths]).encode())
-    return {"trial": state, "shape": shape}
+    layout = [work.document["sections"], work.document.get("blocks"), trial.procedure.verdict]
+    shape = digest(json.dumps([*layout, work.sent.wide, trial.widths]).encode())
+    return offered | {"trial": state, "shape": shape}

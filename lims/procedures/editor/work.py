@@ -6,16 +6,19 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from lims.core.errors import Invalid
 from lims.core.language import say
 from lims.procedures import definition_cache, selectors
-from lims.procedures.editor import changes, examples
+from lims.procedures.editor import changes, examples, grids
 from lims.procedures.editor.controls import as_list, as_table
+from lims.procedures.editor.equations import models_of
 from lims.procedures.editor.forms import values_of
+from lims.procedures.editor.lab_data import LabData
 from lims.procedures.editor.requests import EditorRequest, malformed
 from lims.procedures.editor.trial import Trial
 from lims.procedures.editor.undoing import Undo
 from lims.procedures.wording import Level, Remark, place_of
-from standards.errors import BadValue
+from standards.errors import BadValue, InvalidInput
 from standards.evaluation.validation import leaves
 from standards.formulas import Build, Document, reading
 from standards.formulas.definition import FORMAT
@@ -26,7 +29,7 @@ from standards.text import Text
 
 # After these, a box's name may mean another box.
 SHIFTING = ("up", "down", "remove", "undo")
-_NAMED = re.compile(r"sections\.\d+(\.(fields|formulas)\.\d+)?\.key")
+_NAMED = re.compile(r"(sections\.\d+(\.(fields|formulas)\.\d+)?|tables\.\d+\.columns\.\d+)\.key")
 
 
 @dataclass
@@ -52,10 +55,22 @@ class EditedDraft:
     def build(self) -> Build:
         return definition_cache.build(self.document, self.number)
 
+    def lab_data(self, built: Build) -> LabData:
+        return LabData(built, self.sent.lab, self.sent.options)
+
     def trial(self, built: Build) -> Trial | None:
-        return (
-            Trial(built.procedure, self.cells, self.sent.options, self.sent.wide) if built.procedure else None
-        )
+        """Raises `InvalidInput` for a certificate's table that cannot be read."""
+        if built.procedure is None:
+            return None
+        lab = self.lab_data(built)
+        return Trial(lab.procedure, self.cells, lab.options, self.sent.wide, lab.references, models_of(built))
+
+    def _trial_to_keep(self) -> Trial | None:
+        built = self.build()
+        if (trial := self.trial(built)) and trial.procedure is not built.procedure:
+            message = _("Worked examples run under the first activity. Try it under that one to keep it.")
+            raise Invalid(message, code="second_activity")
+        return trial
 
     def apply(self) -> None:
         try:
@@ -67,6 +82,8 @@ class EditedDraft:
                 self._type(name, self.sent.edits[name])
             if action := self.sent.action:
                 self._act(action["do"], action.get("at", ""), action.get("text", ""))
+        except InvalidInput:
+            raise
         except (LookupError, TypeError, ValueError, AttributeError):  # a path that the document lacks
             raise malformed() from None
 
@@ -83,11 +100,11 @@ class EditedDraft:
 
     def _against_name(self, path: str, new: str) -> Remark | None:
         """Formulas and examples could not follow it, and would not find the way back either."""
-        old = as_table(at(self.document, path.removesuffix(".key"))).get("key")
+        old = as_table(reading.spelt_out(at(self.document, path.removesuffix(".key")))).get("key")
         is_section = path.count(".") == 2
         taken = [
             value
-            for other, value in leaves({"sections": self.document["sections"]})
+            for other, value in leaves({name: self.document.get(name) for name in ("sections", "tables")})
             if other != path and _NAMED.fullmatch(other) and (other.count(".") == 2) == is_section
         ]
         if _unfit(old, taken) or not (fault := _unfit(new, taken)):
@@ -121,8 +138,11 @@ class EditedDraft:
             case "up" | "down":
                 self.document, self.focus = changes.moved(document, path, 1 if do == "down" else -1)
             case "remove":
-                self.undo = Undo.of_values(document, path, text) if text else Undo.of_entry(document, path)
+                self.undo = _undo_of_removal(document, path, text)
                 self.document = changes.removed(document, path, text)
+            case "paste":
+                self.document, self.focus = grids.pasted(document, path, text), path
+                self.undo = Undo.of_values(document, path.rpartition(".rows.")[0], "columns", "rows")
             case "undo":
                 self.document, self.focus = Undo.read(text).applied(document)
             case "write":  # a repair, or the answer to a question
@@ -133,11 +153,11 @@ class EditedDraft:
             case "revert":
                 self.held.pop(path, None)
             case "keep":
-                example = examples.kept(self.trial(self.build()), text)
+                example = examples.kept(self._trial_to_keep(), text)
                 if example not in as_list(document.get("examples")):  # a second click keeps no twin
                     self.document, self.focus = changes.added(document, "examples", example)
             case "take":
-                readings = examples.readings_of(self.trial(self.build()))
+                readings = examples.readings_of(self._trial_to_keep())
                 self.undo = Undo.of_values(document, path, *readings)
                 self.document, self.focus = changes.replaced(document, path, readings), path
             case "try":
@@ -148,6 +168,14 @@ class EditedDraft:
                 raise malformed()
         if do in SHIFTING:
             self.held.clear()
+
+
+def _undo_of_removal(document: Document, path: str, stray: str) -> Undo:
+    if stray:
+        return Undo.of_values(document, path, stray)
+    if column := grids.COLUMN.fullmatch(path):  # its cells go with it
+        return Undo.of_values(document, column[1], "columns", "rows")
+    return Undo.of_entry(document, path)
 
 
 def _unfit(key: object, taken: list[object]) -> Text | None:

@@ -51,7 +51,7 @@ def replace_workbook(
     guard_workbook(actor, version := audit.current(version))
     book = workbooks.store(actor, name, content)
     document = version.document
-    if document.get("workbook_sha256") != book.sha256:
+    if document.get("workbook_sha256", book.sha256) != book.sha256:
         document = with_earlier_example(document, book)
     named = {"workbook": workbooks.file_name(name), "workbook_sha256": book.sha256}
     return services.save_draft(actor, version, document | named, seen or version.tag)

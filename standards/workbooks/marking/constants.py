@@ -12,6 +12,8 @@ from standards.workbooks.dependencies import dependencies
 from standards.workbooks.marking import labels
 from standards.workbooks.marking.marks import Marking, is_filled
 
+_MOST_NAMED = 500
+
 
 @dataclass(frozen=True)
 class Constant:
@@ -24,9 +26,8 @@ class Constant:
 class Constants:
     # On the sheets that take inputs, where last time's reading would stand. Each is named.
     near: list[Constant]
-    # Those of the other sheets, such as tables of corrections.
+    # The others by their sheet, such as tables of corrections.
     elsewhere: dict[str, list[Range]]
-    cells: frozenset[Cell]
 
 
 def unmarked(marking: Marking, book: Book) -> Constants:
@@ -44,13 +45,13 @@ def unmarked(marking: Marking, book: Book) -> Constants:
     cells = sorted(cell for cell in feeding - filled if is_filled(book, cell) and _is_fixed(book, cell))
     near = [
         Constant(cell, labels.name_of(book, cell.as_range(), in_column=False).label, _shown(book, cell))
-        for cell in cells
-        if cell.sheet in entry_sheets
+        for cell in [cell for cell in cells if cell.sheet in entry_sheets][:_MOST_NAMED]
     ]
+    named = {item.cell for item in near}
     elsewhere = defaultdict(list)
-    for area in _rectangles(cell for cell in cells if cell.sheet not in entry_sheets):
+    for area in _rectangles(cell for cell in cells if cell not in named):
         elsewhere[area.sheet].append(area)
-    return Constants(near, dict(elsewhere), frozenset(cells))
+    return Constants(near, dict(elsewhere))
 
 
 def _is_answer(book: Book, cell: Cell) -> bool:

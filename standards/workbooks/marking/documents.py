@@ -35,6 +35,7 @@ def marking_of(document: Mapping[str, Any], book: Book) -> Marking:
         marking.taken |= {str(item.get("key")) for item in (table, *fields, *formulas)}
         section = Section(str(table.get("key")), _words(table.get("title")), _count(table.get("rows")))
         section.across = table.get("across") is True
+        section.offered = table["rows"][2] if section.rows and len(table["rows"]) > 2 else 0
         section.inputs = [mark for item in fields if (mark := _input(item, book)).cells]
         section.results = [result for item in formulas if (result := _result(item, book)).cells]
         marking.sections.append(section)
@@ -147,10 +148,12 @@ def _top(marking: Marking) -> Table:
 
 
 def _heading(section: Section) -> Table:
+    rows = list(section.rows or ())
+    rows += [section.offered] if rows and rows[0] < section.offered else []
     return {
         "key": section.key,
         "title": section.title,
-        "rows": list(section.rows or ()),
+        "rows": rows,
         "across": section.across,
     }
 

@@ -20,7 +20,7 @@ Strip = list[Range]
 _ENTRY_NAME = re.compile("记录|数据|录入|record|data|input|entry", re.IGNORECASE)
 _ORDINAL = re.compile(r"第?[\d一二三四五六七八九十]{1,2}次?|[IVX]{1,4}")
 # These keep a suggestion within what a procedure may have.
-_MOST_READINGS, _MOST_ROWS, _MOST_TABLES, _MOST_SINGLES = 200, 200, 20, 80
+_MOST_READINGS, _MOST_ROWS, _MOST_TABLES, _MOST_SINGLES, _MOST_BLOCKS = 200, 200, 20, 80, 2_000
 
 
 def add_inputs(marking: Marking, book: Book, feeding: Collection[Cell]) -> None:
@@ -39,11 +39,12 @@ def add_inputs(marking: Marking, book: Book, feeding: Collection[Cell]) -> None:
         book, [area for area in readings if area.sheet not in stores], direct, with_details
     )
     for area in sorted(readings, key=lambda area: area.size):
-        if area.sheet in sheets and taken.isdisjoint(area.cells()):
+        if area.sheet in sheets and len(blocks) < _MOST_BLOCKS and taken.isdisjoint(area.cells()):
             taken |= set(area.cells())
             blocks.append(area)
     named = {use.area.first for use in used if _names_one(book, use)}
-    for cell in sorted({book.anchor(cell) for cell in feeding if cell.sheet in sheets} - taken - looked_up):
+    typed = {book.anchor(cell) for cell in feeding if cell.sheet in sheets and not book.formula_of(cell)}
+    for cell in sorted(typed - taken - looked_up)[:_MOST_BLOCKS]:
         if _is_entered(book, cell, cell in named) and not labels.is_index(book, block_of(book, cell)):
             blocks.append(block_of(book, cell))
     _arrange(marking, book, blocks)
@@ -167,4 +168,4 @@ def allow_fewer_rows(book: Book, section: Section) -> None:
         for item in formulas
     )
     used = section.used_rows(book) or section.size
-    section.rows = 1 if tested else used, section.size
+    section.rows, section.offered = (1 if tested else used, section.size), used

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from standards.metrology.symbols import spelled
 from standards.workbooks import formats
@@ -43,7 +44,7 @@ class _Column:
 
 def add_results(marking: Marking, book: Book, shown: Sequence[Cell]) -> None:
     finder = _Finder(marking, book)
-    columns = list(finder.columns(shown))[:_MOST]
+    columns = list(islice(finder.columns(shown), _MOST))
     others: list[_Column] | None = None
     for group in _groups(columns):
         section, results = group[0].section, []
@@ -54,7 +55,7 @@ def add_results(marking: Marking, book: Book, shown: Sequence[Cell]) -> None:
         found = [column for column in group if column.is_u]
         if not found and section.rows:
             visible = sorted(cell for cell in book.formulas if not book.sheets[cell.sheet].hidden)
-            others = list(finder.columns(visible)) if others is None else others
+            others = list(islice(finder.columns(visible), 10 * _MOST)) if others is None else others
             found = [column for column in others if column.section is section and column.is_u][:1]
         factors = [_sources(book, column.cells) for column in group if column.is_k]
         for column in found:
@@ -160,7 +161,9 @@ class _Finder:
                 found = [cells]
             else:  # a sentence, with numbers in it
                 found = [
-                    [other] for other in operands(self.book, cell) if other in self.measured - within - seen
+                    [other]
+                    for other in operands(self.book, cell)
+                    if other in self.measured and other not in within and other not in seen
                 ]
                 seen |= {other for (other,) in found}
             for each in found:

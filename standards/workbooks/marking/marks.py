@@ -58,6 +58,8 @@ class Section:
     # The least and the most, where it is a table.
     rows: tuple[int, int] | None = None
     across: bool = False
+    # How many rows a blank sheet has, where that is more than the least.
+    offered: int = 0
     inputs: list[Input] = field(default_factory=list)
     results: list[Result] = field(default_factory=list)
 

@@ -159,13 +159,15 @@ def _points(answers: Answers) -> _Table:
         words = ("标称值", "Nominal value") if answers.is_corrected else ("标准值", "Reference value")
         nominal = _item("nominal", *words, unit, usual=usual)
         readings = _item("readings", "示值", "Indication", unit)
+    results = list(_results(answers))
     return {
         "key": "points",
         "title": {"zh": "示值误差", "en": "Error of indication"},
         "rows": [max(count, 1), max(count, _MOST_ROWS)],
         "graph": {"x": "nominal", "y": "error"},
         "fields": [nominal, readings | {"count": [answers.readings] * 2}],
-        "formulas": list(_model(answers)),
+        "columns": ["nominal", *(result["key"] for result in results)],
+        "formulas": [*results, *_inputs(answers)],
     }
 
 
@@ -174,7 +176,7 @@ def _stated(key: str, answers: Answers) -> str:
     return f"convert({key})" if answers.units[1:] else key
 
 
-def _model(answers: Answers) -> Iterator[_Table]:
+def _inputs(answers: Answers) -> Iterator[_Table]:
     unit = answers.unit
     scatter = "readings" if answers.readings >= OWN_SCATTER else "readings, scatter"
     yield _item("mean_read", "重复性", "Repeatability", unit, f"repeated({scatter})")
@@ -185,6 +187,9 @@ def _model(answers: Answers) -> Iterator[_Table]:
         drift = f"rectangular(0, {_stated('most_drift', answers)})"
         yield _item("drift", "标准器的漂移", "Drift of the reference", unit, drift)
 
+
+def _results(answers: Answers) -> Iterator[_Table]:
+    unit = answers.unit
     read = "mean_read + digit"
     shown, base = ("nominal", read) if answers.reads_reference else (read, "nominal")
     terms = [base] * (answers.gives is not Gives.VALUE) + ["certified_part"] + ["drift"] * bool(answers.drift)

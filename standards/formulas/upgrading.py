@@ -18,6 +18,7 @@ from standards.sheets.values import cell_text
 from standards.text import Text
 
 _NOTHING = Text("—", "—")
+_PARTS = {"expanded": Text("U", "U"), "permitted": Text("限值", "limit")}
 
 
 @dataclass(frozen=True)
@@ -55,12 +56,20 @@ def changes(old: Procedure, new: Procedure, cells: Cells, before: EvaluationJson
     return found
 
 
+def _label(procedure: Procedure, path: str) -> Text:
+    """A U or a limit says whose it is."""
+    result, _, part = path.rpartition("_")
+    if part in _PARTS and (label := result_label(procedure, result)).en != result:
+        return label + " · " + _PARTS[part]
+    return result_label(procedure, path)
+
+
 def _statements(procedure: Procedure, evaluation: EvaluationJson) -> Iterator[tuple[str, tuple[Text, Text]]]:
     """All that a document would say, each with its label."""
     yield "conclusion", (Text("结论", "Conclusion"), CONCLUSION_LABELS[Conclusion(evaluation["conclusion"])])
     for path, value in leaves(evaluation["results"]):
         if value is not None:
-            yield f"result {path}", (result_label(procedure, path), Text(cell_text(value), cell_text(value)))
+            yield f"result {path}", (_label(procedure, path), Text(cell_text(value), cell_text(value)))
     for budget in evaluation["budgets"]:
         label = Text(**budget["label"]) + " · k"
         yield f"k {budget['field']} {budget['quantity']}", (label, Text(budget["k"], budget["k"]))

@@ -247,3 +247,58 @@ def test_a_warning_is_repaired_in_one_click_or_answered_in_its_box(rule):
     expect(rule.locator("#definition")).to_contain_text("no_uncertainty")
     reason.fill("For information only")
     expect(rule.locator("#definition")).not_to_contain_text("no_uncertainty")
+
+
+def paste(page, name, text):
+    cell(page, name).evaluate(
+        """(box, text) => {
+          const clipboardData = new DataTransfer();
+          clipboardData.setData("text/plain", text);
+          box.focus();
+          box.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
+        }""",
+        text,
+    )
+
+
+@pytest.mark.slow
+def test_a_thermometer_from_the_questions_to_its_release(demo, visitor):
+    page = visitor(demo, "technician", width=1366)
+    page.goto("/procedures/new/")
+    page.get_by_role("link", name="Answer the questions").click()
+    fill(page, "", title_en="Probe", source="LAB-T-9", units="°C", resolution="0.01", points="50")
+    page.get_by_label("Kind of reference").select_option("thermometer")
+    page.get_by_label("hold between its points").check()
+    page.get_by_role("button", name="Write the draft").click()
+
+    page.get_by_label("EQ-32").check()
+    type_from(page, "room.room_temperature", "20", "50")
+    type_from(page, "points.0.readings.0", "50.03", "50.04", "50.05")
+    # Its certificate has −0.004 °C with U = 0.02 °C. u_c = √(0.01²/3 + 0.005²/3 + 0.01²), and k = 2.07.
+    expect(result(page, "points.0.error")).to_have_text("0.044")
+    expect(result(page, "points.0.error_expanded")).to_have_text("0.025")
+
+    page.get_by_role("button", name="Tables").click()
+    press(page, "add", "tables")
+    paste(page, "tables.0.rows.0.0", "up_to (°C)\tmpe (°C)\r\n0\t0.1\r\n100\t0.2\r\n")
+    expect(cell(page, "tables.0.rows.1.1")).to_have_value("0.2")
+    page.get_by_role("button", name="Budgets").click()
+    page.get_by_role("button", name="certified_part = reference(").click()
+    page.keyboard.type('reference("thermometer.c')
+    page.keyboard.press("Tab")
+    page.keyboard.type(", nominal)")
+    expect(cell(page, "sections.2.formulas.5.is")).to_have_value('reference("thermometer.correction", nominal)')
+    fill(page, "sections.2.formulas.2", limit="band(nominal, up_to, mpe)")
+    page.get_by_role("button", name="Trial sheet").click()
+    expect(result(page, "points.0.error_permitted")).to_have_text("±0.2")
+
+    page.get_by_label("Source of the example").fill("Worked by hand")
+    page.get_by_role("button", name="Keep as a worked example").click()
+    expect(page.locator("#passing")).to_have_text("1/1")
+    expect(page.locator("#problems summary")).to_have_text("No errors")
+    page.get_by_role("link", name="Review for release").click()
+    expect(page.locator("#release")).to_contain_text("who did not write it")
+    manager = visitor(demo, "manager")
+    manager.goto(page.url)
+    sign(manager, demo.password("manager"), "Sign and release")
+    expect(manager.locator("h1")).to_contain_text("Released")

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from lims.instruments import services as registers
 from lims.instruments.models import Reference, ReferenceCertificate
-from lims.lab.models import Capability
+from lims.lab.models import Capability, Scope
 from lims.lab.services import save_setting
 from lims.procedures import services
 from lims.procedures.models import ProcedureVersion
@@ -163,10 +163,15 @@ def test_a_trial_takes_the_register_and_the_cmc_and_is_kept_without_them(lab, ga
     assert tried(capability="true") == ("0.0080", "0.0050")
     assert tried(capability="true", second="true") == ("0.0080", "0.0070")
     assert editor.state["trial"]["conclusion"]["code"] == "reported"
+    assert "accredited scope" not in editor.state["trial"]["outcome"]
+    scope = {"standard": "digital-gauge-calibration", "quantity": "error", "low": "0", "high": "400"}
+    save_setting(lab.manager, Scope(), scope)
+    tried(capability="true", second="true")
+    assert "accredited scope" in editor.state["trial"]["outcome"]
     assert keep(editor, lab=chosen | {"second": "true"}).json()["code"] == "second_activity"
 
     editor.state = keep(editor, lab=chosen | {"capability": "true"}).json()
-    editor.send(edits={"sections.2.formulas.6.key": "deviation"})
+    editor.send(edits={"sections.2.formulas.2.key": "deviation"})
     assert editor.stored["examples"][1]["expect"]["results"]["points"][0]["deviation_expanded"] == "0.0050"
     assert [run.passed for run in build(editor.stored).run_examples()] == [True, True]
 

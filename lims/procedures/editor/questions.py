@@ -6,14 +6,14 @@ from typing import Any
 
 from django import forms
 from django.http import HttpRequest, HttpResponse
-from django.urls import reverse
+from django.shortcuts import redirect, render
 from django.utils.translation import gettext_lazy as _
 
 from lims.core.language import say
 from lims.core.printing import validate_printable
 from lims.core.rights import Right, actor_of, requires
 from lims.procedures import selectors, services
-from lims.web.forms import form_page, sent
+from lims.web.forms import errors_on, sent
 from standards.errors import BadValue
 from standards.evaluation.procedure import Activity
 from standards.evaluation.references import ReferenceKind
@@ -56,13 +56,13 @@ def _kinds() -> list[tuple[str, str]]:
 class QuestionsForm(forms.Form):
     title_zh = _text(_("Title in Chinese"), most=200)
     title_en = _text(_("Title in English"), most=200)
-    source = _text(_("Number of the text that it follows"), _("Such as LAB-P-01."), required=True, most=100)
+    source = _text(_("Number of the method"), _("Such as LAB-P-01."), required=True, most=100)
     activity = forms.ChoiceField(
         label=_("Activity"),
         choices=[
             (str(Activity.CALIBRATION), _("Calibration")),
             (str(Activity.VERIFICATION), _("Verification")),
-            (_BOTH, _("Both verification and calibration")),
+            (_BOTH, _("Both of these")),
         ],
     )
     units = _text(
@@ -72,7 +72,7 @@ class QuestionsForm(forms.Form):
     points = _text(_("Usual points"), _("Such as 0, 50, 100. A record can change them."), most=1000)
     points_in = forms.ChoiceField(
         label=_("The points are"),
-        choices=[("unit", _("Values in the unit")), (_PERCENT, _("Per cent of the instrument's span"))],
+        choices=[("unit", _("Values in the unit")), (_PERCENT, _("Per cent of the span"))],
     )
     readings = forms.IntegerField(
         label=_("Readings at each point"),
@@ -205,9 +205,8 @@ class QuestionsForm(forms.Form):
 @requires(Right.WRITE_PROCEDURES)
 def ask(request: HttpRequest) -> HttpResponse:
     form = QuestionsForm(*sent(request))
-
-    def begin() -> str:
-        draft = services.new_draft(actor_of(request), document_for(form.answers()))
-        return reverse("procedure-edit", args=[draft.pk])
-
-    return form_page(request, form, _("New procedure"), begin, template="procedures/questions.html")
+    if form.is_valid():
+        with errors_on(form):
+            draft = services.new_draft(actor_of(request), document_for(form.answers()))
+            return redirect("procedure-edit", draft.pk)
+    return render(request, "procedures/questions.html", {"title": _("New procedure"), "form": form})

@@ -40,14 +40,14 @@ PUBLIC, ANYONE, STAFF = "tcmark-", "tcmark", "tcmar"
 PAGES = {
     PUBLIC: "sign-in sign-in-code set-language health verify api:docs api:schema",
     ANYONE: "home search sign-out password second-factor instruments instrument certificates certificate certificate-page certificate-pdf certificate-dcc certificate-archive certificate-labels orders order order-item order-receipt order-slip order-certificates",
-    STAFF: """layouts layout layout-specimen affected procedures procedure-version procedure-history procedure-export procedure-workbook procedure-workbook-file validation order-items order-tags session-printable session-preview session-record failed-check measurement-standards measurement-standard measurement-standard-file
+    STAFF: """layouts layout layout-specimen affected procedures procedure-version procedure-history procedure-comparison procedure-export procedure-workbook procedure-workbook-file validation order-items order-tags session-printable session-preview session-record failed-check measurement-standards measurement-standard measurement-standard-file
         reference-recall issuing sessions blank-sheet session session-sheet
         run session-budgets session-monte-carlo customer-names customers customer samples sample references reference lab people person signed attachment trail""",
     "t": "run-open run-cells run-details session-take-corrections session-leave-run submit-several "
     "order-start session-new session-subject session-open session-entry session-cells session-details session-adjust session-import session-submit",
     "c": "check-several session-check",
     "m": "layout-release layout-retire layout-rule-new layout-rule-end session-let-stand procedure-release procedure-retire order-review order-assign approve-several session-approve certificate-amend certificate-withdraw",
-    "tcma": "procedure-upload procedure-workbook-replace procedure-edit procedure-restore procedure-change procedure-trial-pdf procedure-start procedure-import procedure-copy procedure-revise procedure-discard",
+    "tcma": "procedure-upload procedure-workbook-replace procedure-edit procedure-restore procedure-change procedure-trial-pdf procedure-start procedure-questions procedure-upgrade procedure-import procedure-copy procedure-revise procedure-discard",
     "cm": "session-return",
     "tm": "session-reassign session-cancel",
     "tma": "reference-opening import import-start customer-mail customer-add customer-change instrument-add instrument-change sample-add sample-change",
@@ -69,13 +69,13 @@ API = {
         GET:standards-detail GET:standards-sheet POST:standards-evaluate GET:sessions-list GET:sessions-detail GET:sessions-history GET:sessions-checks GET:sessions-signatures
         GET:runs-list GET:runs-detail GET:check-plans-list GET:check-plans-detail GET:check-plans-charts GET:failed-checks-list GET:failed-checks-detail GET:failed-checks-records
         GET:measurement-standards-list GET:measurement-standards-detail GET:assessments-list GET:assessments-detail
-        GET:sessions-monte-carlo GET:sessions-sheet GET:sessions-preview GET:sessions-record GET:procedures-list GET:procedures-detail GET:procedures-file GET:procedures-workbook GET:procedures-workbook-check GET:procedures-states GET:events-list GET:scope-list GET:cmc-list GET:files-detail""",
+        GET:sessions-monte-carlo GET:sessions-sheet GET:sessions-preview GET:sessions-record GET:procedures-list GET:procedures-detail GET:procedures-file GET:procedures-workbook GET:procedures-workbook-check GET:procedures-states GET:procedures-comparison GET:events-list GET:scope-list GET:cmc-list GET:files-detail""",
     "t": "POST:runs-list PATCH:runs-detail PUT:runs-replace-readings POST:sessions-take-corrections POST:sessions-leave-run "
     "POST:orders-start POST:sessions-list PATCH:sessions-detail PUT:sessions-replace-readings POST:sessions-import-sheet POST:sessions-adjust POST:sessions-again POST:sessions-submit",
     "c": "POST:sessions-check",
     "m": "POST:layouts-release POST:layouts-retire POST:layout-rules-list DELETE:layout-rules-detail "
     "POST:affected-decide POST:sessions-let-stand POST:procedures-release POST:procedures-retire POST:orders-review POST:orders-assign POST:sessions-approve POST:failed-checks-decide POST:certificates-amend POST:certificates-withdraw",
-    "tcma": "POST:procedures-list PUT:procedures-detail POST:procedures-import-file POST:procedures-upload PUT:procedures-workbook POST:procedures-library POST:procedures-copy POST:procedures-restore POST:procedures-discard",
+    "tcma": "POST:procedures-list PUT:procedures-detail POST:procedures-import-file POST:procedures-upload PUT:procedures-workbook POST:procedures-library POST:procedures-copy POST:procedures-upgrade POST:procedures-restore POST:procedures-discard",
     "cm": "POST:sessions-send-back",
     "tm": "POST:sessions-reassign POST:sessions-cancel",
     "tma": """POST:orders-list PATCH:orders-detail POST:orders-add-items PATCH:orders-change-item POST:orders-add-photo POST:orders-remove-photo POST:orders-cancel-item POST:orders-hand-back

@@ -51,6 +51,8 @@ TYPED = {
     "taken_by": "虚构取件人",
     "customer_address": "虚构路 7 号",
     "criterion": "7",
+    "title_zh": "虚构程序",
+    "kind_name": "虚构标准器",
     "person-0-username": "newcomer",
     "person-0-full_name": "Fictional newcomer",
     "paste": "氯离子含量测试仪\tCL-1\tTWICE-1\tchloride\t完好",

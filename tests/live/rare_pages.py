@@ -33,6 +33,7 @@ from operations.demo.records import issue
 from operations.upgrade.models import Affected
 from orders.models import Item, Order, Stage
 from tests.lims.test_sign_in import code_of
+from tests.procedures.helpers import ruler
 from tests.standards.workbooks.making import BOOKS
 from tests.support import PASSWORD
 
@@ -81,6 +82,10 @@ def prepare(receiver):
     draft = procedures.save_draft(people["technician"], draft, draft.document | {"interval_months": 6}, None)
     book = (BOOKS / "gauge-faulty.xlsx").read_bytes()
     with_workbook = start_from_workbook(people["technician"], "gauge.xlsx", book)
+    of_format_1 = procedures.release(
+        manager, procedures.new_draft(people["technician"], ruler(code="rule-1"))
+    )
+    upgraded = procedures.upgrade(people["technician"], of_format_1)
     Mail.objects.create(
         key="example",
         kind=Kind.values[0],
@@ -118,6 +123,8 @@ def prepare(receiver):
         ],
         "technician": [
             with_workbook.get_absolute_url(),
+            reverse("procedure-upgrade", args=[of_format_1.pk]),
+            reverse("procedure-comparison", args=[upgraded.pk]),
             draft.get_absolute_url(),
             f"{reverse('run-open', args=['anemometer'])}?{together}",
         ],

@@ -287,7 +287,9 @@ def test_a_thermometer_from_the_questions_to_its_release(demo, visitor):
     page.keyboard.type('reference("thermometer.c')
     page.keyboard.press("Tab")
     page.keyboard.type(", nominal)")
-    expect(cell(page, "sections.2.formulas.5.is")).to_have_value('reference("thermometer.correction", nominal)')
+    expect(cell(page, "sections.2.formulas.5.is")).to_have_value(
+        'reference("thermometer.correction", nominal)'
+    )
     fill(page, "sections.2.formulas.2", limit="band(nominal, up_to, mpe)")
     page.get_by_role("button", name="Trial sheet").click()
     expect(result(page, "points.0.error_permitted")).to_have_text("±0.2")

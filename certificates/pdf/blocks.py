@@ -1,5 +1,6 @@
 """A snapshot's blocks of results, set for print. Format 1 lacks `about` and `requirement`."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -28,6 +29,7 @@ from standards.text import Text
 
 # What the template is given of a block.
 Block = Mapping[str, Any]
+_CLASS = re.compile("[A-Z][₀-₉]*")
 
 # In ems of a table's type: the width of the page, a cell's padding, and the most that words may claim.
 _PAGE, _PADDING, _WORDS = 53.5, 1.1, 12
@@ -90,9 +92,16 @@ def _graph(block: GraphJson) -> Block:
     return {"axes": typesetting.label(f"{block['y_label']['en']} / {block['x_label']['en']}")}
 
 
+def _words(value: object) -> SafeString:
+    """A value such as A or F₁ is a class, and no quantity's symbol."""
+    text = as_text(value).en if isinstance(value, Mapping) else ""
+    is_class = _CLASS.fullmatch(text) and not typesetting.is_earlier()
+    return both(value) if is_class else with_symbols(value)
+
+
 def _value(value: object, power: int) -> SafeString:
     if not typesetting.is_number(value):
-        return with_symbols(value or "—")
+        return _words(value or "—")
     return typesetting.number(value, power, zeros_too=not typesetting.is_earlier())
 
 
@@ -109,7 +118,7 @@ def _figures(block: FiguresJson, as_found: bool) -> Block:
             if typesetting.is_earlier()
             else typesetting.power_of(numbers, item.get("power"))
         )
-        value = with_symbols(item["value"]) if item.get("is_text") else _value(item["value"], power)
+        value = _words(item["value"]) if item.get("is_text") else _value(item["value"], power)
         result = typesetting.with_unit(value, unit)
         if item["expanded"]:
             result = format_html(

@@ -8,6 +8,7 @@ from django.utils import timezone
 from lims.core.dates import last_valid_day
 from lims.instruments.models import Instrument
 from standards.evaluation.findings import Conclusion
+from standards.evaluation.registry import file_code
 
 
 def due_after(record: Any, interval_months: int | None) -> date | None:
@@ -26,11 +27,23 @@ def latest_record(instrument: Instrument) -> Any:
     return instrument.all_sessions().filter(in_force=True).order_by("-performed_on", "-pk").first()
 
 
+def _next_due(instrument: Instrument, record: Any) -> date | None:
+    """A calibration does not prolong a verification that still held on its day."""
+    due = due_after(record, instrument.interval_months)
+    if due is None or record.procedure.verdict:
+        return due
+    twins = {file_code(record.standard), *([record.procedure.also.code] if record.procedure.also else [])}
+    earlier = instrument.all_sessions().filter(in_force=True, standard__in=twins - {record.standard})
+    verification = earlier.order_by("-performed_on", "-pk").first()
+    until = due_after(verification, instrument.interval_months) if verification else None
+    return until if until and record.performed_on <= until < due else due
+
+
 def last_calibration(instrument: Instrument) -> dict[str, Any]:
     """The register's values once a certificate is issued or withdrawn. Left with none in force, it is due today."""
     if record := latest_record(instrument):
         return {
-            "due_on": due_after(record, instrument.interval_months),
+            "due_on": _next_due(instrument, record),
             "last_calibrated_on": record.performed_on,
             "last_certificate": record.certificate.number,
         }
@@ -42,7 +55,7 @@ def moved_due_date(instrument: Instrument, former_months: int | None) -> date | 
     months, last = instrument.interval_months, instrument.last_calibrated_on
     record = latest_record(instrument) if instrument.pk else None
     if record and not (last and last > record.performed_on):
-        return due_after(record, months) or instrument.due_on
+        return _next_due(instrument, record) or instrument.due_on
     if months and last and last.year < 9900:
         return last_valid_day(last, months)
     withdrawn = instrument.pk and instrument.all_sessions().filter(state="approved").exists()

@@ -1,4 +1,4 @@
-"""Two of the library's procedures, released as a lab's own, each with a draft that is ready to submit."""
+"""Four of the library's procedures, released as a lab's own, each with a draft that is ready to submit."""
 
 from datetime import timedelta
 from typing import Any
@@ -11,7 +11,7 @@ from lims.calibrations.models import Session
 from lims.calibrations.services import drafts, readings
 from lims.instruments import services as registers
 from lims.instruments.models import Customer, Instrument, Reference, ReferenceCertificate
-from lims.lab.models import Scope
+from lims.lab.models import Capability, Scope
 from lims.lab.services import save_setting
 from lims.procedures import services
 from lims.procedures.models import ProcedureVersion
@@ -32,6 +32,10 @@ _REFERENCES: dict[str, list[tuple[str, str, str, dict[str, Any]]]] = {
         ("EQ-32", "thermometer", "标准铂电阻温度计", {"k": "2", "points": _POINTS}),
         ("EQ-33", "bath", "恒温槽", {"mpe": "0.01"}),
     ],
+    "multimeter": [("EQ-34", "calibrator", "多功能校准源", {"accuracy_class": "DCV ±(15 ppm + 5 μV)"})],
+    "pressure_gauge": [
+        (code, "pressure_standard", "数字压力计", {"accuracy_class": "0.05 级"}) for code in ("EQ-35", "EQ-36")
+    ],
 }
 _INSTRUMENTS = {
     "balance": {
@@ -46,6 +50,18 @@ _INSTRUMENTS = {
         "measuring_range": "(-20~150) °C",
         "resolution": "0.1 °C",
     },
+    "multimeter": {"name": "数字多用表", "serial_number": "M00654"},
+    "pressure_gauge": {
+        "name": "压力表",
+        "serial_number": "P00987",
+        "measuring_range": "(0~1.6) MPa",
+        "resolution": "0.05 MPa",
+    },
+}
+# As a + b·x. The gauge's bears on its calibration, and not on its verification.
+_CAPABILITIES = {
+    "multimeter": ("{}.dcv_error", {"low": "0.01", "high": "1000", "both_signs": True, "expanded": "3 μV", "proportional": "20 ppm"}),
+    "pressure_gauge": ("{}-calibration.error", {"low": "0", "high": "6", "expanded": "1 kPa", "proportional": "0.1 %"}),
 }
 # What a document needs and an example's evaluation does not.
 _BESIDES = {"balance": {"adjusted": True}}
@@ -58,17 +74,21 @@ def add_own_procedures(people: dict[str, User], customer: Customer) -> list[Sess
 def _released(people: dict[str, User], name: str) -> ProcedureVersion:
     draft = services.start_from_library(people["technician"], name)
     version = services.release(people["manager"], draft, review="演示：已核对测量模型、限值和算例。")
+    codes = [version.code, *(f"{version.code}-{also}" for also in [version.document.get("also")] if also)]
     for username, duty in (("technician", Duty.PERFORM), ("checker", Duty.CHECK), ("manager", Duty.APPROVE)):
         accounts.authorise(
             people["admin"],
             people[username],
-            standards=[version.code],
+            standards=codes,
             duties=[duty.value],
             valid_from=years_before(timezone.localdate(), 1),
             basis="DEMO-AUTH-02",
         )
     if Scope.objects.exists():
-        save_setting(people["manager"], Scope(), {"standard": version.code})
+        save_setting(people["manager"], Scope(), {"standard": codes[-1]})
+    if name in _CAPABILITIES:
+        measurand, size = _CAPABILITIES[name]
+        save_setting(people["manager"], Capability(), {"measurand": measurand.format(version.code), **size})
     return version
 
 
@@ -94,11 +114,16 @@ def _draft(people: dict[str, User], name: str, version: ProcedureVersion, custom
         "manufacturer": "虚构仪器制造有限公司",
         "procedures": [code],
     }
+    example = version.document["examples"][0]
+    tables = iter(item["lines"] for item in example.get("options", {}).get("references", ()))
     details = {
         "instrument": registers.save(technician, Instrument(), _INSTRUMENTS[name] | owned),
-        "references": [_reference(people["admin"], *row) for row in _REFERENCES[name]],
+        "references": [
+            _reference(people["admin"], number, kind, title, stated | {"lines": next(tables, [])})
+            for number, kind, title, stated in _REFERENCES[name]
+        ],
     }
-    given = version.document["examples"][0]["readings"]
+    given = example["readings"]
     given = given | {"setup": given["setup"] | _BESIDES.get(name, {})}
     draft = drafts.open_session(technician, code, details, guided=False)
     return readings.replace_readings(technician, draft, None, given)

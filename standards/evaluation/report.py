@@ -287,6 +287,9 @@ def with_coverage_factor(table: Table) -> Table:
     return replace(table, columns=columns, rows=rows)
 
 
+_ALL_RESULTS = Text("各结果", "All results")
+
+
 def _coverage(budgets: Sequence[BudgetJson]) -> Iterable[Text]:
     """ "About 95 %" is claimed only of the results for which it holds."""
     unusual = [
@@ -311,16 +314,16 @@ def _coverage(budgets: Sequence[BudgetJson]) -> Iterable[Text]:
             "Each result's k follows from its distribution and degrees of freedom, and covers {p} %.",
         ).format(p=_per_cent(budgets[0]["probability"]))
         return
+    alike: dict[tuple[str, str, str], list[Text]] = {}
     for budget in unusual:
+        figures = (budget["dof"] or "∞", budget["k"], _per_cent(budget.get("probability")))
+        alike.setdefault(figures, []).append(Text(**budget["label"]))
+    for (dof, k, p), labels in alike.items():
+        named = Text("、".join(item.zh for item in labels), ", ".join(item.en for item in labels))
         yield Text(
             "{label}：有效自由度为 {dof}，k = {k} 的包含概率约为 {p} %。",
             "{label}: with {dof} effective degrees of freedom, k = {k} covers about {p} %.",
-        ).format(
-            label=Text(**budget["label"]),
-            dof=budget["dof"] or "∞",
-            k=budget["k"],
-            p=_per_cent(budget.get("probability")),
-        )
+        ).format(label=_ALL_RESULTS if 1 < len(labels) == len(budgets) else named, dof=dof, k=k, p=p)
     if len(unusual) < len(budgets):
         yield Text(
             "其余结果 k = 2，包含概率约为 95 %。", "For the other results k = 2, which covers about 95 %."

@@ -58,6 +58,7 @@ _OR_SAY_WHY = Text(
     "如 {key} 确实不需要不确定度，请在 no_uncertainty（不给出不确定度的理由）中说明。",
     " If {key} rightly has no uncertainty, say why in no_uncertainty (reason for no uncertainty).",
 )
+_COPIES = (*MEANS, "round", "exact")
 _NAMED = 5
 
 
@@ -244,14 +245,18 @@ class _Review:
         if calls.intersection(SCATTERS) or _is_residual(result, calls):
             return True
         tree = result.is_.tree if result.is_ else None
-        if not (isinstance(tree, Name) or (isinstance(tree, Call) and tree.function in (*MEANS, "round"))):
+        if not (isinstance(tree, Name) or (isinstance(tree, Call) and tree.function in _COPIES)):
             return False
         return self._stands_beside_u(result) and all(name.key in self.serving for name in names_in(tree))
 
 
 def _is_residual(result: FormulaDefinition, calls: set[str]) -> bool:
-    """As in `exact(y - fitted(x, y, x))`."""
+    """As in `exact(y - fitted(x, y, x))`, also times a factor for a smaller unit."""
     tree = result.is_.tree if result.is_ else None
+    if isinstance(tree, Chain) and all(
+        link.sign in "*/" and not list(names_in(link.operand)) for link in tree.links
+    ):
+        tree = tree.first
     inner = tree.arguments[0] if isinstance(tree, Call) and tree.function == "exact" else None
     return isinstance(inner, Chain) and inner.links[0].sign == "-" and bool(calls & {"fitted", "inverse"})
 

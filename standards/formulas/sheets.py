@@ -138,15 +138,19 @@ class Layout:
             section.clause,
             tuple(self._field(section, item) for item in section.fields),
             tuple(output for formula in section.formulas for output in self._outputs(formula))
-            + (ROW_VERDICT,) * (section.verdict and self.definition.gives_verdict),
+            + (ROW_VERDICT,) * (section.verdict and self.definition.gives_verdict)
+            # Last, so that in a wide table the results stand beside the readings.
+            + tuple(
+                Output(source_key(formula), formula.name + _SOURCE)
+                for formula in section.formulas
+                if reads_reference(formula)
+            ),
             section.rows,
             self._when(section.when),
             _hint(section),
         )
 
     def _outputs(self, formula: FormulaDefinition) -> Iterator[Output]:
-        if reads_reference(formula):
-            yield Output(source_key(formula), formula.name + _SOURCE)
         unit = on_sheet(formula.unit, self.names)
         if formula.report or formula.show:
             yield Output(formula.key, formula.name, *unit)

@@ -121,6 +121,10 @@ def test_a_faulty_table_names_its_cell(text, words):
         ([{"range": "0~6 MPa", "mpe": "0.05 %FS"}], "MPE ±0.003 MPa"),
         ([{"unit": "°C", "mpe": "0.15 + 0.2 %"}], "MPE ±(0.15 °C + 0.2 %rdg)"),
         ([{"quantity": "DCV", "mpe": "1 mV"}, {"quantity": "ACV", "mpe": "5 mV"}], ""),
+        (
+            [{"range": "0~5 V", "mpe": "0.5 %"}, {"range": "5~50 V", "mpe": "0.3 % + 0.1 V"}],
+            "MPE ±(0.5 %rdg) / (0.1 V + 0.3 %rdg)",
+        ),
         ([], ""),
     ],
 )

@@ -14,6 +14,8 @@ from standards.metrology.units import convertible
 
 # Given a line's index and a column, which may be empty: where the person finds that cell.
 Placing = Callable[[int, str], str]
+# So many specifications of one quantity still fit a cell of the table of references.
+_LISTED = 3
 
 
 def refusal(*messages: str) -> ValidationError:
@@ -59,13 +61,15 @@ def accuracy_of(rows: list[LineJson]) -> str:
     return f"U = {span} (k={brief(factors.pop())})" if span and len(factors) == 1 else ""
 
 
+def _terms(size: Size) -> str:
+    share = [f"{brief(100 * size.share, 12)} %rdg"] if size.share else []
+    return f"({' + '.join([*map(str, size.floors), *share])})"
+
+
 def _span(sizes: list[Size]) -> str:
-    if len(set(sizes)) == 1 and not sizes[0].fixed:
-        terms = [
-            *map(str, sizes[0].floors),
-            *([f"{brief(100 * sizes[0].share, 12)} %rdg"] if sizes[0].share else ()),
-        ]
-        return f"({' + '.join(terms)})"
+    different = list(dict.fromkeys(sizes))
+    if len(different) <= _LISTED and not all(size.fixed for size in different):
+        return " / ".join(map(_terms, different))
     amounts = [size.fixed for size in sizes if size.fixed]
     if len(amounts) < len(sizes) or not all(convertible(item.unit, amounts[0].unit) for item in amounts):
         return ""

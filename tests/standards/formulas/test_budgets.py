@@ -6,8 +6,7 @@ import pytest
 
 from standards import evaluate, get_procedure
 from standards.evaluation.validation import example_files
-from standards.formulas import build, read_toml, starting_points
-from tests.standards.formulas import separately
+from standards.formulas import build, read_toml
 from tests.standards.formulas.helpers import (
     FOLDER,
     PUBLISHED,
@@ -48,22 +47,6 @@ def test_a_published_example_is_met(path):
 def test_k_and_the_degrees_of_freedom_are_the_published_ones(name, k, dof):
     budget = example(name)["budgets"][-1]
     assert (budget["k"], budget["dof"]) == (k, dof)
-
-
-@pytest.mark.parametrize(
-    "code", [code for code, item in starting_points().items() if item["activity"] != "internal"]
-)
-def test_a_starting_point_agrees_with_a_separate_calculation(code):
-    written = starting_points()[code]
-    built, (worked,) = build(written), written["examples"]
-    assert worked["expect"]["results"] == getattr(separately, code)(separately.numbers(worked["readings"]))
-    assert (built.warnings, [item.passed for item in built.run_examples()]) == ([], [True])
-    assert "not a national regulation" in built.procedure.source.status.en
-    assert all(
-        item.label.zh != item.label.en
-        for part in built.procedure.sheet
-        for item in part.fields + part.outputs
-    )
 
 
 @pytest.mark.parametrize("path", example_files(get_procedure("toc")), ids=lambda path: path.stem)

@@ -31,7 +31,7 @@ CALLIPER = FOLDER / "procedures" / "calliper.toml"
 def test_a_document_is_written_and_read_back_whatever_the_order_of_its_keys(name):
     shuffled = json.loads(json.dumps(DOCUMENTS[name], sort_keys=True))
     text = write_toml(shuffled)
-    assert text.startswith("format = 1\ncode = ")
+    assert text.startswith(f"format = {shuffled['format']}\ncode = ")
     assert read_toml(text) == DOCUMENTS[name]
     assert differences(DOCUMENTS[name], shuffled) == []
 

@@ -34,7 +34,8 @@ _REFERENCES: dict[str, list[tuple[str, str, str, dict[str, Any]]]] = {
     ],
     "multimeter": [("EQ-34", "calibrator", "多功能校准源", {"accuracy_class": "DCV ±(15 ppm + 5 μV)"})],
     "pressure_gauge": [
-        (code, "pressure_standard", "数字压力计", {"accuracy_class": "0.05 级"}) for code in ("EQ-35", "EQ-36")
+        (code, "pressure_standard", "数字压力计", {"accuracy_class": "0.05 级"})
+        for code in ("EQ-35", "EQ-36")
     ],
 }
 _INSTRUMENTS = {
@@ -60,8 +61,14 @@ _INSTRUMENTS = {
 }
 # As a + b·x. The gauge's bears on its calibration, and not on its verification.
 _CAPABILITIES = {
-    "multimeter": ("{}.dcv_error", {"low": "0.01", "high": "1000", "both_signs": True, "expanded": "3 μV", "proportional": "20 ppm"}),
-    "pressure_gauge": ("{}-calibration.error", {"low": "0", "high": "6", "expanded": "1 kPa", "proportional": "0.1 %"}),
+    "multimeter": (
+        "{}.dcv_error",
+        {"low": "0.01", "high": "1000", "both_signs": True, "expanded": "3 μV", "proportional": "20 ppm"},
+    ),
+    "pressure_gauge": (
+        "{}-calibration.error",
+        {"low": "0", "high": "6", "expanded": "1 kPa", "proportional": "0.1 %"},
+    ),
 }
 # What a document needs and an example's evaluation does not.
 _BESIDES = {"balance": {"adjusted": True}}

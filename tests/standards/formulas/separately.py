@@ -214,7 +214,11 @@ def multimeter(r, references):
         terms = [scatter(p["readings"]), p["step"] / 2 / ROOT_3, source / ROOT_3]
         return stated(f"{name}_error", fmean(p["readings"]) - p["applied"], terms, 0.9545)
 
-    return {name: [point(name, row) for row in r[name]] for name in ("dcv", "acv", "dci", "aci", "ohm") if name in r}
+    return {
+        name: [point(name, row) for row in r[name]]
+        for name in ("dcv", "acv", "dci", "aci", "ohm")
+        if name in r
+    }
 
 
 def pressure_gauge(r, references):
@@ -226,7 +230,11 @@ def pressure_gauge(r, references):
             s["division"] / 10 / ROOT_3,
             (stdev(repeats), len(repeats) - 1),
         ]
-        rows.append(stated("error", max(p["rising"] - p["nominal"], p["falling"] - p["nominal"], key=abs), terms, 0.9545))
+        rows.append(
+            stated(
+                "error", max(p["rising"] - p["nominal"], p["falling"] - p["nominal"], key=abs), terms, 0.9545
+            )
+        )
     return {"points": rows}
 
 
@@ -240,7 +248,9 @@ def sprt_temperature(ratio):
 def pt100(r, references):
     """The sensitivities of the curve are found by moving each input and fitting again."""
     points, meter = r["points"], lines_of(references, "ohmmeter")
-    rtp, a, b = (amount(lines_of(references, "sprt", quantity=name)[0]["value"]) for name in ("Rtp", "a8", "b8"))
+    rtp, a, b = (
+        amount(lines_of(references, "sprt", quantity=name)[0]["value"]) for name in ("Rtp", "a8", "b8")
+    )
     certified = lines_of(references, "sprt", quantity="temperature")
 
     def temperature(ohms):
@@ -303,10 +313,14 @@ def chamber(r, references):
             terms += [r["setup"]["step"] / 2 / ROOT_3, r["setup"]["drift"] / ROOT_3]
             return stated(key, log.flat[place] - at, terms)
 
-        return deviation("upper", log.argmax()) | deviation("lower", log.argmin()) | {
-            "uniformity": f"{np.ptp(log, axis=1).mean():.2f}",
-            "fluctuation": f"{np.ptp(log, axis=0).max() / 2:.2f}",
-        }
+        return (
+            deviation("upper", log.argmax())
+            | deviation("lower", log.argmin())
+            | {
+                "uniformity": f"{np.ptp(log, axis=1).mean():.2f}",
+                "fluctuation": f"{np.ptp(log, axis=0).max() / 2:.2f}",
+            }
+        )
 
     copies = [key.removeprefix("setting") for key in r if key.startswith("setting")]
     return {f"setting{n}": set_point(r[f"setting{n}"], r[f"log{n}"]) for n in copies}
@@ -381,5 +395,7 @@ def torque_wrench(r, references):
             100 / torque * s["step"] / 2 / ROOT_3,
         ]
         spread = 100 * (max(p["readings"]) - min(p["readings"])) / torque
-        rows.append(stated("error", 100 * (p["nominal"] / torque - 1), terms, 0.9545) | {"spread": f"{spread:.1f}"})
+        rows.append(
+            stated("error", 100 * (p["nominal"] / torque - 1), terms, 0.9545) | {"spread": f"{spread:.1f}"}
+        )
     return {"points": rows}

@@ -71,7 +71,9 @@ def remarks(written, readings):
 def test_the_library_and_the_published_procedures_have_no_flaw(written):
     assert warnings(written) == []
     for example in written["examples"]:
-        assert set(codes(run(written, example["readings"], **example.get("options", {})))) == set(example["expect"]["findings"])
+        assert set(codes(run(written, example["readings"], **example.get("options", {})))) == set(
+            example["expect"]["findings"]
+        )
 
 
 GAUGE = {"s": {"nominal": "10", "xs": ["10.00", "10.02", "10.04"]}}

@@ -50,7 +50,9 @@ def test_all_are_of_format_2():
     assert {written["format"] for written in LIBRARY.values()} == {2}
 
 
-@pytest.mark.parametrize(("shown", "warned"), [("exact(actual)", []), ("exact(other)", ["without_uncertainty"])])
+@pytest.mark.parametrize(
+    ("shown", "warned"), [("exact(actual)", []), ("exact(other)", ["without_uncertainty"])]
+)
 def test_a_value_that_a_result_is_computed_from_may_be_printed_without_its_u(shown, warned):
     formulas = {
         "actual": "normal(x, 1)",
@@ -66,7 +68,9 @@ def test_results_with_the_same_few_degrees_of_freedom_share_a_sentence():
     written = document(section(fields=[listed("xs")], formulas={"y": "repeated(xs)"}, rows=[1, 5]))
     three, four = {"xs": ["1", "2", "4"]}, {"xs": ["1", "2", "4", "5"]}
     (alike,), (mixed,) = (remarks(written, {"s": rows}) for rows in ([three] * 3, [three, three, four]))
-    assert alike.endswith("times k. All results: with 2 effective degrees of freedom, k = 2 covers about 82 %.")
+    assert alike.endswith(
+        "times k. All results: with 2 effective degrees of freedom, k = 2 covers about 82 %."
+    )
     assert ("All results" in mixed, mixed.count("effective degrees")) == (False, 2)
 
 

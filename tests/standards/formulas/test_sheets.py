@@ -124,11 +124,15 @@ def test_an_optional_list_is_left_alone_or_filled():
 
 
 def test_references_fill_cells_and_usual_points_follow_the_range():
-    thermometer, procedure = (build(starting_points()[code]).checked() for code in ("thermometer", "pressure_gauge"))
+    thermometer, procedure = (
+        build(starting_points()[code]).checked() for code in ("thermometer", "pressure_gauge")
+    )
     fills = {fill.path: fill.source for fill in thermometer.needs[0].fills}
     assert (fills["standard.table_k"], fills["standard.table_corrections.2"]) == ("k", "corrections.2")
     assert procedure.from_subject["setup.top"] == "measuring_range"
-    usual = procedure.suggest(Record(procedure.sheet, {"setup.unit": "MPa", "setup.bottom": "0", "setup.top": "2.5"}))
+    usual = procedure.suggest(
+        Record(procedure.sheet, {"setup.unit": "MPa", "setup.bottom": "0", "setup.top": "2.5"})
+    )
     assert [usual[f"points.{n}.nominal"] for n in range(5)] == ["0", "0.625", "1.25", "1.875", "2.5"]
 
 

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass, field
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar, cast
 
@@ -20,10 +21,19 @@ _STRETCH, _PAUSE = 0.3, 0.11
 _ADVISORY_KEY = 0x4C494D53  # "LIMS"
 _companion: ContextVar[Callable[[], None] | None] = ContextVar("companion", default=None)
 _held = ContextVar("held", default=False)
-# What has been worked out for the `locked` write that is running.
-_worked_out: ContextVar[dict[Hashable, Any] | None] = ContextVar("worked_out", default=None)
 # After so many, a write does the rest under the lock, so that it ends whatever others change meanwhile.
 _MOST_RESTARTS = 16
+
+
+@dataclass
+class _WorkedOut:
+    """For the `locked` write that is running."""
+
+    results: dict[Hashable, Any] = field(default_factory=dict)
+    restarts: int = 0
+
+
+_worked_out: ContextVar[_WorkedOut | None] = ContextVar("worked_out", default=None)
 
 
 @contextmanager
@@ -61,8 +71,8 @@ def writing() -> Iterator[None]:
 
 
 class _Wanted(Exception):
-    def __init__(self, key: Hashable, work: Callable[[], object]) -> None:
-        self.key, self.work = key, work
+    def __init__(self, works: dict[Hashable, Callable[[], object]]) -> None:
+        self.works = works
 
 
 def locked(write: Callable[P, T]) -> Callable[P, T]:
@@ -78,14 +88,15 @@ def locked(write: Callable[P, T]) -> Callable[P, T]:
                 return write(*args, **kwargs)
         args = tuple(map(_repeatable, args))
         kwargs = {name: _repeatable(value) for name, value in kwargs.items()}
-        known: dict[Hashable, Any] = {}
+        known = _WorkedOut()
         while True:
             try:
                 with writing(), _setting(_worked_out, known):
                     return write(*args, **kwargs)
             except _Wanted as wanted:
-                key, work = wanted.key, wanted.work
-            known[key] = work()
+                works = wanted.works
+            known.results |= {key: work() for key, work in works.items()}
+            known.restarts += 1
 
     return attempts
 
@@ -97,7 +108,7 @@ def _repeatable(argument: object) -> object:
 def may_start_again(key: Hashable) -> bool:
     """Whether `off_the_lock` would undo the running write for this key."""
     known = _worked_out.get()
-    return known is not None and key not in known and len(known) < _MOST_RESTARTS
+    return known is not None and key not in known.results and known.restarts < _MOST_RESTARTS
 
 
 def off_the_lock(key: Hashable, work: Callable[[], T]) -> T:
@@ -106,9 +117,22 @@ def off_the_lock(key: Hashable, work: Callable[[], T]) -> T:
     A `locked` write gives the lock up for it. Anywhere else it is simply done.
     """
     if may_start_again(key):
-        raise _Wanted(key, work)
-    known = _worked_out.get() or {}
+        raise _Wanted({key: work})
+    known = (_worked_out.get() or _WorkedOut()).results
     return cast("T", known[key]) if key in known else work()
+
+
+def side_by_side(parts: Iterable[Callable[[], T]]) -> list[T]:
+    """Does parts of a write that do not depend on one another. It gives the lock up once for the slow work of all."""
+    done, works = [], dict[Hashable, Callable[[], object]]()
+    for part in parts:
+        try:
+            done.append(part())
+        except _Wanted as wanted:
+            works |= wanted.works
+    if works:
+        raise _Wanted(works)
+    return done
 
 
 def giving_way(steps: Iterable[T]) -> Iterator[T]:

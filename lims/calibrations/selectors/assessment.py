@@ -11,7 +11,6 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from lims.audit.models import Entry
-from lims.audit.services import current
 from lims.calibrations import providers
 from lims.calibrations.models import OPEN_STATES, Session, State
 from lims.calibrations.models.cell_paths import BEFORE, JUSTIFICATION
@@ -19,7 +18,8 @@ from lims.calibrations.models.contents import ENTRY_ACTION, RecordContents
 from lims.calibrations.selectors.accreditation import changed_scope_findings, unaccredited_findings
 from lims.calibrations.selectors.certified_lines import references_option
 from lims.calibrations.selectors.details import details_used
-from lims.calibrations.selectors.evaluating import assess
+from lims.calibrations.selectors.etags import EVALUATIONS
+from lims.calibrations.selectors.evaluating import assess_with_json
 from lims.calibrations.selectors.items import (
     archived_findings,
     blocking,
@@ -74,17 +74,21 @@ def references_and_options(draft: Session) -> tuple[list[UsedReference], Json]:
     Every change is in the trail, so the hash of the last such entry names the state of them all.
     What is kept under that hash comes from the record as read after it: the caller's copy may be older.
     """
-    return _references_and_options(draft, _state_of_the_lab())
+    return _references_and_options(draft.pk, state_of_the_lab())
 
 
-def _state_of_the_lab() -> str | None:
+def _current(pk: int) -> Session:
+    return Session.objects.defer(*EVALUATIONS).get(pk=pk)
+
+
+def state_of_the_lab() -> str | None:
     others = Entry.objects.exclude(action__startswith=ENTRY_ACTION).order_by("-id")
     return others.values_list("hash", flat=True).first()
 
 
 @lru_cache(maxsize=256)
-def _references_and_options(draft: Session, state_of_the_lab: str) -> tuple[list[UsedReference], Json]:
-    draft = current(draft)
+def _references_and_options(pk: int, state: str) -> tuple[list[UsedReference], Json]:
+    draft = _current(pk)
     return used_references(draft), options_for(draft)
 
 
@@ -115,16 +119,17 @@ class EvaluatedRecord:
         options = options_for(session) if options is None else options
         if certified := references_option(session.procedure, used):
             options = {REFERENCES: certified} | options  # signed options hold their own
-        live = {"": assess(session.procedure, written.cells(), options)}
+        live, before = dict[str, Evaluation](), None
+        live[""], evaluation = assess_with_json(session.procedure, written.cells(), options)
         if session.adjustment:
-            live[BEFORE] = assess(
+            live[BEFORE], before = assess_with_json(
                 session.procedure, written.cells(BEFORE), options | {"decision_rule": "none"}
             )
         checks = [finding.as_json() for finding in _checks(session, live, used)]
         return cls(
             written,
-            live[""].as_json(),
-            live[BEFORE].as_json() if BEFORE in live else None,
+            evaluation,
+            before,
             relied_on(session.procedure, live[""].work.record, used),
             checks,
             live,
@@ -206,12 +211,12 @@ document_findings: Providers[Callable[[Session, EvaluatedRecord], Iterable[Findi
 
 
 def _hints(session: Session) -> list[FindingJson]:
-    return _hints_at(session, _state_of_the_lab()) if session.state in OPEN_STATES else []
+    return _hints_at(session.pk, state_of_the_lab()) if session.state in OPEN_STATES else []
 
 
 @lru_cache(maxsize=256)
-def _hints_at(session: Session, state_of_the_lab: str) -> list[FindingJson]:
-    session = current(session)
+def _hints_at(pk: int, state: str) -> list[FindingJson]:
+    session = _current(pk)
     return [
         finding.as_json()
         for finding in (
@@ -223,9 +228,9 @@ def _hints_at(session: Session, state_of_the_lab: str) -> list[FindingJson]:
 
 
 @lru_cache(maxsize=256)
-def _lasting_at(session: Session, state_of_the_lab: str, needs_in_use: tuple[bool, ...]) -> list[Finding]:
+def _lasting_at(pk: int, state: str, needs_in_use: tuple[bool, ...]) -> list[Finding]:
     """Its readings count only by choosing the method, and with it the coefficients that it relies on."""
-    session = current(session)
+    session = _current(pk)
     return [finding for provide in providers.lasting_findings for finding in provide(session)]
 
 
@@ -242,7 +247,7 @@ def _checks(
         yield from missing_point_findings(work)
     yield from subject_findings(session, work.record)
     needs_in_use = tuple(work.record.applies(need.when) for need in procedure.needs)
-    yield from _lasting_at(session, _state_of_the_lab(), needs_in_use)
+    yield from _lasting_at(session.pk, state_of_the_lab(), needs_in_use)
     for provide in providers.findings:
         yield from provide(session, work.record)
     if session.state in (State.SUBMITTED, State.CHECKED):

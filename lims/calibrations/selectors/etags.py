@@ -9,6 +9,8 @@ from lims.audit.models import digest
 from lims.calibrations.models import Session, State
 from lims.core.errors import OutOfOrder, Stale
 
+# Of a long record these are megabytes. They are loaded when they are first used.
+EVALUATIONS = ("evaluation", "evaluation_before")
 # What documents print of the registers' entries.
 _PRINTED = (
     "name",
@@ -49,7 +51,10 @@ def tag(session: Session) -> str:
 def reread(session: Session | int, seen: str | None, *states: State) -> Session:
     """The record as it is now, under the lock. `seen` is the tag that the actor last had."""
     pk = session if isinstance(session, int) else session.pk
-    if (fresh := next(iter(Session.objects.select_related("customer").filter(pk=pk)), None)) is None:
+    found = Session.objects.select_related("customer").filter(pk=pk)
+    if states == (State.DRAFT,):  # a write to it evaluates it anew
+        found = found.defer(*EVALUATIONS)
+    if (fresh := next(iter(found), None)) is None:
         raise Http404
     if seen is not None and seen != tag(fresh):
         raise Stale(_("The record has changed since you read it. Look at it again."))

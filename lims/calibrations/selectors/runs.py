@@ -12,6 +12,7 @@ from lims.calibrations.models import OPEN_STATES, Membership, Reading, Run, Sess
 from lims.calibrations.models.cell_paths import BEFORE
 from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.models.runs import SHARED_DETAILS
+from lims.calibrations.selectors.etags import EVALUATIONS
 from standards.sheets.record import Record
 
 
@@ -22,6 +23,7 @@ def membership_of(session: Session) -> Membership | None:
 def members(run: Run) -> list[Membership]:
     """Those that still count: neither taken out, cancelled, replaced nor withdrawn."""
     rows = run.memberships.filter(left=False).select_related("session__instrument", "session__customer")
+    rows = rows.defer(*(f"session__{name}" for name in EVALUATIONS))
     return [
         item for item in rows.order_by("pk") if item.session.state in OPEN_STATES or item.session.in_force
     ]

@@ -5,6 +5,8 @@ A shared reading has one way in, `share`, whichever page, file or program it cam
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from functools import partial
+from itertools import compress
 
 from django.utils.translation import gettext as _
 
@@ -17,6 +19,7 @@ from lims.calibrations.models.runs import SHARED_DETAILS
 from lims.calibrations.selectors import runs
 from lims.calibrations.services.settling import settle
 from lims.core.errors import Invalid
+from lims.core.locking import side_by_side
 from standards.evaluation.sharing import is_shared_cell
 
 
@@ -70,18 +73,22 @@ def share(
         path: {"text": text, "by": actor.full_name, "reason": reason.strip()} for path, text in news.items()
     }
     Run.objects.filter(pk=run.pk).update(shared=run.shared)
-    reached = set()
-    for membership in runs.members(run):
-        session = membership.session
-        lacking = runs.behind(run, session) if session.needs_reasons else {}
-        if not reason.strip() and not news.keys().isdisjoint(lacking):
-            message = _("%(record)s of this run has been submitted, so this correction needs a reason.")
-            raise Invalid.field("reason", "reason_required", message % {"record": session})
-        if session.state != State.DRAFT:
-            _flag(actor, membership, lacking, news, reason)
-        elif catch_up(actor, membership):
-            reached.add(session.pk)
-    return reached
+    members = runs.members(run)
+    changed = side_by_side(partial(_reach, actor, item, news, reason) for item in members)
+    return {item.session_id for item in compress(members, changed)}
+
+
+def _reach(actor: User, membership: Membership, news: Mapping[str, str], reason: str) -> bool:
+    """Says whether the record changed."""
+    session = membership.session
+    lacking = runs.behind(membership.run, session) if session.needs_reasons else {}
+    if not reason.strip() and not news.keys().isdisjoint(lacking):
+        message = _("%(record)s of this run has been submitted, so this correction needs a reason.")
+        raise Invalid.field("reason", "reason_required", message % {"record": session})
+    if session.state == State.DRAFT:
+        return catch_up(actor, membership)
+    _flag(actor, membership, lacking, news, reason)
+    return False
 
 
 def _flag(

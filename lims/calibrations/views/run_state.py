@@ -1,24 +1,37 @@
 """What a run's entry page shows and a save can change. It has the keys of a single record's, so one script serves both."""
 
 from collections import defaultdict
+from collections.abc import Hashable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from django.template.loader import render_to_string
+from django.utils import timezone
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from lims.audit.models import Entry
+from lims.audit.models import Entry, digest
 from lims.calibrations.models import Membership, Reading, Run, Session, State
 from lims.calibrations.models.cell_paths import JUSTIFICATION
+from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.selectors import runs
 from lims.calibrations.selectors.alerts import asked_for, cell_marks
-from lims.calibrations.selectors.assessment import EvaluatedRecord, message_of, references_and_options
+from lims.calibrations.selectors.assessment import (
+    EvaluatedRecord,
+    message_of,
+    references_and_options,
+    state_of_the_lab,
+)
 from lims.calibrations.selectors.reviewing import last_return
 from lims.calibrations.selectors.sheet_layout import Layout
 from lims.core.language import say
 from standards.evaluation.sharing import is_shared_cell
 from standards.sheets.record import Record
+
+# The keys of the page's state to which each instrument adds.
+_MAPS = ("cells", "results", "errors", "marks", "units")
+_LISTS = ("usual", "closed", "asked")
 
 
 @dataclass
@@ -45,17 +58,21 @@ class Column:
         return self.session.state == State.DRAFT
 
     @cached_property
+    def written(self) -> RecordContents:
+        return RecordContents.of(self.session)
+
+    @cached_property
     def standing(self) -> EvaluatedRecord:
         if not self.is_draft:
             return EvaluatedRecord.of(self.session).with_document_findings(self.session)
         used, options = references_and_options(self.session)
-        return EvaluatedRecord.computed(self.session, used=used, options=options).with_document_findings(
-            self.session
-        )
+        return EvaluatedRecord.computed(
+            self.session, self.written, used=used, options=options
+        ).with_document_findings(self.session)
 
     @cached_property
     def cells(self) -> dict[str, str]:
-        return self.standing.written.cells()
+        return self.written.cells()
 
     @cached_property
     def layout(self) -> Layout:
@@ -63,7 +80,7 @@ class Column:
 
     @cached_property
     def missed(self) -> list[runs.MissedCorrection]:
-        return runs.missed_corrections(self.membership, self.standing.written)
+        return runs.missed_corrections(self.membership, self.written)
 
     @cached_property
     def returned(self) -> Entry | None:
@@ -87,54 +104,107 @@ def in_grid(columns: list[Column]) -> list[Column]:
     return [column for column in columns if not column.session.adjustment]
 
 
+@dataclass(frozen=True)
+class Shown:
+    """One instrument's part of the page. It is kept between requests, so nothing may change it."""
+
+    name: str
+    prefix: str
+    written: RecordContents
+    # Under the keys of the page's state.
+    state: dict[str, Any]
+    shared_cells: dict[str, str]
+    hidden: frozenset[str]
+    # The messages under each code.
+    deviations: dict[str, tuple[str, ...]]
+    ready: bool
+    panel: str
+
+
+def shown_of(run: Run, columns: list[Column]) -> list[Shown]:
+    """A record is evaluated again only after a change to it, to the run's readings, or to the lab.
+
+    Signing reads none of this.
+    """
+    around = (state_of_the_lab(), digest(run.shared), timezone.localdate(), get_language())
+    return [_shown(column.membership.pk, column.session.version, around) for column in columns]
+
+
+@lru_cache(maxsize=128)
+def _shown(membership: int, version: int, around: Hashable) -> Shown:
+    """From the record as read after its key, so that it is never older than that says."""
+    related = Membership.objects.select_related("run", "session__instrument", "session__customer")
+    column = Column(related.get(pk=membership))
+    standing = column.standing
+    return Shown(
+        column.name,
+        column.prefix,
+        standing.written,
+        _own_state(column),
+        {path: text for path, text in column.cells.items() if column.named(path) == path},
+        frozenset(column.layout.hidden),
+        {code: tuple(say(message_of(item)) for item in items) for code, items in standing.deviations.items()},
+        not standing.obstacles and not column.missed,
+        render_to_string("calibrations/run_panel.html", {"columns": [column]}),
+    )
+
+
 def run_state(run: Run, columns: list[Column]) -> dict[str, Any]:
-    grid = in_grid(columns)
-    drafts = [column for column in grid if column.is_draft]
-    state: dict[str, Any] = {name: {} for name in ("cells", "results", "errors", "marks", "units")}
-    state |= {"usual": [], "closed": [], "asked": []}
-    for column in sorted(grid, key=lambda column: column.is_draft):
-        _add_column(state, column)
+    shown = dict(zip((column.prefix for column in columns), shown_of(run, columns), strict=True))
+    drafts = [shown[column.prefix] for column in in_grid(columns) if column.is_draft]
+    grid = [shown[column.prefix] for column in in_grid(columns) if not column.is_draft] + drafts
+    state: dict[str, Any] = {name: {} for name in _MAPS} | {name: [] for name in _LISTS}
+    for item in grid:
+        for name in _MAPS:
+            state[name] |= item.state[name]
+        for name in _LISTS:
+            state[name] += item.state[name]
     _add_shared(state, run, drafts or grid)
     _add_deviations(state, drafts)
-    hidden = [set(column.layout.hidden) for column in grid]
-    waiting = [column for column in columns if column.is_draft]
-    ready = sum(not column.standing.obstacles and not column.missed for column in waiting)
+    waiting = [shown[column.prefix] for column in columns if column.is_draft]
+    ready = sum(item.ready for item in waiting)
     return state | {
         "closed": state["closed"] if drafts else [""],
-        "hidden": sorted(set.intersection(*hidden)) if hidden else [],
+        "hidden": sorted(frozenset.intersection(*(item.hidden for item in grid))) if grid else [],
         "conclusion": {"code": "", "label": run.number},
         "readiness": _("Ready to submit: %(ready)d of %(count)d") % {"ready": ready, "count": len(waiting)}
         if waiting
         else "",
-        "panel": render_to_string("calibrations/run_panel.html", {"columns": columns}),
+        "panel": "".join(item.panel for item in shown.values()),
     }
 
 
-def _add_column(state: dict[str, Any], column: Column) -> None:
+def _own_state(column: Column) -> dict[str, Any]:
     evaluated, layout = column.standing, column.layout
-    for path, text in evaluated.written.texts.items():
-        if (name := column.named(path)) != path:
-            state["cells"][name] = text
-            if evaluated.written.sources[path] == Reading.Source.USUAL:
-                state["usual"].append(name)
-    for path, text in layout.results.items():
-        state["results"][path] = state["results"][column.prefix + path] = text
-    for error in evaluated.live[""].errors if evaluated.live else ():
-        state["errors"][column.named(error.field)] = {"message": say(error.message), "choices": error.choices}
-    state["marks"] |= {column.named(path): mark for path, mark in cell_marks(evaluated.findings).items()}
-    state["asked"] += map(column.named, asked_for(evaluated.evaluation) if column.is_draft else ())
-    for path, unit in layout.record.chosen_units.items():
-        state["units"][path] = state["units"][column.prefix + path] = unit
-    # How the names begin of the cells that take no reading.
-    state["closed"] += [column.prefix + key for key in layout.hidden] if column.is_draft else [column.prefix]
+    own = {name: path for path in evaluated.written.texts if (name := column.named(path)) != path}
+
+    def under_both_names(values: dict[str, str]) -> dict[str, str]:
+        return values | {column.prefix + path: value for path, value in values.items()}
+
+    return {
+        "cells": {name: evaluated.written.texts[path] for name, path in own.items()},
+        "usual": [
+            name for name, path in own.items() if evaluated.written.sources[path] == Reading.Source.USUAL
+        ],
+        "results": under_both_names(layout.results),
+        "units": under_both_names(layout.record.chosen_units),
+        "errors": {
+            column.named(error.field): {"message": say(error.message), "choices": error.choices}
+            for error in (evaluated.live[""].errors if evaluated.live else ())
+        },
+        "marks": {column.named(path): mark for path, mark in cell_marks(evaluated.findings).items()},
+        "asked": [column.named(path) for path in asked_for(evaluated.evaluation) if column.is_draft],
+        # How the names begin of the cells that take no reading.
+        "closed": [column.prefix + key for key in layout.hidden] if column.is_draft else [column.prefix],
+    }
 
 
-def _add_shared(state: dict[str, Any], run: Run, columns: list[Column]) -> None:
+def _add_shared(state: dict[str, Any], run: Run, columns: list[Shown]) -> None:
     """What was entered for the run; else the usual value, where all the records have the same."""
     usual: dict[str, dict[str, str]] = defaultdict(dict)
     for column in columns:
-        for path, text in column.cells.items():
-            if path not in run.shared and column.named(path) == path:
+        for path, text in column.shared_cells.items():
+            if path not in run.shared:
                 usual[path][column.name] = text
     for path, texts in usual.items():
         if len(values := set(texts.values())) == 1:
@@ -149,15 +219,13 @@ def _add_shared(state: dict[str, Any], run: Run, columns: list[Column]) -> None:
     state["cells"] |= run.cells
 
 
-def _add_deviations(state: dict[str, Any], drafts: list[Column]) -> None:
+def _add_deviations(state: dict[str, Any], drafts: list[Shown]) -> None:
     """A deviation that is the same wherever it occurs is justified once."""
-    found: dict[str, list[tuple[Column, tuple[str, ...], str]]] = defaultdict(list)
+    found: dict[str, list[tuple[Shown, tuple[str, ...], str]]] = defaultdict(list)
     for column in drafts:
-        for code, items in column.standing.deviations.items():
-            messages = tuple(say(message_of(item)) for item in items)
-            found[JUSTIFICATION + code].append(
-                (column, messages, column.standing.written.justifications.get(code, ""))
-            )
+        for code, messages in column.deviations.items():
+            path = JUSTIFICATION + code
+            found[path].append((column, messages, column.written.texts.get(path, "")))
     deviations = state["deviations"] = {}
     for path, cases in found.items():
         if len(cases) > 1 and len({case[1:] for case in cases}) == 1:

@@ -21,7 +21,7 @@ from lims.calibrations.selectors.run_layout import run_parts
 from lims.calibrations.services import readings, runs
 from lims.calibrations.views.entry import edits_in
 from lims.calibrations.views.review import with_reason
-from lims.calibrations.views.run_state import columns_of, in_grid, run_state
+from lims.calibrations.views.run_state import columns_of, in_grid, run_state, shown_of
 from lims.calibrations.views.start import warn_unless_authorised
 from lims.core.rights import Right, actor_of, requires
 from lims.instruments.models import Instrument
@@ -101,9 +101,9 @@ def save_cells(request: HttpRequest, pk: int) -> HttpResponse:
     conflicts, rejected = runs.save_cells(actor_of(request), run, edits, reason=reason)
     run = audit.current(run)
     columns, notices = columns_of(run), dict[str, str]()
-    for column in columns:
+    for column, shown in zip(columns, shown_of(run, columns), strict=True):
         changed = ((edit.path.removeprefix(column.prefix), edit.seen) for edit in edits)
-        found = unit_notices(column.session, column.standing.written, changed)
+        found = unit_notices(column.session, shown.written, changed)
         notices |= {column.named(path): notice for path, notice in found.items()}
     answer = {"conflicts": conflicts, "rejected": rejected, "notices": notices}
     return JsonResponse(run_state(run, columns) | answer)

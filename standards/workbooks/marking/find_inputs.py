@@ -30,7 +30,7 @@ def add_inputs(marking: Marking, book: Book, feeding: Collection[Cell]) -> None:
     ]
     tables = {use.area for use in used if use.is_table}
     looked_up = {cell for area in tables for cell in area.cells()}
-    taken, blocks = marking.filled_cells(book), []
+    taken, blocks = marking.filled_cells(book), list[Range]()
     with_details = {cell.sheet for cell in taken if cell in feeding}
     # References' certificates hold means too, but they are looked up, and name no customer.
     stores = {area.sheet for area in tables} - with_details if with_details else set()

@@ -45,6 +45,14 @@ def as_amendment(
     }
 
 
+def with_changes_of_range(snapshot: Snapshot, session: Session) -> Snapshot:
+    if "amendment" not in snapshot or "range" not in snapshot:
+        return snapshot
+    earlier, amendment = Certificate.objects.get(session=session.amends).snapshot, snapshot["amendment"]
+    listed = [change.as_json() for change in changes.of_range(earlier, snapshot)]
+    return snapshot | {"amendment": amendment | {"changes": [*amendment["changes"], *listed]}}
+
+
 def _signatures(signed: dict[str, PrintedSignature], session: Session) -> dict[str, PrintedSignature]:
     """Who measured stays, with the day they signed for it. Their handwriting goes on no later document."""
     first = Certificate.objects.get(session=session.original).snapshot["signatures"][State.SUBMITTED]

@@ -24,13 +24,15 @@ from standards.sheets.declaration import Sheet
 from standards.sheets.record import Record
 from standards.sheets.values import NO, YES, shown
 from standards.text import Text
+from standards.workbooks.addresses import Cell
+from standards.workbooks.pages import drawings_of
 
 # Paths of keys, without the positions in lists.
 _LEFT_OUT = (
     # Every issue has its own.
     *("number", "url", "issued_at", "issued_on", "record", "signatures", "amendment"),
-    # Compared as a whole, by `of_layout`.
-    "layout",
+    # Compared as a whole, by `of_layout` and `of_range`.
+    *("layout", "range"),
     # Printed only as what follows from them.
     *(
         "kind",
@@ -237,6 +239,28 @@ def of_layout(earlier: Snapshot, now: Snapshot) -> list[Change]:
 
     old, new = named(earlier), named(now)
     return [] if old == new else [Change(Text("版式", "Layout"), old, new)]
+
+
+def of_range(earlier: Snapshot, now: Snapshot) -> list[Change]:
+    """The cells of a workbook's pages. One that only shows a reading or a result is listed under that one's name."""
+
+    def texts(snapshot: Snapshot) -> dict[Cell, Text]:
+        return {
+            Cell(page["sheet"], box.row, box.column): as_text(box.text.strip())
+            for page in (snapshot["range"]["pages"] if "range" in snapshot else ())
+            for drawing, _repeated in drawings_of(page)
+            for row in drawing.rows
+            for box in row.boxes
+            if box.text.strip()
+        }
+
+    old, new = texts(earlier), texts(now)
+    told = set(now["range"]["told_elsewhere"] if "range" in now else ())
+    return [
+        Change(Text("结果页", "Results page") + JOIN + cell.local, old.get(cell), new.get(cell))
+        for cell in sorted(old | new)
+        if old.get(cell) != new.get(cell) and str(cell) not in told
+    ]
 
 
 def newly_printed(earlier: Snapshot, restated: Snapshot) -> list[Change]:

@@ -12,6 +12,7 @@ from lims.instruments.used_references import UsedReference
 from standards.evaluation.conformity import CharacteristicJson, ConformityJson
 from standards.evaluation.report_json import BlockJson, FigureJson, ShownJson
 from standards.text import TextJson
+from standards.workbooks.pages import PageJson
 
 
 class PrintedLab(TypedDict):
@@ -104,6 +105,17 @@ class PrintedResults(TypedDict):
     characteristics: list[CharacteristicJson]
 
 
+class PrintedRange(TypedDict):
+    """A workbook's own results pages. They print in place of `blocks`, which the DCC still reads."""
+
+    pages: list[PageJson]
+    # Those of the blocks that follow them.
+    besides: list[BlockJson]
+    marks_scope: bool
+    # Cells whose changes an amendment lists under other names, or which differ in every issue.
+    told_elsewhere: list[str]
+
+
 class Snapshot(PrintedResults):
     format: int
     software: Software
@@ -148,6 +160,8 @@ class Snapshot(PrintedResults):
     remarks: str
     # By the step that was signed.
     signatures: dict[str, PrintedSignature]
+    # Only where a workbook names ranges to print.
+    range: NotRequired[PrintedRange]
     # Without one, it is set in the standard layout.
     layout: NotRequired[PrintedLayout]
     # Only in the trial of a layout, and never stored.

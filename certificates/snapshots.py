@@ -6,7 +6,8 @@ from datetime import date, datetime
 
 from django.utils import timezone
 
-from certificates.amendments import as_amendment
+from certificates.amendments import as_amendment, with_changes_of_range
+from certificates.book_pages import with_range
 from certificates.layout_shape import PrintedLayout, PrintedPicture
 from certificates.models import Kind
 from certificates.snapshot_shape import (
@@ -103,7 +104,7 @@ def take(
     """Without a number, it is a preview."""
     procedure, lab, contents = session.procedure, Laboratory.load(), standing.written
     samples, due = list(session.samples.order_by("pk")), _iso(due_date(session))
-    results = Results(Record(procedure.sheet, contents.cells()), standing.evaluation)
+    results = standing.results(session)
     snapshot = _build(procedure, results, lab, _results(session, standing, results))
     place = as_text(session.place or _place_of_sampling(session, results.record, samples))
     snapshot["lab"] |= {
@@ -147,15 +148,20 @@ def take(
         snapshot["order"] = order
     if layout := layouts.only(session, snapshot["kind"]):
         snapshot["layout"] = layout
+    if session.amends:
+        snapshot = as_amendment(snapshot, session, contents, _results_today)
+    # The range may name who signed, so it comes last.
+    snapshot = with_range(snapshot, procedure, results, session)
     # A copy, since references and evaluations are cached and shared.
-    return deepcopy(as_amendment(snapshot, session, contents, _results_today) if session.amends else snapshot)
+    return deepcopy(with_changes_of_range(snapshot, session))
 
 
 def specimen(procedure: Procedure, results: Results) -> Snapshot:
     """It names no customer, item or person, and bears no number, logo or seal."""
     snapshot = _build(procedure, results, Laboratory.load(), _as_left(procedure, results))
     deviations = _of(Severity.DEVIATION, results.evaluation)
-    return snapshot | {"deviations": [_deviation([item], "—") for item in deviations]}
+    snapshot["deviations"] = [_deviation([item], "—") for item in deviations]
+    return with_range(snapshot, procedure, results, None)
 
 
 def _build(procedure: Procedure, results: Results, lab: Laboratory, printed: PrintedResults) -> Snapshot:
@@ -269,7 +275,7 @@ def _results(session: Session, evaluated: EvaluatedRecord, results: Results) -> 
 
 def _results_today(session: Session) -> PrintedResults:
     evaluated = EvaluatedRecord.computed(session, options=session.evaluation["options"])
-    results = Results(Record(session.procedure.sheet, evaluated.written.cells()), evaluated.evaluation)
+    results = evaluated.results(session)
     return _results(session, evaluated, results)
 
 

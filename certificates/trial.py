@@ -18,7 +18,10 @@ def snapshot(trial: Trial) -> Snapshot:
 
 def html(trial: Trial) -> str:
     body = certificate_html(snapshot(trial)).partition("</head>")[2]
-    return _STYLED.sub(r"\1", body)
+    # The page's script adopts the rules of a workbook's range.
+    return (
+        _STYLED.sub(r"\1", body).replace("<style>", "<div data-rules hidden>").replace("</style>", "</div>")
+    )
 
 
 def pdf(trial: Trial) -> bytes:

@@ -10,9 +10,11 @@ from django.utils import timezone
 from django.utils.translation import gettext, gettext_noop
 
 from certificates import snapshots
+from certificates.book_pages import sheet_pages
 from certificates.layout_shape import pictures_of
+from certificates.marks import OUTSIDE_SCOPE
 from certificates.models import Certificate
-from certificates.pdf import blocks, placing
+from certificates.pdf import blocks, placing, ranges
 from certificates.pdf.engine import heights, write_pdf, write_pdf_naming_missing
 from certificates.pdf.printable import require_printable
 from certificates.snapshot_shape import Snapshot
@@ -113,14 +115,19 @@ def _crowding(snapshot: Snapshot) -> int:
 
 
 def _certificate_context(snapshot: Snapshot) -> dict[str, Any]:
+    own = snapshot.get("range")
+    pages = [ranges.set_page(page) for page in own["pages"]] if own else []
     return {
         "s": snapshot,
+        "book_pages": pages,
+        "has_own_title": ranges.is_titled(pages) and not (snapshot["failures"] or snapshot["blocks_before"]),
+        "scope_legend": OUTSIDE_SCOPE if own and own["marks_scope"] else None,
         "crowding": _crowding(snapshot),
         "inside": _inside(snapshot),
         "verdict": snapshot["verdict"]
         and conclusion_of(snapshot["verdict"], snapshot.get("restriction"), snapshot.get("statement")),
         "long_particulars": _long_particulars(snapshot),
-        "results": blocks.printed(snapshot["blocks"]),
+        "results": blocks.printed(own["besides"] if own else snapshot["blocks"]),
         "as_found": blocks.printed(snapshot["blocks_before"] or (), as_found=True),
     }
 
@@ -193,6 +200,7 @@ def raw_record_pdf(session: Session) -> bytes:
         ],
         "budgets": budgets if len(budgets) <= _FULL_BUDGETS else budgets[:1],
         "budget_matrix": None if len(budgets) <= _FULL_BUDGETS else _matrix(budgets),
+        "book_pages": list(map(ranges.set_page, sheet_pages(session, snapshot, evaluated.results(session)))),
         "printed_at": timezone.now(),
     }
     if language == Language.EN:

@@ -24,6 +24,9 @@ from standards.formulas import Build, Difference, Document, Problem
 from standards.formulas.examples import ExampleOutcome, work_examples
 from standards.text import Text
 from standards.workbooks.book import Book
+from standards.workbooks.comparing import changed_cells
+from standards.workbooks.computing import engine_version
+from standards.workbooks.marking.documents import marking_of
 
 T = TypeVar("T")
 Packed = bytes | memoryview
@@ -116,7 +119,8 @@ def fingerprint() -> str:
 
 def examples_key(document: Document) -> str:
     """Names all that the outcome of its examples depends on."""
-    return digest([fingerprint(), {key: value for key, value in document.items() if key not in _ONLY_WORDS}])
+    telling = {key: value for key, value in document.items() if key not in _ONLY_WORDS}
+    return digest([fingerprint(), engine_version(), telling])
 
 
 def examples(document: Document, number: int, stored: Callable[[str], Packed | None]) -> list[ExampleOutcome]:
@@ -148,13 +152,25 @@ def all_examples(text: str, number: int) -> list[ExampleOutcome]:
     return _VALIDATED.get(digest(text), lambda: work_examples(build_text(text, number), math.inf))
 
 
+def _changed_cells(old: Document, new: Document) -> list[Difference]:
+    was, now = book_of(old), book_of(new)
+    if was is None or now is None or was.sha256 == now.sha256:
+        return []
+    marked = [marking_of(document, book).filled_cells(book) for document, book in ((old, was), (new, now))]
+    changes = changed_cells(was, now, set(marked[0]) & set(marked[1]))
+    return [Difference(f"workbook.{item.at}".rstrip("."), item.message) for item in changes]
+
+
 def differences(old: Document, new: Document) -> list[Difference] | None:
     """None where one of them is too far from the format to be compared."""
 
     def compare() -> list[Difference] | None:
         try:
-            return formulas.differences(old, new)
+            found = formulas.differences(old, new)
         except (AttributeError, LookupError, TypeError):
             return None
+        if cells := _changed_cells(old, new):
+            return [*(item for item in found if item.path != "workbook_sha256"), *cells]
+        return found
 
     return _COMPARED.get(digest([old, new]), compare)

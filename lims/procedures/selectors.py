@@ -18,8 +18,9 @@ from standards.evaluation.outline import Outline
 from standards.evaluation.procedure import Procedure, Subject
 from standards.evaluation.registry import file_code, get_procedure, installed, outline_of, reference_kinds
 from standards.evaluation.validation import leaves
-from standards.formulas import Build, Difference, Document, limits, starting_points
+from standards.formulas import Build, Difference, Document, limits, range_findings, starting_points
 from standards.formulas.examples import ExampleOutcome
+from standards.formulas.range_map import printed_range
 from standards.metrology.symbols import spelled
 
 # Lists show these only when asked.
@@ -132,7 +133,9 @@ def own_faults(version: ProcedureVersion) -> list[Fault]:
 
 
 def workbook_faults(built: Build) -> list[Fault]:
-    problems = built.workbook.refusals(workbooks.checked) if built.workbook else []
+    if (workbook := built.workbook) is None:
+        return []
+    problems = [*workbook.refusals(workbooks.checked), *range_findings.refusals(printed_range(workbook))]
     return [Fault(item.path, item.code, say(item.message)) for item in problems]
 
 

@@ -48,6 +48,7 @@ _ENGLISH = {
     "三杯风速表": "3-cup anemometer",
     "电子天平": "Electronic balance",
     "数字温度计": "Digital thermometer",
+    "弹簧管式压力表": "Bourdon tube pressure gauge",
     "地表水": "Surface water",
     "示例河": "Example River",
     "六氟化硫新气": "New sulphur hexafluoride",

@@ -1,6 +1,7 @@
-"""Four of the library's procedures, released as a lab's own, each with a draft that is ready to submit."""
+"""Four of the library's procedures and one workbook, released as a lab's own, each with a draft that is ready to submit."""
 
 from datetime import timedelta
+from pathlib import Path
 from typing import Any
 
 from django.utils import timezone
@@ -15,8 +16,11 @@ from lims.lab.models import Capability, Scope
 from lims.lab.services import save_setting
 from lims.procedures import services
 from lims.procedures.models import ProcedureVersion
+from lims.workbooks import services as workbooks
 from operations.demo.records import years_before
+from standards.formulas import read_toml
 
+_WORKBOOK = "workbook"
 _TABLE = (
     ("-20", "0.012", "0.02"),
     ("0", "0.008", "0.01"),
@@ -37,6 +41,7 @@ _REFERENCES: dict[str, list[tuple[str, str, str, dict[str, Any]]]] = {
         (code, "pressure_standard", "数字压力计", {"accuracy_class": "0.05 级"})
         for code in ("EQ-35", "EQ-36")
     ],
+    _WORKBOOK: [("BZ-01", "pressure_standard", "数字压力计", {"accuracy_class": "0.05"})],
 }
 _INSTRUMENTS = {
     "balance": {
@@ -55,6 +60,12 @@ _INSTRUMENTS = {
     "pressure_gauge": {
         "name": "压力表",
         "serial_number": "P00987",
+        "measuring_range": "(0~1.6) MPa",
+        "resolution": "0.05 MPa",
+    },
+    _WORKBOOK: {
+        "name": "弹簧管式压力表",
+        "serial_number": "P00654",
         "measuring_range": "(0~1.6) MPa",
         "resolution": "0.05 MPa",
     },
@@ -78,8 +89,16 @@ def add_own_procedures(people: dict[str, User], customer: Customer) -> list[Sess
     return [_draft(people, name, _released(people, name), customer) for name in _INSTRUMENTS]
 
 
+def _from_workbook(actor: User) -> ProcedureVersion:
+    file = Path(__file__).with_name("gauge.xlsx")
+    book = workbooks.store(actor, file.name, file.read_bytes())
+    document = read_toml(file.with_suffix(".toml").read_bytes())
+    return services.new_draft(actor, document | {"workbook_sha256": book.sha256})
+
+
 def _released(people: dict[str, User], name: str) -> ProcedureVersion:
-    draft = services.start_from_library(people["technician"], name)
+    author = people["technician"]
+    draft = _from_workbook(author) if name == _WORKBOOK else services.start_from_library(author, name)
     version = services.release(people["manager"], draft, review="演示：已核对测量模型、限值和算例。")
     codes = [version.code, *(f"{version.code}-{also}" for also in [version.document.get("also")] if also)]
     for username, duty in (("technician", Duty.PERFORM), ("checker", Duty.CHECK), ("manager", Duty.APPROVE)):

@@ -82,7 +82,7 @@ def validation_report() -> dict[str, Any]:
         "platform": ", ".join(
             [
                 f"Python {platform.python_version()}",
-                *(f"{name} {version(name)}" for name in ("GTC", "numpy", "scipy")),
+                *(f"{name} {version(name)}" for name in ("GTC", "numpy", "scipy", "formualizer")),
             ]
         ),
     }

@@ -193,6 +193,9 @@ export class Trial {
   #print(html) {
     const wasBlank = !this.#paper.firstChild;
     this.#paper.innerHTML = html;
+    const rules = new CSSStyleSheet();
+    rules.replaceSync([...this.#paper.querySelectorAll("[data-rules]")].map((item) => item.textContent).join(""));
+    /** @type {ShadowRoot} */ (this.#paper.getRootNode()).adoptedStyleSheets = [rules];
     const results = this.#paper.querySelector(".results-title");
     if (wasBlank && results) byId("shown").scrollTop += results.getBoundingClientRect().top - byId("shown").getBoundingClientRect().top - 24;
   }

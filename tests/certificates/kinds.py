@@ -8,6 +8,7 @@ from lims.calibrations.services.readings import Edit
 from operations.demo.layouts import mark
 from operations.validation.report import validation_pdf, validation_report
 from tests.certificates.layouts.helpers import busy_pdf, design, released, saved
+from tests.procedures.books import book_record
 from tests.support import readings_of, series
 
 
@@ -68,6 +69,8 @@ KINDS = {
     "gas-report": _sealed(lambda lab: lab.issued("sf6_density")),
     "oxygen-report": _sealed(oxygen_report),
     "internal": _sealed(lambda lab: lab.issued("oxygen_linearity")),
+    "workbook": _sealed(lambda lab: lab.approve(book_record(lab))),
+    "workbook-record": lambda lab: documents.raw_record_pdf(book_record(lab, "pipette")),
     "preview": lambda lab: documents.preview_pdf(lab.draft("sf6_density")),
     "raw-record": lambda lab: documents.raw_record_pdf(lab.draft("chloride")),
     "labels": lambda lab: labels.labels_pdf([lab.issued(), lab.issued("anemometer")], start=2),

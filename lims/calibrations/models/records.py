@@ -3,7 +3,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from datetime import date
 from operator import attrgetter
-from typing import Any, ClassVar, TypedDict
+from typing import Any, ClassVar, NotRequired, TypedDict
 
 from django.conf import settings
 from django.db import models
@@ -39,11 +39,19 @@ class State(models.TextChoices):
 OPEN_STATES = (State.DRAFT, State.SUBMITTED, State.CHECKED)
 
 
+class SignedCells(TypedDict):
+    """A workbook's values by their addresses: of its printed ranges, and of the sheets of its raw record."""
+
+    printed: dict[str, str]
+    sheets: dict[str, str]
+
+
 class Traceability(TypedDict):
     """The references' values and the lab's findings, copied at submission."""
 
     references: Sequence[UsedReference]
     checks: Sequence[FindingJson]
+    workbook: NotRequired[SignedCells]
 
 
 def _subject(model: Any, name: str, label: Any) -> Any:

@@ -16,6 +16,7 @@ from lims.calibrations.models import OPEN_STATES, Session, State
 from lims.calibrations.models.cell_paths import BEFORE, JUSTIFICATION
 from lims.calibrations.models.contents import ENTRY_ACTION, RecordContents
 from lims.calibrations.selectors.accreditation import changed_scope_findings, unaccredited_findings
+from lims.calibrations.selectors.book_pages import engine_findings, range_findings
 from lims.calibrations.selectors.certified_lines import references_option
 from lims.calibrations.selectors.details import details_used
 from lims.calibrations.selectors.etags import EVALUATIONS
@@ -44,7 +45,9 @@ from standards.evaluation.engine import Evaluation, missing_findings
 from standards.evaluation.engine_json import EvaluationJson
 from standards.evaluation.findings import Finding, FindingJson, Severity
 from standards.evaluation.options import REFERENCES
+from standards.evaluation.report import Results
 from standards.evaluation.statements import missing_point_findings
+from standards.sheets.record import Record
 from standards.text import Text
 
 # Options as they were given, or values for a model's fields.
@@ -158,6 +161,9 @@ class EvaluatedRecord:
         notes = [finding.as_json() for provide in asked for finding in provide(session, self)]
         return replace(self, hints=[*self.hints, *notes])
 
+    def results(self, session: Session) -> Results:
+        return Results(Record(session.procedure.sheet, self.written.cells()), self.evaluation)
+
     @property
     def stored(self) -> Json:
         """The fields of the session that follow from this."""
@@ -223,6 +229,7 @@ def _hints_at(pk: int, state: str) -> list[FindingJson]:
             *other_open_findings(session),
             *unaccredited_findings(session.procedure),
             *instrument_unit_findings(session),
+            *engine_findings(session),
         )
     ]
 
@@ -246,6 +253,7 @@ def _checks(
     if procedure.activity in ACCREDITABLE:
         yield from missing_point_findings(work)
     yield from subject_findings(session, work.record)
+    yield from range_findings(session, live[""])
     needs_in_use = tuple(work.record.applies(need.when) for need in procedure.needs)
     yield from _lasting_at(session.pk, state_of_the_lab(), needs_in_use)
     for provide in providers.findings:

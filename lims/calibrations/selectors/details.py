@@ -2,7 +2,9 @@
 
 from lims.calibrations import providers
 from lims.calibrations.models import Session
+from lims.core.document_language import Language, twin
 from standards.formulas.workbook import WorkbookProcedure
+from standards.text import Text
 
 _OF_THE_INSTRUMENT = ("name", "model", "serial_number", "manufacturer", "asset_number")
 
@@ -22,6 +24,22 @@ def details_of(session: Session) -> dict[str, str]:
     if instrument := session.instrument:
         details |= {key: getattr(instrument, key) for key in _OF_THE_INSTRUMENT}
     return details
+
+
+def printed_details(session: Session) -> dict[str, str]:
+    """As its document words them."""
+    in_english, item = session.language == Language.EN, session.instrument or session.equipment
+    named = {key: twin(item, key) for key in _OF_THE_INSTRUMENT} | {
+        "customer": twin(session.customer, "name"),
+        "customer_address": twin(session.customer, "address"),
+        "technician": twin(session.owner, "full_name"),
+        "place": twin(session, "place") if session.place else Text("本实验室", "In this laboratory"),
+    }
+    if item is None:
+        named["name"] = twin(session, "subject")
+    details = details_of(session) | {key: text.en if in_english else text.zh for key, text in named.items()}
+    # The register's asset number is then another customer's.
+    return details | {"asset_number": ""} if session.instrument_was_sold else details
 
 
 def details_used(session: Session) -> dict[str, str]:

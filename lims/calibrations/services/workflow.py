@@ -12,6 +12,8 @@ from lims.audit import services as audit
 from lims.calibrations import providers, signals
 from lims.calibrations.models import OPEN_STATES, Session, Signature, State
 from lims.calibrations.models.contents import RecordContents
+from lims.calibrations.models.records import Traceability
+from lims.calibrations.selectors import book_pages
 from lims.calibrations.selectors.assessment import EvaluatedRecord, references_and_options
 from lims.calibrations.selectors.authors import authors
 from lims.calibrations.selectors.corrections import recorders
@@ -44,7 +46,9 @@ def submit(
         audit.save(actor, draft, rightful)
     evaluated = EvaluatedRecord.computed(draft)
     guard_submission(draft, evaluated)
-    traceability = {"references": evaluated.references, "checks": evaluated.checks}
+    traceability: Traceability = {"references": evaluated.references, "checks": evaluated.checks}
+    if cells := book_pages.to_sign(draft, evaluated.results(draft)):
+        traceability["workbook"] = cells
     _move(
         actor,
         draft,
@@ -173,6 +177,7 @@ def guard_grounds(session: Session, signed: EvaluatedRecord) -> None:
             ),
             code="outdated",
         )
+    book_pages.require_as_signed(session, now.results(session))
 
 
 def _grounds(evaluated: EvaluatedRecord) -> list[Any]:

@@ -35,7 +35,7 @@ _DETAILS = {
     "certificate_number": "(证书|报告)编?号|(certificate|report)(no|number)",
 }
 # Beside a reference, the same labels are its own and not the instrument's.
-_OF_REFERENCE = re.compile("标准器|标准装置|标准设备|reference|standards? used", re.IGNORECASE)
+OF_REFERENCE = re.compile("标准器|标准装置|标准设备|reference|standards? used", re.IGNORECASE)
 _FOR_CUSTOMER = re.compile("证书|报告|内页|certificate|report", re.IGNORECASE)
 _VERDICTS = (
     ("合格", "不合格"),
@@ -56,7 +56,7 @@ def suggest(book: Book, file_name: str = "") -> Marking:
     shown = [cell for cell in book.cells(areas) if book.formula_of(cell)]
     feeding = dependencies(book).upstream(book.cells(areas))
     marking = Marking(_title(book, file_name))
-    marking.fills = _details(book, feeding)
+    marking.fills = labelled_details(book, feeding)
     add_inputs(marking, book, feeding)
     _take_units(marking, book, shown)
     add_results(marking, book, shown)
@@ -121,7 +121,13 @@ def _title(book: Book, file_name: str) -> str:
     return (name or PurePath(file_name).stem.replace("_", " ") or first)[:100]
 
 
-def _details(book: Book, feeding: set[Cell]) -> dict[str, tuple[Cell, ...]]:
+def detail_named(label: str) -> str:
+    """The key of the detail that has this label, if any."""
+    label = re.sub(r"[\W_]", "", label).lower()
+    return next((key for key, words in _DETAILS.items() if re.fullmatch(words, label)), "")
+
+
+def labelled_details(book: Book, feeding: set[Cell]) -> dict[str, tuple[Cell, ...]]:
     sheets = {cell.sheet for cell in feeding}
     found: dict[str, dict[str, Cell]] = {}
     past: set[str] = set()
@@ -133,10 +139,9 @@ def _details(book: Book, feeding: set[Cell]) -> dict[str, tuple[Cell, ...]]:
             or len(value) > 40
         ):
             continue
-        if _OF_REFERENCE.search(value):
+        if OF_REFERENCE.search(value):
             past.add(cell.sheet)
-        label = re.sub(r"[\W_]", "", value).lower()
-        key = next((key for key, words in _DETAILS.items() if re.fullmatch(words, label)), "")
+        key = detail_named(value)
         if cell.sheet in past and key not in ("date", "place", "technician", "checker", "approver"):
             continue
         if key and (answer := _answer(book, block_of(book, cell), key in DATES)):
@@ -163,8 +168,7 @@ def _answer(book: Book, label: Range, is_date: bool) -> Cell | None:
         if source.sheet == after.sheet and is_date:  # the day of receipt may stand in for that of measurement
             break
         after = source
-    text = re.sub(r"[\W_]", "", labels.text_at(book, after)).lower()
-    is_label = any(re.fullmatch(words, text) for words in _DETAILS.values())
+    is_label = detail_named(labels.text_at(book, after))
     is_computed = book.formula_of(after) and not (is_date and isinstance(book.values.get(after), float))
     return None if is_label or is_computed or book.anchor(after) != after else after
 

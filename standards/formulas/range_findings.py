@@ -38,6 +38,10 @@ _TRACED = re.compile("溯源|traceab", re.IGNORECASE)
 
 _MESSAGES = {
     "error": Text("打印区域的 {cell} 显示 {text}。", "The printed cell {cell} shows {text}."),
+    "sign": Text(
+        "打印区域的 {cell} 是负数，却显示为不带负号的 {text}。请修改其数字格式。",
+        "The printed cell {cell} is negative, but shows {text} without a sign. Change its number format.",
+    ),
     "digits": Text(
         "打印区域的 {cell} 显示 {text}，而结果为 {result}。请使两个单元格的数字格式一致。",
         "The printed cell {cell} shows {text}, but the result is {result}. Give both cells one number format.",
@@ -126,9 +130,9 @@ def cells_outside_scope(printed: RangeMap, results: Results) -> dict[str, set[Ce
     for cell, places in printed.rests_on.items() if outside else ():
         shown = {place for place in places if place.part == "value"}
         prefixes = {place.prefix for place in shown}
-        if len(prefixes) == 1 and (prefix := prefixes.pop()) in outside:
-            if not with_u or any(place.key in with_u for place in shown):
-                outside[prefix].add(cell)
+        is_measured = not with_u or any(place.key in with_u for place in shown)
+        if is_measured and len(prefixes) == 1 and prefixes <= outside.keys():
+            outside[prefixes.pop()].add(cell)
     return outside
 
 
@@ -181,6 +185,8 @@ class Contradictions:
             is_error = isinstance(value, CellError) or (isinstance(value, float) and text.startswith("#"))
             if is_error and cell not in self.printed.at_issue:
                 yield self._at("error", cell)
+            elif isinstance(value, float) and value < 0 and re.fullmatch(r"[^-−(（]*[1-9][^-−]*", text):
+                yield self._at("sign", cell)
 
     def _digits(self) -> Iterator[Finding]:
         """The DCC and the API give a result with the digits of its own cell."""

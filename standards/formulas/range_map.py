@@ -144,14 +144,16 @@ class RangeMap:
         return shown
 
     def _present(self, results: Results, given: Mapping[Cell, Value]) -> Iterator[Place]:
-        record = results.record
-        outputs = {
-            row.prefix: results.outputs(row) for section in record.sheet for row in record.due_rows(section)
-        }
+        record, lacking = results.record, dict[str, set[str]]()
+        for section in record.sheet:
+            for row in record.due_rows(section):
+                outputs = results.outputs(row)
+                lacking[row.prefix] = {item.key for item in section.outputs if outputs.get(item.key) is None}
         for cell, places in self.places.items():
             for place in places:
-                is_reading = place.part == "reading"
-                if (given[cell] if is_reading else outputs.get(place.prefix, {}).get(place.key)) is not None:
+                if place.part == "reading" and given[cell] is None:
+                    continue
+                if place.prefix in lacking and place.key not in lacking[place.prefix]:
                     yield place
 
     def _is_groundless(self, cell: Cell, value: Value, given: Values, present: set[Place]) -> bool:

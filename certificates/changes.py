@@ -50,6 +50,7 @@ _LEFT_OUT = (
         "software",
         "standard",
         "characteristics",
+        "conformity.items.case",
         "conformity.items.point",
         "conformity.items.point_unit",
         "conformity.items.rule",

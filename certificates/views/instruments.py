@@ -1,5 +1,6 @@
 """An instrument's page, which is mostly the history of its certificates."""
 
+from collections import Counter
 from collections.abc import Iterable
 from datetime import date
 from typing import Any
@@ -76,9 +77,11 @@ def _trends(history: Iterable[tuple[str, date, list[CharacteristicJson]]]) -> li
         ] or pointed
         # 100 mm and 101.2 mm on one certificate are two points, and so are two results at one point.
         near = [str(place_of(item)) for item, _at in pointed]
+        seen = Counter[str]()
         for (item, at), key in zip(pointed, near, strict=True):
-            exactly = f" {item.get('key')} {at}" if near.count(key) > 1 else ""
-            entry = series.setdefault(key + exactly, {"unit": item["unit"], "points": []})
+            place = key + (f" {item.get('key')} {at}" if near.count(key) > 1 else "")
+            seen[place] += 1  # a set has two pieces of 2 g
+            entry = series.setdefault(f"{place} {seen[place]}", {"unit": item["unit"], "points": []})
             entry["label"] = item["label"]
             entry["points"].append({**item, "day": day, "number": number})
     return list(series.values())

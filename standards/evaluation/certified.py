@@ -24,6 +24,8 @@ from standards.metrology.units import conversion
 from standards.sheets.values import check_text
 from standards.text import Text
 
+# As it is shown. The calculation takes it whole.
+_INTERPOLATED_FIGURES = 4
 MOST_REFERENCES = 40
 _NAME_CHARACTERS = 200
 _UNBOUNDED = Fraction(10) ** 60
@@ -132,6 +134,8 @@ class Cover(NamedTuple):
         figure, stated = self.figure(column, unit), getattr(self.nearest, column)
         stated = stated.fixed if isinstance(stated, Size) else stated
         same = stated == Amount(figure, unit)
+        if len(self.lines) > 1:
+            figures = min(figures, _INTERPOLATED_FIGURES)
         return str(stated) if same else f"{brief(figure, figures)} {unit}".strip()
 
     def standard_uncertainty(self, unit: str) -> Fraction:

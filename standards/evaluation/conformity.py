@@ -27,6 +27,8 @@ class CharacteristicJson(TypedDict):
     point: str | None
     # Only where it differs from `unit`.
     point_unit: NotRequired[str]
+    # Only where something besides the point tells it apart.
+    case: NotRequired[str]
     # Version 1.0.0 stored none of these.
     k: NotRequired[str | None]
     key: NotRequired[str]
@@ -75,6 +77,8 @@ class Characteristic:
     point_unit: str = ""
     # Where the digits are fixed elsewhere, as by the format of a workbook's cell.
     shown: Decimal | None = None
+    # What tells it from another result at the same point, such as the frequency or the direction.
+    case: str = ""
 
     @property
     def one_sided(self) -> bool:
@@ -127,6 +131,8 @@ class Characteristic:
         }
         if self.point_unit:
             stated["point_unit"] = self.point_unit
+        if self.case:
+            stated["case"] = self.case
         return stated
 
     def _deciding_digits(self, rule: Rule) -> tuple[str, str | None, str | None]:

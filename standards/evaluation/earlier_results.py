@@ -13,9 +13,10 @@ from standards.metrology.units import conversion
 _FIGURES = 6
 
 
-def place_of(item: CharacteristicJson) -> tuple[str, str, str | None]:
+def place_of(item: CharacteristicJson) -> tuple[str, str, str | None, str]:
     """20.06 mg/L from one year's reference material is the same point as 19.98 from the next one's."""
-    return item["unit"], _point_unit(item), item["point"] and f"{float(item['point']):.2g}"
+    near = item["point"] and f"{float(item['point']):.2g}"
+    return item["unit"], _point_unit(item), near, item.get("case", "")
 
 
 def in_later_units(item: CharacteristicJson, later: Iterable[CharacteristicJson]) -> CharacteristicJson:

@@ -281,6 +281,7 @@ class _RowWriter:
                     source=method_clause(clause),
                     point_unit=of_point,
                     shown=in_cell,
+                    case=", ".join(self._case(formula)),
                 )
             )
 
@@ -299,6 +300,10 @@ class _RowWriter:
         stated = bool(formula.point or point_key(self.section, formula))
         with self.computing(f"{formula.key} (point)", formula.clause):
             point = self._point(formula)
+        if formula.parameter and measurand and (point is not None or not stated):
+            with self.computing(f"{formula.key} (parameter)", formula.clause):
+                parameter = self.evaluator.number(Name(0, formula.parameter)).value
+                self.work.parameters[formula.key, self.row.prefix] = parameter
         label = self._label(formula, point)
         if measurand and measurand.section and self.definition.format > 1:
             label = measurand.section + " · " + label
@@ -307,10 +312,6 @@ class _RowWriter:
         # While its point is not known, a budget could be held to the wrong CMC.
         if measurand and (point is not None or not stated):
             at = value if point is None else point
-            if formula.parameter:
-                with self.computing(f"{formula.key} (parameter)", formula.clause):
-                    parameter = self.evaluator.number(Name(0, formula.parameter)).value
-                    self.work.parameters[formula.key, self.row.prefix] = parameter
             self.work.measured_at(measurand, self.row.prefix, label, at)
             if found.uncertain:
                 with self.computing(formula.key, formula.clause):
@@ -352,7 +353,23 @@ class _RowWriter:
         unit = point_unit(self.section, formula, self.values.names) or unit
         if self.definition.format > 1:
             unit = self.values.unit(unit if unit or key else formula.unit, self.row)
-        return formula.name + f" ({f'{brief(point, _FIGURES)} {unit}'.strip()})"
+        label = formula.name + f" ({brief(point, _FIGURES)} {unit}".rstrip()
+        for words in self._case(formula).values():
+            label = label + ", " + words
+        return label + ")"
+
+    def _case(self, formula: FormulaDefinition) -> dict[str, Text | str]:
+        """The second parameter and the row's printed choices, each as it is kept and as it is read."""
+        found: dict[str, Text | str] = {}
+        if self.definition.format < 2:
+            return found
+        if (parameter := self.work.parameters.get((formula.key, self.row.prefix))) is not None:
+            text = f"{brief(parameter, _FIGURES)} {self.values.names[formula.parameter].item.unit}".strip()
+            found[text] = text
+        for item in self.section.fields if self.section.rows else ():
+            if item.kind is Kind.CHOICE and item.report is not False and (chosen := self.row[item.key]):
+                found[f"{item.key}={chosen}"] = self.row.section.by_key[item.key].choices[chosen]
+        return found
 
     def _limits(self, formula: FormulaDefinition) -> tuple[Fraction | None, Fraction | None]:
         size, low, high = map(self._bound, (formula.limit, formula.low, formula.high))

@@ -20,6 +20,7 @@ from lims.instruments import services as registers
 from lims.instruments.models import Instrument, Reference, ReferenceCertificate
 from standards.evaluation.registry import reference_kinds
 from standards.formulas import starting_points
+from standards.sheets.record import Record
 from tests.certificates.test_dcc import schema
 from tests.procedures.helpers import released
 
@@ -79,8 +80,10 @@ def test_an_everyday_job_from_the_register_to_its_amendment(lab, name):
     assert holds(draft.evaluation["results"], example["expect"]["results"])
 
     cells = RecordContents.of(draft).cells()
+    typed = Record(draft.procedure.sheet, cells)
     for content in (as_csv(draft.procedure, cells), as_xlsx(draft.procedure, cells)):
-        assert read_sheet_file(content, draft.procedure).checked_cells() == cells
+        read = Record(draft.procedure.sheet, read_sheet_file(content, draft.procedure).checked_cells())
+        assert (read.values, read.words) == (typed.values, typed.words)
 
     other = {"customer": draft.instrument.customer, "name": "Other", "serial_number": "2"}
     other = details | {"instrument": registers.save(lab.technician, Instrument(), other)}

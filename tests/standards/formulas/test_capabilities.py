@@ -76,7 +76,7 @@ def test_the_second_parameter_picks_the_cmc_and_marks_what_none_holds():
     found = evaluated(alternating=[("1", "50"), ("1", "1000"), ("1", "20001")], cmc=lines)
     assert floors(found) == ["0.001", "0.004", None]
     (mark,) = [item["message"] for item in found["findings"] if item["code"] == "outside_scope"]
-    assert mark == "AC voltage · Error (1 V): 1 V, 20001 Hz is outside the lab's accredited scope."
+    assert mark == "AC voltage · Error (1 V, 20001 Hz): 1 V, 20001 Hz is outside the lab's accredited scope."
 
 
 @pytest.mark.parametrize(

@@ -2,10 +2,11 @@
 
 import pytest
 
+from standards.evaluation.earlier_results import place_of
 from standards.formulas import build, starting_points
 from standards.formulas.syntax import Call, children
 from tests.standards.formulas import separately
-from tests.standards.formulas.helpers import document, listed, section
+from tests.standards.formulas.helpers import document, listed, run, section
 from tests.standards.formulas.test_flaws import remarks
 
 LIBRARY = starting_points()
@@ -77,3 +78,18 @@ def test_results_with_the_same_few_degrees_of_freedom_share_a_sentence():
 def test_the_sheet_shows_results_before_the_reference_that_served():
     outputs = build(LIBRARY["multimeter"]).checked().sheet.by_key["dcv"].outputs
     assert (outputs[0].key, outputs[-1].key) == ("dcv_mean", "dcv_source_from")
+
+
+@pytest.mark.parametrize(
+    ("code", "labels"),
+    [
+        ("multimeter", ["AC voltage · Error (1 V, 50 Hz)", "AC voltage · Error (1 V, 1000 Hz)"]),
+        ("torque_wrench", ["Relative error (40 N·m, Clockwise)", "Relative error (40 N·m, Anticlockwise)"]),
+    ],
+)
+def test_a_frequency_or_a_direction_tells_two_results_at_one_point_apart(code, labels):
+    example = LIBRARY[code]["examples"][0]
+    found = run(LIBRARY[code], example["readings"], **example["options"])["characteristics"]
+    one, other = (next(item for item in found if item["label"]["en"] == label) for label in labels)
+    assert one["point"] == other["point"]
+    assert place_of(one) != place_of(other)

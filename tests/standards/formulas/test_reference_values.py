@@ -186,6 +186,8 @@ def test_each_block_reads_a_loggers_channels_at_its_own_set_point():
     found = run(written, {"s": {"x": "20"}, "s_2": {"x": "50"}}, references=[certified("L-1", table)])
     assert (found["results"]["s"]["y"], found["results"]["s_2"]["y"]) == ("0.20", "0.50")
     assert found["results"]["s_2"]["c2_from"] == "L-1: -0.3 °C, U = 0.15 °C (k=2)"
+    thirds = run(written, {"s": {"x": "40"}}, references=[certified("L-1", table)])
+    assert thirds["results"]["s"]["c1_from"] == "L-1: 0.1667 °C, U = 0.1333 °C (k=2)"
 
 
 def test_a_later_gate_leaves_the_record_of_which_reference_served():

@@ -48,6 +48,16 @@ class PresumedFields:
     conditions: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True, eq=False)
+class Pick:
+    """A field whose choices stand for references."""
+
+    section: str
+    key: str
+    # The lab's number of each, by the choice's key. It is empty for one that stands for none.
+    numbers: Mapping[str, str]
+
+
 @dataclass(frozen=True)
 class Need:
     kind: ReferenceKind
@@ -71,6 +81,7 @@ class Need:
     presumed: PresumedFields | None = None
     # The quantities of its certificate that formulas read. The figures that name no quantity are "".
     reads: frozenset[str] = frozenset()
+    picks: tuple[Pick, ...] = ()
 
     @property
     def optional(self) -> bool:

@@ -15,9 +15,11 @@ from standards.formulas.activities import paired, second_document
 from standards.formulas.calculation import calculate, suggest
 from standards.formulas.checking import check_formulas
 from standards.formulas.definition import Definition, ExampleDefinition, FormulaDefinition
+from standards.formulas.feeding import check_feeding
 from standards.formulas.files import read_toml
 from standards.formulas.functions import Shape, functions_of
 from standards.formulas.names import Names
+from standards.formulas.picks import check_picks
 from standards.formulas.points import check_points, has_point, parameter_of, point_unit
 from standards.formulas.problems import Problem, Problems
 from standards.formulas.reading import Position, TableOf, attempt
@@ -82,10 +84,12 @@ def _build(document: object, version: str, book: Book | None) -> Build:
     if definition is None or not check_size(definition, problems):
         return Build(None, problems.errors, problems.warnings)
     names = Names(definition, problems)
-    workbook = attach(definition, book, problems)
+    workbook = attach(definition, names, book, problems)
     check_formulas(definition, names, problems)
     if not problems.errors:
         check_reference_calls(definition, names, problems)
+        check_feeding(definition, names, problems)
+    check_picks(definition, problems)
     check_rules(definition, names, problems)
     check_points(definition, names, problems)
     layout = Layout(definition, names, problems)

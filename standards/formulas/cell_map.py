@@ -58,6 +58,14 @@ class InputCell(NamedTuple):
         )
 
 
+class FedCell(NamedTuple):
+    """It takes the value of a formula, and no one can type there."""
+
+    section: SectionDefinition
+    formula: FormulaDefinition
+    row: int | None
+
+
 class ResultCells(NamedTuple):
     value: Cell
     expanded: Cell | None
@@ -81,9 +89,12 @@ class CellMap:
         # By the formula's key and the row's index.
         self.results: dict[tuple[str, int | None], ResultCells] = {}
         self.fills: dict[Cell, str] = {}
+        self.fed: dict[Cell, FedCell] = {}
         self._taken: dict[Cell, str] = {}
         for section, field in self.definition.fields():
             self._place_field(section, field)
+        for section, formula in self.definition.formulas():
+            self._place_fed(section, formula)
         for section, formula in self.definition.formulas():
             self._place_formula(section, formula)
         for key, areas in (self.definition.fills or {}).items():
@@ -137,6 +148,13 @@ class CellMap:
         if computed := next((cell for cell in cells if self.book.formula_of(cell)), None):
             self.problems.warn(path, "doubtful", _OVERWRITES.format(cell=computed, key=field.key))
 
+    def _place_fed(self, section: SectionDefinition, formula: FormulaDefinition) -> None:
+        path, rows = f"{formula.path}.into", _rows(section)
+        cells = self._cells(formula.into, path, section.across)
+        if self._counted(cells, (len(rows),), path, formula.key):
+            self._take(cells, path, formula.key)
+            self.fed |= {cell: FedCell(section, formula, row) for cell, row in zip(cells, rows, strict=True)}
+
     def _place_formula(self, section: SectionDefinition, formula: FormulaDefinition) -> None:
         rows = _rows(section)
 
@@ -157,7 +175,7 @@ class CellMap:
             )
         if formula.expanded and formula.k is None:
             self.problems.warn(f"{formula.path}.k", "doubtful", _NO_K.format(key=formula.key))
-        typed = (cell for cell in values if self.book.is_constant(cell) and cell not in self.inputs)
+        typed = (cell for cell in values if self.book.is_constant(cell) and cell not in self._taken)
         if formula.report and formula.kind is Kind.NUMBER and (cell := next(typed, None)):
             self.problems.warn(
                 f"{formula.path}.cells", "doubtful", _CONSTANT.format(cell=cell, key=formula.key)

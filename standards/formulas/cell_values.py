@@ -19,7 +19,7 @@ from standards.formulas.evaluator import ValueMissing
 from standards.formulas.lists import OptionalCellEmpty
 from standards.formulas.points import point_key
 from standards.formulas.problems import FormulaError
-from standards.formulas.workbook import Workbook
+from standards.formulas.workbook import UNKNOWN, Workbook
 from standards.sheets.declaration import Kind
 from standards.sheets.record import Row
 from standards.sheets.words import Word
@@ -87,9 +87,11 @@ class CellValues:
             for row in self.record.due_rows(section)
         }
         self._wanting = {*work.missing, *(error.field for error in work.errors)}
+        self._unknown: set[Cell] = set()
         work.engine = engine_version()
         try:
-            given = workbook.given(self.record, work.options.details)
+            given = workbook.given(self.record, work.options.details, work.options.references)
+            self._unknown = {cell for cell in workbook.cells.fed if given[cell] == UNKNOWN}
             self._values = compute(workbook.book, given, workbook.cells.outputs)
         except BadValue as problem:
             work.has_gaps = True
@@ -171,7 +173,7 @@ class CellValues:
     def judge(self, verdict: VerdictCell) -> None:
         """After every limit has been checked."""
         work, cell = self.work, self.workbook.cells.verdict
-        if cell is None or self._values is None or work.missing or work.errors:
+        if cell is None or self._values is None or work.missing or work.errors or self._unknown:
             return
         found = self._values[cell]
         value = str(found) if isinstance(found, CellError) else formats.shown(found).strip()
@@ -199,6 +201,8 @@ class CellValues:
             self._wanting and any(item.path in self._wanting for item in self._inputs(cell))
         ):
             raise ValueMissing
+        if self._unknown and not self._unknown.isdisjoint(self.workbook.fed_behind(cell)):
+            raise ValueMissing  # or an IFERROR would give a result without the reference's figure
         return self._values[cell]
 
     def _is_left_out(self, inputs: list[InputCell]) -> bool:

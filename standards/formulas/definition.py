@@ -53,6 +53,11 @@ class Choice(Part):
     key: str = entry(read.short, "键", "key", "", required=True)
     label: Text | None = entry(read.text, "名称", "label")
     value: str = entry(read.string, "写入工作簿的值", "value in the workbook", "")
+    reference: str = entry(read.string, "对应标准器的编号", "lab number of its reference", "")
+
+    @property
+    def in_workbook(self) -> str:
+        return self.value or (self.label.zh if self.label else self.key)
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,6 +157,7 @@ class FieldDefinition(Labelled):
     role: str = entry(_ROLES, "在 DCC 中的角色", "role in the DCC", "")
     words: tuple[str, ...] = entry(ListOf(read.short), "可代替数值的文字", "words in place of a number", ())
     cells: tuple[str, ...] = entry(read.ranges, "工作簿中的单元格", "cells in the workbook", ())
+    reference: str = entry(read.code, "所选标准器的类别", "kind of reference that it picks", "")
 
     @property
     def usual_values(self) -> tuple[str | Expression, ...]:
@@ -184,6 +190,7 @@ class FormulaDefinition(Labelled):
     kind: Kind = entry(one_of((Kind.NUMBER, Kind.TEXT)), "单元格的内容", "content of its cells", Kind.NUMBER)
     expanded: tuple[str, ...] = entry(read.ranges, "U 的单元格", "cells of its U", ())
     k: str | tuple[str, ...] | None = entry(_factor, "U 的 k，或其单元格", "k of its U, or the cells of k")
+    into: tuple[str, ...] = entry(read.ranges, "写入工作簿的单元格", "cells that it is put into", ())
 
     @property
     def bounds(self) -> list[Expression]:

@@ -21,6 +21,7 @@ from standards.formulas.definition import (
     Switch,
 )
 from standards.formulas.names import Names
+from standards.formulas.picks import picks_of
 from standards.formulas.problems import Problems, quoted
 from standards.formulas.reference_calls import all_asked, reads_reference, source_key
 from standards.formulas.sources import multiplied, presumed
@@ -91,6 +92,7 @@ class Layout:
                 covers=(covers := tuple(self._covered(item))),
                 presumed=presumed(self.definition) if item.covers is None and not covers else None,
                 reads=frozenset(asked.quantity for asked in self._asked if asked.kind == item.kind),
+                picks=tuple(picks_of(self.definition, item.kind)),
             )
             for item in self.definition.references
         )
@@ -197,7 +199,7 @@ class Layout:
             converts=bare.converts,
             setup=item.setup or bare.names_units,
             part=item.part,
-            shared=item.shared,
+            shared=True if item.reference else item.shared,  # as a run's references are
             words=item.words,
         )
 

@@ -1,12 +1,13 @@
 """A procedure's workbook: its values for a record, and what stands in the way of its release."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
 from functools import cached_property
 
 from standards.errors import BadValue
+from standards.evaluation.certified import Certified, read_references
 from standards.evaluation.procedure import Procedure
 from standards.formulas import limits
 from standards.formulas.cell_map import CellMap, InputCell
@@ -33,18 +34,24 @@ _LATER = Text(
 )
 # What these read is decided as they are computed.
 _ROAMING = frozenset(("INDIRECT", "OFFSET"))
+# In a cell whose value is due, but cannot be had. Excel would take an empty one for 0.
+UNKNOWN = CellError("#N/A")
+Feed = Callable[[Record, Sequence[Certified]], dict[Cell, Value]]
 
 
 class Workbook:
-    def __init__(self, cells: CellMap) -> None:
-        self.cells, self.book = cells, cells.book
+    def __init__(self, cells: CellMap, feed: Feed) -> None:
+        self.cells, self.book, self._feed = cells, cells.book, feed
 
-    def values(self, areas: Iterable[Range], record: Record, details: Mapping[str, str]) -> dict[Cell, Value]:
+    def values(
+        self, areas: Iterable[Range], record: Record, details: Mapping[str, str], references: object = None
+    ) -> dict[Cell, Value]:
         """What Excel would hold there, with this record typed in. An empty cell has no entry.
 
-        `details` has keys of `DETAILS`; the cell of one that it lacks is emptied. Raises `BadValue`.
+        `details` has keys of `DETAILS`; the cell of one that it lacks is emptied. `references` is the option of
+        that name in the record's evaluation. Raises `BadValue`.
         """
-        given = self.given(record, details)
+        given = self.given(record, details, read_references(references))
         wanted = [
             cell
             for area in areas
@@ -53,7 +60,9 @@ class Workbook:
         ]
         return {cell: value for cell, value in compute(self.book, given, wanted).items() if value is not None}
 
-    def given(self, record: Record, details: Mapping[str, str]) -> dict[Cell, Value]:
+    def given(
+        self, record: Record, details: Mapping[str, str], references: Sequence[Certified]
+    ) -> dict[Cell, Value]:
         """Every marked cell, so that nothing of last time is left."""
         due = {(section.key, row.index) for section in record.sheet for row in record.due_rows(section)}
         given: dict[Cell, Value] = dict.fromkeys(self.cells.spare)
@@ -63,8 +72,8 @@ class Workbook:
             )
         for cell, key in self.cells.fills.items():
             given[cell] = self._detail(cell, key, details[key]) if details.get(key) else None
-        given[DAY] = self._day(details[DATE]) if details.get(DATE) else CellError("#N/A")
-        return given
+        given[DAY] = self._day(details[DATE]) if details.get(DATE) else UNKNOWN
+        return given | self._feed(record, references) if self.cells.fed else given
 
     @cached_property
     def details_used(self) -> frozenset[str]:
@@ -77,7 +86,17 @@ class Workbook:
 
     def inputs_behind(self, cell: Cell) -> list[InputCell]:
         """Of a cell that an evaluation reads."""
-        return [self.cells.inputs[source] for source in self._sources[cell]]
+        return [self.cells.inputs[source] for source in self._sources[cell] if source in self.cells.inputs]
+
+    def fed_behind(self, cell: Cell) -> list[Cell]:
+        """Likewise. Where references roam, any may be."""
+        return [source for source in self.cells.fed if self._roams or source in self._sources[cell]]
+
+    @cached_property
+    def changing(self) -> set[Cell]:
+        """The cells whose value may differ from one record to the next."""
+        loose = (cell for cell, item in self.book.formulas.items() if item.functions & (_ROAMING | CLOCKS))
+        return dependencies(self.book).downstream({*self._written, *loose})
 
     def refusals(self, checked: Callable[[Book], Check] = check) -> list[Problem]:
         """Why it may not be released. `checked` may have the book's check from earlier."""
@@ -99,7 +118,7 @@ class Workbook:
 
     @cached_property
     def _written(self) -> set[Cell]:
-        return {*self.cells.inputs, *self.cells.spare, *self.cells.fills}
+        return {*self.cells.inputs, *self.cells.spare, *self.cells.fills, *self.cells.fed}
 
     @cached_property
     def _feeding_results(self) -> set[Cell]:
@@ -117,7 +136,7 @@ class Workbook:
 
     @cached_property
     def _sources(self) -> dict[Cell, list[Cell]]:
-        return dependencies(self.book).sources(self.cells.outputs, list(self.cells.inputs))
+        return dependencies(self.book).sources(self.cells.outputs, [*self.cells.inputs, *self.cells.fed])
 
     def _reading(self, cell: Cell, place: InputCell, record: Record) -> Value:
         path, declared = place.path, record.sheet.by_key[place.section.key].by_key[place.field.key]
@@ -133,7 +152,7 @@ class Workbook:
         choice = next((item for item in place.field.choices if item.key == value), None)
         if choice is None:
             return str(value)
-        words = choice.value or (choice.label.zh if choice.label else choice.key)
+        words = choice.in_workbook
         # Picked from Excel's own list, 1.6 is a number, unless its cell keeps such things as text.
         held = self.book.values.get(cell)
         as_text = self.book.number_format(cell) == "@" or (

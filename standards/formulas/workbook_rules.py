@@ -1,10 +1,13 @@
 """What the keys that name a workbook must satisfy together."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from standards.errors import BadValue
 from standards.formulas.cell_map import CellMap
 from standards.formulas.definition import Definition, FormulaDefinition, Part, SectionDefinition, VerdictCell
+from standards.formulas.feeding import feed
+from standards.formulas.names import Names
 from standards.formulas.problems import Problems, quoted
 from standards.formulas.workbook import Workbook
 from standards.metrology.coverage import USUAL
@@ -25,6 +28,7 @@ _ANOTHER = Text(
     "The workbook {name} is not the one that this procedure names: its SHA-256 differs.",
 )
 _BOTH = Text("is 与 cells 只能选一种。", "Give is or cells, but not both.")
+_OWN_RESULT = Text("取自工作簿的结果不能再写入工作簿。", "A result from the workbook cannot be put into it.")
 _ONLY_CELLS = Text("只用于取自工作簿单元格（cells）的结果。", "This is only for a result that has “cells”.")
 _ONLY_WITH_U = Text("只与 expanded 同用。", "This goes only with “expanded”.")
 _TEXT_HAS_NO_U = Text("文本没有不确定度。", "A text has no uncertainty.")
@@ -41,7 +45,7 @@ _IN_A_BLOCK = Text(
 _SAME_WORDS = Text("合格与不合格的文字不能相同。", "The texts for pass and fail must differ.")
 
 
-def attach(definition: Definition, book: Book | None, problems: Problems) -> Workbook | None:
+def attach(definition: Definition, names: Names, book: Book | None, problems: Problems) -> Workbook | None:
     """None where it has no workbook, or not the one that it names."""
     for path, code, message in _faults(definition, book):
         problems.error(path, code, message)
@@ -52,7 +56,8 @@ def attach(definition: Definition, book: Book | None, problems: Problems) -> Wor
     except BadValue as problem:
         problems.error("workbook", problem.code, problem.message)
         return None
-    return Workbook(CellMap(definition, book, problems))
+    cells = CellMap(definition, book, problems)
+    return Workbook(cells, partial(feed, cells, names))
 
 
 def _faults(definition: Definition, book: Book | None) -> Faults:
@@ -70,7 +75,9 @@ def _faults(definition: Definition, book: Book | None) -> Faults:
     for section, item in _with_cells(definition):
         if definition.block_of(section.key):
             yield f"{item.path}.cells", "invalid", _IN_A_BLOCK
-    for _, formula in definition.formulas():
+    for section, formula in definition.formulas():
+        if formula.into and definition.block_of(section.key):
+            yield f"{formula.path}.into", "invalid", _IN_A_BLOCK
         yield from ((f"{formula.path}.{key}", "invalid", message) for key, message in _of_formula(formula))
 
 
@@ -83,6 +90,7 @@ def _workbook_keys(definition: Definition) -> Iterator[str]:
     yield from (key for key in ("workbook_sha256", "print", "fills") if getattr(definition, key))
     if isinstance(definition.verdict, VerdictCell):
         yield "verdict"
+    yield from (f"{item.path}.into" for _, item in definition.formulas() if item.into)
     yield from (f"{item.path}.cells" for _, item in _with_cells(definition))
 
 
@@ -95,6 +103,8 @@ def _of_formula(formula: FormulaDefinition) -> Iterator[tuple[str, Text]]:
         return
     if formula.is_:
         yield "is", _BOTH
+    if formula.into:
+        yield "into", _OWN_RESULT
     if formula.expanded and formula.kind is Kind.TEXT:
         yield "expanded", _TEXT_HAS_NO_U
     if formula.places is not None or formula.places_from:

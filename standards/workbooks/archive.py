@@ -67,6 +67,13 @@ class Archive:
             raise Unreadable("wrong_format", _OTHER_FORMAT)
         return part
 
+    @property
+    def names(self) -> list[str]:
+        return [member.filename.replace("\\", "/") for member in self._members.values()]
+
+    def read(self, part: str) -> bytes:
+        return self._zip.read(self._members[part.lower()])
+
     def tree(self, part: str) -> Any:
         member = self._members[part.lower()]
         if member.file_size > limits.PART_BYTES:

@@ -105,6 +105,12 @@ def plain(value: float, code: str = GENERAL) -> str:
     return f"{rounded if rounded else rounded.copy_abs():f}"
 
 
+def unrounded(value: float, code: str = GENERAL) -> str:
+    """As `plain`, but a reading keeps every digit that was typed, though its format may hide some."""
+    whole, seen = (Decimal(f"{value:.15g}") * percent_scale(code)).normalize(), plain(value, code)
+    return seen if Decimal(seen) == whole else f"{whole:f}"
+
+
 def percent_scale(code: str) -> int:
     """The number shown, over the number held."""
     return int(100 ** _sections(code)[0].percents)

@@ -32,9 +32,9 @@ _NOT_IN_FORMS: dict[type, tuple[str, ...]] = {
 }
 # A workbook's cells are marked on a page of their own. These show only where they are set.
 OF_A_WORKBOOK: dict[type, tuple[str, ...]] = {
-    d.Choice: ("value",),
-    d.FieldDefinition: ("cells",),
-    d.FormulaDefinition: ("cells", "kind", "expanded", "k"),
+    d.Choice: ("value", "reference"),
+    d.FieldDefinition: ("cells", "reference"),
+    d.FormulaDefinition: ("cells", "kind", "expanded", "k", "into"),
     d.SectionDefinition: ("across",),
 }
 # A draft of format 1 cannot take these, so there too they show only where they are set.

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
+from standards.evaluation.certified import read_references
 from standards.evaluation.report import Results
 from standards.formulas.workbook import Workbook
 from standards.sheets.values import storable
@@ -58,7 +59,7 @@ class RangeMap:
     def __init__(self, workbook: Workbook, areas: Sequence[Range]) -> None:
         self.workbook, self.book, self.areas = workbook, workbook.book, areas
         marks, book = workbook.cells, workbook.book
-        self.written = {*marks.inputs, *marks.spare, *marks.fills}
+        self.written = {*marks.inputs, *marks.spare, *marks.fills, *marks.fed}
         self.cells = [
             cell
             for cell in book.cells(areas)
@@ -130,8 +131,9 @@ class RangeMap:
 
     def values(self, results: Results, details: Mapping[str, str]) -> Values:
         """As Excel would show them, but for what the record gives no ground for. Raises `BadValue`."""
-        details = {**details, **results.evaluation["options"].get("details", {})}
-        given = self.workbook.given(results.record, details)
+        options = results.evaluation["options"]
+        details = {**details, **options.get("details", {})}
+        given = self.workbook.given(results.record, details, read_references(options.get("references")))
         for cell, key in self.workbook.cells.fills.items():
             if given[cell] is None and key not in self.workbook.details_used:
                 given[cell] = ""  # an empty cell would be taken for 0, or for a day in 1900

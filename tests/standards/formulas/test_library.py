@@ -6,7 +6,7 @@ from standards.evaluation.earlier_results import place_of
 from standards.formulas import build, starting_points
 from standards.formulas.syntax import Call, children
 from tests.standards.formulas import separately
-from tests.standards.formulas.helpers import document, listed, run, section
+from tests.standards.formulas.helpers import codes, document, listed, run, section
 from tests.standards.formulas.test_flaws import remarks
 
 LIBRARY = starting_points()
@@ -93,3 +93,9 @@ def test_a_frequency_or_a_direction_tells_two_results_at_one_point_apart(code, l
     one, other = (next(item for item in found if item["label"]["en"] == label) for label in labels)
     assert one["point"] == other["point"]
     assert place_of(one) != place_of(other)
+
+
+def test_a_gauge_that_was_not_taken_to_its_top_says_so():
+    example = starting_points()["pressure_gauge"]["examples"][0]
+    example["readings"]["points"][-1] |= {"nominal": "1.4", "rising": "1.41", "falling": "1.41"}
+    assert "whole_range" in codes(run(LIBRARY["pressure_gauge"], example["readings"], **example["options"]))

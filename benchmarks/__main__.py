@@ -10,6 +10,7 @@ NAMES = (
     "batch",
     "entering",
     "procedures",
+    "large_jobs",
     "workbooks",
     "scale",
     "ordering",

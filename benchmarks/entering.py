@@ -25,14 +25,16 @@ class Technician:
     def __init__(self, lab: LiveLab, session: int = 0, cell: str = CELL, text: str = "20.24") -> None:
         self.lab, self.session, self.browser = lab, session or lab.draft(), signed_in(lab, "technician")
         self.cell, self.typed = cell, [text]
+        self.page = f"/sessions/{self.session}/"
 
     def save(self) -> None:
         text = f"{self.typed[0].partition('.')[0]}.{len(self.typed):03d}"
         answer = self.browser.post(
-            f"{self.lab.url}/sessions/{self.session}/cells/",
+            f"{self.lab.url}{self.page}cells/",
             json={"edits": [{"path": self.cell, "text": text, "seen": self.typed[-1]}]},
         )
         answer.raise_for_status()
+        assert b'"conflicts": {}, "rejected": {}' in answer.content  # parsing it would be timed too
         self.typed.append(text)
 
     def work(self, start: float) -> list[float]:

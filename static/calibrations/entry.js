@@ -82,21 +82,41 @@ function showStatus(name, detail) {
 
 function show() {
   showDeviations();
-  for (const path of [...Object.keys(state.cells).filter((path) => state.cells[path]), ...outbox.paths()]) cellNamed(path, words.phase);
+  addRowsFor([...Object.keys(state.cells).filter((path) => state.cells[path]), ...outbox.paths()]);
   const usual = new Set(state.usual);
   for (const path of outbox.paths()) if (outbox.hindrance(path) && !cellNamed(path)) outbox.drop(path); // the sheet has no such cell
   for (const path of outbox.paths()) if (outbox.hindrance(path)?.held && outbox.text(path) === (state.cells[path] ?? "")) outbox.drop(path);
   for (const cell of cells()) showCell(cell, usual.has(cell.name));
   for (const fold of sheet.querySelectorAll(".fold")) showFold(fold);
   showClosed();
-  for (const result of sheet.querySelectorAll("[data-result]")) result.textContent = state.results[result.dataset.result] ?? "";
+  for (const result of sheet.querySelectorAll("[data-result]")) change(result, "textContent", state.results[result.dataset.result] ?? "");
   for (const part of sheet.querySelectorAll("[data-key]")) part.hidden = state.hidden.includes(part.dataset.key) && !asks(part);
-  for (const unit of sheet.querySelectorAll("[data-unit]")) if (unit.dataset.unit) unit.textContent = state.units[unit.dataset.unit] ?? "";
+  for (const unit of sheet.querySelectorAll("[data-unit]")) if (unit.dataset.unit) change(unit, "textContent", state.units[unit.dataset.unit] ?? "");
   for (const list of sheet.querySelectorAll(".cell-notes")) showNotes(list);
   Object.assign(byId("conclusion"), { textContent: state.conclusion.label, className: `badge ${state.conclusion.code}` });
   byId("readiness").textContent = state.readiness;
   panel.innerHTML = state.panel;
   showForemost(panel.querySelector("[data-pressing=blocking], [data-pressing=limit]") ?? panel.querySelector("[data-pressing]"));
+}
+
+/**
+ * Setting even the same value would have the browser lay out thousands of cells again.
+ * @template Target
+ * @template {keyof Target} Key
+ * @param {Target} target
+ * @param {Key} key
+ * @param {Target[Key]} value
+ */
+function change(target, key, value) {
+  if (target[key] !== value) target[key] = value;
+}
+
+/** @param {string[]} paths */
+function addRowsFor(paths) {
+  const names = () => new Set(cells().map((cell) => cell.name));
+  let present = names();
+  // The last first, since that mostly brings the rows of all the others.
+  for (const path of paths.reverse()) if (!present.has(path) && cellNamed(path, words.phase)) present = names();
 }
 
 /**
@@ -154,7 +174,7 @@ function showClosed() {
   /** @type {HTMLElement | null} */
   let cursor = document.activeElement;
   while (cursor?.matches("[data-cell]:enabled") && closed(cursor)) visit((cursor = neighbour(cursor, 1)));
-  for (const cell of cells()) cell.disabled = closed(cell);
+  for (const cell of cells()) change(cell, "disabled", closed(cell));
 }
 
 /**
@@ -178,8 +198,8 @@ function showCell(cell, isUsual) {
   fit(cell);
   cell.classList.toggle("usual", isUsual && stored !== "" && !outbox.has(cell.name));
   cell.classList.toggle("worded", /[^\d\s.]\s*$/.test(cell.value)); // "10 mV" and "OL" need no unit beside them
-  cell.dataset.mark = markOf(cell);
-  cell.ariaInvalid = String(cell.name in state.errors || outbox.hindrance(cell.name) !== undefined);
+  change(cell.dataset, "mark", markOf(cell));
+  change(cell, "ariaInvalid", String(cell.name in state.errors || outbox.hindrance(cell.name) !== undefined));
 }
 
 /**
@@ -187,7 +207,7 @@ function showCell(cell, isUsual) {
  * @param {Box} cell
  */
 function fit(cell) {
-  if (cell.matches("input.number")) cell.style.minWidth = cell.value.length > 5 ? `${Math.min(cell.value.length, 24) + (cell.closest("td") ? 1 : 2)}ch` : "";
+  if (cell.matches("input.number")) change(cell.style, "minWidth", cell.value.length > 5 ? `${Math.min(cell.value.length, 24) + (cell.closest("td") ? 1 : 2)}ch` : "");
 }
 
 function showDeviations() {

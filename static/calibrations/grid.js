@@ -42,7 +42,7 @@ export function cellNamed(path, phase) {
   if (find() || phase === undefined || !path.startsWith(phase)) return find();
   const [key, row] = withoutColumn(path).slice(phase.length).split(".");
   const section = document.querySelector(`section[data-most][data-key="${CSS.escape(key)}"]`);
-  while (section && rowCount(section) <= Number(row) && addRow(section));
+  if (section) addRows(section, Number(row) + 1 - rowCount(section));
   return find();
 }
 
@@ -51,31 +51,52 @@ export function cellNamed(path, phase) {
  * @param {HTMLElement} section
  */
 export function addRow(section) {
+  const [line] = addRows(section, 1);
+  return line && cells(line)[0];
+}
+
+/**
+ * As many of those wanted as the section has room for. Returns the new lines.
+ * @param {HTMLElement} section
+ * @param {number} wanted
+ */
+function addRows(section, wanted) {
   const count = rowCount(section);
-  if (count >= Number(section.dataset.most ?? 0)) return undefined;
-  /** @param {string} path */
-  const renumber = (path) => path.replace(`${section.dataset.key}.${count - 1}.`, `${section.dataset.key}.${count}.`);
-  const last = rowBodies(section).flatMap((body) => [...body.rows].slice(-linesARow(body)));
-  const added = last.map((line) => {
-    const row = must(line.parentElement).appendChild(/** @type {HTMLElement} */ (line.cloneNode(true)));
-    const index = must(row.querySelector(".index"));
-    if (index.textContent.trim()) index.textContent = String(count + 1);
-    for (const cell of cells(row)) {
-      Object.assign(cell, { name: renumber(cell.name), value: "", ariaLabel: cell.ariaLabel?.replace(` ${count} · `, ` ${count + 1} · `), ariaInvalid: "false" });
-      cell.classList.remove("usual", "unsaved");
-      cell.dataset.mark = "";
-    }
-    for (const result of row.querySelectorAll("[data-result]")) {
-      result.dataset.result = renumber(result.dataset.result);
-      result.textContent = "";
-    }
-    for (const unit of row.querySelectorAll("[data-unit]")) {
-      unit.dataset.unit = renumber(unit.dataset.unit ?? "");
-      if (unit.dataset.unit.includes(`${section.dataset.key}.${count}.`)) unit.textContent = "";
-    }
-    return row;
+  const indices = Array.from({ length: Math.min(wanted, Number(section.dataset.most ?? 0) - count) }, (_, n) => count + n);
+  return rowBodies(section).flatMap((body) => {
+    const last = [...body.rows].slice(-linesARow(body));
+    const added = indices.flatMap((index) => last.map((line) => blankCopy(line, section.dataset.key ?? "", count - 1, index)));
+    body.append(...added);
+    return added;
   });
-  return cells(added[0])[0];
+}
+
+/**
+ * @param {HTMLElement} line
+ * @param {string} key Its section's.
+ * @param {number} from The index of its row.
+ * @param {number} to
+ */
+function blankCopy(line, key, from, to) {
+  /** @param {string} path */
+  const renumber = (path) => path.replace(`${key}.${from}.`, `${key}.${to}.`);
+  const row = /** @type {HTMLElement} */ (line.cloneNode(true));
+  const index = must(row.querySelector(".index"));
+  if (index.textContent.trim()) index.textContent = String(to + 1);
+  for (const cell of cells(row)) {
+    Object.assign(cell, { name: renumber(cell.name), value: "", ariaLabel: cell.ariaLabel?.replace(` ${from + 1} · `, ` ${to + 1} · `), ariaInvalid: "false" });
+    cell.classList.remove("usual", "unsaved");
+    cell.dataset.mark = "";
+  }
+  for (const result of row.querySelectorAll("[data-result]")) {
+    result.dataset.result = renumber(result.dataset.result);
+    result.textContent = "";
+  }
+  for (const unit of row.querySelectorAll("[data-unit]")) {
+    unit.dataset.unit = renumber(unit.dataset.unit ?? "");
+    if (unit.dataset.unit.includes(`${key}.${to}.`)) unit.textContent = "";
+  }
+  return row;
 }
 
 /**
@@ -227,9 +248,11 @@ function intoTable(start, block) {
   const first = lines().indexOf(must(start.closest("tr")));
   const withCells = new Set(cells(body).map((cell) => must(cell.closest("td")).cellIndex));
   const columns = [...withCells].filter((column) => column >= must(start.closest("td")).cellIndex).sort((a, b) => a - b);
+  const lacking = first + block.length - lines().length;
+  if (lacking > 0) addRows(must(start.closest("section")), Math.ceil(lacking / linesARow(body)));
+  const rows = lines();
   return block.flatMap((values, line) => {
-    if (first + line >= lines().length) addRow(must(start.closest("section")));
-    const row = lines()[first + line];
+    const row = rows[first + line];
     return /** @type {Landing} */ (values.map((value, n) => [row?.cells[columns[n]]?.querySelector("[data-cell]:enabled"), value]));
   });
 }

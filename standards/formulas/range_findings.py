@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
 from functools import cached_property
 from itertools import islice
 
@@ -189,28 +189,28 @@ class Contradictions:
                 yield self._at("sign", cell)
 
     def _digits(self) -> Iterator[Finding]:
-        """The DCC and the API give a result with the digits of its own cell."""
-        book, record = self.printed.book, self.results.record
-        outputs = {
-            row.prefix: self.results.outputs(row) for item in record.sheet for row in record.due_rows(item)
-        }
-        reported = {
-            item.key: item for _, item in self.printed.workbook.cells.definition.formulas() if item.report
-        }
+        """The DCC has the digits of a result's own cell. A copy may round it otherwise, but never to a smaller U."""
+        differing = [(cell, place, shown, own) for cell, place, shown, own in self._copies() if shown != own]
+        for cell, place, shown, own in differing:
+            if place.part == "expanded" and shown < own:
+                yield self._at("digits", cell, result=f"{own:f}")
+        for cell, _place, _shown, own in differing[:1]:
+            message = _MESSAGES["digits"].format(cell=cell, text=self._texts[cell], result=f"{own:f}")
+            yield _finding("rounding", message, Severity.NOTE)
+
+    def _copies(self) -> Iterator[tuple[Cell, Place, Decimal, Decimal]]:
+        """Each cell that shows a reported result or its U, with its own number and that of the result's cell."""
+        book, marks = self.printed.book, self.printed.workbook.cells
+        reported = {item.key for _, item in marks.definition.formulas() if item.report}
         for cell, value in self.values.items():
             for place in self.printed.places.get(self.printed.origin[cell], ()):
                 if isinstance(value, float) and place.part in ("value", "expanded") and place.key in reported:
-                    marked = self.printed.workbook.cells.results[place.key, place.row]
+                    marked = marks.results[place.key, place.row]
                     own = marked.expanded if place.part == "expanded" and marked.expanded else marked.value
-                    key = reported[place.key].expanded_key if place.part == "expanded" else place.key
-                    code, result = book.number_format(cell), outputs.get(place.prefix, {}).get(key, "")
-                    try:
-                        stated = Decimal(result) / formats.percent_scale(book.number_format(own))
-                    except InvalidOperation:  # a word, or a row that shares this cell and is not used
-                        continue
-                    if Decimal(formats.plain(value, code)) / formats.percent_scale(code) != stated:
-                        yield self._at("digits", cell, result=result)
-                        break
+                    code, own_code = book.number_format(cell), book.number_format(own)
+                    shown = Decimal(formats.plain(value, code)) / formats.percent_scale(code)
+                    yield cell, place, shown * formats.percent_scale(own_code), Decimal(formats.plain(value, own_code))
+                    break
 
     def _factors(self) -> Iterator[Finding]:
         stated = {

@@ -116,7 +116,7 @@ def test_each_contradiction_blocks_the_record(lab):
     def spoil(sheet):
         sheet["A18"], sheet["A19"], sheet["B19"] = "=1/(记录!B5-1.6)", "结论：合格", "CNAS L1234"
         sheet["G6"], sheet["C19"], sheet["D19"] = "U/MPa (k=3)", "\U0010fffd", "型号：Y-150"
-        sheet["D11"].number_format, sheet["F12"].number_format = "0.00", "0.00%;[Red]0.00%"
+        sheet["G9"].number_format, sheet["F12"].number_format = "0.00", "0.00%;[Red]0.00%"
 
     kinds = ("sign", "error", "digits", "factor", "no_rule", "leftover", "accreditation", "font")
     draft = gauge_with(lab, spoil)
@@ -251,8 +251,8 @@ def test_an_order_and_a_run_give_each_instrument_its_own_range(lab):
             member.instrument.serial_number,
             "-0.013",
         )
-    page = lab.browser("technician").get(members[0].instrument.get_absolute_url()).text
-    assert "示值误差" in page or "<svg" in page
+    trends = lab.browser("technician").get(members[0].instrument.get_absolute_url()).context["trends"]
+    assert trends[-1]["points"][0]["value"] == "-0.013"
 
 
 def test_the_trial_shows_the_range_without_an_inline_style(lab):

@@ -28,6 +28,8 @@ from standards.workbooks.pages import PAGE_WIDTH, fitted
 _CLAUSE = "ISO/IEC 17025 7.8.1.2"
 _OF_A_KIND = 3
 _SMALLEST_SCALE = 0.45
+# "k = 2" is fair for 2.01, to one decimal.
+_NEAR_K = Decimal("0.05")
 # A lab may well word these otherwise than its register does.
 _LOOSE = ("name", "place")
 _CHINESE = re.compile("[\u3400-\u9fff]")
@@ -222,10 +224,8 @@ class Contradictions:
         has_own_cells = any(
             place.part == "k" for cell in self.values for place in self.printed.rests_on[cell]
         )
-        if stated and not has_own_cells:
-            for k in sorted(
-                {Decimal(item["k"]) for item in self.results.evaluation["budgets"]} - set(stated)
-            ):
+        for k in sorted({Decimal(item["k"]) for item in self.results.evaluation["budgets"]}):
+            if stated and not has_own_cells and all(abs(k - said) >= _NEAR_K for said in stated):
                 yield self._at("factor", next(iter(stated.values())), k=k)
 
     def _verdicts(self) -> Iterator[Finding]:

@@ -169,6 +169,11 @@ def test_last_times_customer_number_or_date_refuses_the_release(lab, cells):
     assert [fault.code for fault in selectors.obstacles(draft)] == ["printed_leftover"]
 
 
+def test_a_references_serial_number_is_no_leftover(lab):
+    content = edited("gauge", {PAGE: {"A18": "Pressure meter, Model: DP-1, SN: 3505042"}})
+    assert selectors.obstacles(book_draft(lab, content=content)) == []
+
+
 def test_the_signatures_cover_the_range(lab):
     draft = book_record(lab, fills={"name": "记录!F3"})
     session = workflow.submit(lab.technician, draft, None)

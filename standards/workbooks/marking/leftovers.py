@@ -1,7 +1,7 @@
 """Details of an earlier record that stand in the book as constants, such as last time's customer."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from standards.workbooks import formats
@@ -18,6 +18,7 @@ OF_ONE_RECORD = frozenset(
         *("record_number", "order_number", "certificate_number"),
     )
 )
+_OF_A_THING = ("model", "serial_number", "manufacturer")
 # What follows a colon, up to the next gap or the next label.
 _ANSWER = re.compile(r"[:：]\s?([^\s:：，；;]+)(?![^\s，；;]*[:：])")
 _BREAK = re.compile(r"[\s，,；;。(（]+")
@@ -68,10 +69,14 @@ def _texts(book: Book, cell: Cell) -> list[str]:
     return [_shown(book, cell)] if is_told else []
 
 
-def _labelled(text: str) -> Iterator[tuple[str, str]]:
-    """From such as 证书编号：JZ-0317. A reference's certificate has the same labels."""
-    for answer in () if OF_REFERENCE.search(text) else _ANSWER.finditer(text[:500]):
+def _labelled(text: str) -> list[tuple[str, str]]:
+    """From such as 证书编号：JZ-0317."""
+    found = []
+    for answer in _ANSWER.finditer(text[:500]):
         words = _BREAK.split(text[: answer.start()].strip())
         keys = (detail_named("".join(words[-count:])) for count in (3, 2, 1))
         if (key := next(filter(None, keys), "")) and re.search(r"[^\W_年月日]", answer[1]):
-            yield key, answer[1]
+            found.append((key, answer[1]))
+    # A reference is described with the same labels, as in "Weight, maker: Acme, SN: 12".
+    names_a_thing = re.search("[,，]", re.split("[:：]", text)[0]) and any(key in _OF_A_THING for key, _ in found)
+    return [] if names_a_thing or OF_REFERENCE.search(text) else found

@@ -32,7 +32,7 @@ _DETAILS = {
     "approver": "批准人?|approvedby",
     "record_number": "(原始)?记录编?号|record(no|number)",
     "order_number": "(委托|任务|订)单?编?号|(order|job)(no|number)",
-    "certificate_number": "(证书|报告)编?号|(certificate|report)(no|number)",
+    "certificate_number": "(证书|报告)编?号|(certificate|report)(no|number)|no(mor)?sertifikat",
 }
 # Beside a reference, the same labels are its own and not the instrument's.
 OF_REFERENCE = re.compile("标准器|标准装置|标准设备|reference|standards? used", re.IGNORECASE)
@@ -168,7 +168,7 @@ def _answer(book: Book, label: Range, is_date: bool) -> Cell | None:
         if source.sheet == after.sheet and is_date:  # the day of receipt may stand in for that of measurement
             break
         after = source
-    is_label = detail_named(labels.text_at(book, after))
+    is_label = detail_named(text := labels.text_at(book, after)) or text in (":", "：")
     is_computed = book.formula_of(after) and not (is_date and isinstance(book.values.get(after), float))
     return None if is_label or is_computed or book.anchor(after) != after else after
 

@@ -211,7 +211,12 @@ class Contradictions:
                     own = marked.expanded if place.part == "expanded" and marked.expanded else marked.value
                     code, own_code = book.number_format(cell), book.number_format(own)
                     shown = Decimal(formats.plain(value, code)) / formats.percent_scale(code)
-                    yield cell, place, shown * formats.percent_scale(own_code), Decimal(formats.plain(value, own_code))
+                    yield (
+                        cell,
+                        place,
+                        shown * formats.percent_scale(own_code),
+                        Decimal(formats.plain(value, own_code)),
+                    )
                     break
 
     def _factors(self) -> Iterator[Finding]:

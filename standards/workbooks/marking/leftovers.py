@@ -78,5 +78,7 @@ def _labelled(text: str) -> list[tuple[str, str]]:
         if (key := next(filter(None, keys), "")) and re.search(r"[^\W_年月日]", answer[1]):
             found.append((key, answer[1]))
     # A reference is described with the same labels, as in "Weight, maker: Acme, SN: 12".
-    names_a_thing = re.search("[,，]", re.split("[:：]", text)[0]) and any(key in _OF_A_THING for key, _ in found)
+    names_a_thing = re.search("[,，]", re.split("[:：]", text)[0]) and any(
+        key in _OF_A_THING for key, _ in found
+    )
     return [] if names_a_thing or OF_REFERENCE.search(text) else found

@@ -22,6 +22,9 @@ SHEET_FILE_ROWS = 10_000
 JSON_DEPTH = 16
 # Certificates in one ZIP or sheet of labels, and records approved together.
 BATCH = 200
+# A ZIP of workbooks, and where one is sent.
+BATCH_BYTES, BATCH_UNPACKED_BYTES, BATCH_FILES = 200 * MEGABYTE, 400 * MEGABYTE, 500
+_BATCH_PATHS = ("/batches/", "/api/v1/batches/")
 
 REQUESTS_PER_MINUTE = 6000
 PUBLIC_REQUESTS_PER_MINUTE = 300
@@ -29,5 +32,7 @@ WRONG_PASSWORDS = 5
 LOCKOUT = timedelta(minutes=15)
 
 
-def body_bytes(content_type: str | None) -> int:
-    return UPLOAD_BYTES if content_type == "multipart/form-data" else BODY_BYTES
+def body_bytes(content_type: str | None, path: str = "") -> int:
+    if content_type != "multipart/form-data":
+        return BODY_BYTES
+    return BATCH_BYTES if path in _BATCH_PATHS else UPLOAD_BYTES

@@ -11,6 +11,7 @@ from django.utils import translation
 from django.utils.translation import gettext, gettext_noop
 
 IMPORTED = gettext_noop("Imported from %(file)s")
+MARKED_LIKE = gettext_noop("Marked like %(procedure)s")
 FAILED_CHECK = gettext_noop("It failed the check %(record)s.")
 
 
@@ -31,7 +32,7 @@ def recognised(reason: str, message: str) -> re.Match[str] | None:
 
 def retold(reason: str) -> str:
     """In the reader's language. What a person wrote stays as it is."""
-    for message in (IMPORTED, FAILED_CHECK):
+    for message in (IMPORTED, MARKED_LIKE, FAILED_CHECK):
         if match := recognised(reason, message):
             return gettext(message) % match.groupdict()
     return reason

@@ -4,7 +4,7 @@ A definition is read, built and run before the write lock is taken, since its au
 """
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from django.utils import timezone
@@ -29,23 +29,33 @@ from standards.sheets.values import fold, storable
 
 # TOML text, or the document that `standards.formulas.read_toml` makes of it.
 Definition = str | Mapping[str, Any]
+# Called in the transaction that stores a new draft, which it undoes by raising.
+Sequel = Callable[[ProcedureVersion], None]
 
 _CODE = re.compile(r"[a-z0-9_-]{1,40}")
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
 
-def new_draft(actor: User, definition: Definition, *, co_authors: Iterable[User] = ()) -> ProcedureVersion:
+def new_draft(
+    actor: User, definition: Definition, *, co_authors: Iterable[User] = (), then: Sequel | None = None
+) -> ProcedureVersion:
     """It may hold errors. With the code of a released procedure it is that one's next version."""
-    return _begin(actor, definition, [actor, *co_authors])
+    return _begin(actor, definition, [actor, *co_authors], then)
 
 
 def save_draft(
-    actor: User, version: ProcedureVersion, definition: Definition, seen: str | int | None
+    actor: User,
+    version: ProcedureVersion,
+    definition: Definition,
+    seen: str | int | None,
+    *,
+    co_authors: Iterable[User] = (),
+    reason: str = "",
 ) -> ProcedureVersion:
     """It may hold errors. `seen` is the `tag` that the actor last had; the version returned has the next."""
     require(actor, Right.WRITE_PROCEDURES)
     draft = _reread(version, seen, State.DRAFT)
-    return _rewrite(actor, draft, definition, [*draft.authors.all(), actor])
+    return _rewrite(actor, draft, definition, [*draft.authors.all(), actor, *co_authors], reason=reason)
 
 
 def restore(
@@ -179,7 +189,9 @@ def _refuse_unless_ready(faults: list[Fault]) -> None:
         raise OutOfOrder(_("The procedure is not ready to be released."), faults, code="not_ready")
 
 
-def _begin(actor: User, definition: Definition, authors: Iterable[User]) -> ProcedureVersion:
+def _begin(
+    actor: User, definition: Definition, authors: Iterable[User], then: Sequel | None = None
+) -> ProcedureVersion:
     require(actor, Right.WRITE_PROCEDURES)
     draft = ProcedureVersion(written_by=actor)
     values: dict[str, Any] = _following(draft, definition) | {"authors": list(authors)}
@@ -187,6 +199,8 @@ def _begin(actor: User, definition: Definition, authors: Iterable[User]) -> Proc
     with writing():
         results.version = audit.save(actor, draft, values | {"number": selectors.next_number(values["code"])})
         results.save()
+        if then:
+            then(draft)
         return draft
 
 
@@ -200,7 +214,12 @@ def _results(values: Mapping[str, Any]) -> ExampleResults:
 
 
 def _rewrite(
-    actor: User, draft: ProcedureVersion, definition: Definition, authors: list[User], action: str = ""
+    actor: User,
+    draft: ProcedureVersion,
+    definition: Definition,
+    authors: list[User],
+    action: str = "",
+    reason: str = "",
 ) -> ProcedureVersion:
     values = _following(draft, definition)
     if values["definition"] == draft.definition:
@@ -219,7 +238,7 @@ def _rewrite(
     with writing():
         draft = _reread(draft, draft.tag, State.DRAFT)
         values |= {"number": selectors.next_number(values["code"]), "authors": authors}
-        _change(actor, draft, values, action)
+        _change(actor, draft, values, action, reason)
         earlier.entry_number = audit.head()[0]
         earlier.save()
         results.save()

@@ -53,6 +53,7 @@ def versions(request: HttpRequest) -> HttpResponse:
     actions = [
         (_("New procedure"), reverse("procedure-start")),
         (_("Upload a workbook"), reverse("procedure-upload")),
+        (_("Upload many workbooks"), reverse("batch-start")),
         (_("Import"), reverse("procedure-import")),
     ]
     return list_page(

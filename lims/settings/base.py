@@ -67,6 +67,7 @@ INSTALLED_APPS = [
     "lims.calibrations",
     "lims.instruments",
     "lims.lab",
+    "lims.batches",
     "lims.procedures",
     "lims.workbooks",
     "lims.accounts",

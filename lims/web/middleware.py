@@ -19,7 +19,7 @@ class RefusalMiddleware:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
-        most = limits.body_bytes(request.content_type)
+        most = limits.body_bytes(request.content_type, request.path)
         length = request.META.get("CONTENT_LENGTH") or "0"
         if str(length).isdecimal() and int(length) > most:
             return respond(

@@ -30,6 +30,8 @@ class StoredCheck(models.Model):
     # Names the program that checked it.
     checker = models.CharField(max_length=64)
     packed = models.BinaryField()
+    # Equal for books that may share a marking.
+    shape = models.CharField(max_length=64, blank=True, db_index=True)
 
     def __str__(self) -> str:
         return str(self.workbook_id)

@@ -39,6 +39,23 @@ def checked(opened: Book) -> Check:
     return check(opened) if packed is None else _unpack(packed)
 
 
+def stored_findings(sha256: str) -> tuple[BookFinding, ...]:
+    """Whichever program found them."""
+    packed = StoredCheck.objects.filter(workbook__sha256=sha256).values_list("packed", flat=True).first()
+    return () if packed is None else _unpack(packed).findings
+
+
+def shapes() -> dict[str, str]:
+    """Of all the books, by their hashes."""
+    return dict(StoredCheck.objects.exclude(shape="").values_list("workbook__sha256", "shape"))
+
+
+def of_the_same_shape(sha256: str) -> list[str]:
+    """The hashes of those books, with its own."""
+    known = shapes()
+    return [other for other, shape in known.items() if shape == known.get(sha256)]
+
+
 def pack(result: Check) -> bytes:
     findings = [(item.cell, item.code, item.message.as_json(), item.grave) for item in result.findings]
     return zlib.compress(json.dumps([result.formulas, result.agree, findings]).encode())

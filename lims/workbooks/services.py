@@ -12,6 +12,7 @@ from standards.errors import BadValue
 from standards.sheets.values import storable
 from standards.workbooks.book import Book
 from standards.workbooks.opening import open_book
+from standards.workbooks.shape import shape_of
 
 _LONGEST_STEM = 80
 
@@ -24,11 +25,12 @@ def store(actor: User, name: str, content: bytes, field: str = "file") -> Book:
         result = selectors.pack(selectors.checked(book))
     except BadValue as problem:
         raise Invalid.field(field, problem.code, say(problem.message)) from None
+    shape = shape_of(book)
     with writing():
         stored = Workbook.objects.filter(sha256=book.sha256).only("pk").first() or audit.save(
             actor, Workbook(name=file_name(name), sha256=book.sha256, content=content)
         )
-        StoredCheck(workbook_id=stored.pk, checker=selectors.checker(), packed=result).save()
+        StoredCheck(workbook_id=stored.pk, checker=selectors.checker(), packed=result, shape=shape).save()
     return book
 
 

@@ -66,7 +66,7 @@ class _Request(HTTPRequestParser):
             raise ParsingError("The request cannot be read.") from None
         kind = self.headers.get("CONTENT_TYPE", "").partition(";")[0].strip().lower()
         self.adj = copy(self.adj)
-        self.adj.max_request_body_size = limits.body_bytes(kind) + 1
+        self.adj.max_request_body_size = limits.body_bytes(kind, self.path) + 1
 
 
 class _Answer(Task):

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from lims.core.rights import Right, actor_of, require, requires
 from lims.procedures import selectors, wording
-from lims.procedures.marking import review, services, sheets
+from lims.procedures.marking import reusing, review, services, sheets
 from lims.procedures.marking.forms import MarkForm, UploadForm
 from lims.procedures.models import ProcedureVersion
 from lims.web import downloads
@@ -121,6 +121,7 @@ def workbook(request: HttpRequest, pk: int) -> HttpResponse:
         "places": {"once": selecting.ONCE, "down": selecting.NEW_DOWN, "across": selecting.NEW_ACROSS},
         "open": request.POST.get("key") or request.GET.get("open"),
         "editable": version.is_draft and Right.WRITE_PROCEDURES in actor.rights,
+        "has_alike": Right.WRITE_PROCEDURES in actor.rights and reusing.alike(version).exists(),
         "only_releaser": version.is_draft and selectors.releasers(version) == [actor],
     }
     return render(request, "marking/page.html", context)

@@ -71,7 +71,7 @@ _INSTRUMENTS = {
     },
 }
 # As a + b·x. The gauge's bears on its calibration, and not on its verification.
-_CAPABILITIES = {
+_CAPABILITIES: dict[str, tuple[str, dict[str, Any]]] = {
     "multimeter": (
         "{}.dcv_error",
         {"low": "0.01", "high": "1000", "both_signs": True, "expanded": "3 μV", "proportional": "20 ppm"},

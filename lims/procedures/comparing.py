@@ -1,6 +1,6 @@
 """What a later version makes of the readings that an earlier one had: its examples, and its latest records."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
@@ -82,7 +82,8 @@ def compare(earlier: ProcedureVersion, later: Document) -> Comparison:
 
 def _examples(procedure: Procedure) -> Iterator[Case]:
     for number, example in enumerate(procedure.own_examples, 1):
-        options = {name: value for name, value in (example.options or {}).items() if name != "monte_carlo"}
+        given = example.options if isinstance(example.options, Mapping) else {}
+        options = {name: value for name, value in given.items() if name != "monte_carlo"}
         try:
             cells = flatten(procedure.sheet, example.readings)
             evaluation = assess(procedure, cells, options).as_json()

@@ -75,7 +75,7 @@ def write_the_calliper(page):
         add(page, "sections.1.formulas", key, zh, en, unit=unit, is_=formula)
     fill(page, ERROR, report=True, limit="if(nominal <= 70, 0.05, 0.08)", coverage="dominant95")
     add(page, "sections", "overall", "汇总", "Summary")
-    rest = {"unit": "mm", "is_": "span(error)", "report": True, "places": "2"}
+    rest = {"unit": "mm", "is_": "exact(span(error))", "report": True, "places": "2"}
     add(page, "sections.2.formulas", "variation", "误差的变动范围", "Range of the errors", **rest)
     expect(result(page, "overall.variation")).to_be_attached()
 

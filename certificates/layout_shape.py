@@ -60,8 +60,10 @@ class Design(TypedDict):
     margins: Margins
     header: Wording | None
     footer: Wording | None
-    # They follow the required statements, and replace none.
+    # They follow the usual statements, and replace none.
     statements: list[Wording]
+    # By the keys of `certificates.usual_statements.STATEMENTS`.
+    reworded: NotRequired[dict[str, Wording]]
 
 
 class PrintedLayout(TypedDict):

@@ -278,11 +278,6 @@ class LabelStock(LabSetting):
         return cls.objects.first() or cls(pk=1)
 
     @property
-    def is_usual(self) -> bool:
-        """The lab has chosen none."""
-        return bool(self._state.adding)
-
-    @property
     def roll(self) -> bool:
         return self.kind == self.Kind.ROLL
 

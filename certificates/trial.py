@@ -9,7 +9,7 @@ from certificates.snapshots import specimen
 from lims.procedures.editor.trial import Trial
 
 # The pages' policy allows no inline style, and these only share out a printed table's width and line up its numbers.
-_STYLED = re.compile(r'(<col|<td)\s+style="[^"]*"')
+_STYLED = re.compile(r'(<col|<td(?: class="[^"]*")?)\s+style="[^"]*"')
 
 
 def snapshot(trial: Trial) -> Snapshot:

@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from certificates import changes, snapshots
 from certificates.models import Certificate
+from certificates.pdf.placing import setting_of
 from certificates.snapshot_shape import Snapshot
 from lims.accounts.models import Duty, User
 from lims.accounts.selectors import authorisation_of
@@ -75,6 +76,11 @@ def _stated(snapshot: Snapshot) -> Iterator[tuple[Text, str]]:
     yield from ((item.label, item.new.en) for item in statements if item.new)
     for item in statements:
         yield from ((_WORDING, words) for words in (*item.label.en.split(changes.JOIN), item.unit))
+    if "layout" in snapshot:
+        yield from (
+            (Text("版式中的文字", "The layout's own words"), words.en)
+            for words in setting_of(snapshot).own_words
+        )
     if amendment := snapshot.get("amendment"):
         yield Text("更改原因", "Reason for the amendment"), amendment["reason"]
         for change in amendment["changes"]:

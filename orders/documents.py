@@ -61,19 +61,19 @@ def tags(order: Order, start: int = 1) -> HttpResponse:
     stock, language = LabelStock.load(), Language(order.language)
     labels.require_position(start, stock)
     with printing_in(language):
-        wanted = [_tag(order, item, stock) for item in order.items.all() if item.stage not in DROPPED]
+        wanted = [_tag(order, item) for item in order.items.all() if item.stage not in DROPPED]
     pdf = labels.printed(wanted, stock, start, Text("流转标签", f"Tags {order}"), language)
     return downloads.download(pdf, downloads.PDF, f"{order}-tags.pdf", inline=True)
 
 
-def _tag(order: Order, item: Item, stock: LabelStock) -> Label:
+def _tag(order: Order, item: Item) -> Label:
     head = [
         Line(str(item)),
         *(Line(say(twin(entry, "name")), long=True) for entry in (item.subject, order.customer)),
         Line(f"{say(Text('约定', 'Promised'))} {order.promised_on}"),
     ]
     foot = [
-        labels.number_line(labels.SERIAL, item.subject_number, stock),
+        labels.number_line(labels.SERIAL, item.subject_number),
         Line(item.get_standard_display(), labels.SMALL, long=True),
     ]
     return Label(str(item), settings.LIMS_URL + item.get_absolute_url(), head, foot)

@@ -24,6 +24,7 @@ from certificates.layout_shape import (
 from certificates.layouts.fields import FIELDS, Content
 from certificates.layouts.pictures import darkest
 from certificates.pdf.blocks import width_of
+from certificates.usual_statements import STATEMENTS
 from lims.core.errors import Fault
 from lims.core.printing import unprintable
 from lims.lab.models import Laboratory
@@ -37,7 +38,17 @@ _INK, _CONTRAST = "#444444", 4.5
 _RUNNING_EMS = 105
 _CLAIMS_ACCREDITATION = re.compile(r"认可|資質認定|资质认定|accredit|(?<![a-z])(cnas|ilac|cma)(?![a-z])")
 # 合格评定 is conformity assessment, as in the name of the accreditation body.
-_STATES_A_VERDICT = re.compile(r"合格(?!评定)|(?<![a-z])(pass|fail)(ed|e?s)?(?![a-z])")
+_STATES_A_VERDICT = re.compile(
+    r"合格(?!评定)|准予使用|超差|(符合|满足).{0,12}(技术要求|技术指标|允差|等级)|(?<![a-z])(pass|fail)(ed|e?s)?(?![a-z])"
+    r"|\b(in|within|out of) (\S+ ){0,2}(tolerances?|spec(ifications?)?)\b"
+    r"|\b(meets?|conforms? (to|with)|compl(y|ies) with) (\S+ ){0,3}(tolerances?|specifications?)\b"
+)
+# ISO/IEC 17025 7.8.4.3. A verification's validity is the record's, too.
+_SPAN = r"([0-9]+|[一二两三半]|十二|one|two|three|six|twelve|\ba)[ -]?(个?月|年|years?|months?)"
+_RECURRING = r"有效期|复校|复检|再校|周期|间隔|\bvalid|re-?calibrat|re-?verif|interval|\bdue\b|expire"
+_STATES_AN_INTERVAL = re.compile(
+    rf"({_RECURRING})[^.。]*({_SPAN}|annual|yearly)|({_SPAN}|每年|annual|yearly)[^.。]*({_RECURRING})"
+)
 
 
 class Area(NamedTuple):
@@ -60,7 +71,8 @@ class Area(NamedTuple):
 
 
 def obstacles(design: Design) -> list[Fault]:
-    return [*_missing(design), *_placing(design), *_overlaps(design), *_margins(design), *_words(design)]
+    checks = (_missing, _placing, _overlaps, _margins, _words, _rewordings)
+    return [fault for check in checks for fault in check(design)]
 
 
 def warnings(design: Design) -> list[str]:
@@ -73,8 +85,8 @@ def warnings(design: Design) -> list[str]:
         )
     found += [
         _("“%(name)s” has one language only, which then prints on documents in either.") % {"name": name}
-        for _path, name, wording in _wordings(design)
-        if bool(wording["zh"]) != bool(wording["en"])
+        for path, name, wording in _wordings(design)
+        if bool(wording["zh"]) != bool(wording["en"]) and not path.startswith("reworded")
     ]
     return found
 
@@ -159,6 +171,8 @@ def _wordings(design: Design) -> Iterator[tuple[str, str, Wording]]:
         yield "header", _("Page header"), header
     if footer := design["footer"]:
         yield "footer", _("Page footer"), footer
+    for key, wording in design.get("reworded", {}).items():
+        yield f"reworded.{key}", str(STATEMENTS[key].label), wording
     for index, wording in enumerate(design["statements"]):
         yield f"statements.{index}", f"{_('Own statement')} {index + 1}", wording
     for key, box in design["fields"].items():
@@ -170,11 +184,30 @@ def _bare(text: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold()))
 
 
+def _as_read(text: str) -> str:
+    """Without what a reader does not see: unprinted characters, and the spaces of 合 格."""
+    seen = "".join(char for char in unicodedata.normalize("NFKC", text) if unicodedata.category(char) != "Cf")
+    return re.sub(r"(?<=[\u4e00-\u9fff]) +| +(?=[\u4e00-\u9fff])", "", seen).casefold()
+
+
+def _rewordings(design: Design) -> Iterator[Fault]:
+    for key, wording in design.get("reworded", {}).items():
+        statement = STATEMENTS[key]
+        for language, text in (("zh", wording["zh"]), ("en", wording["en"])):
+            if text and not statement.is_kept_by(text, language):
+                message = _(
+                    "“%(name)s” must still say this, in like words and with no exception: “%(usual)s” (%(clause)s)"
+                )
+                usual = statement.usual.in_language(language)
+                about = {"name": statement.label, "usual": usual, "clause": statement.clause}
+                yield Fault(f"reworded.{key}.{language}", "meaning_lost", message % about)
+
+
 def _words(design: Design) -> Iterator[Fault]:
     number = _bare(Laboratory.load().accreditation_number)
     for path, name, wording in _wordings(design):
         text, about = f"{wording['zh']} {wording['en']}", {"name": name}
-        folded = unicodedata.normalize("NFKC", text).casefold()
+        folded = _as_read(text)
         if why := unprintable(text):
             yield Fault(path, "no_font", f"{name}: {why}")
         claims = _CLAIMS_ACCREDITATION.search(folded) or (number and number in _bare(text))
@@ -184,5 +217,10 @@ def _words(design: Design) -> Iterator[Fault]:
         if _STATES_A_VERDICT.search(folded):
             message = _("“%(name)s” speaks of passing or failing, and would print whatever the results are.")
             yield Fault(path, "states_a_verdict", message % about)
+        if _STATES_AN_INTERVAL.search(folded):
+            message = _(
+                "“%(name)s” gives an interval or a period of validity. Only the record may (ISO/IEC 17025 7.8.4.3)."
+            )
+            yield Fault(path, "states_an_interval", message % about)
         if path in ("header", "footer") and width_of(text) > _RUNNING_EMS:
             yield Fault(path, "too_long", _("“%(name)s” is longer than its two lines.") % about)

@@ -10,7 +10,7 @@ import json
 import sys
 from contextlib import suppress
 
-from PIL import Image, ImageOps
+from PIL import Image, ImageChops, ImageFilter, ImageOps, ImageStat
 
 _A4_INCHES = (210 / 25.4, 297 / 25.4)
 # For each of the two backgrounds, so that together they add less than 300 kB to a document.
@@ -18,6 +18,10 @@ _MOST_BYTES = 145_000
 # Dots an inch and JPEG quality, from the best to the least that still looks like print.
 _ATTEMPTS = ((300, 80), (240, 75), (200, 70), (150, 65), (120, 50), (100, 35))
 _LEAST_WIDTH = 590  # 72 dots an inch
+# How far a page's shape may be from A4's. A telephone's 3 : 4 is 6 % off.
+_MOST_STRETCHED, _MOST_PADDED = 0.02, 0.07
+# In levels of grey. What is no darker than this on a scan is its paper.
+_GRAIN = 28
 _MARK_PIXELS = 500
 _MOST_MEMORY = 1536 * 1024 * 1024
 
@@ -26,8 +30,12 @@ class Unfit(Exception):
     """Its argument is a key of `pictures.PROBLEMS`."""
 
 
+def _misfit(width: float, height: float) -> float:
+    return abs(width / height / (210 / 297) - 1) if height else 1
+
+
 def _require_a4(width: float, height: float) -> None:
-    if not height or abs(width / height / (210 / 297) - 1) > 0.02:
+    if _misfit(width, height) > _MOST_PADDED:
         raise Unfit("not_a4")
 
 
@@ -56,9 +64,28 @@ def _picture(content: bytes, most_pixels: int) -> Image.Image:
     return image.convert("RGBA")
 
 
+def _whitened(page: Image.Image) -> Image.Image:
+    """A scan's paper is grey and unevenly lit. Its grain tells it from a tint that was meant."""
+    width, height = page.size
+    middle = page.crop((width // 3, height // 3, 2 * width // 3, 2 * height // 3)).convert("L")
+    level = ImageStat.Stat(middle).median[0]
+    smooth = ImageChops.difference(middle, ImageChops.offset(middle, 2)).histogram()[0]
+    if not 150 < level < 250 or smooth > 0.7 * middle.width * middle.height:
+        return page
+    # The lightest within 3 cm is taken for the paper there, unless it is so dark that it must be print.
+    light = page.resize((42, 59), Image.Resampling.BOX).filter(ImageFilter.MaxFilter(13))
+    light = light.point(lambda grey: max(grey, level - 50)).resize(page.size, Image.Resampling.BILINEAR)
+    ink = ImageChops.subtract(light, page)
+    return ink.point(lambda depth: 255 - max(depth - _GRAIN, 0) * 255 // (level - _GRAIN))
+
+
 def _jpeg(page: Image.Image) -> bytes:
     paper = Image.new("RGB", page.size, "white")
     paper.paste(page, mask=page if page.mode == "RGBA" else None)
+    paper = _whitened(paper)
+    if _misfit(*paper.size) > _MOST_STRETCHED:
+        size = (paper.width, round(paper.width * 297 / 210))
+        paper = ImageOps.pad(paper, size, color="white", centering=(0.5, 0))
     for dots, quality in _ATTEMPTS:
         width, height = (round(dots * inches) for inches in _A4_INCHES)
         paper.thumbnail((width, height))

@@ -13,6 +13,7 @@ from certificates.layouts.models import Layout
 from certificates.layouts.services import BACKGROUNDS, UPLOADS
 from certificates.layouts.specimens import Trial
 from certificates.models import Kind
+from certificates.usual_statements import STATEMENTS
 from lims.accounts.forms import password_field
 from lims.core.document_language import Language
 from lims.core.language import procedure_choices_for
@@ -140,6 +141,10 @@ class DesignForm(forms.Form):
         self.initial.update(design["margins"])
         self._add_wording("header", design["header"])
         self._add_wording("footer", design["footer"])
+        for key, statement in STATEMENTS.items():
+            self._add_wording(key, design.get("reworded", {}).get(key))
+            for language in ("zh", "en"):
+                self.fields[f"{key}-{language}"].help_text = statement.usual.in_language(language)
         for index in range(reading.STATEMENTS):
             self._add_wording(f"statement_{index}", next(iter(design["statements"][index:]), None))
         for key, field in FIELDS.items():
@@ -198,6 +203,7 @@ class DesignForm(forms.Form):
     def wordings(self) -> Iterator[Group]:
         yield self._group("header", _("Page header"))
         yield self._group("footer", _("Page footer"))
+        yield from (self._group(key, statement.label) for key, statement in STATEMENTS.items())
         for index in range(reading.STATEMENTS):
             yield self._group(f"statement_{index}", f"{_('Own statement')} {index + 1}")
 
@@ -231,6 +237,7 @@ class DesignForm(forms.Form):
     def design(self) -> Design:
         given, stored = self.cleaned_data, dict(self.stored)
         statements = (self._wording(f"statement_{index}") for index in range(reading.STATEMENTS))
+        reworded = {key: wording for key in STATEMENTS if (wording := self._wording(key))}
         shown = (key for key in FIELDS if given.get(f"{key}-shown", True) or given.get(key))
         return reading.read_design(
             {
@@ -241,6 +248,7 @@ class DesignForm(forms.Form):
                 "header": self._wording("header"),
                 "footer": self._wording("footer"),
                 "statements": list(filter(None, statements)),
+                **({"reworded": reworded} if reworded else {}),
             }
         )
 

@@ -7,6 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from certificates.layout_shape import Design, PrintedLayout, PrintedPicture
+from certificates.layouts import differences
 from certificates.layouts.built_in import BuiltIn
 from certificates.models import Kind
 from lims.accounts.models import Means
@@ -40,6 +41,9 @@ class Layout(Tracked):
 
     def get_absolute_url(self) -> str:
         return reverse("layout", args=[self.pk])
+
+    def name_change(self, key: str) -> str:
+        return differences.named(key)
 
     @property
     def tag(self) -> str:

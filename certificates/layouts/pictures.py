@@ -23,7 +23,9 @@ _DOTS_A_MILLIMETRE = 3
 PROBLEMS = {
     "wrong_type": _("A background must be a PDF, PNG or JPEG file, and a mark a PNG or JPEG file."),
     "damaged": _("The file cannot be read. It is damaged, cut short or locked with a password."),
-    "not_a4": _("A background must have the shape of an upright A4 page, 210 × 297 mm."),
+    "not_a4": _(
+        "A background must have the shape of an upright A4 page, 210 × 297 mm. Crop a scan to the edges of the paper."
+    ),
     "too_many_pages": _("The PDF may have two pages at most: the cover, and the continuation page."),
     "too_many_pixels": _("An image may have at most %(count)d megapixels."),
     "too_coarse": _("The picture is too coarse to print. It must be at least 590 pixels wide."),

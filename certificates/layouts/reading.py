@@ -6,6 +6,7 @@ from typing import Any, cast, get_args
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
+from certificates import usual_statements
 from certificates.layout_shape import PAGE_HEIGHT, PAGE_WIDTH, SMALLEST_TYPE, Design, Font, pictures_of
 from certificates.layouts.fields import FIELDS, Content
 from certificates.layouts.models import Picture
@@ -71,6 +72,11 @@ class DesignSerializer(_Closed):
     header = WordingSerializer(allow_null=True)
     footer = WordingSerializer(allow_null=True)
     statements = serializers.ListField(child=WordingSerializer(), max_length=STATEMENTS)
+    reworded = serializers.DictField(
+        child=WordingSerializer(),
+        required=False,
+        help_text=f"By key: {', '.join(usual_statements.STATEMENTS)}.",
+    )
 
 
 def _faults(errors: Any, path: str) -> Iterator[Fault]:
@@ -82,6 +88,8 @@ def _faults(errors: Any, path: str) -> Iterator[Fault]:
 
 
 def _misplaced(design: Design) -> Iterator[Fault]:
+    for key in design.get("reworded", {}).keys() - usual_statements.STATEMENTS.keys():
+        yield Fault(f"design.reworded.{storable(key[:80])}", "unknown_field", _("There is no such field."))
     for key, box in design["fields"].items():
         path = f"design.fields.{storable(key[:80])}"
         if key not in FIELDS:

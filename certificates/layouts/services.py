@@ -10,7 +10,7 @@ from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from certificates.layout_shape import Design, PrintedPicture
-from certificates.layouts import built_in, checks
+from certificates.layouts import built_in, checks, differences
 from certificates.layouts.built_in import BuiltIn
 from certificates.layouts.choosing import of_customer, rules_in_force
 from certificates.layouts.fields import MARKS
@@ -76,6 +76,7 @@ def save_draft(
             _put(draft, key, _stored(actor, key, upload))
     if draft == layout.draft:
         return layout
+    audit.record(actor, audit.CHANGED, layout, differences.between(layout.draft, draft))
     return audit.save(actor, layout, {"draft": draft, "revision": layout.revision + 1})
 
 

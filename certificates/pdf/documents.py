@@ -92,7 +92,7 @@ def _certificate_html(snapshot: Snapshot) -> str:
     if "layout" not in snapshot:
         return print_html("certificates/print/certificate.html", context, language)
     design, images = snapshot["layout"]["design"], images_of(snapshot)
-    context["layout"] = placing.setting_of(design, accredited=bool(snapshot["lab"]["accreditation"]))
+    context["layout"] = placing.setting_of(snapshot)
 
     def measure(fields: list[placing.Placed]) -> dict[str, float]:
         return heights(

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from django.utils.translation import gettext as _
 
 from certificates.models import Certificate, LabelStock
-from certificates.pdf.blocks import width_of
 from certificates.pdf.documents import print_html, refusing_failures
 from certificates.pdf.engine import write_pdf
 from certificates.pdf.label_fitting import Label, Line, SetLabel, fitted
@@ -33,15 +32,7 @@ def labels_pdf(certificates: Iterable[Certificate], start: int = 1) -> bytes:
     stock, snapshots = LabelStock.load(), [item.snapshot for item in certificates]
     languages = {language_of(snapshot) for snapshot in snapshots}
     language = languages.pop() if len(languages) == 1 else Language.BOTH
-    return printed([_label_of(snapshot, stock) for snapshot in snapshots], stock, start, _TITLE, language)
-
-
-def ending(text: str, ems: int) -> str:
-    """As much of the end as fits, since that is where serial numbers differ."""
-    kept = text
-    while width_of(kept) > ems:
-        kept = kept[1:]
-    return text if kept == text else f"…{kept[1:]}"
+    return printed([_label_of(snapshot) for snapshot in snapshots], stock, start, _TITLE, language)
 
 
 def identifying(subject: list[PrintedFact]) -> PrintedFact | None:
@@ -51,10 +42,8 @@ def identifying(subject: list[PrintedFact]) -> PrintedFact | None:
     )
 
 
-def number_line(name: Text, number: str, stock: LabelStock) -> Line:
-    """On the sheets of earlier versions it keeps to one line, as it did there."""
-    room = 19 if name == SERIAL else 12
-    return Line(f"{say(name)} {ending(number, room) if stock.is_usual else number}", long=True)
+def number_line(name: Text, number: str) -> Line:
+    return Line(f"{say(name)} {number}", long=True)
 
 
 def date_line(key: str, day: object) -> Line:
@@ -72,7 +61,7 @@ def heading_of(verb: Text, verdict: str | None) -> Line:
     return Line(first, HEADING, "".join(aside))
 
 
-def _label_of(s: Snapshot, stock: LabelStock) -> Label:
+def _label_of(s: Snapshot) -> Label:
     lab, item = s["lab"], identifying(s["subject"])
     with printing_in(language_of(s)):
         head = [heading_of(as_text(s["verb"]), s["verdict"])]
@@ -81,7 +70,7 @@ def _label_of(s: Snapshot, stock: LabelStock) -> Label:
         foot = [Line(say(twin(lab, "name")) + " DEMO" * lab["is_demo"], SMALL, long=True)]
         if item:
             name = SERIAL if item["key"] == "serial_number" else as_text(item["label"])
-            foot.insert(0, number_line(name, item["value"], stock))
+            foot.insert(0, number_line(name, item["value"]))
     # Version 1.0.0 gave a real lab's certificates an address that only its server can open.
     dead = is_local(s["url"]) and not lab["is_demo"]
     return Label(s["number"], "" if dead else s["url"], head, foot)

@@ -1,8 +1,10 @@
 """A table's numbers: one power of ten for a whole column, if any, and their decimal points in line."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from html import unescape
+from typing import Any
 
 from django.utils.html import strip_tags
 
@@ -13,6 +15,9 @@ from standards.evaluation.report_json import ColumnJson, TableJson
 _WHOLE_PART = re.compile(r"(?:±|[≤≥] )?−?[0-9]+")
 _SCRIPT = re.compile(r"<su[bp]>(.*?)</su[bp]>")
 _SCRIPT_SIZE = 0.7
+_ONE_NUMBER = re.compile(rf"{_WHOLE_PART.pattern}(\.[0-9]+)?([×\s](?!.*[0-9] [/~] )(?![/~] ).*)?")
+# In ems. A column that would grow by more stays centred, lest its table leave the page.
+_MOST_GROWTH = 2.5
 
 
 def holds_numbers(column: ColumnJson) -> bool:
@@ -53,3 +58,26 @@ def lined_up(cells: Sequence[str | None]) -> tuple[list[float], float]:
 def _sides(markup: str) -> tuple[float, float] | None:
     whole = _WHOLE_PART.match(strip_tags(markup))
     return (_ems(whole[0]), _ems(markup) - _ems(whole[0])) if whole else None
+
+
+def tables_lined_up(markup: str) -> str:
+    """The same for the tables in finished markup. A cell of words, or of two lines, stays as it is."""
+    from lxml import html
+
+    if "<td" not in markup:
+        return markup
+    whole = html.fragment_fromstring(markup, create_parent="div")
+    for body in whole.iter("tbody"):
+        columns: dict[tuple[int, int], dict[Any, str]] = defaultdict(dict)
+        for row in body:
+            for place, cell in enumerate(row):
+                text = " ".join(cell.text_content().split())
+                plain = cell.tag == "td" and cell.get("class") != "words" and cell.find("small") is None
+                if plain and _ONE_NUMBER.fullmatch(text):
+                    columns[len(row), place][cell] = text
+        for cells in columns.values():
+            indents, width = lined_up(list(cells.values()))
+            if any(indents) and width - max(map(_ems, cells.values())) <= _MOST_GROWTH:
+                for cell, indent in zip(cells, indents, strict=True):
+                    cell.set("style", f"text-indent: {indent}em")
+    return str(html.tostring(whole, encoding="unicode")).removeprefix("<div>").removesuffix("</div>")

@@ -16,6 +16,8 @@ from certificates.layout_shape import (
     Margins,
     Wording,
 )
+from certificates.snapshot_shape import Snapshot
+from certificates.usual_statements import STATEMENTS, suits
 from standards.text import Text
 
 # Fields that scale with their box, or that always fit it.
@@ -63,6 +65,13 @@ class Setting:
     header: Text | None
     footer: Text | None
     statements: list[Text]
+    # Where one is lacking, the usual words print.
+    reworded: dict[str, Text]
+
+    @property
+    def own_words(self) -> list[Text]:
+        texts = (self.header, self.footer, *self.statements, *self.reworded.values())
+        return list(filter(None, (*texts, *(field.words for field in self.fields))))
 
     @property
     def body(self) -> Box | None:
@@ -105,8 +114,18 @@ def _label_width(key: str, box: Box, design: Design) -> float:
     return round(min(ems * box["size"] * 25.4 / 72, 0.45 * box["width"]), 1)
 
 
-def setting_of(design: Design, *, accredited: bool) -> Setting:
+def _reworded(design: Design, accredited: bool, verb: str) -> dict[str, Text]:
+    found = {
+        key: Text(wording["zh"] or STATEMENTS[key].usual.zh, wording["en"] or STATEMENTS[key].usual.en)
+        for key, wording in design.get("reworded", {}).items()
+        if _words(wording, accredited)
+    }
+    return {key: words for key, words in found.items() if suits(words, verb)}
+
+
+def setting_of(snapshot: Snapshot) -> Setting:
     """Marks, and words on accreditation, print only where the accreditation number does."""
+    design, accredited = snapshot["layout"]["design"], bool(snapshot["lab"]["accreditation"])
     fields = [
         Placed(key, box, box["size"], _label_width(key, box, design), _words(box.get("wording"), accredited))
         # From the top of the page, as it is read, whatever order the database keeps.
@@ -115,7 +134,9 @@ def setting_of(design: Design, *, accredited: bool) -> Setting:
     ]
     header, footer = _words(design["header"], accredited), _words(design["footer"], accredited)
     statements = [words for wording in design["statements"] if (words := _words(wording, accredited))]
-    return Setting(design, fields, header, footer, statements)
+    return Setting(
+        design, fields, header, footer, statements, _reworded(design, accredited, snapshot["verb"]["en"])
+    )
 
 
 def fitted(setting: Setting, measure: Callable[[list[Placed]], Mapping[str, float]]) -> Setting:

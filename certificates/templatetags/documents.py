@@ -5,14 +5,30 @@ import segno
 from django import template
 from django.utils.safestring import SafeString, mark_safe
 
-from certificates.pdf.labels import ending, identifying
+from certificates.pdf import number_columns
+from certificates.pdf.blocks import width_of
+from certificates.pdf.labels import identifying
 from lims.core.document_language import Language, printed_language
-from lims.web import charts
+from lims.web import charts, typesetting
 
 register = template.Library()
 # Released for a lab's own label templates.
-register.filter(ending)
 register.filter(identifying)
+
+
+@register.filter
+def ending(text: str, ems: int) -> str:
+    """As much of the end as fits. Released for a lab's own label templates."""
+    kept = text
+    while width_of(kept) > ems:
+        kept = kept[1:]
+    return text if kept == text else f"…{kept[1:]}"
+
+
+@register.filter
+def lined_up(markup: SafeString) -> SafeString:
+    """For tables that a page shares, since a page may have no inline style."""
+    return markup if typesetting.is_earlier() else mark_safe(number_columns.tables_lined_up(markup))
 
 
 @register.filter

@@ -1,10 +1,12 @@
 from typing import Any
 
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext_lazy as _
 
 from certificates import filters as certificate_filters
+from certificates.layouts.models import Layout
 from certificates.services import visible_certificates
 from lims.accounts.models import User
 from lims.calibrations.models import Run
@@ -35,6 +37,7 @@ _HEADINGS = {
     "references": _("References"),
     "procedures": _("Procedures"),
     "measurement-standards": _("Measurement standards"),
+    "layouts": _("Layouts"),
 }
 
 
@@ -83,4 +86,5 @@ def _found(actor: User, found: SearchHits) -> dict[str, Any]:
         "references": found.entries(Reference.objects.all()),
         "procedures": listed_versions().exclude(state__in=OUT_OF_SIGHT).matching(" ".join(found.terms)),
         "measurement-standards": MeasurementStandard.objects.matching(found.words),
+        "layouts": Layout.objects.filter(*(Q(name__icontains=term) for term in found.terms), built_in=False),
     }

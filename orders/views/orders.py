@@ -28,6 +28,7 @@ from orders.selectors.orders import (
 )
 from orders.selectors.overview import startable
 from orders.selectors.papers import is_outdated, receipt_today, receipts
+from orders.selectors.untranslated import in_chinese
 
 ORDERS = (
     field_column(Order, "number", link=True),
@@ -136,7 +137,8 @@ def order(request: HttpRequest, pk: int) -> HttpResponse:
         "can_leave": any(item.can_leave for item in listed),
     }
     if Right.EDIT_REGISTERS in actor.rights and (editions := context["receipts"]):
-        context["receipt_outdated"] = is_outdated(editions[0], receipt_today(found, listed))
+        today = receipt_today(found, listed)
+        context |= {"receipt_outdated": is_outdated(editions[0], today), "in_chinese": in_chinese(today)}
     return render(
         request,
         "orders/order.html",

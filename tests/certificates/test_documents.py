@@ -1,5 +1,4 @@
 import io
-import re
 from datetime import timedelta
 
 import pytest
@@ -260,11 +259,11 @@ def test_a_restricted_verification_says_so_wherever_it_says_pass(lab):
     assert "1 ~ 10 m/s" in lab.browser("reader").get(f"/v/{certificate.token}/").text
 
 
-def test_a_label_keeps_the_end_of_a_serial_number_and_starts_anywhere(lab):
+def test_a_label_keeps_all_of_a_serial_number_and_starts_anywhere(lab):
     registers.save(lab.manager, lab.subject("toc")["instrument"], {"serial_number": "W" * 60 + "-0042"})
     chosen, api = f"labels/?id={lab.issued().pk}&id={lab.issued().pk}", lab.api("reader")
     first, second = pdf_text(api.get(f"certificates/{chosen}&start=21").content).split("\f")[:-1]
-    assert all(re.search("…W+-0042", squeezed(page)) for page in (first, second))
+    assert all("W" * 60 + "-0042" in squeezed(page) for page in (first, second))
     assert api.get(f"certificates/{chosen}&start=22").json()["errors"][0]["field"] == "start"
     pages = [lab.browser("reader").get(f"/certificates/{chosen}&start={start}") for start in ("20", "x")]
     assert (pdf_text(pages[0].content).count("\f"), "between 1 and 21" in pages[1].text) == (1, True)

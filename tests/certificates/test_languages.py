@@ -248,3 +248,22 @@ def test_an_english_name_finds_its_entry(english):
     assert Customer.objects.matching("example water").get().name == "示例水务有限公司"
     assert Instrument.objects.matching("3-cup").get().model == "DEM6"
     assert Reference.objects.matching("stopwatch").get().code == "EQ-08"
+
+
+def test_an_english_order_lists_what_its_papers_would_print_in_chinese(english):
+    instrument = english.subject("toc")["instrument"]
+    order = order_of(english, instrument, notes="加急")
+    for language, listed in (("en", ["示例联系人", "加急"]), ("both", [])):
+        receiving.change(english.technician, order, {"language": language})
+        page = english.browser("technician").get(order.get_absolute_url())
+        assert sorted(page.context["in_chinese"]) == sorted(listed)
+        assert ("would print in Chinese" in page.text) == bool(listed)
+
+
+def test_who_withdrew_is_named_in_english(english):
+    certificate = services.withdraw(english.manager, english.issued(language="en"), "Wrong item")
+    assert chinese_in(pdf_text(raw_record_pdf(current(certificate.session)))) == ""
+
+
+def test_english_names_add_no_page_to_a_verification_in_both_languages(english):
+    assert len(PdfReader(io.BytesIO(certificate_pdf(english.issued("anemometer").snapshot))).pages) == 3

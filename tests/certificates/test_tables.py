@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from pypdfium2 import PdfDocument
 
 from certificates.pdf import blocks
-from certificates.pdf.documents import certificate_html, certificate_pdf
+from certificates.pdf.documents import certificate_html, certificate_pdf, raw_record_pdf
+from certificates.pdf.number_columns import tables_lined_up
 from lims.web import typesetting
 from standards.evaluation.report import Column, Table
 from standards.evaluation.report_json import block_json
@@ -96,3 +97,28 @@ def test_a_unit_is_upright(text):
 @pytest.mark.parametrize("text", ["u(V)", "c = n/V", "Volume V", "≤ 2 U"])
 def test_a_quantity_with_a_unit_s_letter_is_italic(text):
     assert typesetting.label(text).rstrip(")").endswith("</i>")
+
+
+def test_a_budget_s_and_a_raw_record_s_points_line_up_too(lab):
+    pdf = raw_record_pdf(lab.draft())
+    points = {}
+    for page in PdfDocument(pdf):
+        text = page.get_textpage()
+        for number in ("1.000", "−0.02000", "−10.00"):
+            if (
+                number not in points
+                and "−0.02000" in text.get_text_range()
+                and (hit := text.search(number).get_next())
+            ):
+                points[number] = text.get_charbox(hit[0] + number.index("."))[0]
+    assert len(points) == 3
+    assert max(points.values()) - min(points.values()) < 0.5
+
+
+def test_only_single_numbers_are_moved_and_a_user_s_text_stays_text():
+    cells = ("1.5 V", "−100.25 V", "22.0 / 27.5", "&lt;b&gt;")
+    table = tables_lined_up(
+        f"<table><tbody>{''.join(f'<tr><td>{cell}</td></tr>' for cell in cells)}</tbody></table>"
+    )
+    assert table.count("text-indent") == 2
+    assert "<td>22.0 / 27.5</td></tr><tr><td>&lt;b&gt;</td>" in table

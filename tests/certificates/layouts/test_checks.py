@@ -5,6 +5,7 @@ from PIL import Image, ImageDraw
 
 from certificates.layouts import checks, services
 from certificates.layouts.reading import read_design
+from certificates.usual_statements import STATEMENTS
 from lims.core.errors import Invalid, OutOfOrder
 from tests.certificates.layouts.helpers import design, drafted, saved, wording
 
@@ -46,6 +47,10 @@ def test_each_way_of_hiding_or_falsifying_is_an_obstacle(lab):
             "fields.text_1",
             "states_a_verdict",
         ),
+        (design(statements=[wording("合 格")]), "statements.0", "states_a_verdict"),
+        (design(footer=wording("", "Found within the maker's specification")), "footer", "states_a_verdict"),
+        (design(footer=wording("建议一年后复校")), "footer", "states_an_interval"),
+        (design(footer=wording("", "Valid for 12 months")), "footer", "states_an_interval"),
         (design(statements=[wording("\U0010fffd")]), "statements.0", "no_font"),
     ]
     assert [found(made) for made, *_fault in cases] == [{(field, code)} for _made, field, code in cases]
@@ -74,9 +79,37 @@ def test_a_design_of_the_wrong_shape_is_refused_by_its_path(lab):
         "design.fields.title.wording": design(fields={"title": {"wording": wording("x")}}),
         "design.fields.script": design(fields={"script": FREE}),
         "design.statements": design(statements=[wording("x")] * 5),
+        "design.reworded.fourth": design(reworded={"fourth": wording("x")}),
         "design.cover": design(cover=a_seal),
     }
     for path, given in cases.items():
         with pytest.raises(Invalid) as refusal:
             read_design(given)
         assert [fault.field for fault in refusal.value.faults] == [path]
+
+
+def test_a_usual_statement_can_be_reworded_but_not_emptied_of_its_meaning(lab):
+    kept = [
+        *((key, item.usual.zh, item.usual.en) for key, item in STATEMENTS.items()),
+        (
+            "scope",
+            "本证书的校准结果仅对所校器具有效。",
+            "The results in this certificate apply only to the item calibrated.",
+        ),
+        (
+            "copying",
+            "本证书未经本所书面许可不得部分复印。",
+            "It shall not be reproduced, except in full, without our written consent.",
+        ),
+    ]
+    lost = [
+        ("scope", "感谢惠顾。", "Thank you."),
+        ("scope", "结果不仅对被校对象有效。", "The results do not relate only to the item."),
+        ("copying", "可以部分复制。", "It may be reproduced in part without approval."),
+        ("original", "PDF 不是原件。", "The paper is the original."),
+    ]
+    for key, zh, en in kept:
+        assert found(design(reworded={key: wording(zh, en)})) == set()
+    for key, zh, en in lost:
+        faults = {(f"reworded.{key}.{language}", "meaning_lost") for language in ("zh", "en")}
+        assert found(design(reworded={key: wording(zh, en)})) == faults

@@ -19,7 +19,7 @@ from lims.core.errors import Forbidden, Invalid, OutOfOrder, Stale
 from lims.instruments import merging
 from lims.instruments import services as registers
 from lims.instruments.models import Customer
-from tests.certificates.layouts.helpers import busy_pdf, design, drafted, in_use, released
+from tests.certificates.layouts.helpers import busy_pdf, design, drafted, in_use, released, wording
 from tests.forms import post_forms, values_of
 from tests.support import triggers_off
 
@@ -162,3 +162,18 @@ def test_a_program_designs_releases_and_chooses_a_layout(lab):
     assert api("POST", "layout-rules/", {"layout": "compact", "kind": "poem"}).status_code == 400
     assert chosen(lab.draft()) == str(Layout.objects.get(pk=done["id"]).released)
     assert api("DELETE", f"layout-rules/{rule['id']}/").status_code == 204
+
+
+def test_a_layout_is_found_by_staff_and_its_trail_says_what_changed(lab):
+    layout = drafted(lab, design(fields={"title": {"y": 66}}, footer=wording("", "Heron Bay")), "Maroon band")
+    page = lab.browser("manager").get(layout.get_absolute_url()).text
+    for words in ("20, 67; 170 × 23 mm", "20, 66; 170 × 23 mm", "Page footer · In English", "Heron Bay"):
+        assert words in page
+    for user, found in (("reader", True), ("customer", False)):
+        assert ("Maroon band" in lab.browser(user).get("/search/?search=maroon").text) == found
+
+
+def test_a_layout_s_chinese_is_listed_on_an_english_record(lab):
+    in_use(lab, design(footer=wording("欢迎送检"), header=wording("抬头", "Heading")))
+    checks = lab.api("technician").get(f"sessions/{lab.draft(language='en').pk}/checks/").json()
+    assert ("欢迎送检" in str(checks), "抬头" in str(checks)) == (True, False)

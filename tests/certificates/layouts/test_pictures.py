@@ -2,7 +2,7 @@ import io
 import random
 
 import pytest
-from PIL import Image
+from PIL import Image, ImageChops
 
 from certificates.layouts import flatten, pictures
 from lims.core.errors import Invalid
@@ -60,3 +60,21 @@ def test_a_page_reads_alike_however_it_was_saved():
         assert (flat.mode, flat.size) == ("RGB", (630, 891))
         assert flat.convert("L").getpixel((600, 10)) < 100
         assert flat.convert("L").getpixel((300, 400)) > 250
+
+
+def test_a_telephone_s_picture_becomes_a_white_a4_page_and_a_tint_stays():
+    size = (756, 1008)
+    grain = Image.frombytes("L", size, random.Random(1).randbytes(756 * 1008)).point(
+        lambda level: level // 24
+    )
+    light = Image.linear_gradient("L").resize(size).point(lambda level: 235 - level // 5)
+    taken = ImageChops.multiply(PAGE.resize(size), ImageChops.subtract(light, grain).convert("RGB"))
+    tinted = ImageChops.multiply(PAGE, Image.new("RGB", PAGE.size, "#e0e0e0"))
+    scan, tint = (
+        Image.open(io.BytesIO(flatten.backgrounds(saved(page, "JPEG"), 10**7)[0])).convert("L")
+        for page in (taken, tinted)
+    )
+    assert scan.size == (756, 1069)
+    assert min(scan.crop((0, 80, 756, 950)).tobytes()) > 250
+    assert scan.getpixel((700, 10)) < 100
+    assert tint.getpixel((600, 800)) == 0xE0

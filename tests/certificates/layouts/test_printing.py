@@ -104,3 +104,23 @@ def test_the_compact_layout_sets_a_three_page_certificate_on_one(lab):
     pdf = certificate_pdf(lab.issued().snapshot)
     assert page_count(pdf) == 1
     assert "See below" not in pdf_text(pdf)
+
+
+def test_a_reworded_statement_takes_the_usual_one_s_place_on_its_kind_of_work(lab):
+    reworded = {
+        "scope": wording("", "These results apply only to the item calibrated."),
+        "copying": wording("未经本所同意，不得部分复印。", "It must not be copied in part without consent."),
+        "original": wording("", "Our original is the PDF."),
+    }
+    calibration, notice = (
+        certificate_html(specimen(design(reworded=reworded), trial)) for trial in ("usual", "failure")
+    )
+    for words in (
+        "the item calibrated",
+        "结果仅对本文件所列对象有效",
+        "未经本所同意",
+        "Our original is the PDF. The QR",
+    ):
+        assert words in calibration
+    assert "may not be reproduced" not in calibration
+    assert ("the item calibrated" in notice, "The results relate only to" in notice) == (False, True)

@@ -38,6 +38,7 @@ ACTIONS = {
     "sending_resumed": _("Sending resumed"),
     "readings_typed": _("Readings entered"),
     "readings_imported": _("Readings imported"),
+    "copy_changed": _("Changes in the imported workbook, not taken over"),
     "readings_usual": _("Usual values filled in"),
     "readings_copied": _("Readings copied"),
     "readings_adjusted": _("Readings kept as found"),

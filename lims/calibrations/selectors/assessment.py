@@ -18,6 +18,7 @@ from lims.calibrations.models.contents import ENTRY_ACTION, RecordContents
 from lims.calibrations.selectors.accreditation import changed_scope_findings, unaccredited_findings
 from lims.calibrations.selectors.book_pages import engine_findings, range_findings
 from lims.calibrations.selectors.certified_lines import references_option
+from lims.calibrations.selectors.changed_copies import changed_copy_findings
 from lims.calibrations.selectors.details import details_used
 from lims.calibrations.selectors.etags import EVALUATIONS
 from lims.calibrations.selectors.evaluating import assess_with_json
@@ -27,6 +28,7 @@ from lims.calibrations.selectors.items import (
     other_open_findings,
     subject_findings,
 )
+from lims.calibrations.selectors.picked_references import pick_findings, picked_in
 from lims.calibrations.selectors.references import (
     far_value_findings,
     reference_findings,
@@ -128,7 +130,8 @@ class EvaluatedRecord:
             live[BEFORE], before = assess_with_json(
                 session.procedure, written.cells(BEFORE), options | {"decision_rule": "none"}
             )
-        checks = [finding.as_json() for finding in _checks(session, live, used)]
+        picks = pick_findings(picked_in(session.procedure, written), used)
+        checks = [finding.as_json() for finding in (*_checks(session, live, used), *picks)]
         return cls(
             written,
             evaluation,
@@ -229,6 +232,7 @@ def _hints_at(pk: int, state: str) -> list[FindingJson]:
             *other_open_findings(session),
             *unaccredited_findings(session.procedure),
             *instrument_unit_findings(session),
+            *changed_copy_findings(session),
             *engine_findings(session),
         )
     ]

@@ -91,6 +91,7 @@ class Layout:
     """`blank` lays out every cell that one may write in; otherwise only what holds something.
 
     `wide` gives each list as many cells as it can take, not as many as are usual.
+    `every_row` does the same for each table's rows.
     `for_many` is for several records side by side, each of which chooses its own units.
     """
 
@@ -103,8 +104,9 @@ class Layout:
         spare_rows: int = 0,
         wide: bool = False,
         for_many: bool = False,
+        every_row: bool = False,
     ) -> None:
-        self.for_many = for_many
+        self.for_many, self.every_row = for_many, every_row
         self.record, self.blank, self.spare_rows, self.wide = record, blank, spare_rows, wide
         self._values = dict(leaves(evaluation["results"])) if evaluation else {}
         self._word_choices()
@@ -129,6 +131,11 @@ class Layout:
                 for row in self.record.due_rows(section):
                     if key := self._values.get(row.path(output.key)):
                         self._values[row.path(output.key)] = say(output.choices[key])
+
+    @property
+    def outside(self) -> set[str]:
+        """The paths of the results that broke their limit."""
+        return set(self._marks)
 
     @property
     def hidden(self) -> list[str]:
@@ -185,7 +192,7 @@ class Layout:
                 self._results(section.key, section.outputs) + summary,
             )
         used = self._rows.get(section.key, set())
-        count = max(section.rows.shown, max(used, default=-1) + 1)
+        count = section.rows.most if self.every_row else max(section.rows.shown, max(used, default=-1) + 1)
         indices = (
             range(min(count + self.spare_rows * (section.rows.most > 50), section.rows.most))
             if self.blank

@@ -14,6 +14,7 @@ from lims.calibrations.models.cell_paths import JUSTIFICATION, REMARKS, is_note
 from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.selectors.chosen_units import resting_on_units
 from lims.calibrations.selectors.items import require_usable
+from lims.calibrations.selectors.picked_references import following, picked_in
 from lims.calibrations.services import readings, sharing
 from lims.core.errors import Invalid, OutOfOrder, require_reason
 from lims.core.language import say
@@ -109,6 +110,8 @@ def change_details(
     values, notes = _split_notes(details)
     before, contents = draft.tracked_state(), RecordContents.of(draft)
     audit.save(actor, draft, _checked(actor, draft, values), reason=reason)
+    if "references" in values:
+        _require_as_picked(draft, contents)
     changed = audit.differences(before, draft.tracked_state())
     if draft.needs_reasons and any(name != "external_id" for name in changed):
         require_reason(reason)
@@ -116,6 +119,14 @@ def change_details(
     readings.settle(actor, draft, contents, reason)
     sharing.pass_on(actor, draft, {}, reason, changed)
     return draft
+
+
+def _require_as_picked(draft: Session, contents: RecordContents) -> None:
+    picked, chosen = picked_in(draft.procedure, contents), set(draft.references.all())
+    if picked and following(picked, chosen) != chosen:
+        message = _("The sheet picks %(entries)s. To use another reference of that kind, pick it there.")
+        entries = ", ".join(dict.fromkeys(say(item.entry) for item in picked))
+        raise Invalid.field("references", "picked", message % {"entries": entries})
 
 
 def _split_notes(details: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, str]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import islice
 
 from django.utils.translation import gettext as _
 
@@ -12,6 +13,7 @@ from lims.audit import services as audit
 from lims.calibrations.models import Reading, Session, SourceFile, State
 from lims.calibrations.models.cell_paths import BEFORE, cell_label, is_note
 from lims.calibrations.models.contents import RecordContents
+from lims.calibrations.selectors import changed_copies
 from lims.calibrations.selectors.assessment import EvaluatedRecord, references_and_options
 from lims.calibrations.selectors.corrections import last_writer
 from lims.calibrations.selectors.etags import reread
@@ -162,11 +164,14 @@ def import_sheet(
     draft = open_draft(actor, session, seen)
     if not other_item:
         _require_same_item(draft, file.record)
-    cells = file.checked_cells()
+    cells = file.over(RecordContents.of(draft).cells(phase)).checked_cells()
     if not clear:
         _require_nothing_cleared(draft, cells, phase)
     draft = _replace(actor, draft, cells, Source.IMPORTED, reason, phase)
     audit.save(actor, SourceFile(session=draft, file=store_table(actor, name, content)))
+    if file.changes:
+        changes = {cell: list(texts) for cell, texts in islice(file.changes.items(), changed_copies.KEPT)}
+        audit.record(actor, changed_copies.ACTION, draft, changes)
     return draft
 
 

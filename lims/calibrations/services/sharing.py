@@ -17,6 +17,7 @@ from lims.calibrations.models import Membership, Reading, Run, Session, State
 from lims.calibrations.models.contents import RecordContents
 from lims.calibrations.models.runs import SHARED_DETAILS
 from lims.calibrations.selectors import runs
+from lims.calibrations.selectors.picked_references import following, picked_in
 from lims.calibrations.services.settling import settle
 from lims.core.errors import Invalid
 from lims.core.locking import side_by_side
@@ -65,6 +66,10 @@ def share(
     actor: User, run: Run, cells: Mapping[str, str], reason: str, details: Mapping[str, object] | None = None
 ) -> set[int]:
     """Write to every draft and flag every signed record that differs. Returns the drafts that changed."""
+    if picked := picked_in(run.procedure, RecordContents({**run.cells, **cells})):
+        chosen = set(run.references.all())
+        if "references" not in (details or ()) and (wanted := following(picked, chosen)) != chosen:
+            details = {**(details or {}), "references": wanted}
     if details:
         audit.save(actor, run, details, reason=reason)
     texts = {**cells, **{name: runs.detail_text(run, name) for name in details or ()}}

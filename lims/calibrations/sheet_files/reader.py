@@ -1,7 +1,7 @@
 """Either layout is read from either kind of file, since people save one as the other."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -28,10 +28,14 @@ from lims.tables.reading import read_table
 from standards import get_procedure
 from standards.errors import BadValue
 from standards.evaluation.procedure import Procedure
+from standards.formulas import workbook_copies
+from standards.formulas.workbook import WorkbookProcedure
 from standards.metrology.numbers import is_unit, parse_number, unit_in
-from standards.sheets.cells import UNKNOWN_FIELD
+from standards.sheets.cells import UNKNOWN_FIELD, Cells
 from standards.sheets.declaration import Field, Kind
+from standards.sheets.record import Record
 from standards.sheets.values import fold, storable, word_in
+from standards.workbooks.opening import open_book
 
 # The keys of the rows that hold no reading: the procedure, the record it came from, and the form's columns.
 STANDARD, RECORD, RULER = "standard", "record", "columns"
@@ -60,6 +64,21 @@ class SheetFile:
     addresses: dict[str, str]
     # The number of the record from which it was downloaded, if any.
     record: str = ""
+    # Of a copy of the procedure's workbook: the paths that it has cells for, and what else was changed in it.
+    reaches: frozenset[str] | None = None
+    changes: Mapping[str, tuple[str, str]] | None = None
+
+    def over(self, stored: Cells) -> "SheetFile":
+        """A copy says nothing of fields that have no cell, and Excel drops the zeros that end a number."""
+        if self.reaches is None:
+            return self
+        old, new = (Record(self.procedure.sheet, cells).values for cells in (stored, self.cells))
+        kept = {
+            path: text
+            for path, text in stored.items()
+            if path not in self.reaches or (path in new and new[path] == old.get(path))
+        }
+        return replace(self, cells=self.cells | kept)
 
     def checked_cells(self) -> dict[str, str]:
         """Refuses bad values, naming the cell of the file that holds each."""
@@ -74,6 +93,8 @@ class SheetFile:
 
 
 def read_sheet_file(content: bytes, expected: Procedure | None = None) -> SheetFile:
+    if copy := _copy_of_workbook(content, expected):
+        return copy
     try:
         grids = [_spelt_out(grid) for grid in read_table(content, limits.SHEET_FILE_ROWS)]
         tables = find_tables(grids, _COLUMNS, ("field", "value"))
@@ -92,6 +113,30 @@ def read_sheet_file(content: bytes, expected: Procedure | None = None) -> SheetF
     procedure = _procedure(sheets[0], expected)
     file = _collect(procedure, [cell for cell in sheets[0] if cell.path not in (STANDARD, RECORD)])
     return replace(file, record=next((str(cell.text) for cell in sheets[0] if cell.path == RECORD), ""))
+
+
+def _copy_of_workbook(content: bytes, expected: Procedure | None) -> SheetFile | None:
+    """None for any other file, the lab's own original too: that still holds last time's readings."""
+    if expected and not isinstance(expected, WorkbookProcedure):
+        return None
+    try:
+        copy = open_book(content)
+    except BadValue:
+        return None
+    if (stamp := workbook_copies.stamp_of(copy)) is None:
+        return None
+    procedure = expected or get_procedure(stamp.code)
+    try:
+        workbook = workbook_copies.require_copy_of(procedure, stamp, copy)
+        found = [FoundCell(path, text, str(at)) for path, text, at in workbook_copies.readings_in(workbook, copy)]
+    except BadValue as problem:
+        raise Invalid.field("file", problem.code, say(problem.message)) from None
+    return replace(
+        _collect(procedure, found),
+        record=stamp.record,
+        reaches=frozenset(place.path for place in workbook.cells.inputs.values()),
+        changes={str(cell): texts for cell, texts in workbook_copies.changes_in(workbook, copy).items()},
+    )
 
 
 def _spelt_out(grid: Grid) -> Grid:

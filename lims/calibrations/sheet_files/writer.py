@@ -5,22 +5,29 @@ from typing import Any
 from django.http import HttpResponse
 
 from lims.calibrations.models import Session
+from lims.calibrations.selectors.assessment import EvaluatedRecord
+from lims.calibrations.selectors.book_grid import book_details
 from lims.calibrations.selectors.sheet_layout import Cell, Entry, Layout, Part, Table
 from lims.calibrations.sheet_files.reader import LABELS, RECORD, RULER, STANDARD
 from lims.core.language import in_both
 from lims.core.standing import StandingState, standings_by
 from lims.tables.writing import csv_bytes, put
 from lims.web import downloads
+from standards.evaluation.options import REFERENCES
 from standards.evaluation.procedure import Procedure
+from standards.formulas.workbook import WorkbookProcedure
+from standards.formulas.workbook_copies import copy_for
 from standards.sheets.cells import Cells
 from standards.sheets.declaration import Kind
 from standards.sheets.record import Record
 from standards.sheets.values import NO, YES
 from standards.text import Text
+from standards.workbooks.copying import has_macros
 
 # A sheet that may be long gets this many empty rows, since none can be added offline without its key.
 _SPARE_ROWS = 30
 _FIRST_VALUE = 3
+_XLSM = "application/vnd.ms-excel.sheet.macroEnabled.12"
 
 
 def sheet_download(
@@ -29,7 +36,18 @@ def sheet_download(
     name = f"{session.number}-{procedure.code}{_standing(session).mark}" if session else procedure.code
     if extension == "csv":
         return downloads.download(as_csv(procedure, cells, session), downloads.CSV, f"{name}.csv")
+    if isinstance(procedure, WorkbookProcedure):
+        kind, ending = (_XLSM, "xlsm") if has_macros(procedure.workbook.book) else (downloads.XLSX, "xlsx")
+        return downloads.download(_own_book(procedure, cells, session), kind, f"{name}.{ending}")
     return downloads.download(as_xlsx(procedure, cells, session), downloads.XLSX, f"{name}.xlsx")
+
+
+def _own_book(procedure: WorkbookProcedure, cells: Cells, session: Session | None) -> bytes:
+    record = Record(procedure.sheet, cells)
+    if session is None:
+        return copy_for(procedure, record, {})
+    evaluation = EvaluatedRecord.of(session).evaluation
+    return copy_for(procedure, record, book_details(session, evaluation), evaluation["options"].get(REFERENCES))
 
 
 def _standing(session: Session) -> StandingState:

@@ -24,6 +24,7 @@ from lims.calibrations.selectors.sheet_layout import Layout
 from lims.calibrations.selectors.usual_values import outdated_values
 from lims.calibrations.services import drafts, readings
 from lims.calibrations.sheet_files.writer import sheet_download
+from lims.calibrations.views.book import book_state, open_sheets
 from lims.core.errors import Invalid
 from lims.core.json_input import read_json
 from lims.core.language import say
@@ -80,6 +81,7 @@ def _state(session: Session, evaluated: EvaluatedRecord, phase: str) -> dict[str
         "marks": {phase + path: mark for path, mark in cell_marks(findings).items()},
         "asked": [phase + path for path in asked_for(evaluation)],
         "hidden": layout.hidden,
+        **book_state(session, evaluated, phase, layout),
         "units": record.chosen_units,
         "deviations": {
             JUSTIFICATION + code: [say(message_of(item)) for item in items]
@@ -112,6 +114,7 @@ def entry(request: HttpRequest, pk: int) -> HttpResponse:
             "session": session,
             "source": cited(session.procedure),
             "phase": phase,
+            "book": None if "plain" in request.GET else open_sheets(session, evaluated, phase),
             "membership": membership_of(session),
             "needs_reasons": session.needs_reasons or run_needs_reasons(session),
             "parts": Layout(

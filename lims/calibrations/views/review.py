@@ -28,6 +28,7 @@ from lims.calibrations.selectors.search import SUBJECT_ORDER
 from lims.calibrations.selectors.signature_marks import marked_signatures
 from lims.calibrations.services import workflow
 from lims.calibrations.services.signing import hindrances
+from lims.calibrations.views.book import closed_sheets, sheet_as_it_stands
 from lims.calibrations.views.entry import phase_of
 from lims.calibrations.views.signing import sign as sign
 from lims.core.errors import OutOfOrder
@@ -92,6 +93,8 @@ def session(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(
         Session.objects.select_related("customer", "instrument", "equipment", "owner"), pk=pk
     )
+    if "sheet" in request.GET:  # for the page's script
+        return sheet_as_it_stands(request, found, phase_of(request, found))
     evaluated, last = EvaluatedRecord.of(found).with_document_findings(found), last_time(found)
     context = record_context(found, evaluated)
     return render(
@@ -100,6 +103,7 @@ def session(request: HttpRequest, pk: int) -> HttpResponse:
         context
         | {
             "last": last,
+            "book": closed_sheets(found),
             "judged": judged_results(evaluated.evaluation, last),
             "figures": summary_figures(found, evaluated),
             "changes": changes_since_submission(found, evaluated.written),

@@ -1,4 +1,4 @@
-"""A book of 10,000 formulas: its check against LibreOffice, and what it adds to an evaluation."""
+"""A book of 10,000 formulas: its check against LibreOffice, what it adds to an evaluation, and a cell's save."""
 
 import subprocess
 import tempfile
@@ -7,7 +7,8 @@ from pathlib import Path
 
 import openpyxl
 
-from benchmarks.measuring import medians, report
+from benchmarks.entering import Technician
+from benchmarks.measuring import demo_lab, medians, report
 from standards import formulas
 from standards.evaluation.engine import assess
 from standards.sheets.cells import flatten
@@ -16,7 +17,7 @@ from standards.workbooks.opening import open_book
 from tests.live.harness import ROOT
 
 BOOKS = ROOT / "tests/standards/workbooks/books"
-FORMULAS = 10_000
+FORMULAS, CODE = 10_000, "large-book"
 
 
 def large_book(folder: Path) -> Path:
@@ -37,6 +38,37 @@ def _resave(book: Path, folder: Path) -> None:
     profile = f"-env:UserInstallation={(book.parent / 'profile').as_uri()}"
     command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", str(folder), str(book)]
     subprocess.run(command, check=True, capture_output=True)
+
+
+def open_record(book: str) -> None:
+    """Run in the lab's own shell. The record has the readings of the worked example."""
+    from django.utils import timezone
+
+    from lims.accounts.models import Duty, User
+    from lims.accounts.services import authorise
+    from lims.calibrations.services import drafts, readings
+    from lims.instruments.models import Instrument
+    from lims.procedures import services
+    from lims.workbooks.services import store
+
+    admin, writer, manager = (User.objects.get(username=name) for name in ("admin", "technician", "manager"))
+    document = formulas.read_toml((BOOKS / "gauge.toml").read_bytes())
+    document |= {"code": CODE, "workbook_sha256": store(writer, "gauge.xlsx", Path(book).read_bytes()).sha256}
+    services.release(manager, services.new_draft(writer, document))
+    authorise(admin, writer, standards=[CODE], duties=[Duty.PERFORM], valid_from=timezone.localdate())
+    draft = drafts.open_session(writer, CODE, {"instrument": Instrument.objects.earliest("pk")})
+    readings.replace_readings(writer, draft, None, document["examples"][0]["readings"])
+
+
+def _saving(book: Path) -> None:
+    with demo_lab(PYTHONPATH=ROOT) as lab:
+        lab.manage(
+            "shell", "-v0", "-c", f"from benchmarks.workbooks import open_record; open_record({str(book)!r})"
+        )
+        lab.settle()
+        draft = next(iter(lab.every(f"sessions/?standard={CODE}")))
+        saves = Technician(lab, draft["id"], "points.0.readings.0", "0.200").save, Technician(lab).save
+        report("Save a cell in the book's grid, against TOC's", *medians(*saves, rounds=100), at_most=3)
 
 
 def main() -> None:
@@ -60,3 +92,4 @@ def main() -> None:
             rounds=100,
         )
         report("Evaluate a changed cell, against a book of 150 formulas", *times, at_most=2)
+        _saving(book)

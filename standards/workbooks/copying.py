@@ -65,7 +65,7 @@ def _written(root: Any) -> bytes:
     return bytes(etree.tostring(root, xml_declaration=True, encoding="UTF-8", standalone=True))
 
 
-def _add(parent: Any, name: str, text: str | None = None, **attributes: str) -> Any:
+def _add(parent: Any, name: str, text: str | None = None, /, **attributes: str) -> Any:
     child = etree.SubElement(parent, etree.QName(etree.QName(parent).namespace, name), attributes)
     child.text = text
     return child

@@ -1,4 +1,5 @@
 // The entry page of a record or a run: wires the grid to the outbox, and shows what the server answers. It computes no result.
+import { showComputed } from "./book.js";
 import { byId, element, must } from "./dom.js";
 import { cellNamed, cells, enableKeyboard, enablePaste, addRow, isMeasured, isOwn, neighbour, nextReading, visit, withoutColumn } from "./grid.js";
 import { Outbox } from "./outbox.js";
@@ -17,6 +18,7 @@ import { Outbox } from "./outbox.js";
  * @property {string[]} asked
  * @property {string[]} hidden
  * @property {string[]} [closed]
+ * @property {Record<string, string>} [computed] What a workbook's cells show, by their addresses.
  * @property {{code: string, label: string}} conclusion
  * @property {string} readiness
  * @property {string} panel
@@ -89,6 +91,7 @@ function show() {
   for (const cell of cells()) showCell(cell, usual.has(cell.name));
   for (const fold of sheet.querySelectorAll(".fold")) showFold(fold);
   showClosed();
+  if (state.computed) showComputed(state.computed);
   for (const result of sheet.querySelectorAll("[data-result]")) change(result, "textContent", state.results[result.dataset.result] ?? "");
   for (const part of sheet.querySelectorAll("[data-key]")) part.hidden = state.hidden.includes(part.dataset.key) && !asks(part);
   for (const unit of sheet.querySelectorAll("[data-unit]")) if (unit.dataset.unit) change(unit, "textContent", state.units[unit.dataset.unit] ?? "");

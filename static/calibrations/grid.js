@@ -1,4 +1,5 @@
 // Moving through a sheet's cells, pasting into them, and adding rows.
+import { turnTo } from "./book.js";
 import { must } from "./dom.js";
 
 /** @typedef {[cell: Box | null | undefined, text: string][]} Landing Where each pasted value falls. */
@@ -14,6 +15,8 @@ const visibleCells = (within) => cells(within).filter((cell) => !cell.closest("d
 /** @param {HTMLElement | null | undefined} cell */
 export function visit(cell) {
   cell?.closest("details")?.setAttribute("open", "");
+  const sheet = cell?.closest("[data-sheet]");
+  if (sheet) turnTo(sheet);
   cell?.focus();
   /** @type {Box | null | undefined} */ (cell)?.select?.();
 }
@@ -123,13 +126,21 @@ export const isOwn = (cell) => cell.value !== "" && !cell.classList.contains("us
  */
 export const isMeasured = (cell) => isOwn(cell) && !("setup" in cell.dataset);
 
+/** In a workbook, Enter keeps the order of the plain form, from one sheet to the next. */
+function inTurn() {
+  /** @param {Box} cell */
+  const turn = (cell) => Number(cell.parentElement?.dataset.turn);
+  const inBook = [...document.querySelectorAll("[data-turn] > [data-cell]:enabled")].sort((a, b) => turn(a) - turn(b));
+  return [...inBook, ...visibleCells().filter((cell) => Number.isNaN(turn(cell)))];
+}
+
 /**
  * Where Enter goes: to the next empty cell that the sheet needs, or the first if `from` is null.
  * Someone who is going over readings that are there already is taken to those too.
  * @param {Box | null} from
  */
 export function nextReading(from, step = 1, goingOver = false) {
-  const all = visibleCells().filter((cell) => cell.dataset.cell);
+  const all = inTurn().filter((cell) => cell.dataset.cell);
   const inUse = new Set([...all.filter(isMeasured), ...(from ? [from] : [])].map(fieldOf));
   const fold = from?.closest("details");
   /** @param {Box} cell */
@@ -230,10 +241,31 @@ export function enablePaste(sheet, onPaste) {
     if (!start?.matches("input[data-cell], select[data-cell]") || (start.tagName === "INPUT" && !/[\t\r\n]/.test(text))) return;
     event.preventDefault();
     const block = text.split(/\r\n|\r|\n/).map((line) => line.split("\t"));
-    const pairs = start.closest("tr") ? intoTable(start, block) : intoFields(start, block);
+    const into = start.closest("[data-sheet]") ? intoBook : start.closest("tr") ? intoTable : intoFields;
+    const pairs = into(start, block);
     const placed = /** @type {[Box, string][]} */ (pairs.filter(([cell]) => cell));
     onPaste(placed, pairs.filter(([cell, value]) => !cell && value.trim()).length, must(start.closest("section")));
   });
+}
+
+/**
+ * Cell for cell as in Excel, merged and computed ones included. The book computes the latter itself.
+ * @param {Box} start
+ * @param {string[][]} block
+ * @returns {Landing}
+ */
+function intoBook(start, block) {
+  /** @param {HTMLElement} place */
+  const position = (place) => {
+    const [, letters, row] = must(must(place.dataset.at).match(/([A-Z]+)(\d+)/));
+    return [Number(row), [...letters].reduce((column, letter) => column * 26 + letter.charCodeAt(0) - 64, 0)];
+  };
+  const places = new Map([...must(start.closest("table")).querySelectorAll("[data-at]")].map((place) => [String(position(place)), place]));
+  const [top, left] = position(must(start.closest("td")));
+  return block.flatMap((values, line) => values.flatMap((value, n) => {
+    const place = places.get(String([top + line, left + n]));
+    return /** @type {Landing} */ (place?.querySelector("[data-computed]") ? [] : [[place?.querySelector("[data-cell]:enabled"), value]]);
+  }));
 }
 
 /**

@@ -36,7 +36,9 @@ def draft(lab):
     document = formulas.read_toml((BOOKS / "gauge.toml").read_bytes())
     del document["print"]
     document["fills"] = {"customer": "记录!B3", "serial_number": "记录!F4"}
-    document["sections"].append({"key": "site", "fields": [{"key": "note", "kind": "text", "needed": "optional"}]})
+    document["sections"].append(
+        {"key": "site", "fields": [{"key": "note", "kind": "text", "needed": "optional"}]}
+    )
     released(lab, GAUGE, document)
     return typed(lab, opened(lab, "gauge", instrument(lab, "")), TYPED)
 
@@ -63,7 +65,12 @@ def test_the_pages_show_this_record_in_the_books_cells(lab, draft):
     checker = lab.browser("checker")
     assert 'data-sheet="评定"' in checker.get(draft.get_absolute_url()).text
     sheet = checker.get(draft.get_absolute_url(), {"sheet": "记录"}).json()["html"]
-    assert [text in sheet for text in (">0.5100<", ">0.520<", "<input", "P240317")] == [True, True, False, False]
+    assert [text in sheet for text in (">0.5100<", ">0.520<", "<input", "P240317")] == [
+        True,
+        True,
+        False,
+        False,
+    ]
     assert checker.get(draft.get_absolute_url(), {"sheet": "none"}).status_code == 404
 
 
@@ -95,7 +102,10 @@ def test_a_file_that_is_not_this_records_copy_is_refused(lab, draft):
     other = opened(lab, "gauge", instrument(lab, ""))
     files = [
         ("not_a_sheet", GAUGE),
-        ("wrong_standard", rewritten(content, "xl/workbook.xml", lambda xml: xml.replace("gauge|1|", "gauge|2|"))),
+        (
+            "wrong_standard",
+            rewritten(content, "xl/workbook.xml", lambda xml: xml.replace("gauge|1|", "gauge|2|")),
+        ),
         ("cells_moved", rewritten(content, "xl/workbook.xml", lambda xml: xml.replace("$F$19", "$F$20"))),
         ("other_item", downloaded(lab, other)),
         ("bad_cell", edited(content, B12="=1/3")),
@@ -108,7 +118,12 @@ def test_a_file_that_is_not_this_records_copy_is_refused(lab, draft):
 
 
 def test_a_copy_gains_the_cells_that_the_file_lacks_and_keeps_text_as_text():
-    given = {Cell("S", 1, 1): 2.5, Cell("S", 2, 1): "=1+1 _x0041_", Cell("S", 2, 3): True, Cell("S", 3, 2): None}
+    given = {
+        Cell("S", 1, 1): 2.5,
+        Cell("S", 2, 1): "=1+1 _x0041_",
+        Cell("S", 2, 3): True,
+        Cell("S", 3, 2): None,
+    }
     book = open_book(content_of({"B2": "=A1*2", "B3": 7}))
     copy = open_book(filled_copy(book, given, {Cell("S", 2, 2): 5.0}, {}))
     assert copy.values == {cell: value for cell, value in given.items() if value} | {Cell("S", 2, 2): 5.0}

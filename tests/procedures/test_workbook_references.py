@@ -4,10 +4,13 @@ import pytest
 
 from lims.audit.services import current
 from lims.calibrations.selectors.assessment import EvaluatedRecord
-from lims.calibrations.services import drafts
+from lims.calibrations.services import drafts, readings, runs
 from lims.core.errors import Invalid
+from lims.instruments import services as registers
+from lims.instruments.models import Reference
 from standards import formulas
-from tests.procedures.test_chosen_units import reference, typed
+from tests.procedures.helpers import uploaded
+from tests.procedures.test_chosen_units import instrument, reference, typed
 from tests.procedures.test_workbook_records import released
 from tests.standards.workbooks.making import BOOKS, book_of
 
@@ -68,13 +71,33 @@ def test_the_sheet_and_the_certificate_cannot_name_different_references(lab, dra
 
 
 def test_a_run_takes_the_picked_reference_for_all_its_records(lab, draft):
-    from lims.calibrations.services import readings, runs
-    from tests.procedures.test_chosen_units import instrument
-
     run = runs.open_run(lab.technician, "gauge", [instrument(lab, ""), instrument(lab, "")], {})
     first, second = (item.session for item in run.memberships.all())
     readings.save_cells(lab.technician, first, [readings.Edit("setup.reference", "digital_b", "")])
     assert codes(first) == codes(second) == codes(run) == ["BZ-02"]
+
+
+def test_the_author_sets_both_by_pointing_and_last_times_example_still_passes(lab):
+    version, browser = uploaded(lab), lab.browser("technician")
+    page = f"/procedures/{version.pk}/workbook/"
+    registered = Reference.objects.first()
+    registers.save(lab.admin, registered, {"code": "BZ-02"})
+
+    def press(**given):
+        answer = browser.post(page, {"seen": current(version).tag, **given}, follow=True)
+        assert answer.context["obstacles"] == []
+        return answer.context["marking"]
+
+    [picker] = browser.get(page).context["marking"].lists
+    marking = press(do="tie", key=picker.key, **{f"number-{next(iter(picker.choices))}": "P-7"})
+    assert list(marking.lists[0].numbers.values()) == ["P-7", "BZ-02", ""]
+    [kind] = marking.kinds
+    press(do="certified", selection="记录!F6", kind=kind, figure="mpe")
+    press(do="certified", selection="评定!G5:G12", kind=kind, figure="k", quantity="p")
+    procedure = current(version).build().checked()
+    assert [(len(need.picks), need.reads) for need in procedure.needs] == [(1, {"", "p"})]
+    assert len(procedure.workbook.cells.fed) == 9
+    assert not any(section.fed for section in press(do="clear", selection="记录!F6\n评定!G5").sections)
 
 
 def test_what_is_put_into_a_book_cannot_come_out_of_it():

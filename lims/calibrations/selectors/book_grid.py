@@ -32,7 +32,9 @@ class Plan:
         self.workbook, self.book, inputs = workbook, workbook.book, workbook.cells.inputs
         marked = {cell.sheet for cell in inputs}
         self.areas = {
-            name: self._area(name) for name, sheet in self.book.sheets.items() if name in marked or not sheet.hidden
+            name: self._area(name)
+            for name, sheet in self.book.sheets.items()
+            if name in marked or not sheet.hidden
         }
         unseen = {place.field for cell, place in inputs.items() if not self._shows(cell)}
         self.inputs = {cell: place for cell, place in inputs.items() if place.field not in unseen}
@@ -52,7 +54,11 @@ class Plan:
 
     def _area(self, name: str) -> Range:
         cells = self.workbook.cells
-        filled = [c for c in (*self.book.values, *self.book.formulas, *cells.inputs, *cells.fills, *cells.fed) if c.sheet == name]
+        filled = [
+            c
+            for c in (*self.book.values, *self.book.formulas, *cells.inputs, *cells.fills, *cells.fed)
+            if c.sheet == name
+        ]
         ends = [Cell(name, 1, 1), *filled, *(area.last for area in self.book.sheets[name].merged)]
         columns = min(max(cell.column for cell in ends), _COLUMNS)
         return Range(name, 1, 1, min(max(cell.row for cell in ends), _CELLS // columns), columns)
@@ -73,7 +79,11 @@ class Plan:
                         replace(
                             line,
                             entries=[entry for entry in line.entries if entry.key not in fields],
-                            results=[r for n, r in enumerate(line.results) if table.lines[0].results[n].path not in drawn],
+                            results=[
+                                r
+                                for n, r in enumerate(line.results)
+                                if table.lines[0].results[n].path not in drawn
+                            ],
                         )
                         for line in table.lines
                     ],
@@ -143,5 +153,9 @@ class Grid:
             return str(value)
         text = formats.shown(value, code := book.number_format(cell), from_1904=book.date1904)
         # A format may tell a negative number by its colour alone, which a live cell does not follow.
-        unsigned = isinstance(value, float) and formats.plain(value, code).startswith("-") and not set(text) & set("-−(")
+        unsigned = (
+            isinstance(value, float)
+            and formats.plain(value, code).startswith("-")
+            and not set(text) & set("-−(")
+        )
         return f"-{text}" if unsigned else text

@@ -22,4 +22,6 @@ def changed_copy_findings(session: Session) -> Iterator[Finding]:
         entries = entries_of(session).filter(action=ACTION).values_list("changes", flat=True)
         if cells := list(dict.fromkeys(cell for changes in entries for cell in changes)):
             named = ", ".join(cells[:_NAMED]) + " …" * (len(cells) > _NAMED)
-            yield Finding("changed_formula", Severity.NOTE, "ISO/IEC 17025 7.11", "", _CHANGED.format(cells=named))
+            yield Finding(
+                "changed_formula", Severity.NOTE, "ISO/IEC 17025 7.11", "", _CHANGED.format(cells=named)
+            )

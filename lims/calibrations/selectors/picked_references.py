@@ -23,7 +23,8 @@ _NOT_CHOSEN = Text(
     "“{entry}” is the reference {number}, which this record lacks. See that the register has it as “{kind}”, and tick it in the record's details.",
 )
 _NOT_PICKED = Text(
-    "证书将列出 {name}，而记录表中没有选用它。", "The certificate would name {name}, which the sheet does not pick."
+    "证书将列出 {name}，而记录表中没有选用它。",
+    "The certificate would name {name}, which the sheet does not pick.",
 )
 
 

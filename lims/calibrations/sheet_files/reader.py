@@ -128,7 +128,9 @@ def _copy_of_workbook(content: bytes, expected: Procedure | None) -> SheetFile |
     procedure = expected or get_procedure(stamp.code)
     try:
         workbook = workbook_copies.require_copy_of(procedure, stamp, copy)
-        found = [FoundCell(path, text, str(at)) for path, text, at in workbook_copies.readings_in(workbook, copy)]
+        found = [
+            FoundCell(path, text, str(at)) for path, text, at in workbook_copies.readings_in(workbook, copy)
+        ]
     except BadValue as problem:
         raise Invalid.field("file", problem.code, say(problem.message)) from None
     return replace(

@@ -47,7 +47,9 @@ def _own_book(procedure: WorkbookProcedure, cells: Cells, session: Session | Non
     if session is None:
         return copy_for(procedure, record, {})
     evaluation = EvaluatedRecord.of(session).evaluation
-    return copy_for(procedure, record, book_details(session, evaluation), evaluation["options"].get(REFERENCES))
+    return copy_for(
+        procedure, record, book_details(session, evaluation), evaluation["options"].get(REFERENCES)
+    )
 
 
 def _standing(session: Session) -> StandingState:

@@ -49,17 +49,24 @@ def open_sheets(session: Session, evaluated: EvaluatedRecord, phase: str) -> dic
         return None
     plan, context = grid.plan, Context({"phase": phase, "session": session})
     parts = Layout(grid.record, grid.evaluation, blank=True, wide=True, every_row=True).parts
-    holders = [holder for part in parts for holder in (part, *(line for table in part.tables for line in table.lines))]
+    holders = [
+        holder
+        for part in parts
+        for holder in (part, *(line for table in part.tables for line in table.lines))
+    ]
     cells = {cell.path: cell for holder in holders for entry in holder.entries for cell in entry.cells}
     # Enter goes as in the plain form: point by point, whichever way the book's table runs.
     order = {path: n for n, path in enumerate(cells)}
     # A cell is laid out for the kind of value that it will hold.
     kinds: dict[Cell, Value] = {
-        cell: "x" if isinstance(held := plan.book.values.get(cell), str) and held else 1.0 for cell in plan.live
+        cell: "x" if isinstance(held := plan.book.values.get(cell), str) and held else 1.0
+        for cell in plan.live
     }
     kinds |= {cell: 1.0 if place.field.kind is Kind.NUMBER else "x" for cell, place in plan.inputs.items()}
     boxes = {
-        cell: format_html('<span data-turn="{}">{}</span>', order[place.path], box(context, cells[place.path]))
+        cell: format_html(
+            '<span data-turn="{}">{}</span>', order[place.path], box(context, cells[place.path])
+        )
         for cell, place in plan.inputs.items()
     }
     drawn, css = {}, ""

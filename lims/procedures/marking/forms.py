@@ -1,19 +1,35 @@
+import hashlib
 from dataclasses import replace
+from functools import cached_property
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from lims.core.language import reference_kind_choices, say
+from lims.procedures.editor.lab_data import registers
 from lims.procedures.forms import ConfirmForm, SeenForm
 from lims.web.forms import upload_field
 from standards.errors import BadValue
+from standards.evaluation.certificate_lines import COLUMNS
+from standards.evaluation.registry import reference_kinds
 from standards.text import Text
 from standards.workbooks.book import Book
 from standards.workbooks.details import DETAILS
-from standards.workbooks.marking import selecting
-from standards.workbooks.marking.marks import Input, Mark, Marking, Ranges, Result, Section, joined
+from standards.workbooks.marking import certified, selecting
+from standards.workbooks.marking.marks import (
+    Input,
+    Mark,
+    Marking,
+    Ranges,
+    ReferenceKind,
+    Result,
+    Section,
+    joined,
+)
 
 _MOST_SELECTED = 20_000
 _GONE = Text("此标记已不存在。", "That mark is no longer there.")
+_NEW_KIND = Text("{title}的标准器", "Standard for {title}")
 _SELECT = Text(
     "请先在工作表中选择单元格（至多 {most} 个）。", "First select cells in the sheet, {most} at most."
 ).format(most=_MOST_SELECTED)
@@ -42,6 +58,15 @@ class MarkForm(SeenForm):
     label, unit, k, passed, failed = _words(), _words(), _words(), _words(), _words()
     least = forms.IntegerField(required=False, min_value=1, max_value=1000)
     ticked = forms.BooleanField(required=False)
+    kind, quantity, figure = _words(), _words(40), _words()
+
+    figures = tuple((key, COLUMNS[key]) for key in certified.FIGURES)
+    known_kinds = staticmethod(reference_kind_choices)
+
+    @cached_property
+    def register(self) -> dict[str, str]:
+        """The references' names by their lab numbers."""
+        return {number: name for register in registers for number, name in register.numbered().items()}
 
     def change(self, marking: Marking, book: Book) -> None:
         """Raises `BadValue`."""
@@ -53,6 +78,11 @@ class MarkForm(SeenForm):
                 selecting.mark_result(marking, book, self._selection(book), given["where"])
             case "detail" if given["detail"] in DETAILS:
                 selecting.mark_detail(marking, book, given["detail"], self._selection(book))
+            case "certified" if given["figure"] in certified.FIGURES:
+                kind, areas = self._kind(marking), self._selection(book)
+                certified.mark_fed(marking, book, areas, kind, given["quantity"], given["figure"])
+            case "tie" | "untie":
+                self._tie(marking)
             case "verdict":
                 selecting.mark_verdict(marking, book, self._selection(book))
             case "print":
@@ -77,6 +107,32 @@ class MarkForm(SeenForm):
                 if found is None:
                     raise BadValue("unknown", _GONE)
                 self._change_mark(marking, book, *found)
+
+    def _kind(self, marking: Marking) -> ReferenceKind:
+        """The kinds are the whole lab's, so a new one is named after the procedure."""
+        code = self.cleaned_data["kind"]
+        if code in marking.kinds:
+            return marking.kinds[code]
+        if known := reference_kinds().get(code):
+            return ReferenceKind(code, say(known.label), known.unit)
+        label = say(_NEW_KIND.format(title=marking.title)) + f" {len(marking.kinds) + 1}" * bool(
+            marking.kinds
+        )
+        return ReferenceKind(f"standard-{hashlib.sha256(label.encode()).hexdigest()[:8]}", label)
+
+    def _tie(self, marking: Marking) -> None:
+        mark = next(
+            (mark for _section, mark in marking.marks() if mark.key == self.cleaned_data["key"]), None
+        )
+        if not (isinstance(mark, Input) and mark.choices):
+            raise BadValue("unknown", _GONE)
+        if self.cleaned_data["do"] == "untie":
+            mark.reference, mark.numbers = "", {}
+        else:
+            numbers = {key: self.data.get(f"number-{key}", "").strip() for key in mark.choices}
+            for key, entry in () if mark.reference else mark.choices.items():
+                numbers[key] = numbers[key] or certified.number_in(entry, self.register)
+            certified.tie(marking, mark, self._kind(marking), numbers)
 
     def _change_mark(self, marking: Marking, book: Book, section: Section, mark: Mark) -> None:
         """Whichever button was pressed, what was typed beside it is kept."""

@@ -8,11 +8,12 @@ from standards.workbooks.addresses import Cell, Range
 from standards.workbooks.book import Book
 from standards.workbooks.drawing import draw
 from standards.workbooks.look_reading import looks
-from standards.workbooks.marking.marks import Input, Marking, Result
+from standards.workbooks.marking.marks import Fed, Input, Mark, Marking, Result
 
 # Of one part of a sheet. A longer sheet is shown part by part.
 _CELLS, _COLUMNS = 20_000, 200
 _LEAST_ROWS, _LEAST_COLUMNS = 30, 14
+_PAINTS: dict[type[Mark], str] = {Input: "input", Result: "result", Fed: "detail"}
 
 
 class SheetJson(TypedDict):
@@ -63,7 +64,7 @@ def painted(marking: Marking, review: BookReview) -> Iterator[tuple[str, Range]]
     yield from (("constant", item.cell.as_range()) for item in review.constants.near)
     yield from (("constant", area) for areas in review.constants.elsewhere.values() for area in areas)
     for _section, mark in marking.marks():
-        yield from (("input" if isinstance(mark, Input) else "result", area) for area in mark.cells)
+        yield from ((_PAINTS[type(mark)], area) for area in mark.cells)
         if isinstance(mark, Result):
             yield from (("uncertainty", a) for a in (*mark.expanded, *mark.factor_cells))
     yield from (("detail", cell.as_range()) for cells in marking.fills.values() for cell in cells)

@@ -7,7 +7,17 @@ from typing import Any
 
 from standards.errors import BadValue
 from standards.workbooks.book import Book
-from standards.workbooks.marking.marks import Input, Mark, Marking, Ranges, Result, Section, Verdict
+from standards.workbooks.marking.marks import (
+    Fed,
+    Input,
+    Mark,
+    Marking,
+    Ranges,
+    ReferenceKind,
+    Result,
+    Section,
+    Verdict,
+)
 
 Table = dict[str, Any]
 
@@ -30,6 +40,9 @@ def marking_of(document: Mapping[str, Any], book: Book) -> Marking:
             marking.fills[name] = tuple(area.first for area in areas)
     if isinstance(verdict, dict) and (areas := _ranges(verdict.get("cell"), book)):
         marking.verdict = Verdict(areas[0].first, _words(verdict.get("pass")), _words(verdict.get("fail")))
+    for table in tables_in(document, "references"):
+        code, label, unit = (_words(table.get(name)) for name in ("kind", "label", "unit"))
+        marking.kinds[code] = ReferenceKind(code, label, unit)
     for table in tables_in(document, "sections"):
         fields, formulas = tables_in(table, "fields"), tables_in(table, "formulas")
         marking.taken |= {str(item.get("key")) for item in (table, *fields, *formulas)}
@@ -38,6 +51,7 @@ def marking_of(document: Mapping[str, Any], book: Book) -> Marking:
         section.offered = table["rows"][2] if section.rows and len(table["rows"]) > 2 else 0
         section.inputs = [mark for item in fields if (mark := _input(item, book)).cells]
         section.results = [result for item in formulas if (result := _result(item, book)).cells]
+        section.fed = [fed for item in formulas if (fed := _fed(item, book)).cells]
         marking.sections.append(section)
     return marking
 
@@ -46,6 +60,12 @@ def with_marking(document: Mapping[str, Any], marking: Marking, book: Book) -> T
     """A new document, in which only the keys that differ from its own marking are written."""
     new, before = deepcopy(dict(document)), marking_of(document, book)
     _update(new, _top(before), _top(marking))
+    for kind in (kind for code, kind in marking.kinds.items() if code not in before.kinds):
+        named = {"kind": kind.code, "label": kind.label, "unit": kind.unit}
+        new["references"] = [
+            *tables_in(new, "references"),
+            {name: text for name, text in named.items() if text},
+        ]
     tables = {str(table.get("key")): table for table in tables_in(new, "sections")}
     entries = {
         str(entry.get("key")): entry
@@ -59,10 +79,12 @@ def with_marking(document: Mapping[str, Any], marking: Marking, book: Book) -> T
             sections.append(table := {})
         old = before.section(section.key)
         _update(table, _heading(old) if old else {}, _heading(section))
-        for name, marks in (("fields", section.inputs), ("formulas", section.results)):
+        for name, marks in (("fields", section.inputs), ("formulas", [*section.results, *section.fed])):
             own = {mark.key: entries.get(mark.key, {}) if mark.key in was else {} for mark in marks}
             for mark in marks:
                 _update(own[mark.key], was.get(mark.key, {}), _entry(mark))
+                if isinstance(mark, Input):
+                    _number_choices(own[mark.key], mark)
             kept = [
                 item
                 for item in tables_in(table, name)
@@ -81,6 +103,13 @@ def _update(table: Table, before: Table, after: Table) -> None:
             table[name] = value
             if not value:
                 del table[name]
+
+
+def _number_choices(entry: Table, mark: Input) -> None:
+    """In place, so that they keep their labels in both languages."""
+    for choice in tables_in(entry, "choices"):
+        number = mark.numbers.get(str(choice.get("key")), "")
+        _update(choice, {"reference": choice.get("reference", "")}, {"reference": number})
 
 
 def _words(raw: Any) -> str:
@@ -118,7 +147,15 @@ def _input(item: Table, book: Book) -> Input:
         words=tuple(map(str, words)) if isinstance(words, list) else (),
         condition=item.get("condition") is True,
         optional=item.get("needed") == "optional",
+        reference=_words(item.get("reference")),
+        numbers={
+            str(choice.get("key")): _words(choice.get("reference")) for choice in tables_in(item, "choices")
+        },
     )
+
+
+def _fed(item: Table, book: Book) -> Fed:
+    return Fed(*_mark(item | {"cells": item.get("into")}, book), formula=_words(item.get("is")))
 
 
 def _result(item: Table, book: Book) -> Result:
@@ -168,7 +205,10 @@ def _entry(mark: Mark) -> Table:
             "words": list(mark.words),
             "condition": mark.condition,
             "needed": "optional" if mark.optional else "",
+            "reference": mark.reference,
         }
+    elif isinstance(mark, Fed):
+        entry |= {"is": mark.formula, "into": entry.pop("cells"), "show": True}
     elif isinstance(mark, Result):
         k = mark.k if isinstance(mark.k, str) else _spelt(mark.k)
         entry |= {"expanded": _spelt(mark.expanded), "k": k, "point": mark.point}

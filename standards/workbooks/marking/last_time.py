@@ -1,7 +1,6 @@
 """Last time's readings, with the results that the file stored for them, as a worked example."""
 
 from collections.abc import Mapping
-from decimal import Decimal
 from typing import Any
 
 from standards.workbooks import formats
@@ -9,6 +8,7 @@ from standards.workbooks.addresses import Cell
 from standards.workbooks.book import Book
 from standards.workbooks.dependencies import dependencies
 from standards.workbooks.details import DATE, DATES
+from standards.workbooks.marking.certified import as_last_time
 from standards.workbooks.marking.documents import Table, marking_of, tables_in
 from standards.workbooks.marking.marks import Input, Marking, Section, is_filled
 from standards.workbooks.rewriting import CLOCKS
@@ -55,7 +55,10 @@ def example_of(marking: Marking, book: Book) -> Table:
         conclusions = {verdict.passed: "pass", verdict.failed: "fail"}
         if conclusion := conclusions.get(str(book.values.get(verdict.cell))):
             expect["conclusion"] = conclusion
-    options = {"options": {"details": details}} if (details := _details(marking, book)) else {}
+    given = {"details": _details(marking, book), "references": as_last_time(marking, book)}
+    options = (
+        {"options": stated} if (stated := {name: value for name, value in given.items() if value}) else {}
+    )
     return {"source": SOURCE, "readings": readings, **options, "expect": expect}
 
 
@@ -88,18 +91,13 @@ def _readings(book: Book, section: Section, used: range) -> list[Table]:
 
 
 def _typed(book: Book, item: Input, cell: Cell) -> str:
-    """A reading keeps every digit that was typed, though its format may hide some."""
     value, code = book.values[cell], book.number_format(cell)
     if not isinstance(value, float):
         return next((key for key, text in item.choices.items() if text == value), str(value).strip())
     if item.kind != "number":
         shown = formats.shown(value, code, from_1904=book.date1904)
         return next((key for key, text in item.choices.items() if text == shown), shown)
-    whole, shown = (
-        (Decimal(f"{value:.15g}") * formats.percent_scale(code)).normalize(),
-        formats.plain(value, code),
-    )
-    return shown if Decimal(shown) == whole else f"{whole:f}"
+    return formats.unrounded(value, code)
 
 
 def _results(book: Book, section: Section, used: range) -> list[Table]:

@@ -31,6 +31,14 @@ class Input(Mark):
     words: tuple[str, ...] = ()
     condition: bool = False
     optional: bool = False
+    # The kind of reference that its choices stand for, and the lab's number of each.
+    reference: str = ""
+    numbers: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def entries(self) -> list[tuple[str, str, str]]:
+        """Each choice's key, its text and its reference's number."""
+        return [(key, text, self.numbers.get(key, "")) for key, text in self.choices.items()]
 
     @property
     def each(self) -> int:
@@ -52,6 +60,20 @@ class Result(Mark):
 
 
 @dataclass(eq=False)
+class Fed(Mark):
+    """Its cells take the value of a formula, such as a figure of a reference's certificate."""
+
+    formula: str = ""
+
+
+@dataclass(frozen=True)
+class ReferenceKind:
+    code: str
+    label: str = ""
+    unit: str = ""
+
+
+@dataclass(eq=False)
 class Section:
     key: str
     title: str = ""
@@ -62,6 +84,7 @@ class Section:
     offered: int = 0
     inputs: list[Input] = field(default_factory=list)
     results: list[Result] = field(default_factory=list)
+    fed: list[Fed] = field(default_factory=list)
 
     @property
     def size(self) -> int:
@@ -69,7 +92,7 @@ class Section:
 
     @property
     def marks(self) -> list[Mark]:
-        return [*self.inputs, *self.results]
+        return [*self.inputs, *self.results, *self.fed]
 
     def dealt(self, book: Book, areas: Ranges, each: int = 0) -> list[list[Cell]]:
         """The cells of each of its rows: so many, or an equal share."""
@@ -99,11 +122,16 @@ class Marking:
     fills: dict[str, tuple[Cell, ...]] = field(default_factory=dict)
     verdict: Verdict | None = None
     printed: Ranges = ()
+    kinds: dict[str, ReferenceKind] = field(default_factory=dict)
     # The keys of the procedure's other parts, and of marks that were removed.
     taken: set[str] = field(default_factory=set)
 
     def marks(self) -> Iterator[tuple[Section, Mark]]:
         return ((section, mark) for section in self.sections for mark in section.marks)
+
+    @property
+    def lists(self) -> list[Input]:
+        return [item for section in self.sections for item in section.inputs if item.choices]
 
     def section(self, key: str) -> Section | None:
         return next((item for item in self.sections if item.key == key), None)
@@ -117,7 +145,12 @@ class Marking:
 
     def filled_cells(self, book: Book) -> set[Cell]:
         """Those that every record fills, or empties."""
-        areas = [area for section in self.sections for item in section.inputs for area in item.cells]
+        areas = [
+            area
+            for section in self.sections
+            for item in (*section.inputs, *section.fed)
+            for area in item.cells
+        ]
         return {*book.cells(areas), *(book.anchor(cell) for cells in self.fills.values() for cell in cells)}
 
     def result_cells(self, book: Book) -> set[Cell]:

@@ -86,6 +86,7 @@ def remove(marking: Marking, mark: Mark) -> None:
     for section in marking.sections:
         section.inputs = [item for item in section.inputs if item is not mark]
         section.results = [item for item in section.results if item is not mark]
+        section.fed = [item for item in section.fed if item is not mark]
         for result in section.results:
             result.point = "" if result.point == mark.key else result.point
 
@@ -121,7 +122,7 @@ def _new_table(marking: Marking, book: Book, areas: Ranges, across: bool) -> Sec
     return add_section(marking, "points", _lines(book, areas, across), across)
 
 
-def _is_level(section: Section, areas: Ranges) -> bool:
+def is_level(section: Section, areas: Ranges) -> bool:
     """Whether they stand on the same rows as one of its marks, or in the same columns if it runs across."""
     spans = {
         (a.sheet, a.columns if section.across else a.rows)
@@ -135,7 +136,7 @@ def _is_level(section: Section, areas: Ranges) -> bool:
 def _home_of_inputs(marking: Marking, book: Book, areas: Ranges) -> Section:
     count = len(book.cells(areas))
     for section in marking.sections:
-        if section.rows and count % section.size == 0 and _is_level(section, areas):
+        if section.rows and count % section.size == 0 and is_level(section, areas):
             return section
     if _lines(book, areas, False) == 1:
         return single_section(marking, SETUP)
@@ -160,7 +161,7 @@ def _home_of_results(marking: Marking, book: Book, areas: Ranges) -> Section:
 
     def nearness(section: Section) -> tuple[bool, bool]:
         feeds = any(feeding.intersection(book.cells(item.cells)) for item in section.inputs)
-        return feeds, _is_level(section, areas)
+        return feeds, is_level(section, areas)
 
     if tables := [section for section in marking.sections if section.rows and section.size == len(cells)]:
         return max(tables, key=nearness)

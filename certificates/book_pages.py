@@ -99,8 +99,11 @@ def _details(session: Session, snapshot: Snapshot) -> dict[str, str]:
 def _width(snapshot: Snapshot) -> float:
     if "layout" not in snapshot:
         return PAGE_WIDTH
-    margins = snapshot["layout"]["design"]["margins"]
-    return (210 - margins["left"] - margins["right"]) * _POINTS_A_MILLIMETRE - 1
+    design = snapshot["layout"]["design"]
+    width = 210 - design["margins"]["left"] - design["margins"]["right"]
+    if body := design["fields"].get("body"):  # the results may then begin on the first page
+        width = min(width, body["width"])
+    return width * _POINTS_A_MILLIMETRE - 1
 
 
 def _besides(blocks: list[BlockJson], printed: RangeMap, lacking: set[str]) -> Iterator[BlockJson]:

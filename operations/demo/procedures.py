@@ -36,8 +36,10 @@ _REFERENCES: dict[str, list[tuple[str, str, str, dict[str, Any]]]] = {
         ("EQ-32", "thermometer", "标准铂电阻温度计", {"k": "2", "points": _POINTS}),
         ("EQ-33", "bath", "恒温槽", {"mpe": "0.01"}),
     ],
-    "multimeter": [("EQ-34", "calibrator", "多功能校准源", {"accuracy_class": "DCV ±(15 ppm + 5 μV)"})],
-    "pressure_gauge": [
+    "digital_multimeter": [
+        ("EQ-34", "calibrator", "多功能校准源", {"accuracy_class": "DCV ±(15 ppm + 5 μV)"})
+    ],
+    "dial_gauge": [
         (code, "pressure_standard", "数字压力计", {"accuracy_class": "0.05 级"})
         for code in ("EQ-35", "EQ-36")
     ],
@@ -56,8 +58,8 @@ _INSTRUMENTS = {
         "measuring_range": "(-20~150) °C",
         "resolution": "0.1 °C",
     },
-    "multimeter": {"name": "数字多用表", "serial_number": "M00654"},
-    "pressure_gauge": {
+    "digital_multimeter": {"name": "数字多用表", "serial_number": "M00654"},
+    "dial_gauge": {
         "name": "压力表",
         "serial_number": "P00987",
         "measuring_range": "(0~1.6) MPa",
@@ -72,11 +74,11 @@ _INSTRUMENTS = {
 }
 # As a + b·x. The gauge's bears on its calibration, and not on its verification.
 _CAPABILITIES: dict[str, tuple[str, dict[str, Any]]] = {
-    "multimeter": (
+    "digital_multimeter": (
         "{}.dcv_error",
         {"low": "0.01", "high": "1000", "both_signs": True, "expanded": "3 μV", "proportional": "20 ppm"},
     ),
-    "pressure_gauge": (
+    "dial_gauge": (
         "{}-calibration.error",
         {"low": "0", "high": "6", "expanded": "1 kPa", "proportional": "0.1 %"},
     ),

@@ -24,7 +24,7 @@ from standards.sheets.record import Record
 from tests.certificates.test_dcc import schema
 from tests.procedures.helpers import released
 
-EVERYDAY = ("multimeter", "pressure_gauge", "pt100", "chamber", "weights", "pipette", "torque_wrench")
+EVERYDAY = ("digital_multimeter", "dial_gauge", "pt100", "chamber", "weights", "pipette", "torque_wrench")
 
 
 def registered(lab, kind, code, lines):
@@ -103,11 +103,11 @@ def test_an_everyday_job_from_the_register_to_its_amendment(lab, name):
 
 
 def test_a_calibration_does_not_prolong_a_verification(lab):
-    details, example = prepared(lab, "pressure_gauge"), starting_points()["pressure_gauge"]["examples"][0]
+    details, example = prepared(lab, "dial_gauge"), starting_points()["dial_gauge"]["examples"][0]
     earlier = details | {"performed_on": timezone.localdate() - timedelta(20)}
-    lab.approve(filled(lab, "pressure_gauge", earlier, example))
+    lab.approve(filled(lab, "dial_gauge", earlier, example))
     due = current(details["instrument"]).due_on
-    lab.approve(filled(lab, calibrating(lab, "pressure_gauge"), details, example))
+    lab.approve(filled(lab, calibrating(lab, "dial_gauge"), details, example))
     gauge = current(details["instrument"])
     assert (gauge.due_on, gauge.last_calibrated_on) == (due, timezone.localdate())
 

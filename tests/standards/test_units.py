@@ -109,7 +109,7 @@ def test_pint_is_not_loaded_for_equal_units_or_a_power_of_ten():
         from standards.formulas import build, starting_points
         from standards.metrology.units import conversion, convertible
         for code, document in starting_points().items():
-            if code not in ("pressure_gauge", "torque_wrench"):  # they offer psi and lbf·ft
+            if code not in ("dial_gauge", "torque_wrench"):  # they offer psi and lbf·ft
                 build(document).run_examples()
         conversion("℃", "°C"), conversion("MPa", "kPa"), convertible("°C", "mm"), convertible("%", "kPa")
         assert "pint" not in sys.modules

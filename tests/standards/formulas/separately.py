@@ -140,6 +140,48 @@ def water(t):
     return 0.99997495 * (1 - (t - 3.983035) ** 2 * (t + 301.797) / (522528.9 * (t + 69.34881)))
 
 
+def pressure_gauge(r):
+    ref, repeats = r["standard"], r["repeatability"]["repeats"]
+    return {
+        "points": [
+            stated(
+                "error",
+                (p["rising"] + p["falling"]) / 2
+                - p["nominal"]
+                - interp(p["nominal"], ref["table_points"], ref["table_corrections"]),
+                [
+                    interp(p["nominal"], ref["table_points"], ref["table_expanded"]) / ref["table_k"],
+                    ref["drift"] / ROOT_3,
+                    r["setup"]["division"] / 10 / ROOT_3,
+                    abs(p["rising"] - p["falling"]) / 2 / ROOT_3,
+                    (stdev(repeats) / math.sqrt(2), len(repeats) - 1),
+                ],
+            )
+            | {"hysteresis": f"{abs(p['rising'] - p['falling']):.3f}"}
+            for p in r["points"]
+        ]
+    }
+
+
+def multimeter(r):
+    return {
+        "points": [
+            stated(
+                "error",
+                fmean(p["readings"]) - p["applied"],
+                [
+                    scatter(p["readings"]),
+                    p["step"] / 2 / ROOT_3,
+                    (abs(p["applied"]) * r["setup"]["source_pct"] / 100 + r["setup"]["source_floor"])
+                    / ROOT_3,
+                ],
+                0.95,
+            )
+            for p in r["points"]
+        ]
+    }
+
+
 def volume(r):
     s, room, rows = r["setup"], r["room"], []
     t_air, humidity = fmean(room["temperature"]), fmean(room["humidity"])
@@ -204,7 +246,7 @@ def comparison(r):
     return {"points": rows}
 
 
-def multimeter(r, references):
+def digital_multimeter(r, references):
     def point(name, row):
         p = {key.removeprefix(f"{name}_"): value for key, value in row.items()}
         if p["readings"] == ["OL"]:
@@ -221,7 +263,7 @@ def multimeter(r, references):
     }
 
 
-def pressure_gauge(r, references):
+def dial_gauge(r, references):
     s, repeats, rows = r["setup"], r["repeatability"]["repeats"], []
     unit = size_of(s["unit"])
     for p in r["points"]:

@@ -76,14 +76,14 @@ def test_results_with_the_same_few_degrees_of_freedom_share_a_sentence():
 
 
 def test_the_sheet_shows_results_before_the_reference_that_served():
-    outputs = build(LIBRARY["multimeter"]).checked().sheet.by_key["dcv"].outputs
+    outputs = build(LIBRARY["digital_multimeter"]).checked().sheet.by_key["dcv"].outputs
     assert (outputs[0].key, outputs[-1].key) == ("dcv_mean", "dcv_source_from")
 
 
 @pytest.mark.parametrize(
     ("code", "labels"),
     [
-        ("multimeter", ["AC voltage · Error (1 V, 50 Hz)", "AC voltage · Error (1 V, 1000 Hz)"]),
+        ("digital_multimeter", ["AC voltage · Error (1 V, 50 Hz)", "AC voltage · Error (1 V, 1000 Hz)"]),
         ("torque_wrench", ["Relative error (40 N·m, Clockwise)", "Relative error (40 N·m, Anticlockwise)"]),
     ],
 )
@@ -96,6 +96,6 @@ def test_a_frequency_or_a_direction_tells_two_results_at_one_point_apart(code, l
 
 
 def test_a_gauge_that_was_not_taken_to_its_top_says_so():
-    example = starting_points()["pressure_gauge"]["examples"][0]
+    example = starting_points()["dial_gauge"]["examples"][0]
     example["readings"]["points"][-1] |= {"nominal": "1.4", "rising": "1.41", "falling": "1.41"}
-    assert "whole_range" in codes(run(LIBRARY["pressure_gauge"], example["readings"], **example["options"]))
+    assert "whole_range" in codes(run(LIBRARY["dial_gauge"], example["readings"], **example["options"]))

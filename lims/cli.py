@@ -48,11 +48,21 @@ def main() -> None:
         sys.exit(line)
 
 
+def _check_workbook() -> None:
+    """It needs no setting and no app, and loading those takes longer than checking most books."""
+    from django.conf import settings
+
+    settings.configure(USE_I18N=False)
+    import_module("lims.calibrations.management.commands.check_workbook").Command().run_from_argv(sys.argv)
+
+
 def _run() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "lims.settings.base")
     # NumPy and SciPy would each start a thread for every core, for large matrices that no lab has.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     command = sys.argv[1] if len(sys.argv) > 1 else "help"
+    if command == "check_workbook":
+        return _check_workbook()
     if command == "serve":
         os.environ["LIMS_DEMO"] = "1" if "--demo" in sys.argv else "0"
         gc.disable()  # loading code makes little garbage; the command turns it on again

@@ -82,7 +82,8 @@ class Archive:
                 "The workbook's styles or names take more than {most} MB.",
             )
             raise too_large(what, limits.PART_BYTES // limits.MEGABYTE)
-        return etree.fromstring(self._zip.read(member), etree.XMLParser(resolve_entities=False))
+        with self._zip.open(member) as file:  # asked for all, zipfile unpacks past the size that is stated
+            return etree.fromstring(file.read(member.file_size + 1), etree.XMLParser(resolve_entities=False))
 
     def elements(self, part: str, *names: str) -> Iterator[Any]:
         """Under any namespace, since the Strict format has its own. Each is dropped once it has been read."""

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import lru_cache
 
 from standards.text import Text
 from standards.workbooks.addresses import Cell
 from standards.workbooks.book import Book, CellError, Value
-from standards.workbooks.computing import recompute
+from standards.workbooks.computing import recomputing
 from standards.workbooks.dependencies import dependencies
 from standards.workbooks.findings import BookFinding, Code, excerpt
 from standards.workbooks.left_out import left_out_readings
@@ -73,9 +72,7 @@ class Check:
 @lru_cache(maxsize=4)
 def check(book: Book) -> Check:
     """Raises `BadValue` for a book that is past a limit, or that the engine does not finish."""
-    dependencies(book)  # refuses ranges past the limit, before the engine meets them
-    with ThreadPoolExecutor(1) as waiting:  # the engine works meanwhile
-        afresh = waiting.submit(recompute, book)
+    with recomputing(book) as afresh:
         slips = [*broken_runs(book), *left_out_readings(book)]
     unequal = list(_compared(book, afresh.result()))
     order = {name: n for n, name in enumerate(book.sheets)}

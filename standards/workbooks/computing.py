@@ -10,6 +10,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
@@ -21,6 +22,7 @@ from standards.text import Text
 from standards.workbooks import limits
 from standards.workbooks.addresses import Cell
 from standards.workbooks.book import Book, Value
+from standards.workbooks.dependencies import dependencies
 from standards.workbooks.messages import Afresh, Compute, Load, Recompute, Request
 
 logger = logging.getLogger(__name__)
@@ -50,9 +52,18 @@ def engine_version() -> str:
 
 def recompute(book: Book) -> Afresh:
     """Every formula from the book's own constants. It has a child to itself, so that no record waits for it."""
+    with recomputing(book) as afresh:
+        return afresh.result()
+
+
+@contextmanager
+def recomputing(book: Book) -> Iterator[Future[Afresh]]:
+    """As `recompute`, while the caller does something else."""
     child = _Child()
     try:
-        return child.ask(Recompute(_bare(book)), _load_seconds(book))
+        dependencies(book)  # while the child starts; it refuses ranges past the limit before the engine meets them
+        with ThreadPoolExecutor(1) as waiting:
+            yield waiting.submit(child.ask, Recompute(_bare(book)), _load_seconds(book))
     finally:
         child.end()
 

@@ -2,7 +2,7 @@
 
 from collections import OrderedDict, defaultdict
 from collections.abc import Container, Iterable, Iterator, Sequence
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from itertools import compress
 
 from standards.text import Text
@@ -22,8 +22,9 @@ class Dependencies:
             cell: tuple(dict.fromkeys(book.ranges_in(formula.tokens, cell)))
             for cell, formula in book.formulas.items()
         }
-        different = {area for areas in self._ranges.values() for area in areas}
-        if sum(area.size for area in different) > limits.RANGE_CELLS:
+        self._different = {area for areas in self._ranges.values() for area in areas}
+        self._used_rows = cache(self._rows_named)
+        if sum(area.size for area in self._different) > limits.RANGE_CELLS:
             what = Text(
                 "公式引用的区域合计超过 {most} 个单元格。",
                 "The formulas' ranges have more than {most} cells in all.",
@@ -40,6 +41,14 @@ class Dependencies:
 
     def dependents(self, cell: Cell) -> set[Cell]:
         return {reader for area in self._holding.get(cell, ()) for reader in self._readers[area]}
+
+    def is_used(self, cell: Cell) -> bool:
+        """Whether any formula names it. This spares the whole index that `dependents` builds."""
+        return cell.row in self._used_rows(cell.sheet, cell.column)
+
+    def _rows_named(self, sheet: str, column: int) -> set[int]:
+        areas = (area for area in self._different if area.left <= column <= area.right and area.sheet == sheet)
+        return {row for area in areas for row in area.rows}
 
     def upstream(self, cells: Iterable[Cell], replaced: Container[Cell] = ()) -> set[Cell]:
         """These cells and all that feeds them, empty cells too. The formulas of `replaced` do not count."""

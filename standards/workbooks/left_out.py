@@ -136,7 +136,7 @@ class _Ranges:
         if edge.first in book.formulas:
             return bool(alike) or (side > 0 and alike is None)
         # What stands before the readings, or is used for something else, is as a rule the nominal value.
-        unused = not dependencies(book).dependents(edge.first)
+        unused = not dependencies(book).is_used(edge.first)
         if side < 0:
             return bool(alike) and unused and self._is_like_readings(area, edge.first)
         if alike is None:

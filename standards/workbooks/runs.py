@@ -71,11 +71,17 @@ def _after(book: Book, before: Formula, step: Step) -> Iterator[BookFinding]:
 def _is_run(book: Book, before: Formula, between: list[Cell], after: Cell, step: Step) -> bool:
     """And not a table whose columns, or rows, take turns."""
     first, own = between[0], _tokens(book, between[0])
+    if not any(book.ranges_in(before.tokens, before.cell)):  # a budget's divisors: =SQRT(3), 2, =SQRT(3)
+        return False
+    if own is not None and _copies_words(book, first, own):
+        return False
     outer = [beside(book, before.cell, step, -1), beside(book, after, step)]
     is_long = any(_tokens(book, cell) == before.tokens for cell in outer)
     if len(before.tokens) == 1:  # cells that only copy others lay out a page, with its labels and units
         figures = all(isinstance(book.values.get(cell), float) for cell in (before.cell, first, after))
         if not figures or (own is not None and len(own) > 1):
+            return False
+        if first.as_range() in book.ranges_in(before.tokens, after):  # each repeats the last, until a new value
             return False
     if own is None:
         inputs = [area for at in (before.cell, after) for area in book.ranges_in(before.tokens, at)]
@@ -89,6 +95,10 @@ def _is_run(book: Book, before: Formula, between: list[Cell], after: Cell, step:
     return (
         moves and len(between) == 1 and not _in_a_line(book, first, ACROSS if step == DOWN else DOWN, before)
     )
+
+
+def _copies_words(book: Book, cell: Cell, tokens: Tokens) -> bool:
+    return len(tokens) == 1 and isinstance(book.values.get(cell), str)
 
 
 def _in_a_column(book: Book, cell: Cell) -> bool:

@@ -50,6 +50,12 @@ class Edge(NamedTuple):
     def seen_from(self, origin: int, most: int) -> int:
         return self.number if self.fixed else (origin + self.number - 1) % most + 1
 
+    def as_row(self, at: Cell) -> str:
+        return "$" * self.fixed + str(self.seen_from(at.row, limits.ROWS))
+
+    def as_column(self, at: Cell) -> str:
+        return "$" * self.fixed + column_letters(self.seen_from(at.column, limits.COLUMNS))
+
 
 class Reference(NamedTuple):
     # Empty for the formula's own.
@@ -74,18 +80,15 @@ class Reference(NamedTuple):
         return self.top == self.bottom and self.left == self.right
 
     def written(self, at: Cell) -> str:
-        edges = (self.top, self.left), (self.bottom, self.right)
-        rows = ["$" * row.fixed + str(row.seen_from(at.row, limits.ROWS)) for row, _ in edges]
-        columns = [
-            "$" * column.fixed + column_letters(column.seen_from(at.column, limits.COLUMNS))
-            for _, column in edges
-        ]
+        if self.is_cell:
+            return qualifier(self.sheet) + self.left.as_column(at) + self.top.as_row(at)
+        rows = [self.top.as_row(at), self.bottom.as_row(at)]
+        columns = [self.left.as_column(at), self.right.as_column(at)]
         if (self.top, self.bottom) == _ALL_ROWS:
             rows = ["", ""]
         elif (self.left, self.right) == _ALL_COLUMNS:
             columns = ["", ""]
-        last = "" if self.is_cell else f":{columns[1]}{rows[1]}"
-        return f"{qualifier(self.sheet)}{columns[0]}{rows[0]}{last}"
+        return f"{qualifier(self.sheet)}{columns[0]}{rows[0]}:{columns[1]}{rows[1]}"
 
 
 Token = Word | Reference
@@ -124,7 +127,7 @@ def qualifier(sheet: str) -> str:
 
 def tokenise(text: str, at: Cell) -> Tokens:
     """Any text gives tokens. Whether they make a formula is the engine's to say."""
-    return tuple(_token(found, at) for found in _TOKEN.finditer(text))
+    return tuple([_token(found, at) for found in _TOKEN.finditer(text)])
 
 
 def written(tokens: Tokens, at: Cell) -> str:
@@ -132,7 +135,10 @@ def written(tokens: Tokens, at: Cell) -> str:
 
 
 def _token(found: re.Match[str], at: Cell) -> Token:
-    kind, sheet = found.lastgroup or "", unquoted(found["sheet"] or "")
+    kind = found.lastgroup or ""
+    if kind in ("sign", "text"):
+        return _word(kind, found[0], "")
+    sheet = unquoted(found["sheet"]) if found["sheet"] else ""
     if sheet == "#REF":
         return Word(Kind.ERROR, "#REF!")
     if "[" in sheet or ":" in sheet:

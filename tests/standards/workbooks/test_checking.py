@@ -96,3 +96,15 @@ def test_columns_that_take_turns_break_no_run():
         for n in (1, 2, 3)
     }
     assert codes(broken_runs(book_of(cells))) == {}
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        ["=SQRT(3)", "=SQRT(3)", 2, "=SQRT(3)", "=SQRT(3)"],
+        [2019, "=B1", "=B2", "=D9", "=B4", "=B5"],
+    ],
+)
+def test_a_budgets_divisors_and_a_year_that_is_carried_down_break_no_run(column):
+    cells = {f"B{row}": item for row, item in enumerate(column, 1)}
+    assert codes(broken_runs(book_of(cells, stored=dict.fromkeys(cells, 2)))) == {}

@@ -61,7 +61,9 @@ def recomputing(book: Book) -> Iterator[Future[Afresh]]:
     """As `recompute`, while the caller does something else."""
     child = _Child()
     try:
-        dependencies(book)  # while the child starts; it refuses ranges past the limit before the engine meets them
+        dependencies(
+            book
+        )  # while the child starts; it refuses ranges past the limit before the engine meets them
         with ThreadPoolExecutor(1) as waiting:
             yield waiting.submit(child.ask, Recompute(_bare(book)), _load_seconds(book))
     finally:

@@ -47,7 +47,9 @@ class Dependencies:
         return cell.row in self._used_rows(cell.sheet, cell.column)
 
     def _rows_named(self, sheet: str, column: int) -> set[int]:
-        areas = (area for area in self._different if area.left <= column <= area.right and area.sheet == sheet)
+        areas = (
+            area for area in self._different if area.left <= column <= area.right and area.sheet == sheet
+        )
         return {row for area in areas for row in area.rows}
 
     def upstream(self, cells: Iterable[Cell], replaced: Container[Cell] = ()) -> set[Cell]:

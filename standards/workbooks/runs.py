@@ -81,7 +81,9 @@ def _is_run(book: Book, before: Formula, between: list[Cell], after: Cell, step:
         figures = all(isinstance(book.values.get(cell), float) for cell in (before.cell, first, after))
         if not figures or (own is not None and len(own) > 1):
             return False
-        if first.as_range() in book.ranges_in(before.tokens, after):  # each repeats the last, until a new value
+        if first.as_range() in book.ranges_in(
+            before.tokens, after
+        ):  # each repeats the last, until a new value
             return False
     if own is None:
         inputs = [area for at in (before.cell, after) for area in book.ranges_in(before.tokens, at)]

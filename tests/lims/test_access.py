@@ -10,6 +10,7 @@ from django.urls import URLResolver, get_resolver, reverse
 from certificates.layouts import services as layouts
 from lims.accounts.models import Token
 from lims.attachments.models import Attachment
+from lims.batches.models import Batch
 from lims.calibrations.services.runs import open_run
 from lims.checks.models import Failure, Plan
 from lims.imports.models import Import
@@ -47,7 +48,7 @@ PAGES = {
     "order-start session-new session-subject session-open session-entry session-cells session-details session-adjust session-import session-submit",
     "c": "check-several session-check",
     "m": "layout-release layout-retire layout-rule-new layout-rule-end session-let-stand procedure-release procedure-retire order-review order-assign approve-several session-approve certificate-amend certificate-withdraw",
-    "tcma": "procedure-upload procedure-workbook-replace procedure-edit procedure-restore procedure-change procedure-trial-pdf procedure-start procedure-questions procedure-upgrade procedure-import procedure-copy procedure-revise procedure-discard",
+    "tcma": "batch batch-start procedure-workbook-reuse procedure-upload procedure-workbook-replace procedure-edit procedure-restore procedure-change procedure-trial-pdf procedure-start procedure-questions procedure-upgrade procedure-import procedure-copy procedure-revise procedure-discard",
     "cm": "session-return",
     "tm": "session-reassign session-cancel",
     "tma": "reference-opening import import-start customer-mail customer-add customer-change instrument-add instrument-change sample-add sample-change",
@@ -75,7 +76,7 @@ API = {
     "c": "POST:sessions-check",
     "m": "POST:layouts-release POST:layouts-retire POST:layout-rules-list DELETE:layout-rules-detail "
     "POST:affected-decide POST:sessions-let-stand POST:procedures-release POST:procedures-retire POST:orders-review POST:orders-assign POST:sessions-approve POST:failed-checks-decide POST:certificates-amend POST:certificates-withdraw",
-    "tcma": "POST:procedures-list PUT:procedures-detail POST:procedures-import-file POST:procedures-upload PUT:procedures-workbook POST:procedures-library POST:procedures-copy POST:procedures-upgrade POST:procedures-restore POST:procedures-discard",
+    "tcma": "POST:batches-list POST:batches-reuse GET:batches-detail POST:procedures-list PUT:procedures-detail POST:procedures-import-file POST:procedures-upload PUT:procedures-workbook POST:procedures-library POST:procedures-copy POST:procedures-upgrade POST:procedures-restore POST:procedures-discard",
     "cm": "POST:sessions-send-back",
     "tm": "POST:sessions-reassign POST:sessions-cancel",
     "tma": """POST:orders-list PATCH:orders-detail POST:orders-add-items PATCH:orders-change-item POST:orders-add-photo POST:orders-remove-photo POST:orders-cancel-item POST:orders-hand-back
@@ -129,6 +130,7 @@ def address(lab):
         "webhook": webhook.pk,
         "mail": Mail.objects.create(kind="trial").pk,
         "person-mail": lab.technician.pk,
+        "batch": Batch.objects.create(user=lab.manager).pk,
         "procedure-workbook": with_workbook,
         "procedures-workbook": with_workbook,
         "procedure": save_draft(lab.technician, new_draft(lab.technician, ""), RULER, None).pk,

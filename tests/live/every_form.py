@@ -100,6 +100,8 @@ def guess(control, receiver):
     if kind == "file":
         if ".toml" in control.get("accept", ""):
             return ("ruler.toml", RULER.encode())
+        if control.get("accept") == ".zip":
+            return rare_pages.zip_of("thermometer.xlsx")
         if ".xlsm" in control.get("accept", "") and ".csv" not in control.get("accept"):
             return ("gauge.xlsx", (BOOKS / "gauge.xlsx").read_bytes())
         return ("客户.csv", rare_pages.LEDGER.encode())

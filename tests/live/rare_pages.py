@@ -1,6 +1,8 @@
 """Run in the demo's shell: makes what the demo lacks for some pages to exist, and prints where no link leads."""
 
+import io
 import json
+import zipfile
 from datetime import timedelta
 
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -13,6 +15,7 @@ from lims.accounts import second_factor
 from lims.accounts import services as accounts
 from lims.accounts.models import User
 from lims.audit import services as audit
+from lims.batches import services as batches
 from lims.calibrations.models import Run
 from lims.calibrations.selectors.runs import members
 from lims.calibrations.services import runs
@@ -38,6 +41,12 @@ from tests.standards.workbooks.making import BOOKS
 from tests.support import PASSWORD
 
 LEDGER = "名称,地址\n示例新客户有限公司,示例路 9 号\n,没有名称\n"
+
+
+def zip_of(name):
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        archive.write(BOOKS / name, name)
+    return "books.zip", packed.getvalue()
 
 
 def _fail_a_check(people):
@@ -82,6 +91,9 @@ def prepare(receiver):
     draft = procedures.save_draft(people["technician"], draft, draft.document | {"interval_months": 6}, None)
     book = (BOOKS / "gauge-faulty.xlsx").read_bytes()
     with_workbook = start_from_workbook(people["technician"], "gauge.xlsx", book)
+    start_from_workbook(people["technician"], "twin.xlsx", book)
+    batch = batches.bring(people["technician"], SimpleUploadedFile(*zip_of("pipette.xlsx")))
+    batches.take_turn(batch)
     of_format_1 = procedures.release(
         manager, procedures.new_draft(people["technician"], ruler(code="rule-1"))
     )
@@ -123,6 +135,7 @@ def prepare(receiver):
         ],
         "technician": [
             with_workbook.get_absolute_url(),
+            batch.get_absolute_url(),
             reverse("procedure-upgrade", args=[of_format_1.pk]),
             reverse("procedure-comparison", args=[upgraded.pk]),
             draft.get_absolute_url(),

@@ -62,7 +62,8 @@ def _run() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     command = sys.argv[1] if len(sys.argv) > 1 else "help"
     if command == "check_workbook":
-        return _check_workbook()
+        _check_workbook()
+        return
     if command == "serve":
         os.environ["LIMS_DEMO"] = "1" if "--demo" in sys.argv else "0"
         gc.disable()  # loading code makes little garbage; the command turns it on again

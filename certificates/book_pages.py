@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from django.utils.translation import gettext as _
 
+from certificates.layout_shape import BODY
 from certificates.snapshot_shape import PrintedRange, Snapshot
 from lims.calibrations.models import Session, State
 from lims.calibrations.selectors import book_pages
@@ -101,7 +102,7 @@ def _width(snapshot: Snapshot) -> float:
         return PAGE_WIDTH
     design = snapshot["layout"]["design"]
     width = 210 - design["margins"]["left"] - design["margins"]["right"]
-    if body := design["fields"].get("body"):  # the results may then begin on the first page
+    if body := design["fields"].get(BODY):  # the results may then begin on the first page
         width = min(width, body["width"])
     return width * _POINTS_A_MILLIMETRE - 1
 

@@ -92,9 +92,9 @@ class RangeMap:
         for cell, item in marks.inputs.items():
             places[cell].append(Place(item.section.key, item.row, item.field.key, "reading"))
         for (key, row), result in marks.results.items():
-            for part, cell in zip(("value", "expanded", "k"), result, strict=True):
-                if isinstance(cell, Cell):
-                    chain = copies(self.book, cell)
+            for part, marked in zip(("value", "expanded", "k"), result, strict=True):
+                if isinstance(marked, Cell):
+                    chain = copies(self.book, marked)
                     is_reading = any(source in self.written for source in chain)
                     for source in chain[:1] if is_reading else chain:
                         places[source].append(Place(sections[key], row, key, part))

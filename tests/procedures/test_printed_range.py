@@ -68,7 +68,7 @@ def changed(lab, draft, **details):
     ("name", "row", "usual"),
     [
         ("gauge", "81.601.587-0.0130.010-0.83%0.009", "平均值MPa"),
-        ("thermometer", "150.00150.070.070.102.78", "扩展不确定度UExpanded"),
+        ("thermometer", "150150.00150.07+0.070.102.78", "扩展不确定度UExpanded"),
     ],
 )
 def test_the_range_prints_in_place_of_the_usual_tables(lab, name, row, usual):

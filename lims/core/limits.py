@@ -18,7 +18,8 @@ SCAN_PIXELS = 400_000_000
 TABLE_ROWS = 200_000
 TABLE_COLUMNS = 256
 TABLE_CELLS = 4_000_000
-SHEET_FILE_ROWS = 10_000
+# A CSV has a row for each of the 50,000 cells that a procedure may have.
+SHEET_FILE_ROWS = 60_000
 JSON_DEPTH = 16
 # Certificates in one ZIP or sheet of labels, and records approved together.
 BATCH = 200

@@ -74,9 +74,9 @@ function fill(template, values) {
  * @param {string} [detail]
  */
 function showStatus(name, detail) {
-  status.dataset.state = name;
-  status.textContent = detail ?? status.dataset[name] ?? "";
-  byId("sign-in-again").hidden = name !== "expired";
+  change(status.dataset, "state", name);
+  change(status, "textContent", detail ?? status.dataset[name] ?? "");
+  change(byId("sign-in-again"), "hidden", name !== "expired");
   if (name === "reason") reason.hidden = false; // it was submitted and returned after this page was opened
   if (name === "refused") show();
   for (const cell of cells()) cell.classList.toggle("unsaved", outbox.has(cell.name));

@@ -26,6 +26,8 @@ import { Store } from "./store.js";
 
 const RETRY_MS = 3000;
 const TIMEOUT_MS = 20000;
+// A larger paste goes in several requests, since the server limits their size.
+const MOST_EDITS = 10000;
 // No number ends so.
 const BROKEN_OFF = /(^|\d)\s*[.,。，．eE×x*^+\-−]+\s*$/;
 // The hindrance of an edit that is sent only if the person says so.
@@ -120,7 +122,7 @@ export class Outbox {
 
   async #drain() {
     await null; // edits made in the same event go together
-    const ready = () => [...this.#edits.values()].filter((edit) => !edit.unfinished && !edit.hindrance);
+    const ready = () => [...this.#edits.values()].filter((edit) => !edit.unfinished && !edit.hindrance).slice(0, MOST_EDITS);
     for (let batch = ready(); batch.length || this.#asking; batch = ready()) {
       if (!this.#retry) this.options.onStatus("saving");
       const trouble = await this.#post(batch);

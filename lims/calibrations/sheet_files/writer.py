@@ -9,6 +9,7 @@ from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.selectors.book_grid import book_details
 from lims.calibrations.selectors.sheet_layout import Cell, Entry, Layout, Part, Table
 from lims.calibrations.sheet_files.reader import LABELS, RECORD, RULER, STANDARD
+from lims.core import limits
 from lims.core.language import in_both
 from lims.core.standing import StandingState, standings_by
 from lims.tables.writing import csv_bytes, put
@@ -27,6 +28,8 @@ from standards.workbooks.copying import has_macros
 # A sheet that may be long gets this many empty rows, since none can be added offline without its key.
 _SPARE_ROWS = 30
 _FIRST_VALUE = 3
+# More cells than this in a row could not be read back, so they stand one beneath another.
+_MOST_ACROSS = limits.TABLE_COLUMNS - _FIRST_VALUE + 1
 _XLSM = "application/vnd.ms-excel.sheet.macroEnabled.12"
 
 
@@ -100,7 +103,8 @@ def as_xlsx(procedure: Procedure, cells: Cells, session: Session | None = None) 
     if session:
         form.identify(session)
     parts = Layout(Record(procedure.sheet, cells), blank=True, spare_rows=_SPARE_ROWS).parts
-    form.ruler(max((len(entry.cells) for part in parts for entry in part.entries), default=1))
+    widths = (len(entry.cells) for part in parts for entry in part.entries)
+    form.ruler(max((width for width in widths if width <= _MOST_ACROSS), default=1))
     for part in parts:
         form.section(part)
     file = io.BytesIO()
@@ -191,13 +195,28 @@ class _Form:
         self._start("", 22)
         self._put(2, f"{_both(part.section.title)} ({part.section.clause})", bold=True, size=12)
         for entry in part.entries:
+            if len(entry.cells) > _MOST_ACROSS:
+                self._downwards(entry)
+                continue
             items = " / ".join(label.zh for label in entry.field.item_labels)
             self._start(entry.key, 30)
             self._put(2, _heading(entry, f" {items}".rstrip()), shaded=True)
             for column, cell in enumerate(entry.cells, _FIRST_VALUE):
                 self._box(column, cell)
         for table in part.tables:
-            self._table(part.section.key, table)
+            if sum(len(entry.cells) for entry in table.lines[0].entries) <= _MOST_ACROSS:
+                self._table(part.section.key, table)
+            else:
+                for line in table.lines:
+                    for entry in line.entries:
+                        self._downwards(entry, f" #{line.index + 1}")
+
+    def _downwards(self, entry: Entry, row: str = "") -> None:
+        for cell in entry.cells:
+            self._start(cell.path, 30)
+            item = f" {cell.item_label.zh}" if cell.item_label else ""
+            self._put(2, _heading(entry, row + item), shaded=True)
+            self._box(_FIRST_VALUE, cell)
 
     def _table(self, key: str, table: Table) -> None:
         self._start(key, 66)

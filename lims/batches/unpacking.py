@@ -1,5 +1,6 @@
 """The files of a ZIP, as Windows, macOS and the usual archivers make one."""
 
+import re
 import unicodedata
 import zipfile
 import zlib
@@ -17,6 +18,8 @@ from standards.text import Text
 from standards.workbooks.limits import FILE_BYTES
 
 _UTF_8_FLAG = 0x800
+# The two-byte letters of UTF-8, but for Western ones, µ and Ω.
+_RARE = re.compile("[\u0100-\u03a8\u03aa-\u03bb\u03bd-\u07ff]")
 # An entry's signature in the directory. A workbook is a ZIP too, and may show some dozens of its own.
 _ENTRY, _MOST_ENTRIES = b"PK\x01\x02", 100_000
 _SPREADSHEETS = (".xlsx", ".xlsm", ".xls", ".et", ".xlsb", ".ods", ".xltx", ".xltm", ".xlt", ".ett")
@@ -98,8 +101,8 @@ def _decoded(item: zipfile.ZipInfo) -> str:
             with suppress(UnicodeError):
                 readings.append(item.filename.encode("cp437").decode(encoding))
         # Some GBK is valid UTF-8 too, where it reads as letters of rare scripts.
-        likely = (text for text in readings if not any("\u0100" <= sign < "\u0300" for sign in text))
-        return next(likely, item.filename)
+        likely = (text for text in readings if not _RARE.search(unicodedata.normalize("NFC", text)))
+        return next(likely, readings[0] if readings else item.filename)
     return item.filename
 
 

@@ -94,10 +94,8 @@ def test_each_book_becomes_one_draft_and_the_rest_are_told(lab):
         "old.xls": b"\xd0\xcf\x11\xe0",
         "cut.xlsx": GAUGE[:900],
     }
-    client, upload = lab.api("technician"), zipped(files | {"说明.docx": b""})
-    started = client.post(
-        "/api/v1/batches/", {"file": upload}, format="multipart", headers={"Idempotency-Key": "k"}
-    )
+    client, upload = lab.api("technician").client, zipped(files | {"说明.docx": b""})
+    started = client.post("/api/v1/batches/", {"file": upload}, headers={"Idempotency-Key": "k"})
     assert (started.status_code, started.json()["done"], started.json()["total"]) == (202, 1, 5)
     batch = worked(Batch.objects.get())
     told = {item["name"]: item for item in client.get(started["Location"]).json()["files"]}
@@ -165,7 +163,7 @@ def test_all_alike_take_a_marking_with_their_own_readings_unless_it_does_not_fit
     books = {"fits.xlsx": small(10.4), "microns.xlsx": small(heading="Error/µm"), "other.xlsx": GAUGE}
     brought = worked(services.bring(lab.technician, zipped(books)))
     assert [row.shape for row in selectors.rows(brought)] == [1, 1, None]
-    started = lab.api("technician").post("/api/v1/batches/reuse/", {"procedure": source.pk}, format="json")
+    started = lab.api("technician")("POST", "batches/reuse/", {"procedure": source.pk})
     batch = worked(Batch.objects.get(pk=started.json()["id"]))
     assert outcomes(batch) == {"fits": "marked", "microns": "refused"}
     assert "µm" in batch.files.last().message["en"]

@@ -85,6 +85,9 @@ class RuleForm(forms.Form):
         typed.derive()
         if found := Customer.objects.filter(identity=typed.identity).first():
             return found
+        in_english = list(Customer.objects.filter(name_en__iexact=name, merged_into=None)[:2])
+        if len(in_english) == 1:
+            return in_english[0]
         raise forms.ValidationError(_("There is no customer of this name."), "unknown")
 
 
@@ -156,7 +159,7 @@ class DesignForm(forms.Form):
 
     def _add_wording(self, key: str, wording: Wording | None) -> None:
         def words(label: Any) -> forms.CharField:
-            widget = forms.Textarea({"rows": 2})
+            widget = forms.Textarea({"rows": 3})
             return forms.CharField(
                 label=label, max_length=reading.WORDING_LENGTH, required=False, widget=widget
             )

@@ -14,7 +14,7 @@ from certificates.book_pages import sheet_pages
 from certificates.layout_shape import pictures_of
 from certificates.marks import OUTSIDE_SCOPE
 from certificates.models import Certificate
-from certificates.pdf import blocks, placing, ranges
+from certificates.pdf import blocks, cover, placing, ranges
 from certificates.pdf.engine import heights, write_pdf, write_pdf_naming_missing
 from certificates.pdf.printable import require_printable
 from certificates.snapshot_shape import Snapshot
@@ -26,7 +26,7 @@ from lims.calibrations.selectors.measurers import english_names
 from lims.calibrations.selectors.records import record_context
 from lims.calibrations.selectors.runs import membership_of, missed_corrections
 from lims.calibrations.selectors.signature_marks import marked_signatures
-from lims.core.document_language import Language, language_of, printing_in, twin, versions
+from lims.core.document_language import Language, language_of, printing_in
 from lims.core.errors import OutOfOrder
 from lims.jobs.services import JobFailure
 from lims.web import typesetting
@@ -38,8 +38,6 @@ from standards.text import Text, TextJson
 _IMAGE_ALTERED = gettext_noop("The logo, the seal or a signature is not the image that was approved.")
 # With more budgets than this, the raw record prints the first in full and the others as one table.
 _FULL_BUDGETS = 12
-# A cover with more characters than this in its lines is set smaller, so that it stays one page.
-_ROOMY_COVER = 150
 # With more characters than this about references, samples and the item, page 2 may run over.
 _ROOMY_PAGE = 1200
 # The format of snapshots.
@@ -90,6 +88,8 @@ def _certificate_html(snapshot: Snapshot) -> str:
     with printing_in(language):
         context = _certificate_context(snapshot)
     if "layout" not in snapshot:
+        if cover.has_tall_foot(snapshot):
+            _fit_cover(snapshot, context)
         return print_html("certificates/print/certificate.html", context, language)
     design, images = snapshot["layout"]["design"], images_of(snapshot)
     context["layout"] = placing.setting_of(snapshot)
@@ -104,14 +104,13 @@ def _certificate_html(snapshot: Snapshot) -> str:
     return print_html("certificates/print/laid_out.html", context, language)
 
 
-def _crowding(snapshot: Snapshot) -> int:
-    customer = snapshot["customer"]
-    lines = [
-        twin(snapshot["lab"], "name"),
-        *((twin(customer, "name"), twin(customer, "address")) if customer else ()),
-        *(twin(item, "value") for item in snapshot["subject"]),
-    ]
-    return min(sum(len(text) for line in lines for text in versions(line)) // _ROOMY_COVER, 3)
+def _fit_cover(snapshot: Snapshot, context: dict[str, Any]) -> None:
+    def height_at(step: int) -> float:
+        template = "certificates/print/measured_cover.html"
+        html = print_html(template, context | {"crowding": step}, language_of(snapshot))
+        return heights(html, images_of(snapshot))["cover"]
+
+    context["crowding"], context["runs_over"] = cover.fitted(context["crowding"], height_at)
 
 
 def _certificate_context(snapshot: Snapshot) -> dict[str, Any]:
@@ -122,7 +121,7 @@ def _certificate_context(snapshot: Snapshot) -> dict[str, Any]:
         "book_pages": pages,
         "has_own_title": ranges.is_titled(pages) and not (snapshot["failures"] or snapshot["blocks_before"]),
         "scope_legend": OUTSIDE_SCOPE if own and own["marks_scope"] else None,
-        "crowding": _crowding(snapshot),
+        "crowding": cover.crowding(snapshot),
         "inside": _inside(snapshot),
         "verdict": snapshot["verdict"]
         and conclusion_of(snapshot["verdict"], snapshot.get("restriction"), snapshot.get("statement")),

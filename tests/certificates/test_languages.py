@@ -28,6 +28,7 @@ from operations.demo.english import add_english
 from operations.demo.procedures import add_own_procedures
 from orders import documents as papers
 from orders.services import receiving, reviewing, work
+from tests.certificates.layouts.test_printing import words_of
 from tests.lims.test_imports import imported
 from tests.support import CODES, pdf_text, squeezed
 
@@ -267,3 +268,18 @@ def test_who_withdrew_is_named_in_english(english):
 
 def test_english_names_add_no_page_to_a_verification_in_both_languages(english):
     assert len(PdfReader(io.BytesIO(certificate_pdf(english.issued("anemometer").snapshot))).pages) == 3
+
+
+@pytest.mark.parametrize(("times", "on_the_cover"), [(2, True), (8, False)])
+def test_long_english_signers_do_not_cover_the_conclusion(english, times, on_the_cover):
+    snapshot = english.issued("anemometer").snapshot | {"blocks": [], "references": []}
+    snapshot |= {"received_on": snapshot["performed_on"]}
+    for signature in snapshot["signatures"].values():
+        signature["name_en"] = "Dr Alexandra Featherstonehaugh-Ouyang " * times
+    pdf = certificate_pdf(snapshot)
+    words = words_of(pdf)
+    (conclusion,) = [bottom for word, *_edges, bottom in words if word == "Conclusion"]
+    signers = [top for word, _left, top, *_edges in words if "Alexandra" in word]
+    assert bool(signers) == on_the_cover
+    assert all(top > conclusion for top in signers)
+    assert pdf_text(pdf).count("Alexandra") == 3 * times

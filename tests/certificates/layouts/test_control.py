@@ -177,3 +177,10 @@ def test_a_layout_s_chinese_is_listed_on_an_english_record(lab):
     in_use(lab, design(footer=wording("欢迎送检"), header=wording("抬头", "Heading")))
     checks = lab.api("technician").get(f"sessions/{lab.draft(language='en').pk}/checks/").json()
     assert ("欢迎送检" in str(checks), "抬头" in str(checks)) == (True, False)
+
+
+def test_a_rule_takes_a_customer_s_english_name(lab):
+    draft = lab.draft()
+    registers.save(lab.manager, draft.customer, {"name_en": "Heron Water"})
+    lab.browser("manager").post("/lab/layouts/rules/new/", {"layout": "compact", "customer": "heron water"})
+    assert chosen(draft) == "Compact (built in) v1"

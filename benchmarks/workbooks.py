@@ -47,6 +47,7 @@ def open_record(book: str) -> None:
     from lims.accounts.models import Duty, User
     from lims.accounts.services import authorise
     from lims.calibrations.services import drafts, readings
+    from lims.instruments import services as registers
     from lims.instruments.models import Instrument
     from lims.procedures import services
     from lims.workbooks.services import store
@@ -56,7 +57,9 @@ def open_record(book: str) -> None:
     document |= {"code": CODE, "workbook_sha256": store(writer, "gauge.xlsx", Path(book).read_bytes()).sha256}
     services.release(manager, services.new_draft(writer, document))
     authorise(admin, writer, standards=[CODE], duties=[Duty.PERFORM], valid_from=timezone.localdate())
-    draft = drafts.open_session(writer, CODE, {"instrument": Instrument.objects.earliest("pk")})
+    entry = {"customer": Instrument.objects.earliest("pk").customer, "name": "Gauge", "serial_number": CODE}
+    gauge = registers.save(writer, Instrument(), entry | {"model": "Y-100"})
+    draft = drafts.open_session(writer, CODE, {"instrument": gauge})
     readings.replace_readings(writer, draft, None, document["examples"][0]["readings"])
 
 

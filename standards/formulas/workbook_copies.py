@@ -1,5 +1,6 @@
 """A record's copy of its procedure's workbook, to be filled in on site, and what is read when it comes back."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import NamedTuple
@@ -137,6 +138,7 @@ def _content(book: Book, cell: Cell) -> object:
     """The same however Excel, WPS or LibreOffice spells it."""
     if formula := book.formula_of(cell):
         spelt = "".join(_plain(token, formula.cell) for token in formula.tokens)
+        spelt = re.sub(r"\w+!#REF!", "#REF!", spelt)
         return ("=", spelt.replace("TRUE()", "TRUE").replace("FALSE()", "FALSE"))
     value: Value = book.values.get(cell)
     return (

@@ -130,7 +130,7 @@ export const isMeasured = (cell) => isOwn(cell) && !("setup" in cell.dataset);
 function inTurn() {
   /** @param {Box} cell */
   const turn = (cell) => Number(cell.parentElement?.dataset.turn);
-  const inBook = [...document.querySelectorAll("[data-turn] > [data-cell]:enabled")].sort((a, b) => turn(a) - turn(b));
+  const inBook = cells().filter((cell) => !cell.disabled && !Number.isNaN(turn(cell))).sort((a, b) => turn(a) - turn(b));
   return [...inBook, ...visibleCells().filter((cell) => Number.isNaN(turn(cell)))];
 }
 

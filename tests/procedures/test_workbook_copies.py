@@ -44,7 +44,7 @@ def draft(lab):
 
 
 def downloaded(lab, draft):
-    return lab.api("technician").get(f"sessions/{draft.pk}/sheet.xlsx").getvalue()
+    return lab.api("technician").get(f"sessions/{draft.pk}/sheet/xlsx/").getvalue()
 
 
 def edited(content, **values):
@@ -93,7 +93,7 @@ def test_only_the_inputs_are_imported_and_a_changed_formula_is_reported(lab, dra
     assert cells(draft) == TYPED | {"points.0.readings.2": "0.560", "room.temperature": "20.5"}
     assert page.context["state"]["computed"]["记录!E12"] == "0.530"
     assert "记录!E12" in page.context["state"]["panel"]
-    assert "changed_formula" in lab.api("technician").get(f"sessions/{draft.pk}/").text
+    assert "changed_formula" in lab.api("technician").get(f"sessions/{draft.pk}/checks/").text
     assert "=B12" in lab.browser("checker").get(draft.get_absolute_url()).text
 
 

@@ -133,7 +133,7 @@ class Grid:
         changing = self.plan.workbook.changing
         wanted = [cell for cell in area.cells() if cell in changing or book.formula_of(cell)]
         fixed = {cell: book.values[cell] for cell in area.cells() if cell in book.values}
-        values = fixed | dict.fromkeys(wanted) | self._values(wanted) | standing_in
+        values = {**fixed, **dict.fromkeys(wanted), **self._values(wanted), **standing_in}
         return draw(looks(book)[sheet], area, values, cut=True, taken=self.plan.inputs)
 
     @cached_property

@@ -13,6 +13,7 @@ from standards.evaluation.references import Need
 from standards.sheets.record import Record
 from standards.text import Text
 
+_MOST_OFFERED = 2_000
 _CLAUSE = "ISO/IEC 17025 6.5"
 _UNTIED = Text(
     "“{entry}”没有对应台账中的标准器。请另选一项，或修订程序。",
@@ -34,6 +35,12 @@ class Picked(NamedTuple):
     entry: Text
     # The lab's number; empty where the entry has none.
     number: str
+
+
+def numbered() -> dict[str, str]:
+    """What a list can be tied to: the references' names, by their lab numbers."""
+    rows = Reference.objects.filter(archived=False).order_by("code")
+    return dict(rows.values_list("code", "name")[:_MOST_OFFERED])
 
 
 def picked_in(procedure: Procedure, contents: RecordContents) -> list[Picked]:

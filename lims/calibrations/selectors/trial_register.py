@@ -18,7 +18,7 @@ from standards.evaluation.certified import CertifiedJson
 from standards.evaluation.options import LISTS
 from standards.evaluation.procedure import Procedure
 
-_MOST_OFFERED, _MOST_NUMBERED = 200, 2_000
+_MOST_OFFERED = 200
 
 
 def offered(procedure: Procedure) -> list[Registered]:
@@ -26,11 +26,6 @@ def offered(procedure: Procedure) -> list[Registered]:
     if not any(need.any_kind for need in procedure.needs):
         rows = rows.filter(kind__in=[need.kind.code for need in procedure.needs])
     return [Registered(item.pk, item.kind, str(item)) for item in rows[:_MOST_OFFERED]]
-
-
-def numbered() -> dict[str, str]:
-    rows = Reference.objects.filter(archived=False).order_by("code")
-    return dict(rows.values_list("code", "name")[:_MOST_NUMBERED])
 
 
 def used_today(procedure: Procedure, ids: Sequence[int]) -> list[UsedReference]:

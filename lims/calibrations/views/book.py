@@ -10,7 +10,7 @@ from django.utils.safestring import mark_safe
 from lims.calibrations.models import Session
 from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.calibrations.selectors.book_grid import Grid, plan_of
-from lims.calibrations.selectors.sheet_layout import Layout
+from lims.calibrations.selectors.sheet_layout import Layout, Part, TableRow
 from lims.calibrations.templatetags.sheets import box
 from standards.sheets.declaration import Kind
 from standards.sheets.record import Record
@@ -49,11 +49,7 @@ def open_sheets(session: Session, evaluated: EvaluatedRecord, phase: str) -> dic
         return None
     plan, context = grid.plan, Context({"phase": phase, "session": session})
     parts = Layout(grid.record, grid.evaluation, blank=True, wide=True, every_row=True).parts
-    holders = [
-        holder
-        for part in parts
-        for holder in (part, *(line for table in part.tables for line in table.lines))
-    ]
+    holders = [holder for part in parts for holder in _holders(part)]
     cells = {cell.path: cell for holder in holders for entry in holder.entries for cell in entry.cells}
     # Enter goes as in the plain form: point by point, whichever way the book's table runs.
     order = {path: n for n, path in enumerate(cells)}
@@ -82,6 +78,10 @@ def open_sheets(session: Session, evaluated: EvaluatedRecord, phase: str) -> dic
         css += drawing.css()
     sheets = [(name, drawn.get(name, "")) for name in plan.areas]
     return {"sheets": sheets, "first": plan.entry_sheets[0], "css": css, "rest": plan.rest_of(parts)}
+
+
+def _holders(part: Part) -> list[Part | TableRow]:
+    return [part, *(line for table in part.tables for line in table.lines)]
 
 
 def closed_sheets(session: Session) -> dict[str, Any] | None:

@@ -6,8 +6,8 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from lims.core.language import reference_kind_choices, say
-from lims.procedures.editor.lab_data import registers
 from lims.procedures.forms import ConfirmForm, SeenForm
+from lims.procedures.marking.providers import reference_numbers
 from lims.web.forms import upload_field
 from standards.errors import BadValue
 from standards.evaluation.certificate_lines import COLUMNS
@@ -66,7 +66,7 @@ class MarkForm(SeenForm):
     @cached_property
     def register(self) -> dict[str, str]:
         """The references' names by their lab numbers."""
-        return {number: name for register in registers for number, name in register.numbered().items()}
+        return {number: name for provide in reference_numbers for number, name in provide().items()}
 
     def change(self, marking: Marking, book: Book) -> None:
         """Raises `BadValue`."""

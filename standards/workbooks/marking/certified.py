@@ -80,7 +80,7 @@ def as_last_time(marking: Marking, book: Book) -> list[dict[str, object]]:
     # A line states a U only with its k.
     whole = {
         kind: [
-            {"expanded": "1", "k": "2"} | line if line.keys() & {"expanded", "k"} else line
+            {"expanded": "1 %rdg", "k": "2"} | line if line.keys() & {"expanded", "k"} else line
             for line in own.values()
         ]
         for kind, own in lines.items()

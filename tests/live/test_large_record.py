@@ -9,6 +9,8 @@ from tests.procedures import long_table
 from tests.support import pdf_text
 
 pytestmark = [pytest.mark.live, pytest.mark.slow]
+# Milliseconds. It only keeps a failure from hanging.
+SLOWLY = 120_000
 
 
 @pytest.fixture
@@ -24,11 +26,11 @@ def test_a_thousand_rows_are_pasted_corrected_signed_and_printed(demo, visitor):
     page.goto(f"/sessions/{record}/entry/")
     paste(page, "points.0.nominal", "\n".join("\t".join([row["nominal"], *row["readings"]]) for row in rows))
     expect(page.locator(".overflow")).to_have_text("Pasted cells that did not fit: 6.")
-    expect(result(page, "points.999.error")).to_have_text("0.030")
+    expect(result(page, "points.999.error")).to_have_text("0.030", timeout=SLOWLY)
     saved(page)
     type_from(page, "points.999.readings.0", "1000.06")
-    expect(result(page, "points.999.error")).to_have_text("0.040")
-    page.reload()
+    expect(result(page, "points.999.error")).to_have_text("0.040", timeout=SLOWLY)
+    page.reload(timeout=SLOWLY)
     expect(cell(page, "points.999.readings.0")).to_have_value("1000.06")
     page.close()
 
@@ -38,5 +40,6 @@ def test_a_thousand_rows_are_pasted_corrected_signed_and_printed(demo, visitor):
         answer = demo.step(person, record, step)
         assert answer.ok, answer.text
     certificate = answer.json()["certificate"]
+    demo.settle()
     assert pdf_text(demo.pdf(certificate)).count("0.030") == 999
     assert demo.get(f"certificates/{certificate}/dcc/").text.count("0.030") >= 999

@@ -27,7 +27,8 @@ _NAMES = {
     "en": _("In English"),
     "accredited_only": _("Only on accredited work"),
     "picture": _("Picture"),
-    **{key: item.label for key, item in (*FIELDS.items(), *STATEMENTS.items())},
+    **{key: field.label for key, field in FIELDS.items()},
+    **{key: statement.label for key, statement in STATEMENTS.items()},
 }
 
 

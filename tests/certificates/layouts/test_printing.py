@@ -6,13 +6,14 @@ from collections import Counter
 
 import lxml.html
 import pytest
+from PIL import Image
 from pypdf import PdfReader
 
 from certificates.layouts import services
 from certificates.layouts.built_in import BuiltIn
 from certificates.layouts.specimens import specimen
 from certificates.pdf.documents import certificate_html, certificate_pdf
-from certificates.pdf.page_images import page_count
+from certificates.pdf.page_images import page_count, page_png
 from operations.demo.layouts import mark
 from tests.certificates.kinds import amendment
 from tests.certificates.layouts.helpers import busy_pdf, design, drafted, in_use, saved, wording
@@ -124,3 +125,15 @@ def test_a_reworded_statement_takes_the_usual_one_s_place_on_its_kind_of_work(la
         assert words in calibration
     assert "may not be reproduced" not in calibration
     assert ("the item calibrated" in notice, "The results relate only to" in notice) == (False, True)
+
+
+def test_a_dark_band_does_not_hide_that_a_document_is_a_demonstration(lab):
+    paper = Image.new("L", (840, 1188), "white")
+    paper.paste(0, (0, 1168, 840, 1188))
+    made = drafted(lab, cover=saved(paper)).draft
+    pdf = certificate_pdf(specimen(made) | {"specimen": False, "blocks": []})
+    ((left, top, right, bottom),) = [edges for word, *edges in words_of(pdf) if word == "fictional"]
+    page = Image.open(io.BytesIO(page_png(pdf, 0, 127))).convert("L")  # 5 dots a millimetre
+    assert 100 < left < 130
+    assert max(page.crop((5 * left, 5 * top + 8, 5 * right, 5 * bottom - 8)).tobytes()) > 240
+    assert page.getpixel((50, 1475)) < 30

@@ -11,6 +11,8 @@ class Basis(NamedTuple):
     empty_sum: bool = False
     # A choice among equal values with other uncertainties.
     tie: bool = False
+    # A fit, read far outside its points.
+    extrapolated: bool = False
 
     def plus(self, other: "Basis") -> "Basis":
         return self if other == self or not any(other) else Basis(*map(bool.__or__, self, other))

@@ -43,9 +43,14 @@ def _with_values(scope: Scope, items: Sequence[Quantity], *values: Fraction) -> 
     return found
 
 
+def _scatter(scope: Scope, found: Quantity) -> Quantity:
+    """What the members share cancels. If that is all, there is no U, rather than a U of zero, which blocks."""
+    return Quantity(found.value) if scope.is_certain(found) else found
+
+
 def span(scope: Scope, items: Sequence[Quantity]) -> Quantity:
     values = lists.values_of(items)
-    return apply(OPERATORS["-"], *_with_values(scope, items, max(values), min(values)))
+    return _scatter(scope, apply(OPERATORS["-"], *_with_values(scope, items, max(values), min(values))))
 
 
 def median(scope: Scope, items: Sequence[Quantity]) -> Quantity:
@@ -59,10 +64,11 @@ def stdev(scope: Scope, items: Sequence[Quantity]) -> Quantity:
         return Quantity(s)
     if s:
         mean = lists.mean(items).value
-        return weighted(s, items, [(item.value - mean) / ((n - 1) * s) for item in items])
+        return _scatter(scope, weighted(s, items, [(item.value - mean) / ((n - 1) * s) for item in items]))
     # Equal members give no slope. It is taken as if the least certain one had begun to stray.
     stray, scale = items.index(scope.least_certain(items)), sqrt(Fraction(n)) / (n - 1)
-    return weighted(s, items, [((place == stray) - Fraction(1, n)) * scale for place in range(n)])
+    weights = [((place == stray) - Fraction(1, n)) * scale for place in range(n)]
+    return _scatter(scope, weighted(s, items, weights))
 
 
 def sumsq(items: Sequence[Quantity]) -> Quantity:

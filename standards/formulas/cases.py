@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from standards.formulas.arithmetic import undefined
+from standards.formulas.lookups import same_text
 from standards.formulas.problems import FormulaError
 from standards.formulas.signatures import Scope
 from standards.formulas.syntax import Node
@@ -36,7 +37,7 @@ def switch(scope: Scope, arguments: Sequence[Node]) -> Any:
 
     chosen = plain(arguments[0])
     for case, outcome in zip(arguments[1::2], arguments[2::2], strict=False):
-        if plain(case) == chosen:
+        if (found := plain(case)) == chosen or same_text(found, chosen):
             return scope.value(outcome)
     if len(arguments) % 2:
         raise _no_case()

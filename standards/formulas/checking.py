@@ -12,7 +12,7 @@ from standards.formulas.converting import CONVERTING
 from standards.formulas.definition import Definition, FormulaDefinition, SectionDefinition
 from standards.formulas.evaluator import Effort, Evaluator, Shared
 from standards.formulas.functions import FUNCTIONS, Function, Shape, functions_of
-from standards.formulas.lookups import FITS
+from standards.formulas.lookups import FITS, hidden_row, same_text
 from standards.formulas.names import Names
 from standards.formulas.problems import FormulaError, Problems, formula_name, quoted
 from standards.formulas.reading import Expression, nearest
@@ -227,6 +227,8 @@ class _Checker:
         field = self.names.field(name.key) if isinstance(name, Name) else None
         keys = [choice.key for choice in field.choices] if field else []
         if keys and isinstance(word, Constant) and word.value not in keys:
+            if self.names.format > 1 and any(same_text(word.value, key) for key in keys):
+                return
             message = Text("“{word}”不是可选值：{keys}。", "“{word}” is not one of: {keys}.")
             self.error(
                 word.offset, "invalid_choice", message.format(word=quoted(word.value), keys=", ".join(keys))
@@ -314,8 +316,22 @@ class _Checker:
                 fitting.append(self.expect(*key, Shape.TEXT))
             else:
                 fitting.append(self.expect(*column, Shape.LIST) and self.expect(*key, Shape.NUMBER))
-        shape = Shape.TEXT if found.shape is Shape.TEXTS else Shape.NUMBER
-        return Inferred(shape, uncertain=found.uncertain) if all(fitting) else Inferred()
+        if not all(fitting):
+            return Inferred()
+        if function.name == "band":
+            self.rising(node, [column for column, _ in keys[1::2]])
+        return Inferred(Shape.TEXT if found.shape is Shape.TEXTS else Shape.NUMBER, uncertain=found.uncertain)
+
+    def rising(self, node: Call, keys: Sequence[Node]) -> None:
+        columns = [self.names.columns.get(key.key, []) if isinstance(key, Name) else [] for key in keys]
+        if len(set(map(len, columns))) == 1 and (rows := hidden_row(columns)):
+            message = Text(
+                "band() 永远取不到表的第 {row} 行，因为第 {above} 行在前且已覆盖它。请把各行从小到大排列。",
+                "band() can never reach row {row} of the table, since row {above} comes first and covers it."
+                " Put the rows in rising order.",
+            )
+            error = FormulaError("doubtful", message.format(row=rows[0], above=rows[1]), node.offset)
+            self.problems.in_formula(self.expression.path, self.key, error, warning=True)
 
 
 def _argument_shapes(function: Function, given: int) -> list[Shape] | None:

@@ -14,7 +14,7 @@ from standards.formulas.converting import CONVERTING
 from standards.formulas.fits import Axis, Fit, Fits, degree_of
 from standards.formulas.functions import Function, Shape, functions_of
 from standards.formulas.lists import RANKS, OptionalCellEmpty, members
-from standards.formulas.lookups import FITS, look_up
+from standards.formulas.lookups import FITS, look_up, same_text
 from standards.formulas.model import Spread, spread_of
 from standards.formulas.pooling import Pooling
 from standards.formulas.problems import FormulaError
@@ -159,7 +159,8 @@ class Evaluator:
         for offset, sign, operand in node.links:
             right = self.value(operand)
             if isinstance(left, str):
-                return _COMPARISONS[sign](left, right)
+                equal = left == right if self.shared.format == 1 else same_text(left, right)
+                return equal is (sign == "=")
             left, right = _as_number(left), _as_number(right)
             if sign in _COMPARISONS:
                 return _COMPARISONS[sign](left.value, right.value)
@@ -239,6 +240,9 @@ class Evaluator:
         return max(
             equals, key=lambda item: (spreads[item].u, item.value == first.value, spreads[item].inputs)
         )
+
+    def is_certain(self, quantity: Quantity) -> bool:
+        return not (quantity.uncertain and self.spread(quantity).u)
 
     def spread(self, quantity: Quantity) -> Spread:
         with suppress(OverflowError):  # then it is as uncertain as can be, which `spread_of` finds too

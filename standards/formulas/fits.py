@@ -124,6 +124,11 @@ class Fit:
             )
         return self._combined([term.shape[int(power.value)] for term in self.solved.terms])
 
+    def is_far(self, x: Fraction) -> bool:
+        """Further from the points than they are from one another. GUM H.3 goes 0.7 times as far."""
+        low, high = self.solved.span
+        return not 2 * low - high <= x <= 2 * high - low
+
     def at(self, x: Quantity) -> Quantity:
         if not x.uncertain:
             return self._level(x.value)

@@ -51,6 +51,8 @@ def _of_fit(
     def compute(scope: Scope, arguments: Sequence[Node]) -> Quantity:
         given, fit = scope.number(arguments[0]), scope.fit(*arguments[1:])
         fit.require_uncertainty()
+        if ask is Fit.at and fit.is_far(given.value):
+            scope.basis = scope.basis._replace(extrapolated=True)
         return ask(fit, given)
 
     return _function(signature, zh, en, (_N, _L, _L, _N), of_nodes=compute, points=slice(1, 3), **more)

@@ -16,6 +16,8 @@ Cell = Quantity | str
 Cells = Sequence[Cell | None]
 
 FITS: dict[str, Callable[[Fraction, Fraction], bool]] = {"lookup": operator.eq, "band": operator.ge}
+# With each row, so that a long table is checked quickly.
+_ROWS_COMPARED = 20
 _NO_ROW = {
     "lookup": Text("表中没有 {keys} 这一行。", "The table has no row for {keys}."),
     "band": Text("表中没有一行能覆盖 {keys}。", "No row of the table reaches {keys}."),
@@ -38,8 +40,28 @@ def look_up(function: str, keys: Sequence[tuple[Cell, Cells]], ys: Cells) -> Cel
     return found
 
 
+def hidden_row(columns: Sequence[Sequence[Cell]]) -> tuple[int, int] | None:
+    """By the columns of `band`'s keys: a row that it can never reach, and the wider one above it, from 1."""
+    widest: dict[tuple[str, ...], list[tuple[int, list[Fraction]]]] = {}
+    for n, row in enumerate(zip(*columns, strict=True), 1):
+        ends = [cell.value for cell in row if isinstance(cell, Quantity)]
+        above = widest.setdefault(tuple(cell for cell in row if isinstance(cell, str)), [])
+        for earlier, other in above:
+            if other != ends and all(map(operator.ge, other, ends)):
+                return n, earlier
+        above[:] = [item for item in above[-_ROWS_COMPARED:] if not all(map(operator.ge, ends, item[1]))]
+        above.append((n, ends))
+    return None
+
+
 def _fits(function: str, cell: Cell | None, key: Cell) -> bool:
     if isinstance(cell, Quantity) and isinstance(key, Quantity):
         return FITS[function](cell.value, key.value)
-    # "10 kΩ" is "10kΩ" from any keyboard, but mΩ is not MΩ.
-    return isinstance(cell, str) and isinstance(key, str) and (cell == key or spelled(cell) == spelled(key))
+    return same_text(cell, key)
+
+
+def same_text(one: object, other: object) -> bool:
+    """10 kΩ is 10kΩ from any keyboard, but mΩ is not MΩ."""
+    if not (isinstance(one, str) and isinstance(other, str)):
+        return False
+    return one == other or spelled(one) == spelled(other)

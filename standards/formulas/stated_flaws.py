@@ -42,6 +42,13 @@ def _state_in_row(
         return
     if not found.uncertain and definition.activity is Activity.CALIBRATION and not result.no_uncertainty:
         work.deviation(str(Flaw.WITHOUT_UNCERTAINTY), _CLAUSE, row.prefix, without_uncertainty(result))
+    if values.basis(result.key, row).extrapolated:
+        message = Text(
+            "{label}：由拟合曲线外推得到，远在测量点的范围之外；其不确定度以曲线在该处仍然成立为前提。",
+            "{label}: extrapolated far beyond the measured points. Its uncertainty assumes that the curve holds there.",
+        )
+        label = result.name + ("" if row.index is None else f" ({row.index + 1})")
+        work.note("extrapolated", "GUM H.3", row.prefix, message.format(label=label), printed=True)
     if values.basis(result.key, row).tie:
         message = Text(
             "{label}：几个值相等而不确定度不同，取其中不确定度最大者。",

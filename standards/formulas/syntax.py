@@ -37,7 +37,7 @@ _SIGNS = {"≤": "<=", "≥": ">=", "≠": "<>"}
 _OPERAND = Text("数字、名称或括号", "a number, a name or a bracket")
 _TOKEN = re.compile(
     r"(?P<space>\s+)|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
-    r"|(?P<name>[A-Za-z_][A-Za-z0-9_]*(?:\.[A-Za-z]+)?)|(?P<text>\"[^\"]*\")"
+    r"|(?P<name>[A-Za-z_][A-Za-z0-9_]*(?:\.[A-Za-z]+(?:\.2[Tt])?)?)|(?P<text>\"[^\"]*\")"
     r"|(?P<sign><>|<=|>=|[-+*/^=<>(),%≤≥≠])|(?P<other>.)",
     re.DOTALL,
 )

@@ -12,6 +12,7 @@ from standards.formulas.functions import FUNCTIONS
 from standards.formulas.lookups import FITS
 from standards.formulas.names import Names
 from standards.formulas.problems import FormulaError, Problems
+from standards.formulas.products import Product
 from standards.formulas.reading import Expression
 from standards.formulas.syntax import COMPARISONS, Call, Chain, Constant, Name, Node, children, names_in
 from standards.formulas.varying_units import in_words, possible_units, unit_field, unit_key
@@ -25,6 +26,10 @@ ICE_POINT = Fraction("273.15")
 
 _DIFFER = Text("单位不同：{one} 与 {other}。", "The units differ: {one} and {other}.")
 _MAY_DIFFER = Text("单位可能不同：{one} 与 {other}。", "The units can differ: {one} and {other}.")
+_UNCONVERTED = Text(
+    "此处 {one} 与 {other} 相遇，却看不出哪个系数在换算。请核对，或用 convert() 换算。",
+    "Here {one} meets {other}, and no factor is seen to convert them. Check it, or use convert().",
+)
 _DEPENDS = Text(
     "此处的数值随所选单位（{key}）而变，与其余部分不一致。",
     "This changes with the unit that is chosen ({key}), in another way than the rest.",
@@ -64,7 +69,7 @@ _NEEDS_UNIT = Text(
 class Measure:
     """What is known of the unit of a part of a formula."""
 
-    # Fixed, or `=KEY`. Empty where it is not known, as for most products.
+    # Fixed, or `=KEY`. Empty where it is not known, and for most products.
     unit: str = ""
     # By what power of each chosen unit it changes, which is known of a product too. None where it is not.
     powers: dict[str, Fraction] | None = field(default_factory=dict)
@@ -72,6 +77,12 @@ class Measure:
     bare: bool = False
     # The key of a column whose rows each choose their unit.
     by_rows: str = ""
+    # What it is a product of, where it has no `unit`.
+    product: Product | None = None
+
+    @property
+    def made_of(self) -> Product | None:
+        return Product.of_unit(self.unit) if self.unit else self.product
 
 
 _BARE, _UNKNOWN = Measure(bare=True), Measure(powers=None)
@@ -164,10 +175,18 @@ class _Walk:
         for node, others in sized[1:]:
             if others != powers:
                 return self.error(node, _DEPENDS.format(key=min(others | (powers or {}))) + _USE_CONVERT)
+        products = [(node, found.made_of) for node, found in stated if found.made_of]
+        surest = min((made for _, made in products), key=lambda made: made.has_numbers, default=None)
+        for node, made in products:
+            if surest and (quotient := made.over(surest)).lacks_a_conversion:
+                words = {"one": str(surest), "other": str(made)}
+                if not quotient.has_numbers:
+                    return self.error(node, _DIFFER.format(**words) + _USE_CONVERT)
+                self.error(node, _UNCONVERTED.format(**words), warning=True)
         for node, found in parts if unit_key(unit) else ():
             if found.bare and _holds_a_size(node):
                 self.error(node, _BARE_NUMBER.format(units=in_words(unit, self.names)), warning=True)
-        return Measure(unit, powers)
+        return Measure(unit, powers, product=surest)
 
     def chain(self, node: Chain) -> Measure:
         parts, sign = [(part, self.single(part)) for part in children(node)], node.links[0].sign
@@ -176,7 +195,7 @@ class _Walk:
             return _BARE
         if sign in ("+", "-"):
             converts = any(isinstance(part, Constant) and part.value == ICE_POINT for part, _ in parts)
-            if converts and not any(unit_key(found.unit) for _, found in parts):
+            if converts and all(is_temperature(found.unit) for _, found in parts if found.unit):
                 return Measure()
             return self.common(parts)
         if sign == "^":
@@ -192,26 +211,28 @@ class _Walk:
         others = [part for _, part, found in terms if found.bare]
         if len(stated) == 1 and stated[0][0] == "*" and all(map(_is_plain, others)):
             return stated[0][2]
-        self.quotient(stated, others)
+        made = _made_of(terms) if self.quotient(stated, others) else None
         powers: dict[str, Fraction] = {}
         for sign, part, found in terms:
             # A divisor that was typed without a unit may well be in the chosen one.
             if found.powers is None or (sign == "/" and found.bare and self.is_typed(part)):
-                return _UNKNOWN
+                return Measure(powers=None, product=made)
             for key, power in found.powers.items():
                 powers[key] = powers.get(key, Fraction(0)) + (power if sign == "*" else -power)
-        return Measure(powers={key: power for key, power in powers.items() if power})
+        return Measure(powers={key: power for key, power in powers.items() if power}, product=made)
 
     def is_typed(self, node: Node) -> bool:
         return isinstance(node, Name) and self.names.field(node.key) is not None
 
-    def quotient(self, stated: Sequence[tuple[str, Node, Measure]], others: Sequence[Node]) -> None:
-        """In `100 * a / b` nothing converts, so μm over mm would be a thousand times out."""
+    def quotient(self, stated: Sequence[tuple[str, Node, Measure]], others: Sequence[Node]) -> bool:
+        """Whether it is sound. In `100 * a / b` nothing converts, so μm over mm would be a thousand times out."""
         per_cent = self.own_unit == "%" and [getattr(part, "value", None) for part in others] == [100]
         if per_cent and sorted(sign for sign, *_ in stated) == ["*", "/"]:
             one, other = (found.unit for *_, found in stated)
             if one and other and convertible(one, other) and conversion(one, other).factor != 1:
                 self.common([(part, found) for _, part, found in stated])
+                return False
+        return True
 
     def call(self, node: Call) -> Measure:
         name, arguments = node.function, node.arguments
@@ -232,6 +253,10 @@ class _Walk:
             return _raised(parts[0][1], _exponent(arguments[1]))
         if name == "sumsq":
             return _raised(self.common(parts), Fraction(2))
+        if name == "slope":
+            return _coefficient(Fraction(1), parts[0][1], parts[1][1])
+        if name == "coefficient":
+            return _coefficient(_exponent(arguments[0]), parts[1][1], parts[2][1])
         if branches := outcomes(name, len(parts)):
             if name == "switch":
                 self.common([part for n, part in enumerate(parts) if n not in branches])
@@ -256,6 +281,8 @@ class _Walk:
         if not target:
             message = _NOT_A_UNIT if named else _NO_TARGET.format(function=node.function)
             return self.error(named[0] if named else node, message)
+        if source.product and not source.unit and CONVERTING[node.function]:
+            source = replace(source, unit=source.product.share_of)
         if not source.unit:
             return self.error(value, _NO_SOURCE)
         one, other = (possible_units(unit, self.names)[0] for unit in (source.unit, target))
@@ -290,15 +317,47 @@ def _exponent(node: Node) -> Fraction | None:
 def _raised(base: Measure, exponent: Fraction | None) -> Measure:
     if base.bare:
         return _BARE
+    made = base.made_of.raised(exponent) if base.made_of and exponent else None
     if base.powers is None or (base.powers and exponent is None):
-        return _UNKNOWN
-    return Measure(powers={key: power * exponent for key, power in base.powers.items() if exponent})
+        return Measure(powers=None, product=made)
+    powers = {key: power * exponent for key, power in base.powers.items() if exponent}
+    return Measure(powers=powers, product=made)
+
+
+def _coefficient(power: Fraction | None, ys: Measure, xs: Measure) -> Measure:
+    if power == 0 and not ys.bare:
+        return ys
+    if power and ys.made_of and xs.made_of:
+        return Measure(powers=None, product=ys.made_of.over(xs.made_of.raised(power)))
+    return _BARE if ys.bare and xs.bare else _UNKNOWN
+
+
+def _made_of(terms: Sequence[tuple[str, Node, Measure]]) -> Product | None:
+    whole = Product()
+    for sign, node, found in terms:
+        if (part := _factor(node) if found.bare else found.made_of) is None:
+            return None
+        whole = whole.times(part) if sign == "*" else whole.over(part)
+    return whole
+
+
+def _factor(node: Node) -> Product:
+    """Of a part without a unit."""
+    if _is_plain(node):
+        return Product()
+    if isinstance(node, Constant) and isinstance(node.value, Fraction):
+        return Product.of_number(node.value)
+    if isinstance(node, Chain) and node.links[0].sign == "^" and (power := _exponent(node.links[0].operand)):
+        return _factor(node.first).raised(power)
+    return Product(open=True)
 
 
 def _is_plain(node: Node) -> bool:
-    """2, or sqrt(3)."""
+    """2, sqrt(3), or a count."""
     if isinstance(node, Call) and node.function == "sqrt":
-        return isinstance(node.arguments[0], Constant)
+        return isinstance(node.arguments[0], Constant) or _is_plain(node.arguments[0])
+    if isinstance(node, Call):
+        return node.function == "count"
     return isinstance(node, Constant) and isinstance(node.value, Fraction) and node.value in PLAIN_FACTORS
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+import math
+from collections import defaultdict
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, lru_cache
@@ -121,6 +123,31 @@ def unit_among(written: str, units: Collection[str]) -> str | None:
     if written in units:
         return written
     return next((unit for unit in units if _meant(unit) == _meant(written)), None)
+
+
+def size_of_product(units: Mapping[str, Fraction]) -> float | None:
+    """The logarithm of the number that these units, each to its power, come to: 3 for V/mA/Ω.
+
+    None where they come to no pure number, or one of them is not known.
+    """
+    size, kinds = 0.0, defaultdict[object, Fraction](Fraction)
+    for written, power in units.items():
+        kind, tens = _POWERS.get(_meant(written), (_meant(written), 0))
+        kinds[kind] += power
+        size += float(tens * power)
+    left = [kind for kind, power in kinds.items() if power]
+    if len(left) < 2 and not any(isinstance(kind, str) and is_ratio(kind) for kind in left):
+        return None if left else size
+    size, kinds = 0.0, defaultdict(Fraction)
+    for written, power in units.items():
+        unit = read_unit(_meant(written))
+        if not (unit.known and unit.factors):
+            return None
+        base = _size(unit).to_base_units()
+        size += math.log10(base.magnitude) * float(power)
+        for kind, own in (*unit.marks, *base.unit_items()):
+            kinds[kind] += Fraction(own) * power
+    return None if any(kinds.values()) else size
 
 
 def is_ratio(unit: str) -> bool:

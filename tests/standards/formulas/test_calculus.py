@@ -326,3 +326,17 @@ def test_five_thousand_readings():
     own = section(fields=[listed("xs", count=[2, 5000])], formulas={"y": "repeated(xs)"})
     (budget,) = budgets([own], {"s": {"xs": ["1", "3"] * 2500}})
     assert (budget.value, budget.combined, budget.dof) == pytest.approx((2, 1 / math.sqrt(4999), 4999))
+
+
+@pytest.mark.parametrize(("x", "told"), [(30, []), (32, ["extrapolated"]), (16, ["extrapolated"])])
+def test_a_fit_that_is_read_far_outside_its_points_says_so(x, told):
+    """They reach from 21.521 to 26.511."""
+    assert codes(assessed(*of_points("2 * at", at=f"fitted({x}, ys, xs)")).as_json()) == told
+
+
+@pytest.mark.parametrize(
+    ("formula", "value"), [("span(a)", "0"), ("span(a, a + 1)", "1"), ("stdev(a, a + 1, a + 2)", "1")]
+)
+def test_a_scatter_whose_uncertainty_cancels_does_not_block(formula, value):
+    found = assessed([section(formulas={"a": INPUTS["a"], "y": formula})]).as_json()
+    assert (found["conclusion"], found["results"]["s"]) == ("reported", {"y": value})

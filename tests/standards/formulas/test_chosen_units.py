@@ -288,3 +288,66 @@ def test_units_follow_their_field_to_a_new_key_and_a_new_choice_is_a_difference(
     assert build(renamed).errors == []
     (difference,) = differences(meter(), meter(choices=("mV", "V", "kV")))
     assert difference.message.en.endswith("choice kV.")
+
+
+MIXED = {"volts": "V", "millis": "mV", "amps": "mA", "share": "%", "plain": "", "own": "=u", "t": "℃"}
+
+
+@pytest.mark.parametrize(
+    ("formula", "unit", "errors", "warnings"),
+    [
+        ("sqrt(volts^2 + millis^2)", "V", 1, 0),
+        ("sqrt(sumsq(millis, millis))", "V", 1, 0),
+        ("volts / amps", "Ω", 1, 0),
+        ("volts * share", "V", 1, 0),
+        ("volts / volts", "%", 1, 0),
+        ("millis / sqrt(count(plain))", "V", 1, 0),
+        ("millis * own / own", "V", 1, 0),
+        ("volts + 273.15 + millis", "V", 1, 0),
+        ("convert(millis / 1000)", "V", 1, 0),
+        ("0.01 * millis", "V", 0, 1),
+        ("volts + millis * plain", "V", 0, 1),
+        ("1e6 * millis / volts", "ppm", 0, 1),
+        ("volts / amps", "kΩ", 0, 0),
+        ("1000 * volts / amps", "Ω", 0, 0),
+        ("volts * (1 + share / 100)", "V", 0, 0),
+        ("sqrt(volts^2 + (0.5 * millis * 10^-3)^2)", "V", 0, 0),
+        ("volts * 0.0115 * t + millis", "mV", 0, 0),
+    ],
+)
+def test_units_are_followed_through_products(formula, unit, errors, warnings):
+    built = build(single(formula, unit, **MIXED))
+    doubts = [item for item in built.warnings if item.formula and item.code == "doubtful"]
+    assert ([item.code for item in built.errors], len(doubts)) == (["units"] * errors, warnings)
+
+
+@pytest.mark.parametrize(
+    ("formula", "sound"),
+    [
+        ("slope(ys, xs) * 2 * max(xs)", False),
+        ("coefficient(0, ys, xs)", False),
+        ("coefficient(2, ys, xs, 2) * max(xs)^2 / 1000", True),
+    ],
+)
+def test_a_fit_has_the_units_of_its_points(formula, sound):
+    fields = [listed("ys", unit="mV"), listed("xs", unit="°C")]
+    built = build(document(section(fields=fields, formulas={"y": {"is": formula, "unit": "V"}}), format=2))
+    assert [error.code for error in built.errors] == ([] if sound else ["units"])
+
+
+@pytest.mark.parametrize("given", ["mV", "=u"])
+def test_a_share_of_a_value_is_converted(given):
+    assert (
+        run(single("convert(0.5% * x)", "V", x=given), {"s": {"x": "200"}})["results"]["s"]["y"] == "0.001000"
+    )
+
+
+@pytest.mark.parametrize(
+    "formula", ['if(u = "\u03bcV", 1, 2)', 'if(u <> "\u03bcV", 2, 1)', 'switch(u, "\u03bcV", 1, 2)']
+)
+def test_a_text_is_compared_in_any_spelling(formula):
+    own = section(fields=[UNIT | {"choices": ["\u00b5V", "V"]}], formulas={"y": formula})
+    found = [
+        run(document(own, format=2), {"s": {"u": unit}})["results"]["s"]["y"] for unit in ("\u00b5V", "V")
+    ]
+    assert found == ["1", "2"]

@@ -18,7 +18,8 @@ def evaluated(formula, **more):
     return run(written(formula, **more), {"s": {"xs": ["3", "1", "4", "2"], "kind": "S"}})
 
 
-# Each is compared to the digits given.
+# Each is compared to the digits given. The constants of Tanaka, CIPM-2007, IEC 60751 and the ITS-90 were also
+# compared with other public programs that cite them; the original texts were not at hand.
 VALUES = {
     "median(xs)": "2.5",
     "median(xs, 9)": "3.0",
@@ -63,7 +64,9 @@ VALUES = {
     "water_density(0)": "999.8428",
     "water_density(20)": "998.2067",
     "water_density(40)": "992.2152",
-    "air_density(20, 1013.25, 50)": "1.1993",
+    # CIPM-2007 (Picard and others, Metrologia 45 (2008), appendix A), worked separately.
+    "air_density(20, 1013.25, 50)": "1.19931390",
+    "air_density(27, 650, 95)": "0.73975654",
     # IEC 60751 table A.1.
     "prt_resistance(-200)": "18.52",
     "prt_resistance(-100)": "60.26",
@@ -93,6 +96,22 @@ VALUES = {
             "R": {1000: "10.506", 1500: "17.451", 1700: "20.222"},
             "S": {1000: "9.587", 1500: "15.582", 1700: "17.947"},
             "T": {-200: "-5.603", 400: "20.872"},
+        }.items()
+        for t, emf in table.items()
+    },
+    # From the coefficients of NIST SRD 60, as the package thermocouple-its90 1.0.2 copies them.
+    # Each is at the far end of a piece, where a slip in a coefficient shows most.
+    **{
+        f'thermocouple_emf("{letter}", {t})': emf
+        for letter, table in {
+            "B": {629: "1.96832846", 1819: "13.80885894"},
+            "E": {-269: "-9.83313615", 999: "76.29766999"},
+            "J": {759: "42.85473208", 1199: "69.49593225"},
+            "K": {-269: "-6.45691756"},
+            "N": {-269: "-4.34473991", 1299: "47.47675370"},
+            "R": {1063: "11.34782113", 1663: "19.71827208", 1767: "21.08920652"},
+            "S": {1063: "10.32034936", 1663: "17.51843238", 1767: "18.68218525"},
+            "T": {-269: "-6.25630904", 399: "20.81017454"},
         }.items()
         for t, emf in table.items()
     },

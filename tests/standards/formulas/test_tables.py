@@ -116,3 +116,9 @@ def test_versions_differ_by_the_rows_that_changed():
 def test_formulas_follow_a_column_to_its_new_key():
     renamed, moves = following(tabled("band(x, top, ppm)"), "tables.0.columns.1", "highest")
     assert (renamed["sections"][0]["formulas"][0]["is"], moves) == ("band(x, highest, ppm)", {})
+
+
+@pytest.mark.parametrize(("rows", "hidden"), [(ROWS, []), ([ROWS[2], *ROWS[:2]], ["row 2"])])
+def test_a_row_that_band_can_never_reach_is_pointed_out(rows, hidden):
+    told = [item.message.en for item in build(tabled("band(m, mode, x, top, f, up_to, ppm)", rows)).warnings]
+    assert [text.partition("never reach ")[2][:5] for text in told if "band()" in text] == hidden

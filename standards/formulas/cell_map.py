@@ -22,6 +22,7 @@ from standards.text import Text
 from standards.workbooks.addresses import Cell, Range
 from standards.workbooks.book import Book
 from standards.workbooks.details import DETAILS
+from standards.workbooks.formats import percent_scale
 
 _TOO_FEW = Text(
     "{key} 需要 {needed} 个单元格，而所给区域有 {n} 个。",
@@ -38,6 +39,10 @@ _CONSTANT = Text(
     "{cell} is a constant and no formula, so {key} will be the same in every record.",
 )
 _NO_K = Text("没有给出 {key} 的包含因子 k，按 k = 2 报告。", "No k is given for {key}, so k = 2 is reported.")
+_RELATIVE_U = Text(
+    "{cell} 是百分数格式，但 {key} 的 U 将以 {unit} 为单位报告。",
+    "{cell} has a per-cent format, but the U of {key} will be reported in {unit}.",
+)
 _NO_DETAIL = Text(
     "没有“{key}”这项信息。可用：{known}。", "There is no detail “{key}”. These are known: {known}."
 )
@@ -175,6 +180,10 @@ class CellMap:
             )
         if formula.expanded and formula.k is None:
             self.problems.warn(f"{formula.path}.k", "doubtful", _NO_K.format(key=formula.key))
+        relative = next((cell for cell in expanded if percent_scale(self.book.number_format(cell)) > 1), None)
+        if relative and formula.unit and not {"%", "％"} & set(formula.unit):
+            message = _RELATIVE_U.format(cell=relative, key=formula.key, unit=formula.unit)
+            self.problems.warn(f"{formula.path}.expanded", "doubtful", message)
         typed = (cell for cell in values if self.book.is_constant(cell) and cell not in self._taken)
         if formula.report and formula.kind is Kind.NUMBER and (cell := next(typed, None)):
             self.problems.warn(

@@ -159,10 +159,13 @@ class CellValues:
 
     def basis(self, formula: FormulaDefinition, row: Row) -> Basis:
         """Excel takes an empty cell for 0, so a result may have a number and rest on no reading."""
+        cell = self.workbook.cells.results[formula.key, row.index].value
         inputs = [
             place
-            for place in self._inputs(self.workbook.cells.results[formula.key, row.index].value)
-            if place.field.kind is Kind.NUMBER and not (place.field.condition or place.field.from_)
+            for place in self.workbook.inputs_within_reach(cell)
+            if (place.section.key, place.row) in self._due
+            and place.field.kind is Kind.NUMBER
+            and not (place.field.condition or place.field.from_)
         ]
         own = [place for place in inputs if place.section.key == row.section.key] or inputs
         typed = [place for place in own if place.path in self.record.values]

@@ -23,8 +23,9 @@ from standards.workbooks.computing import compute
 from standards.workbooks.days import day_number
 from standards.workbooks.dependencies import dependencies
 from standards.workbooks.details import DATE, DATES, LATER
-from standards.workbooks.findings import BookFinding, Code, plain_number
+from standards.workbooks.findings import BookFinding, plain_number
 from standards.workbooks.rewriting import CLOCKS, DAY
+from standards.workbooks.roaming import ROAMING, functions_of
 
 _NOT_A_DAY = Text("“{text}”不是日期，请写成 2026-03-31。", "“{text}” is not a date. Write it as 2026-03-31.")
 _RELIED_ON = Text("结果或打印区域用到此单元格。", " A result or a printed cell depends on it.")
@@ -32,8 +33,6 @@ _LATER = Text(
     "结果用到了 {cell}，但其中的 {key} 在签署结果时尚未确定。",
     "A result depends on {cell}, but its {key} is not settled when the results are signed.",
 )
-# What these read is decided as they are computed.
-_ROAMING = frozenset(("INDIRECT", "OFFSET"))
 # In a cell whose value is due, but cannot be had. Excel would take an empty one for 0.
 UNKNOWN = CellError("#N/A")
 Feed = Callable[[Record, Sequence[Certified]], dict[Cell, Value]]
@@ -81,12 +80,16 @@ class Workbook:
         fills, feeding = self.cells.fills, self._feeding_results
         keys = {key for cell, key in fills.items() if cell in feeding or self._roams} - LATER
         formulas = self.book.formulas.values() if self._roams else map(self.book.formula_of, feeding)
-        has_clock = any(formula and formula.functions & CLOCKS for formula in formulas)
+        has_clock = any(formula and functions_of(self.book, formula) & CLOCKS for formula in formulas)
         return frozenset(keys | {DATE} if has_clock else keys)
 
     def inputs_behind(self, cell: Cell) -> list[InputCell]:
         """Of a cell that an evaluation reads."""
         return [self.cells.inputs[source] for source in self._sources[cell] if source in self.cells.inputs]
+
+    def inputs_within_reach(self, cell: Cell) -> list[InputCell]:
+        """Likewise, and where it names none, those that its OFFSET or INDIRECT may read."""
+        return self.inputs_behind(cell) or (self._inputs_roamed if cell in self._roaming_results else [])
 
     def fed_behind(self, cell: Cell) -> list[Cell]:
         """Likewise. Where references roam, any may be."""
@@ -95,7 +98,11 @@ class Workbook:
     @cached_property
     def changing(self) -> set[Cell]:
         """The cells whose value may differ from one record to the next."""
-        loose = (cell for cell, item in self.book.formulas.items() if item.functions & (_ROAMING | CLOCKS))
+        loose = (
+            cell
+            for cell, item in self.book.formulas.items()
+            if functions_of(self.book, item) & (ROAMING | CLOCKS)
+        )
         return dependencies(self.book).downstream({*self._written, *loose})
 
     def refusals(self, checked: Callable[[Book], Check] = check) -> list[Problem]:
@@ -112,9 +119,7 @@ class Workbook:
         return [*unsettled, *grave][: limits.PROBLEMS]
 
     def _refuses(self, finding: BookFinding) -> bool:
-        is_random = finding.code is Code.VOLATILE
-        relied_on = finding.cell in self._relied_on or (is_random and self._roams)
-        return finding.grave and relied_on and finding.cell not in self._written
+        return finding.grave and finding.cell in self._relied_on and finding.cell not in self._written
 
     @cached_property
     def _written(self) -> set[Cell]:
@@ -127,12 +132,23 @@ class Workbook:
     @cached_property
     def _relied_on(self) -> set[Cell]:
         printed = (cell for area in self.cells.printed for cell in area.cells())
-        return self._feeding_results | dependencies(self.book).upstream(printed, self._written)
+        return dependencies(self.book).within_reach([*self.cells.outputs, *printed], self._written)
+
+    @property
+    def _roams(self) -> bool:
+        return bool(self._roaming_results)
 
     @cached_property
-    def _roams(self) -> bool:
+    def _roaming_results(self) -> set[Cell]:
         formulas = filter(None, map(self.book.formula_of, self._feeding_results))
-        return any(formula.functions & _ROAMING for formula in formulas)
+        roaming = [item.cell for item in formulas if functions_of(self.book, item) & ROAMING]
+        return dependencies(self.book).downstream(roaming) if roaming else set()
+
+    @cached_property
+    def _inputs_roamed(self) -> list[InputCell]:
+        results = self._roaming_results.intersection(self.cells.outputs)
+        reached = dependencies(self.book).within_reach(results, self._written)
+        return [place for cell, place in self.cells.inputs.items() if cell in reached]
 
     @cached_property
     def _sources(self) -> dict[Cell, list[Cell]]:
@@ -156,10 +172,12 @@ class Workbook:
         # Picked from Excel's own list, 1.6 is a number, unless its cell keeps such things as text.
         held = self.book.values.get(cell)
         as_text = self.book.number_format(cell) == "@" or (
-            isinstance(held, str) and plain_number(held) is not None
+            isinstance(held, str) and plain_number(held.removesuffix("%")) is not None
         )
-        number = None if as_text else plain_number(words)
-        return words if number is None else number
+        number = None if as_text else plain_number(words.removesuffix("%"))
+        if number is None:
+            return words
+        return float(Fraction(words[:-1]) / 100) if words.endswith("%") else number
 
     def _detail(self, cell: Cell, key: str, text: str) -> Value:
         return self._day(text) if key in DATES and formats.is_date(self.book.number_format(cell)) else text

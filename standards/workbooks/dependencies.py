@@ -1,7 +1,7 @@
 """What depends on what, by the references that formulas spell out."""
 
 from collections import OrderedDict, defaultdict
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Collection, Container, Iterable, Iterator, Sequence
 from functools import cache, cached_property, lru_cache
 from itertools import compress
 
@@ -10,6 +10,7 @@ from standards.workbooks import limits
 from standards.workbooks.addresses import Cell, Range
 from standards.workbooks.archive import too_large
 from standards.workbooks.book import Book
+from standards.workbooks.roaming import reach
 
 # An empty cell of a larger range is taken for no input, and is left out.
 _WITH_EMPTY_CELLS = 1_000
@@ -64,6 +65,22 @@ class Dependencies:
                     new = set(self._members(area)) - found
                     found |= new
                     waiting += new
+        return found
+
+    def within_reach(self, cells: Iterable[Cell], replaced: Collection[Cell] = ()) -> set[Cell]:
+        """As `upstream`, with each formula or replaced cell that OFFSET or INDIRECT may read, and each array's first."""
+        book, found, seen = self.book, set[Cell](), set[Range]()
+        live = {*replaced, *(cell for item in book.formulas.values() for cell in item.cells)}
+        new = set(cells)
+        while new := self.upstream(new, replaced) - found:
+            found |= new
+            formulas = {item for cell in new if cell not in replaced and (item := book.formula_of(cell))}
+            areas = {area for item in formulas for area in reach(book, item)} - seen
+            seen |= areas
+            new = {item.cell for item in formulas}
+            for area in areas:
+                members = area.cells() if area.size <= len(live) else filter(area.holds, live)
+                new |= live.intersection(members)
         return found
 
     def downstream(self, cells: Iterable[Cell]) -> set[Cell]:

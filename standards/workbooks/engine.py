@@ -9,7 +9,7 @@ import formualizer
 
 from standards.workbooks.addresses import Cell
 from standards.workbooks.book import Book, CellError, Formula, Value
-from standards.workbooks.mending import FUNCTIONS, member_of
+from standards.workbooks.mending import FUNCTIONS, address_of, as_text, member_of
 from standards.workbooks.rewriting import CLOCKS, DAY, RANDOM, Cause, Obstacle, Template, Unsupported
 from standards.workbooks.tokens import Tokens
 
@@ -35,6 +35,7 @@ class LoadedBook:
         for formula in book.formulas.values():
             self._rewrite(formula, as_stored)
         self._engine = _engine(book.date1904)
+        self._engine.register_function("OWN.NAMED", partial(address_of, book))
         for name in (*book.sheets, DAY.sheet):
             self._engine.add_sheet(name)
         for cell, value in self._constants.items():
@@ -141,6 +142,7 @@ def _engine(date1904: bool) -> formualizer.Workbook:
     for name, function in FUNCTIONS.items():
         engine.register_function(name, function)
     engine.register_function("OWN.EACH", partial(_each, date1904))
+    engine.register_function("OWN.TEXT", partial(as_text, date1904))
     return engine
 
 

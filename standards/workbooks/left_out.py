@@ -124,17 +124,20 @@ class _Ranges:
         book, edge = self.book, _moved(inner, step, side)
         if not all(map(self._same_kind, inner.cells(), edge.cells())):
             return False
-        corner = edge.first if side > 0 else edge.last
-        if any(not other.holds(inner.first) for other in self.by_corner.get(corner, ())):
-            return False  # another series begins there
-        if self._same_kind(edge.first, _moved(edge, step, side).first) and self._alike(edge, step, side):
+        if self._series_from(edge, inner, side):
+            return False
+        beyond = _moved(edge, step, side)
+        goes_on = self._same_kind(edge.first, beyond.first) and self._alike(edge, step, side)
+        # Between two series, a reading belongs to the shorter.
+        if goes_on and all(other.size <= area.size for other in self._series_from(beyond, edge, side)):
             return False  # it takes part of a longer series, and so on purpose
         grown = Range(area.sheet, *map(min, area[1:3], edge[1:3]), *map(max, area[3:], edge[3:]))
         alike = self._alike(inner, step, side)
         if grown in self.areas:  # another statistic takes it in
             return side > 0 or alike is not False
         if edge.first in book.formulas:
-            return bool(alike) or (side > 0 and alike is None)
+            is_first_row = step == DOWN and not self._same_kind(edge.first, beyond.first)
+            return bool(alike) or (alike is None and (side > 0 or is_first_row))
         # What stands before the readings, or is used for something else, is as a rule the nominal value.
         unused = not dependencies(book).is_used(edge.first)
         if side < 0:
@@ -142,6 +145,11 @@ class _Ranges:
         if alike is None:
             return unused and book.number_format(inner.first) == book.number_format(edge.first)
         return alike
+
+    def _series_from(self, edge: Range, inner: Range, side: int) -> list[Range]:
+        """Other statistics' ranges that start at `edge`, and lead away from `inner`."""
+        corner = edge.first if side > 0 else edge.last
+        return [other for other in self.by_corner.get(corner, ()) if not other.holds(inner.first)]
 
     def _is_like_readings(self, area: Range, cell: Cell) -> bool:
         value, first = self.book.values.get(cell), self.book.values.get(area.first)

@@ -4,6 +4,11 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
+from standards.workbooks import formats
+from standards.workbooks.addresses import Cell, unquoted
+from standards.workbooks.book import Book
+from standards.workbooks.tokens import Kind, Reference, Word
+
 # A sum that is this small beside its last term is the noise of binary numbers, and Excel makes it zero.
 _NOISE = 2.0**-49
 
@@ -58,10 +63,38 @@ def _paired(own: Any, other: Any) -> Any:
     return kept if len(kept) > 1 else {"type": "Error", "kind": "Div"}
 
 
+def _filled(keys: Any) -> Any:
+    """LOOKUP passes over an error, as it should over an empty cell."""
+    if isinstance(keys, list):
+        return [_filled(member) for member in keys]
+    return {"type": "Error", "kind": "Na"} if keys is None else keys
+
+
+def as_text(date1904: bool, number: float, code: Any) -> Any:
+    if isinstance(code, dict):
+        return code
+    code = _words(code) if isinstance(code, float) else code
+    return formats.shown(float(number), str(code), from_1904=date1904) if code else ""
+
+
+def address_of(book: Book, text: Any, sheet: str) -> Any:
+    """For INDIRECT, the range that a defined name stands for. Any other text stays."""
+    if not isinstance(text, str):
+        return text
+    scope, _, name = text.rpartition("!")
+    meaning = book.meaning(Word(Kind.NAME, name, unquoted(scope)), sheet) or ()
+    return (
+        meaning[0].written(Cell(sheet, 1, 1))
+        if len(meaning) == 1 and isinstance(meaning[0], Reference)
+        else text
+    )
+
+
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     "OWN.FIGURES": _each(_figures),
     "OWN.WORDS": _each(_words),
     "OWN.PAIRED": _paired,
+    "OWN.FILLED": _filled,
     "OWN.SUM": _sum,
     "OWN.MEMBER": member_of,
 }
@@ -70,6 +103,9 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
 _STUDENT = "IF(({1})>1E7,NORM.S.INV(1-({0})/2),TINV({0},{1}))"
 SPELT_OUT = {
     ("INT", 1): "INT(OWN.FIGURES({0}))",
+    ("TEXT", 2): "IF(ISNUMBER({0}),OWN.TEXT({0},{1}),TEXT({0},{1}))",
+    ("LOOKUP", 2): "LOOKUP({0},OWN.FILLED({1}))",
+    ("LOOKUP", 3): "LOOKUP({0},OWN.FILLED({1}),{2})",
     ("CEILING", 2): "IF(({1})=0,0,IF(AND(({0})>0,({1})<0),#NUM!,CEILING(OWN.FIGURES(({0})/({1})),1)*({1})))",
     ("FLOOR", 2): "IF(AND(({0})>0,({1})<0),#NUM!,FLOOR(OWN.FIGURES(({0})/({1})),1)*({1}))",
     ("MROUND", 2): "IF(({1})=0,0,MROUND(OWN.FIGURES(({0})/ABS({1})),SIGN({1}))*ABS({1}))",

@@ -17,6 +17,7 @@ from standards.workbooks.addresses import Cell, column_number, parse_range
 from standards.workbooks.archive import DAMAGED, Archive, refuse_counts, too_large
 from standards.workbooks.book import Book, CellError, Formula, Sheet, Unreadable, Value
 from standards.workbooks.days import day_number
+from standards.workbooks.shorthand import Table, spelt_out
 from standards.workbooks.tokens import Kind, Tokens, Word, tokenise
 
 _TRUE = ("1", "true")
@@ -65,6 +66,7 @@ class _Reader:
         self.strings: list[str] = []
         # Like formulas share their tokens, which keeps a large book small.
         self.shapes: dict[Tokens, Tokens] = {}
+        self.tables: dict[str, Table] = {}
         self.cells = self.covered = 0
 
     def read(self) -> Book:
@@ -97,6 +99,8 @@ class _Reader:
                 book.sheets[name] = Sheet(name, item.get("state", "visible") != "visible", part)
         if not book.sheets:
             raise Unreadable("damaged", DAMAGED)
+        for sheet in book.sheets.values():
+            self._tables(sheet)
         for item in root.iterfind("{*}definedNames/{*}definedName"):
             scope = names[int(item.get("localSheetId"))] if item.get("localSheetId") else ""
             book.names[scope, item.get("name").upper()] = self._tokens(item.text or "", Cell(scope, 1, 1))
@@ -104,6 +108,17 @@ class _Reader:
         book.precision_as_shown = any(
             item.get("fullPrecision", "1") not in _TRUE for item in root.iterfind("{*}calcPr")
         )
+
+    def _tables(self, sheet: Sheet) -> None:
+        for part in {part for kind, part in self.archive.related(sheet.part).values() if kind == "table"}:
+            root = self.archive.tree(part)
+            columns = root.iterfind("{*}tableColumns/{*}tableColumn")
+            self.tables[root.get("displayName").upper()] = Table(
+                parse_range(root.get("ref"), sheet.name),
+                tuple(_unescaped(item.get("name")).upper() for item in columns),
+                int(root.get("headerRowCount", 1)),
+                int(root.get("totalsRowCount", 0)),
+            )
 
     def _number_formats(self, root: Any) -> None:
         from openpyxl.styles.numbers import BUILTIN_FORMATS
@@ -184,7 +199,9 @@ class _Reader:
         if len(text) > 2 * limits.FORMULA_CHARACTERS:
             raise Unreadable("damaged", DAMAGED)
         tokens = tokenise(text.strip().removeprefix("="), at)
-        return self.shapes.setdefault(tokens, tokens)
+        if (known := self.shapes.get(tokens)) is None:
+            known = self.shapes[tokens] = spelt_out(tokens, at, list(self.book.sheets), self.tables)
+        return known
 
     def _cover(self, cells: int) -> None:
         self.covered += cells

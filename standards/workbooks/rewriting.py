@@ -46,6 +46,14 @@ _TAKE_VALUES = frozenset((
 ))  # fmt: skip
 _TAKE_A_VALUE_FIRST = frozenset(("IF", "CHOOSE", "VLOOKUP", "HLOOKUP", "MATCH"))
 _PASS_ON = frozenset(("IF", "CHOOSE", "IFERROR"))
+# The places of the arguments where a number is taken as its words. None stands for all.
+_TAKE_WORDS = {
+    **dict.fromkeys(("CONCATENATE", "CONCAT", "TEXTJOIN", "EXACT"), None),
+    **dict.fromkeys(("LEN", "LEFT", "RIGHT", "MID", "TRIM", "REPLACE", "SUBSTITUTE"), (0,)),
+    **dict.fromkeys(("FIND", "SEARCH"), (1,)),
+}
+# The place of the argument that asks for an intercept. Left empty it is TRUE, and the engine takes it for FALSE.
+_INTERCEPT = {"LINEST": 2, "LOGEST": 2, "TREND": 3, "GROWTH": 3}
 _MEASURES = frozenset(("ROWS", "COLUMNS", "ROW", "COLUMN"))
 
 
@@ -271,8 +279,14 @@ class Template:
                 arrays=arrays or name in _ON_ARRAYS,
                 last=last and passed_on,
             )
-            joined = name in ("CONCATENATE", "CONCAT") and argument and not _is(argument, Kind.TEXT)
-            given.append(["OWN.WORDS(", *inner, ")"] if joined else inner)
+            places = _TAKE_WORDS.get(name, ())
+            if (places is None or n in places) and argument and not _is(argument, Kind.TEXT):
+                inner = inner if (name, n) == ("TEXTJOIN", 1) else ["OWN.WORDS(", *inner, ")"]
+            given.append(["TRUE"] if not inner and _INTERCEPT.get(name) == n else inner)
+        if name == "INDIRECT":
+            if given[1:] not in ([], [["TRUE"]], [["TRUE(", ")"]], [["1"]]):  # R1C1
+                raise Unsupported(Cause.SYNTAX)
+            given = [["OWN.NAMED(", *given[0], ',"', self._sheet.replace('"', '""'), '")']]
         if name == "VLOOKUP" and given[1:] and len(given[1]) == 1 and isinstance(given[1][0], Reference):
             given[1] = [_LookupTable(given[1][0])]
         usual = f"{name}({','.join(f'{{{n}}}' for n in range(len(given)))})"

@@ -78,8 +78,9 @@ def _is_run(book: Book, before: Formula, between: list[Cell], after: Cell, step:
     outer = [beside(book, before.cell, step, -1), beside(book, after, step)]
     is_long = any(_tokens(book, cell) == before.tokens for cell in outer)
     if len(before.tokens) == 1:  # cells that only copy others lay out a page, with its labels and units
-        figures = all(isinstance(book.values.get(cell), float) for cell in (before.cell, first, after))
-        if not figures or (own is not None and len(own) > 1):
+        values = [book.values.get(cell) for cell in (before.cell, first, after)]
+        figures = all(isinstance(value, float) or value == "" for value in values)
+        if not figures or (own is not None and len(own) > 1 and not is_long):
             return False
         if first.as_range() in book.ranges_in(
             before.tokens, after
@@ -92,7 +93,7 @@ def _is_run(book: Book, before: Formula, between: list[Cell], after: Cell, step:
     elif any(_tokens(book, cell) == own for cell in outer):
         return False
     if is_long:
-        return step == DOWN or not _in_a_column(book, first)
+        return step == DOWN or not _in_a_line(book, first, DOWN, before)
     moves = any(isinstance(token, Reference) and not token.top.fixed for token in before.tokens)
     return (
         moves and len(between) == 1 and not _in_a_line(book, first, ACROSS if step == DOWN else DOWN, before)
@@ -101,10 +102,6 @@ def _is_run(book: Book, before: Formula, between: list[Cell], after: Cell, step:
 
 def _copies_words(book: Book, cell: Cell, tokens: Tokens) -> bool:
     return len(tokens) == 1 and isinstance(book.values.get(cell), str)
-
-
-def _in_a_column(book: Book, cell: Cell) -> bool:
-    return any(_alike(book, cell, beside(book, cell, DOWN, side)) for side in (-1, 1))
 
 
 def _in_a_line(book: Book, cell: Cell, step: Step, before: Formula) -> bool:

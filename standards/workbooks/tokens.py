@@ -102,13 +102,14 @@ _TOKEN = re.compile(
     rf"""
     (?P<sign><>|<=|>=|[-+*/^&=<>(),;%{{}}])
     | (?P<text>"(?:[^"]|"")*+")
-    | (?:(?P<sheet>'(?:[^']|'')++'|\[[0-9]+\]{_LETTER}*+|{_LETTER}++|\#REF)!)?
+    | (?:(?P<sheet>'(?:[^']|'')++'|\[[0-9]+\]{_LETTER}*+|{_LETTER}++|\#REF
+        | (?!{_COLUMN}{_ROW}:){_LETTER}++:{_LETTER}++)!)?
       (?: (?:(?P<left>{_COLUMN})(?P<top>{_ROW})(?::(?P<right>{_COLUMN})(?P<bottom>{_ROW}))?
             | (?P<columns>{_COLUMN}:{_COLUMN}) | (?P<rows>{_ROW}:{_ROW}))(?!{_LETTER}|[(\[!])
         | (?P<error>\#(?:N/A|[A-Z/0_]++[!?]))
         | (?P<number>(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[Ee][-+]?[0-9]++)?)
         | (?P<function>{_LETTER}++\()
-        | (?P<table>{_LETTER}*+\[(?:[^\[\]]|\[[^\[\]]*+\])*+\])
+        | (?P<table>{_LETTER}*+\[(?:'.|[^\[\]]|\[(?:'.|[^\[\]])*+\])*+\])
         | (?P<name>{_LETTER}++))
     | (?P<space>\s++)
     | (?P<other>.)

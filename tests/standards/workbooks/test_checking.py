@@ -108,3 +108,25 @@ def test_columns_that_take_turns_break_no_run():
 def test_a_budgets_divisors_and_a_year_that_is_carried_down_break_no_run(column):
     cells = {f"B{row}": item for row, item in enumerate(column, 1)}
     assert codes(broken_runs(book_of(cells, stored=dict.fromkeys(cells, 2)))) == {}
+
+
+def test_a_formula_amid_a_pages_copies_is_odd():
+    cells = {f"B{row}": f"=D{row}" for row in range(1, 6)} | {"B3": "=D3*1.1"}
+    assert codes(broken_runs(book_of(cells, stored=dict.fromkeys(cells, 2)))) == {"B3": "odd_formula"}
+
+
+def test_a_mean_under_its_readings_can_be_typed_over():
+    cells = {f"{column}{row}": 1.5 for column in "BCDEF" for row in (1, 2)}
+    means = {f"{column}3": f"=AVERAGE({column}1:{column}2)" for column in "BCDEF"}
+    assert codes(broken_runs(book_of(cells | means | {"D3": 1.5}))) == {"D3": "typed_over"}
+
+
+def test_a_range_is_short_though_another_series_follows_its_readings():
+    cells = {f"{column}1": f"第{n % 3 + 1}次" for n, column in enumerate("ABCDEF")}
+    cells |= {f"{column}2": 1.5 for column in "ABCDEF"} | {"G2": "=AVERAGE(A2:B2)", "H2": "=AVERAGE(D2:F2)"}
+    assert codes(left_out_readings(book_of(cells))) == {"G2": "range_short"}
+
+
+def test_a_greatest_error_can_miss_the_first_row():
+    cells = {f"B{row}": f"=D{row}*2" for row in range(2, 6)} | {"B1": "误差", "B7": "=MAX(B3:B5)"}
+    assert codes(left_out_readings(book_of(cells))) == {"B7": "range_short"}

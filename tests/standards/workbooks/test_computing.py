@@ -53,6 +53,13 @@ DOUBLING = {"A1": 7, "B1": "=A1*2"}
         ("=SUM(B:B)", 116),
         ("=INDEX(LINEST(B3:B4,A3:A4),1)", 2),
         ("=VLOOKUP(3,A3:B4,2,FALSE)", 6),
+        ("=INDEX(LINEST(B1:B3,{1;2;3},,TRUE),1,2)", 32),
+        ("=LOOKUP(9E+307,B1:B9)", 8),
+        ("=LOOKUP(9,A:A,B:B)", 8),
+        ("=LOOKUP(3,A3:B4)", 6),
+        ('=TEXT(12345.678,"0.0E+00")&TEXT(A2,"0.0")&TEXT(0.00012345," 0.00E+0")', "1.2E+04- 1.23E-4"),
+        ('=LEN(0.1+0.2)-FIND(".",0.1+0.2)&RIGHT(1.1*3,1)', "13"),
+        ('=IFERROR(SUM(INDIRECT("ta"&"ble")),0)+INDIRECT("B"&A3)', 20),
         (ArrayFormula("D3", "=MAX(ABS(B1:B4-60))"), 58),
         ("=SUMPRODUCT(ISNUMBER(A1:A9)*ROW(A1:A9))", 8),
         (ArrayFormula("D3", "=MAX(IF(ISNUMBER(A1:A4),ROUND(-A1:A4/3,1)))"), -0.3),
@@ -60,7 +67,8 @@ DOUBLING = {"A1": 7, "B1": "=A1*2"}
     ],
 )
 def test_a_formula_gives_what_excel_gives(formula, expected):
-    book, cell = book_of(DATA | {"D3": formula}, names={"Twice": "S!$B$1+S!$B$1"}), Cell("S", 3, 4)
+    names = {"Twice": "S!$B$1+S!$B$1", "Table": "S!$B$3:$B$4"}
+    book, cell = book_of(DATA | {"D3": formula}, names=names), Cell("S", 3, 4)
     found = compute(book, {}, [cell])[cell]
     assert found == (pytest.approx(expected, rel=1e-8, abs=0) if type(expected) in (int, float) else expected)
 

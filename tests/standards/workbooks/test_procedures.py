@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from openpyxl.worksheet.formula import ArrayFormula
 
 from standards import formulas
 from standards.evaluation.engine import assess, evaluate_cells
@@ -262,3 +263,49 @@ def test_a_file_is_written_back_with_its_workbooks_keys():
     assert formulas.read_toml(formulas.write_toml(document)) == document
     assert formulas.build(document, workbook=example("pipette")).errors == []
     assert [item.code for item in formulas.build(document).errors] == ["no_workbook"]
+
+
+@pytest.mark.parametrize(
+    ("formula", "refused"),
+    [
+        ("OFFSET(C1,A1+1,0)", True),
+        ("OFFSET(D4,-1,-1)", True),
+        ('INDIRECT("C"&A1+2)', True),
+        ("Roaming", True),
+        ("SUMIF(A1:A3,1,C1)", True),
+        ("OFFSET(D1,A1,0)", False),
+        ('INDIRECT("D3")', False),
+    ],
+)
+def test_release_is_refused_for_what_offset_or_indirect_may_read(formula, refused):
+    book = {"stored": {"B1": 0, "C3": 5}, "names": {"Roaming": "OFFSET(S!$C$1,2,0)"}}
+    build = built({"A1": 1, "B1": f"=0*{formula}", "C3": "=2+2"}, book=book)
+    assert [item.code for item in build.workbook.refusals()] == ["differs"] * refused
+
+
+def test_release_is_refused_for_any_cell_of_a_random_array():
+    build = built({"B1": "=0*C3", "C2": ArrayFormula("C2:C3", "=RAND()*{1;2}")}, book={"stored": {"B1": 0}})
+    assert [item.code for item in build.workbook.refusals()] == ["volatile"]
+
+
+def test_a_result_rests_on_readings_that_it_reads_through_indirect():
+    build = built({"B1": '=INDIRECT("A1")'}, results=[Y | {"high": "5"}], activity="verification")
+    assert [run(build, {"x": x})["conclusion"] for x in ("5", "6")] == ["pass", "fail"]
+
+
+def test_today_may_stand_in_a_defined_name():
+    workbook = built({"B1": "=YEAR(Day)+A1"}, book={"names": {"Day": "TODAY()"}}).workbook
+    assert workbook.details_used == {"date"}
+
+
+def test_a_choice_in_per_cent_is_a_number_as_in_excel():
+    field = X | {"kind": "choice", "choices": [{"key": "a", "label": "0.5%"}, {"key": "b", "label": "1%"}]}
+    build = built({"A1": 0.01, "B1": "=IF(A1=0.005,1,2)"}, fields=[field])
+    assert [run(build, {"x": x})["results"]["s"]["y"] for x in "ab"] == ["1", "2"]
+
+
+@pytest.mark.parametrize(("unit", "warned"), [("mm", True), ("%", False)])
+def test_a_relative_u_beside_an_absolute_result_is_doubtful(unit, warned):
+    result = Y | {"expanded": "S!C1", "k": 2, "unit": unit}
+    build = built({"B1": "=A1", "C1": "=0.01"}, results=[result], book={"formats": {"C1": "0.0%"}})
+    assert any(item.path.endswith(".expanded") for item in build.warnings) == warned

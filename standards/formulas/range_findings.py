@@ -107,14 +107,17 @@ class Setting:
 def refusals(printed: RangeMap) -> list[Problem]:
     """What would block every record."""
     return [
-        Problem("print", "printed_leftover", _of_leftover(item))
+        Problem("print", "printed_leftover", _of_leftover(printed, item))
         for item in printed.leftovers
         if item.key in OF_ONE_RECORD
     ]
 
 
-def _of_leftover(item: Leftover) -> Text:
-    return _MESSAGES["leftover"].format(cell=item.cell, text=excerpt(item.text), label=DETAILS[item.key])
+def _of_leftover(printed: RangeMap, item: Leftover) -> Text:
+    """It names the printed cell too, since the constant may stand on a hidden sheet."""
+    shown_in = item.cell if item.cell in printed.rests_on else min(printed.following([item.cell]), default=item.cell)
+    cells = str(item.cell) if shown_in == item.cell else f"{item.cell} → {shown_in}"
+    return _MESSAGES["leftover"].format(cell=cells, text=excerpt(item.text), label=DETAILS[item.key])
 
 
 def _finding(kind: str, message: Text, severity: Severity = Severity.BLOCKING) -> Finding:
@@ -286,7 +289,7 @@ class Contradictions:
             own = "" if item.key in AT_ISSUE else self.setting.details.get(item.key, "")
             if _squeezed(item.text) not in (_squeezed(own), _squeezed(self.setting.lab_address)):
                 severity = Severity.NOTE if item.key in _LOOSE else Severity.BLOCKING
-                yield _finding("leftover", _of_leftover(item), severity)
+                yield _finding("leftover", _of_leftover(self.printed, item), severity)
 
     def _accreditation(self) -> Iterator[Finding]:
         number = _squeezed(self.setting.accreditation)

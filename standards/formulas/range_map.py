@@ -111,7 +111,8 @@ class RangeMap:
     @cached_property
     def leftovers(self) -> list[Leftover]:
         feeding = dependencies(self.book).upstream(self.cells, self.written) - self.written
-        return leftovers(self.book, feeding, self.workbook.cells.fills)
+        marks = self.workbook.cells
+        return leftovers(self.book, self.cells, feeding, marks.fills, marks.inputs)
 
     def text(self, cell: Cell, value: Value) -> str:
         if isinstance(value, CellError):

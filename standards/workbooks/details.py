@@ -23,5 +23,6 @@ DETAILS = {
 }
 # Written as 2026-03-31.
 DATES = frozenset((DATE, "received_on"))
+SIGNERS = frozenset(("technician", "checker", "approver"))
 # They may be printed, but they are not settled when the results are signed, so no result may depend on them.
 LATER = frozenset(("order_number", "checker", "approver", "certificate_number"))

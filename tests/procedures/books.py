@@ -34,10 +34,10 @@ def edited(name, sheets):
             for address, value in changes.items():
                 book[sheet][address] = value
     book.save(saved := io.BytesIO())
-    return _recalculated(saved.getvalue())
+    return recalculated(saved.getvalue())
 
 
-def _recalculated(content):
+def recalculated(content):
     """As Excel would save it, with the value of each formula."""
     book = open_book(content)
     values = recompute(book).values

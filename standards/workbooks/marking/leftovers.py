@@ -1,13 +1,16 @@
 """Details of an earlier record that stand in the book as constants, such as last time's customer."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
 from standards.workbooks import formats
 from standards.workbooks.addresses import Cell
 from standards.workbooks.book import Book
-from standards.workbooks.marking.suggesting import OF_REFERENCE, detail_named, labelled_details
+from standards.workbooks.details import DATE, SIGNERS
+from standards.workbooks.look_reading import looks
+from standards.workbooks.marking.marks import block_of
+from standards.workbooks.marking.suggesting import BEGUN, OF_REFERENCE, detail_named, labelled_details
 from standards.workbooks.marking.uses import words_in
 from standards.workbooks.tokens import Kind
 
@@ -16,12 +19,16 @@ OF_ONE_RECORD = frozenset(
     (
         *("customer", "serial_number", "asset_number", "date", "received_on"),
         *("record_number", "order_number", "certificate_number"),
+        *SIGNERS,
     )
 )
 _OF_A_THING = ("model", "serial_number", "manufacturer")
 # What follows a colon, up to the next gap or the next label.
 _ANSWER = re.compile(r"[:：]\s?([^\s:：，；;]+)(?![^\s，；;]*[:：])")
 _BREAK = re.compile(r"[\s，,；;。(（]+")
+_WRITTEN_ON = re.compile(
+    r"(签发|批准|报告|发证)日期|date of (issue|report)|(issue|report) date|tanggal pembuatan laporan", re.IGNORECASE
+)
 # A shorter text may recur by chance.
 _TELLING = 4
 
@@ -33,26 +40,52 @@ class Leftover(NamedTuple):
     text: str
 
 
-def leftovers(book: Book, cells: set[Cell], fills: Mapping[Cell, str]) -> list[Leftover]:
-    """Among `cells`: what follows a detail's label, and what repeats the stored content of a cell of `fills`."""
+def leftovers(book: Book, shown: Collection[Cell], cells: set[Cell], fills: Mapping[Cell, str], inputs: Collection[Cell]) -> list[Leftover]:
+    """Among `cells`, which feed `shown`: what follows a detail's label, or repeats what a cell of `fills` held."""
     found = {
         cell: Leftover(cell, key, _shown(book, cell))
         for key, answers in labelled_details(book, cells).items()
         for cell in answers
         if cell in cells and book.is_constant(cell)
     }
+    found |= {cell: Leftover(cell, DATE, _shown(book, cell)) for cell in _days_written(book, cells)}
+    # What each record picks, such as a reference with its serial number, is no constant.
+    offered = {entry for cell in inputs for entry in looks(book)[cell.sheet].choices(cell)}
     earlier = {
         text: key
         for cell, key in fills.items()
-        if key in OF_ONE_RECORD and len(text := _shown(book, cell)) >= _TELLING and not text.isdecimal()
+        if key in OF_ONE_RECORD - SIGNERS and len(text := _shown(book, cell)) >= _TELLING and not text.isdecimal()
     }
     for cell in cells - found.keys():
-        for text in _texts(book, cell):
+        for text in () if book.is_constant(cell) and book.values[cell] in offered else _texts(book, cell):
+            if key := _begins_a_number(text):
+                # A book also looks things up by a number's prefix, so it counts only where it shows.
+                prefix = re.split("[:：]", text)[1].strip()
+                showing = (other for other in shown if other in cells and text in _shown(book, other))
+                found |= {other: Leftover(other, key, prefix) for other in showing}
+                continue
             repeated = ((key, words) for words, key in earlier.items() if words in text)
             for key, words in (*_labelled(text), *repeated):
                 if cell not in found or key in OF_ONE_RECORD:
                     found[cell] = Leftover(cell, key, words)
     return sorted(item for item in found.values() if any(map(str.isalnum, item.text.strip("年月日"))))
+
+
+def _begins_a_number(text: str) -> str:
+    """The detail's key, for such as "Certificate no: CAL-"."""
+    key = detail_named(begun[1]) if (begun := BEGUN.fullmatch(text)) else ""
+    return key if key.endswith("_number") else ""
+
+
+def _days_written(book: Book, cells: set[Cell]) -> Iterator[Cell]:
+    """The date of last time's report, beside its label or below it."""
+    for cell, value in book.values.items():
+        if isinstance(value, str) and _WRITTEN_ON.fullmatch(value.strip(" :：")):
+            label = block_of(book, cell)
+            for answer in (cell.moved(0, len(label.columns)), cell.moved(len(label.rows), 0)):
+                is_typed = answer in cells and book.is_constant(answer)
+                if is_typed and (formats.is_date(book.number_format(answer)) or re.search(r"\b20\d\d(?!\d)", _shown(book, answer))):
+                    yield answer
 
 
 def _shown(book: Book, cell: Cell) -> str:

@@ -7,7 +7,8 @@ from pathlib import PurePath
 from standards.workbooks.addresses import Cell, Range
 from standards.workbooks.book import Book
 from standards.workbooks.dependencies import dependencies
-from standards.workbooks.details import DATES
+from standards.workbooks.details import DATES, SIGNERS
+from standards.workbooks.look_reading import looks
 from standards.workbooks.marking import labels
 from standards.workbooks.marking.find_inputs import add_inputs
 from standards.workbooks.marking.find_results import add_results
@@ -27,13 +28,17 @@ _DETAILS = {
     "date": "(校准|检定|检测|测试|测量)?日期|(calibration|test)?date|dateof(calibration|test|verification)|tanggalkalibrasi",
     "received_on": "(接收|收样|送检|送校)日期|datereceived|dateofreceipt|received(on)?|tanggalpenerimaan(alat)?",
     "place": "(校准|检定|检测)?地点|location|place(ofcalibration)?|tempatkalibrasi",
-    "technician": "(校准|检定|检测)(员|人|人员)|(calibrated|tested|performed)by|technician|operator",
+    "technician": "(校准|检定|检测)(员|人|人员)|(calibrated|tested|performed)by|technician|operator|petugaskalibrasi",
     "checker": "(核验|审核|复核)(员|人|人员)?|(checked|reviewed)by",
-    "approver": "批准人?|approvedby",
+    "approver": "批准人?|approvedby|menyetujui",
     "record_number": "(原始)?记录编?号|record(no|number)",
     "order_number": "(委托|任务|订)单?编?号|(order|job)(no|number)",
     "certificate_number": "(证书|报告)编?号|(certificate|report)(no|number)|no(mor)?sertifikat",
 }
+# A label with the fixed start of a number, as in "Certificate no: CAL-". The next cell has the rest.
+BEGUN = re.compile(r"([^:：]+)[:：][^:：]*[/-]\s*")
+# From a signer's label down to the name, in rows.
+_ROOM_TO_SIGN = 8
 # Beside a reference, the same labels are its own and not the instrument's.
 OF_REFERENCE = re.compile("标准器|标准装置|标准设备|reference|standards? used", re.IGNORECASE)
 _FOR_CUSTOMER = re.compile("证书|报告|内页|certificate|report", re.IGNORECASE)
@@ -68,10 +73,37 @@ def suggest(book: Book, file_name: str = "") -> Marking:
     }
     # A sheet of readings is a raw record, and no page of a certificate.
     marking.printed = tuple(area for area in areas if area.sheet not in sheets)
+    _take_whole_numbers(marking, book, shown)
+    _end_above_approval(marking, book)
     if any(re.search("检定|verif", text, re.IGNORECASE) for text in _headings(book)):
         marking.verdict = _verdict(book)
         marking.activity = "verification" if marking.verdict else marking.activity
     return marking
+
+
+def _take_whole_numbers(marking: Marking, book: Book, shown: list[Cell]) -> None:
+    """Behind the book's own prefix, the certificate's number would be another than the cover's."""
+    typed = marking.fills.get("certificate_number", ())
+    rests = [text for cell in typed if (text := labels.text_at(book, cell))]
+    for cell in sorted(dependencies(book).downstream(typed).intersection(shown).difference(typed)):
+        text = labels.text_at(book, cell)
+        if any(text.endswith(rest) and BEGUN.fullmatch(text.removesuffix(rest)) for rest in rests):
+            marking.fills["certificate_number"] += (cell,)
+
+
+def _end_above_approval(marking: Marking, book: Book) -> None:
+    """The cover has the signatures. A closing block would put last time's title and staff number to a new name."""
+    ends = {}
+    for area in marking.printed:
+        cells = [cell for cell in book.values if area.holds(cell)]
+        last = max((cell.row for cell in cells if isinstance(book.values[cell], float)), default=area.bottom)
+        for cell in cells:
+            is_label = cell.row > last and detail_named(labels.text_at(book, cell)) == "approver"
+            if is_label and (name := _name_below(book, block_of(book, cell))):
+                ends[area] = area._replace(bottom=cell.row - 1)
+                others = tuple(other for other in marking.fills.pop("approver", ()) if other != name)
+                marking.fills |= {"approver": others} if others else {}
+    marking.printed = tuple(ends.get(area, area) for area in marking.printed)
 
 
 def _take_units(marking: Marking, book: Book, shown: list[Cell]) -> None:
@@ -141,10 +173,18 @@ def labelled_details(book: Book, feeding: set[Cell]) -> dict[str, tuple[Cell, ..
             continue
         if OF_REFERENCE.search(value):
             past.add(cell.sheet)
-        key = detail_named(value)
+        key = detail_named(begun[1] if (begun := BEGUN.fullmatch(value)) else value)
+        if begun and not key.endswith("_number"):
+            continue
         if cell.sheet in past and key not in ("date", "place", "technician", "checker", "approver"):
             continue
-        if key and (answer := _answer(book, block_of(book, cell), key in DATES)):
+        label = block_of(book, cell)
+        answer = _answer(book, label, key in DATES) if key else None
+        if key in SIGNERS and not (answer and is_filled(book, answer)):
+            answer = _name_below(book, label) or answer
+        form = book.print_areas(cell.sheet) if answer else ()
+        # Off the form, such a label heads a column of the lab's own tables.
+        if answer and (answer in feeding or not form or any(area.holds(cell) for area in form)):
             found.setdefault(key, {}).setdefault(cell.sheet, answer)
     fills, taken = {}, set[Cell]()
     for key in _DETAILS:
@@ -171,6 +211,21 @@ def _answer(book: Book, label: Range, is_date: bool) -> Cell | None:
     is_label = detail_named(text := labels.text_at(book, after)) or text in (":", "：")
     is_computed = book.formula_of(after) and not (is_date and isinstance(book.values.get(after), float))
     return None if is_label or is_computed or book.anchor(after) != after else after
+
+
+def _name_below(book: Book, label: Range) -> Cell | None:
+    """Picked from a list; or, after such as "Approved by,", typed below the room for a signature."""
+    closes = labels.text_at(book, label.first).endswith(",")
+    has_room = False
+    for row in range(label.bottom + 1, label.bottom + _ROOM_TO_SIGN + 1):
+        cell = copies(book, Cell(label.sheet, row, label.left))[-1]
+        if not labels.text_at(book, cell):
+            has_room = True
+        elif book.is_constant(cell) and (looks(book)[cell.sheet].choices(cell) or (closes and has_room)):
+            return cell
+        elif not closes:
+            break
+    return None
 
 
 def verdict_at(book: Book, cell: Cell) -> Verdict | None:

@@ -29,6 +29,7 @@ _BREAK = re.compile(r"[\s，,；;。(（]+")
 _WRITTEN_ON = re.compile(
     r"(签发|批准|报告|发证)日期|date of (issue|report)|(issue|report) date|tanggal pembuatan laporan", re.IGNORECASE
 )
+_STAFF_NUMBER = re.compile(r"\d{5}")
 # A shorter text may recur by chance.
 _TELLING = 4
 
@@ -48,6 +49,10 @@ def leftovers(book: Book, shown: Collection[Cell], cells: set[Cell], fills: Mapp
         for cell in answers
         if cell in cells and book.is_constant(cell)
     }
+    for item in [item for item in found.values() if item.key in SIGNERS]:
+        below = item.cell.moved(len(block_of(book, item.cell).rows), 0)
+        if below in cells and _STAFF_NUMBER.search(text := _shown(book, below)):
+            found[below] = Leftover(below, item.key, text)
     found |= {cell: Leftover(cell, DATE, _shown(book, cell)) for cell in _days_written(book, cells)}
     # What each record picks, such as a reference with its serial number, is no constant.
     offered = {entry for cell in inputs for entry in looks(book)[cell.sheet].choices(cell)}

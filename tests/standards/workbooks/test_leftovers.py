@@ -24,7 +24,7 @@ SHEETS = {
     "Report": {
         **{"A1": "=Data!A1&Data!B1", "A3": "Mean", "B3": "=Data!E3"},
         **{"A5": "=VLOOKUP(Data!A5,Lists!A1:A2,1,0)", "A7": "Calibrated by", "A8": "=Data!A8"},
-        **{"C10": "Approved by,", "C11": "Head of the lab", "C14": "Bob Example", "C15": "Staff 12"},
+        **{"C10": "Approved by,", "C11": "Head of the lab", "C14": "Bob Example", "C15": "Staff 120034"},
     },
     "Lists": {"A1": "Meter: Acme, M7, SN: 4711", "A2": "Meter: Acme, M7, SN: 4712"},
 }
@@ -69,8 +69,9 @@ def test_unmarked_each_refuses_the_release():
         "Data!B1": "certificate_number",
         "Report!A1": "certificate_number",
         "Report!C14": "approver",
+        "Report!C15": "approver",
     }
-    assert len(found := refusals(printed)) == 4
+    assert len(found := refusals(printed)) == 5
     assert "Data!B1 → Report!A1" in found[0].message.en
 
 

@@ -36,6 +36,10 @@ _CHINESE = re.compile("[\u3400-\u9fff]")
 _FACTOR = re.compile(r"(?<![A-Za-z])k\s*[=＝]\s*(\d+(?:[.,]\d+)?)")
 _LIMIT = re.compile(r"允许误差|允差|限值|\bMPE\b|toleran|permi(ssible|tted)", re.IGNORECASE)
 _ACCREDITED = re.compile(r"CNAS\W*(?:注册号|认可号|No)?\W*L\s?\d{3,}|ilac\W?MRA", re.IGNORECASE)
+# Such a sentence is the lab's own wording, so it may stand without a decision rule, but not against one.
+_DECLARED = re.compile(
+    r"\b(?:dinyatakan (tidak )?laik|(?:declared|found(?: to be)?) (un|not )?fit for use)\b", re.IGNORECASE
+)
 _TRACED = re.compile("溯源|traceab", re.IGNORECASE)
 
 _MESSAGES = {
@@ -115,7 +119,9 @@ def refusals(printed: RangeMap) -> list[Problem]:
 
 def _of_leftover(printed: RangeMap, item: Leftover) -> Text:
     """It names the printed cell too, since the constant may stand on a hidden sheet."""
-    shown_in = item.cell if item.cell in printed.rests_on else min(printed.following([item.cell]), default=item.cell)
+    shown_in = (
+        item.cell if item.cell in printed.rests_on else min(printed.following([item.cell]), default=item.cell)
+    )
     cells = str(item.cell) if shown_in == item.cell else f"{item.cell} → {shown_in}"
     return _MESSAGES["leftover"].format(cell=cells, text=excerpt(item.text), label=DETAILS[item.key])
 
@@ -253,6 +259,12 @@ class Contradictions:
         else:
             yield from (self._at("no_rule", cell) for cell in judged)
             return
+        declared = {
+            cell: not any(found.groups())
+            for cell, text in self._words.items()
+            if (found := _DECLARED.search(text))
+        }
+        said, judged = declared | said, sorted({*judged, *declared})
         failing = {(item.get("field"), item.get("key")) for item in broken}
         for cell in judged:
             hides = any((place.prefix, place.key) in failing for place in printed.rests_on[cell])

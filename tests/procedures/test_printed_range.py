@@ -135,6 +135,13 @@ def test_a_printed_pass_must_agree_with_the_decision_rule(lab):
     assert blocking(changed(lab, draft, options={"decision_rule": "guarded"})) == ["printed_verdict"]
 
 
+def test_a_verdict_within_a_sentence_must_agree_with_it_too(lab):
+    draft = gauge_with(lab, {"A18": "The gauge is declared fit for use, under rule 7."})
+    assert blocking(changed(lab, draft, options={"decision_rule": "simple"})) == []
+    draft = typed(lab, current(draft), {f"points.0.readings.{n}": "0.3" for n in range(3)})
+    assert blocking(draft) == ["printed_verdict"]
+
+
 def test_a_customers_limit_a_language_or_a_cmc_can_contradict_the_range(lab):
     draft = book_record(lab)
     limits = [{"characteristic": "error", "low": "-0.02", "high": "0.02"}]

@@ -37,7 +37,7 @@ def text_at(book: Book, cell: Cell) -> str:
 
 def as_unit(text: str) -> str:
     """Empty where it is no unit."""
-    unit = text.strip().replace("℃", "°C")
+    unit = text.strip().replace("℃", "°C").replace("oC", "°C")
     unit = unit[1:-1].strip() if unit[:1] in ("(", "（") and unit[-1:] in (")", "）") else unit
     if not unit or len(unit) > 16 or not unit.strip("/·*1 "):
         return ""
@@ -108,7 +108,10 @@ def name_of(book: Book, block: Range, *, in_column: bool) -> Name:
         name = Name(f"{row.label} {column.label}".strip()[:_LONGEST], column.unit or row.unit, column.k)
     code = book.number_format(block.first)
     unit = "%" if formats.percent_scale(code) > 1 else name.unit or as_unit(formats.words_after(code))
-    unit = unit or as_unit(text_at(book, Cell(block.sheet, block.top, block.right + 1)))
+    after = Cell(block.sheet, block.top, block.right + 1)
+    if not in_column and book.formula_of(after) and not text_at(book, after):  # their mean, and then the unit
+        after = after.moved(0, 1)
+    unit = unit or as_unit(text_at(book, after))
     return name._replace(unit=unit or ("" if adjacent and not in_column else _stated_unit(book, block)))
 
 

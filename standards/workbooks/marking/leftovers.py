@@ -27,7 +27,8 @@ _OF_A_THING = ("model", "serial_number", "manufacturer")
 _ANSWER = re.compile(r"[:：]\s?([^\s:：，；;]+)(?![^\s，；;]*[:：])")
 _BREAK = re.compile(r"[\s，,；;。(（]+")
 _WRITTEN_ON = re.compile(
-    r"(签发|批准|报告|发证)日期|date of (issue|report)|(issue|report) date|tanggal pembuatan laporan", re.IGNORECASE
+    r"(签发|批准|报告|发证)日期|date of (issue|report)|(issue|report) date|tanggal pembuatan laporan",
+    re.IGNORECASE,
 )
 _STAFF_NUMBER = re.compile(r"\d{5}")
 # A shorter text may recur by chance.
@@ -41,7 +42,9 @@ class Leftover(NamedTuple):
     text: str
 
 
-def leftovers(book: Book, shown: Collection[Cell], cells: set[Cell], fills: Mapping[Cell, str], inputs: Collection[Cell]) -> list[Leftover]:
+def leftovers(
+    book: Book, shown: Collection[Cell], cells: set[Cell], fills: Mapping[Cell, str], inputs: Collection[Cell]
+) -> list[Leftover]:
     """Among `cells`, which feed `shown`: what follows a detail's label, or repeats what a cell of `fills` held."""
     found = {
         cell: Leftover(cell, key, _shown(book, cell))
@@ -59,7 +62,9 @@ def leftovers(book: Book, shown: Collection[Cell], cells: set[Cell], fills: Mapp
     earlier = {
         text: key
         for cell, key in fills.items()
-        if key in OF_ONE_RECORD - SIGNERS and len(text := _shown(book, cell)) >= _TELLING and not text.isdecimal()
+        if key in OF_ONE_RECORD - SIGNERS
+        and len(text := _shown(book, cell)) >= _TELLING
+        and not text.isdecimal()
     }
     for cell in cells - found.keys():
         for text in () if book.is_constant(cell) and book.values[cell] in offered else _texts(book, cell):
@@ -89,7 +94,10 @@ def _days_written(book: Book, cells: set[Cell]) -> Iterator[Cell]:
             label = block_of(book, cell)
             for answer in (cell.moved(0, len(label.columns)), cell.moved(len(label.rows), 0)):
                 is_typed = answer in cells and book.is_constant(answer)
-                if is_typed and (formats.is_date(book.number_format(answer)) or re.search(r"\b20\d\d(?!\d)", _shown(book, answer))):
+                if is_typed and (
+                    formats.is_date(book.number_format(answer))
+                    or re.search(r"\b20\d\d(?!\d)", _shown(book, answer))
+                ):
                     yield answer
 
 

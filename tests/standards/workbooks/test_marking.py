@@ -12,7 +12,7 @@ from standards.sheets.cells import flatten
 from standards.workbooks.marking import selecting
 from standards.workbooks.marking.constants import unmarked
 from standards.workbooks.marking.documents import marking_of, with_marking
-from standards.workbooks.marking.labels import parsed
+from standards.workbooks.marking.labels import name_of, parsed
 from standards.workbooks.marking.last_time import example_of, with_example
 from standards.workbooks.marking.marks import Marking
 from standards.workbooks.marking.suggesting import suggest
@@ -196,3 +196,8 @@ def test_a_draft_may_hold_anything(document):
 )
 def test_a_heading_gives_label_unit_and_k(text, name):
     assert parsed(text) == name
+
+
+def test_a_unit_is_found_past_the_readings_mean():
+    book = book_of({"A1": "Room", "B1": 20.1, "C1": 20.3, "D1": "=AVERAGE(B1:C1)", "E1": "oC"})
+    assert name_of(book, book.range("S!B1:C1"), in_column=False).unit == "°C"

@@ -324,7 +324,7 @@ class _RowWriter:
     def _places(self, formula: FormulaDefinition) -> int | None:
         """As stated, or as the readings were written; what comes of a list has one more."""
         written = [
-            value.places + (self.row.section.by_key[key].count is not None)
+            value.read_places + (self.row.section.by_key[key].count is not None)
             for key in formula.places_from
             for _path, value in self.row.cells(key)
         ]

@@ -63,9 +63,7 @@ class Product:
     @property
     def share_of(self) -> str:
         """The unit of a mere share of something, such as `0.005 * span`. With a 1000 it may be converted."""
-        thousands = any(
-            round(factor / 3) and abs(math.remainder(factor, 3)) < _NEAR for factor in self.factors
-        )
+        thousands = any(abs(factor) > 1 and abs(math.remainder(factor, 3)) < _NEAR for factor in self.factors)
         if self.open or thousands or list(self.units.values()) != [1]:
             return ""
         return next(iter(self.units))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from standards.evaluation.flaws import Flaw
+from standards.formulas.arithmetic import PI
 from standards.formulas.cases import outcomes
 from standards.formulas.converting import CONVERTING, Passage
 from standards.formulas.definition import SectionDefinition
@@ -349,6 +350,8 @@ def _factor(node: Node) -> Product:
         return Product.of_number(node.value)
     if isinstance(node, Chain) and node.links[0].sign == "^" and (power := _exponent(node.links[0].operand)):
         return _factor(node.first).raised(power)
+    if isinstance(node, Call) and node.function == "pi":
+        return Product.of_number(PI)
     return Product(open=True)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import unicodedata
 from decimal import Decimal
@@ -44,17 +45,19 @@ _UNIT_SPELLINGS = {
 class Reading(Fraction):
     """An exact number that remembers its digits: `1.50` computes as 3/2 and prints as 1.50."""
 
-    __slots__ = ("parts", "text", "typed")
+    __slots__ = ("parts", "read_places", "text", "typed")
     text: str
     # What was typed, where that is another number: one in another unit, or a sum.
     typed: str
     parts: tuple[Reading, ...]
+    # The decimals that were read. A conversion gives more, which nobody saw.
+    read_places: int
 
     def __new__(cls, value: Decimal | str) -> Reading:
         decimal = Decimal(value)
         reading = super().__new__(cls, decimal)
         reading.text = f"{decimal if decimal else abs(decimal):f}"
-        reading.typed, reading.parts = "", ()
+        reading.typed, reading.parts, reading.read_places = "", (), reading.places
         return reading
 
     @property
@@ -110,7 +113,9 @@ def parse_quantity(typed: str, unit: str, *, difference: bool | None = True) -> 
     if not (written and unit and convertible(written, unit)) or power_between(written, unit) is not None:
         return parse_number(typed, unit)
     number = parse_number(typed, written)
-    converted = parse_number(conversion(written, unit, difference=difference).text(str(number)))
+    change = conversion(written, unit, difference=difference)
+    converted = parse_number(change.text(str(number)))
+    converted.read_places = max(0, math.ceil(number.places - math.log10(change.factor)))
     converted.typed = "" if converted == number else typed.strip()
     return converted
 

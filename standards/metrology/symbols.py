@@ -67,6 +67,17 @@ _SYMBOLS = {
     for symbol, name, kind in _entries(_PREFIXED)
     if prefix + symbol not in _DOUBTFUL
 } | {symbol: (name, kind) for symbol, name, kind in _entries(_PLAIN)}
+_TENS = dict(zip("pnμumcdhkMGT", (-12, -9, -6, -6, -3, -2, -1, 2, 3, 6, 9, 12), strict=True))
+_STEMS = {
+    spelt + name: (name, _TENS.get(prefix, 0))
+    for prefix, spelt in _PREFIXES.items()
+    for _symbol, name, _kind in _entries(_PREFIXED)
+} | {"delta_degC": ("kelvin", 0), "percent": ("", -2), "permille": ("", -3), "ppm": ("", -6)}
+
+
+def stem_of(name: str) -> tuple[str, int]:
+    """One of Pint's names without its prefix, and the power of ten. A ratio has no stem."""
+    return _STEMS.get(name, (name, 0))
 
 
 @dataclass(frozen=True)

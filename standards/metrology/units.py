@@ -12,12 +12,13 @@ from typing import Any
 
 from standards.errors import BadValue
 from standards.metrology.rounding import brief
-from standards.metrology.symbols import Unit, read_unit, spelled
+from standards.metrology.symbols import Unit, read_unit, spelled, stem_of
 from standards.text import Text
 
 # A cell holds so many figures. A value that does not end within them is rounded to the second number.
 _MOST_FIGURES, _ENDLESS_FIGURES = 24, 12
 _RATIOS = ("%", "‰", "ppm")
+_INDEPENDENT = [{size, "gram", "second", "ampere", "mole", "kelvin"} for size in ("meter", "liter")]
 _SUBMULTIPLES = {"F": ("mF", "μF", "nF", "pF"), "H": ("mH", "μH", "nH"), "T": ("mT", "μT", "nT")}
 _REFUSED = Text("{written} 不能换算为 {unit}。", "{written} cannot be converted to {unit}.")
 _EITHER = Text(
@@ -130,24 +131,29 @@ def size_of_product(units: Mapping[str, Fraction]) -> float | None:
 
     None where they come to no pure number, or one of them is not known.
     """
-    size, kinds = 0.0, defaultdict[object, Fraction](Fraction)
+    size, stems, marks = 0.0, defaultdict[str, Fraction](Fraction), defaultdict[str, Fraction](Fraction)
     for written, power in units.items():
-        kind, tens = _POWERS.get(_meant(written), (_meant(written), 0))
-        kinds[kind] += power
-        size += float(tens * power)
-    left = [kind for kind, power in kinds.items() if power]
-    if len(left) < 2 and not any(isinstance(kind, str) and is_ratio(kind) for kind in left):
-        return None if left else size
-    size, kinds = 0.0, defaultdict(Fraction)
-    for written, power in units.items():
-        unit = read_unit(_meant(written))
-        if not (unit.known and unit.factors):
+        if not (unit := read_unit(_meant(written))).known:
             return None
-        base = _size(unit).to_base_units()
+        for mark, own in unit.marks:
+            marks[mark] += own * power
+        for name, own in unit.factors:
+            stem, tens = stem_of(name)
+            stems[stem] += own * power
+            size += float(tens * own * power)
+    left = {stem: power for stem, power in stems.items() if stem and power}
+    if any(marks.values()):
+        return None
+    # Pint is loaded only where what is left may still cancel.
+    if len(left) < 2 or any(left.keys() <= group for group in _INDEPENDENT):
+        return None if left else size
+    bases = defaultdict[str, Fraction](Fraction)
+    for stem, power in left.items():
+        base = _pint().Quantity(Fraction(1), stem).to_base_units()
         size += math.log10(base.magnitude) * float(power)
-        for kind, own in (*unit.marks, *base.unit_items()):
-            kinds[kind] += Fraction(own) * power
-    return None if any(kinds.values()) else size
+        for name, own in base.unit_items():
+            bases[name] += Fraction(own) * power
+    return None if any(bases.values()) else size
 
 
 def is_ratio(unit: str) -> bool:

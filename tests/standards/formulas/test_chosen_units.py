@@ -290,7 +290,16 @@ def test_units_follow_their_field_to_a_new_key_and_a_new_choice_is_a_difference(
     assert difference.message.en.endswith("choice kV.")
 
 
-MIXED = {"volts": "V", "millis": "mV", "amps": "mA", "share": "%", "plain": "", "own": "=u", "t": "℃"}
+MIXED = {
+    "volts": "V",
+    "millis": "mV",
+    "amps": "mA",
+    "share": "%",
+    "plain": "",
+    "own": "=u",
+    "t": "℃",
+    "angle": "°",
+}
 
 
 @pytest.mark.parametrize(
@@ -309,6 +318,7 @@ MIXED = {"volts": "V", "millis": "mV", "amps": "mA", "share": "%", "plain": "", 
         ("volts + millis * plain", "V", 0, 1),
         ("1e6 * millis / volts", "ppm", 0, 1),
         ("volts / amps", "kΩ", 0, 0),
+        ("angle * pi() / 180", "rad", 0, 0),
         ("1000 * volts / amps", "Ω", 0, 0),
         ("volts * (1 + share / 100)", "V", 0, 0),
         ("sqrt(volts^2 + (0.5 * millis * 10^-3)^2)", "V", 0, 0),
@@ -351,3 +361,9 @@ def test_a_text_is_compared_in_any_spelling(formula):
         run(document(own, format=2), {"s": {"u": unit}})["results"]["s"]["y"] for unit in ("\u00b5V", "V")
     ]
     assert found == ["1", "2"]
+
+
+def test_a_converted_reading_gives_a_result_no_decimals_that_nobody_read():
+    mean = {"is": "mean(xs)", "unit": "kgf/cm²", "places_from": ["xs"]}
+    written = document(section(fields=[listed("xs", unit="kgf/cm²")], formulas={"y": mean}), format=2)
+    assert run(written, {"s": {"xs": ["1578 kPa", "1579 kPa"]}})["results"]["s"]["y"] == "16.096"

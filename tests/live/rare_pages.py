@@ -120,6 +120,7 @@ def prepare(receiver):
             job.get_absolute_url(),
             layouts.create(manager, "示例草稿").get_absolute_url(),
             reverse("procedure-release", args=[draft.pk]),
+            reverse("procedure-retire", args=[of_format_1.pk]),
             reverse("procedure-restore", args=[draft.pk, 1]),
             reverse("first-reference", args=["wind_tunnel"]),
             failure.get_absolute_url(),

@@ -19,7 +19,7 @@ pytestmark = [pytest.mark.live, pytest.mark.slow]
 # Routes that answer a GET, but with no page of ours.
 NO_PAGE = {
     "files": """attachment blank-sheet certificate-archive certificate-dcc certificate-labels certificate-pdf
-        certificate-page layout-specimen measurement-standard-file order-certificates order-receipt order-slip order-tags
+        certificate-page label-trial label-trial-picture layout-specimen measurement-standard-file order-certificates order-receipt order-slip order-tags
         procedure-export procedure-trial-pdf procedure-workbook-file session-preview session-record session-sheet""",
     "parts of a page": "customer-names order-register session-monte-carlo session-printable",
     "redirects and data": "health order-item set-language",

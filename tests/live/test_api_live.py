@@ -45,7 +45,8 @@ def test_the_walk_in_the_docs_takes_the_toc_example_to_its_pdf(demo, tmp_path):
 def test_the_demo_has_a_draft_of_each_procedure_and_a_run_ready_to_submit(demo):
     drafts = demo.every("sessions/?state=draft")
     ready = [draft for draft in drafts if not demo.get(f"sessions/{draft['id']}/checks/").json()["obstacles"]]
-    in_the_run, ordered, own = ["anemometer"] * 3, ["chloride"], ["balance", "thermometer"]
+    in_the_run, ordered = ["anemometer"] * 3, ["chloride"]
+    own = ["balance", "thermometer", "dial_gauge", "digital_multimeter", "pressure-workbook"]
     assert sorted(draft["standard"] for draft in ready) == sorted([*CODES, *in_the_run, *ordered, *own])
 
 

@@ -11,6 +11,7 @@ from standards.workbooks.book import Book, CellError
 from standards.workbooks.dependencies import dependencies
 from standards.workbooks.marking import labels
 from standards.workbooks.marking.marks import Marking, is_filled
+from standards.workbooks.roaming import ROAMING, functions_of
 
 _MOST_NAMED = 500
 
@@ -35,9 +36,7 @@ def unmarked(marking: Marking, book: Book) -> Constants:
     upstream = partial(dependencies(book).upstream, replaced=filled)
     printed = [cell for area in marking.printed for cell in area.cells()]
     entry_sheets, feeding = {cell.sheet for cell in filled}, upstream(marking.result_cells(book))
-    if any(
-        formula.functions & {"INDIRECT", "OFFSET"} for cell in feeding if (formula := book.formula_of(cell))
-    ):
+    if any(functions_of(book, formula) & ROAMING for cell in feeding if (formula := book.formula_of(cell))):
         # What these read is decided as they are computed, so any number may feed a result.
         feeding |= {cell for cell, value in book.values.items() if isinstance(value, float)}
     # The texts of the printed range are its wording, which the releaser sees there.

@@ -156,8 +156,10 @@ def test_a_result_that_depends_on_the_date_has_it_in_its_example():
     assert [item.passed for item in work_examples(built(marking, book))] == [True]
 
 
-def test_a_constant_that_only_offset_reaches_is_named():
-    book, marking = book_of({"A1": 1, "A2": 7, "B1": "=A1+OFFSET(A1,1,0)"}), Marking()
+@pytest.mark.parametrize("formula", ["=A1+OFFSET(A1,1,0)", "=A1+Below"])
+def test_a_constant_that_only_offset_reaches_is_named(formula):
+    book = book_of({"A1": 1, "A2": 7, "B1": formula}, names={"Below": "OFFSET(S!$A$1,1,0)"})
+    marking = Marking()
     selecting.mark_input(marking, book, select(book, "S!A1"))
     selecting.mark_result(marking, book, select(book, "S!B1"))
     assert [str(item.cell) for item in unmarked(marking, book).near] == ["S!A2"]

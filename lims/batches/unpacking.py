@@ -15,6 +15,7 @@ from lims.core import limits
 from lims.core.errors import Invalid
 from standards.sheets.values import storable
 from standards.text import Text
+from standards.workbooks.archive import unpacked
 from standards.workbooks.limits import FILE_BYTES
 
 _UTF_8_FLAG = 0x800
@@ -55,8 +56,8 @@ def members(file: IO[bytes]) -> Iterator[Member]:
     books = [item for path, item in listed if path.suffix.lower() in _SPREADSHEETS]
     if not books:
         raise _refusal("empty", _("The ZIP holds no workbook."))
-    unpacked = sum(item.file_size for item in books if item.file_size <= FILE_BYTES)
-    if len(listed) > limits.BATCH_FILES or unpacked > limits.BATCH_UNPACKED_BYTES:
+    size = sum(item.file_size for item in books if item.file_size <= FILE_BYTES)
+    if len(listed) > limits.BATCH_FILES or size > limits.BATCH_UNPACKED_BYTES:
         raise _too_many()
     return (_member(archive, path, item) for path, item in listed)
 
@@ -117,7 +118,6 @@ def _member(archive: zipfile.ZipFile, path: PurePosixPath, item: zipfile.ZipInfo
     if item.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         return Member(name, refusal=_METHOD)
     try:
-        with archive.open(item) as member:  # asked for all, zipfile unpacks past the size that is stated
-            return Member(name, member.read(item.file_size + 1))
+        return Member(name, unpacked(archive, item))
     except _DAMAGE:
         return Member(name, refusal=_DAMAGED)

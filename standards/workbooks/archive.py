@@ -38,6 +38,12 @@ def too_large(what: Text, most: int) -> Unreadable:
     return Unreadable("too_large", what.format(most=f"{most:,}") + advice)
 
 
+def unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    """Asked for all of a member, zipfile would unpack past the size that is stated for it."""
+    with archive.open(member) as file:
+        return file.read(member.file_size + 1)
+
+
 class Archive:
     def __init__(self, content: bytes) -> None:
         if len(content) > limits.FILE_BYTES:
@@ -55,7 +61,7 @@ class Archive:
             raise Unreadable("encrypted", _ENCRYPTED)
         if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
             raise Unreadable("wrong_format", _OTHER_FORMAT)
-        # zipfile reads no more of a member than the size that is stated for it.
+        # No more of a member is read than the size that is stated for it.
         if len(members) > limits.PARTS or sum(item.file_size for item in members) > limits.UNPACKED_BYTES:
             what = Text("工作簿解压后超过 {most} MB。", "The workbook unpacks to more than {most} MB.")
             raise too_large(what, limits.UNPACKED_BYTES // limits.MEGABYTE)
@@ -72,7 +78,7 @@ class Archive:
         return [member.filename.replace("\\", "/") for member in self._members.values()]
 
     def read(self, part: str) -> bytes:
-        return self._zip.read(self._members[part.lower()])
+        return unpacked(self._zip, self._members[part.lower()])
 
     def tree(self, part: str) -> Any:
         member = self._members[part.lower()]
@@ -82,8 +88,7 @@ class Archive:
                 "The workbook's styles or names take more than {most} MB.",
             )
             raise too_large(what, limits.PART_BYTES // limits.MEGABYTE)
-        with self._zip.open(member) as file:  # asked for all, zipfile unpacks past the size that is stated
-            return etree.fromstring(file.read(member.file_size + 1), etree.XMLParser(resolve_entities=False))
+        return etree.fromstring(self.read(part), etree.XMLParser(resolve_entities=False))
 
     def elements(self, part: str, *names: str) -> Iterator[Any]:
         """Under any namespace, since the Strict format has its own. Each is dropped once it has been read."""

@@ -1,6 +1,7 @@
 """A ZIP of workbooks becomes drafts, and drafts of one shape share a marking."""
 
 import io
+import tracemalloc
 import zipfile
 
 import pytest
@@ -12,9 +13,11 @@ from lims.batches.models import Batch
 from lims.core import limits
 from lims.core.errors import Forbidden, Invalid
 from lims.procedures import services as procedures
+from lims.procedures.marking.files import definition_in
 from lims.procedures.marking.services import start_from_workbook
 from lims.procedures.models import ProcedureVersion
 from standards.formulas import read_toml
+from standards.workbooks.archive import Archive
 from tests.standards.workbooks.making import BOOKS, content_of
 
 GAUGE = (BOOKS / "gauge.xlsx").read_bytes()
@@ -70,6 +73,28 @@ def test_a_bomb_is_not_unpacked_even_if_it_lies_about_its_size():
         (b"", "The file is larger than 20 MB."),
         (b"", "It is damaged within the ZIP."),
     ]
+
+
+@pytest.mark.parametrize(
+    ("read", "refusal"),
+    [
+        (lambda content: definition_in(None, content), Invalid),
+        (lambda content: Archive(content).read("a.toml"), zipfile.BadZipFile),
+    ],
+    ids=["an exported procedure", "a part of a workbook"],
+)
+def test_no_more_is_unpacked_than_a_member_states(read, refusal):
+    size = 21 * limits.MEGABYTE
+    honest = zipped({"a.toml": bytes(size)}).read()
+    lying = honest.replace(size.to_bytes(4, "little"), (100).to_bytes(4, "little"))
+    tracemalloc.start()
+    try:
+        with pytest.raises(refusal):
+            read(lying)
+        _now, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert peak < size / 2
 
 
 @pytest.mark.parametrize(

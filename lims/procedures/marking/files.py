@@ -14,6 +14,7 @@ from lims.procedures.models import ProcedureVersion
 from lims.workbooks import services as workbooks
 from standards.formulas.files import text_of
 from standards.workbooks import limits
+from standards.workbooks.archive import unpacked
 from standards.workbooks.book import Book
 
 ZIP = "application/zip"
@@ -32,7 +33,7 @@ def definition_in(actor: User, content: bytes, workbook: bytes | None = None) ->
     """Of a TOML file or a ZIP. A workbook that comes with it is stored, and the text then names its hash."""
     field = "workbook"
     if content.startswith(b"PK\x03\x04"):
-        (content, workbook), field = _unpacked(content), "file"
+        (content, workbook), field = _both_files(content), "file"
     text = text_of(content)
     if workbook is None or not (document := definition_cache.document(text)):
         return text
@@ -49,12 +50,12 @@ def definition_in(actor: User, content: bytes, workbook: bytes | None = None) ->
     return text
 
 
-def _unpacked(content: bytes) -> tuple[bytes, bytes | None]:
+def _both_files(content: bytes) -> tuple[bytes, bytes | None]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             texts, books = _members(archive, ".toml"), _members(archive, ".xlsx", ".xlsm")
             if len(texts) == 1 and len(books) <= 1:
-                return archive.read(texts[0]), archive.read(books[0]) if books else None
+                return unpacked(archive, texts[0]), unpacked(archive, books[0]) if books else None
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError):
         raise Invalid.field("file", "damaged", _("The ZIP file is damaged, or has a password.")) from None
     message = _(

@@ -131,7 +131,7 @@ class EvaluatedRecord:
                 session.procedure, written.cells(BEFORE), options | {"decision_rule": "none"}
             )
         picks = pick_findings(picked_in(session.procedure, written), used)
-        checks = [finding.as_json() for finding in (*_checks(session, live, used), *picks)]
+        checks = [finding.as_json() for finding in (*_checks(session, live, evaluation, used), *picks)]
         return cls(
             written,
             evaluation,
@@ -246,7 +246,7 @@ def _lasting_at(pk: int, state: str, needs_in_use: tuple[bool, ...]) -> list[Fin
 
 
 def _checks(
-    session: Session, live: dict[str, Evaluation], used: Sequence[UsedReference]
+    session: Session, live: dict[str, Evaluation], evaluation: EvaluationJson, used: Sequence[UsedReference]
 ) -> Iterator[Finding]:
     procedure, work = session.procedure, live[""].work
     yield from missing_findings(procedure.sheet, work.report_items, "report_item")
@@ -257,7 +257,7 @@ def _checks(
     if procedure.activity in ACCREDITABLE:
         yield from missing_point_findings(work)
     yield from subject_findings(session, work.record)
-    yield from range_findings(session, live[""])
+    yield from range_findings(session, Results(work.record, evaluation))
     needs_in_use = tuple(work.record.applies(need.when) for need in procedure.needs)
     yield from _lasting_at(session.pk, state_of_the_lab(), needs_in_use)
     for provide in providers.findings:

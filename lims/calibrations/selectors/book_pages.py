@@ -17,7 +17,6 @@ from lims.core.language import say
 from lims.core.locking import off_the_lock
 from lims.lab.models import Laboratory
 from standards.errors import BadValue
-from standards.evaluation.engine import Evaluation
 from standards.evaluation.findings import Conclusion, Finding, Severity
 from standards.evaluation.procedure import Procedure
 from standards.evaluation.report import Results
@@ -63,14 +62,14 @@ def computed(cells: RangeMap, results: Results, details: Mapping[str, str]) -> V
         raise OutOfOrder(say(problem.message), code=problem.code) from None
 
 
-def range_findings(session: Session, live: Evaluation) -> list[Finding]:
+def range_findings(session: Session, results: Results) -> list[Finding]:
     """Only of a complete record, since until then the range is not what will be printed."""
     procedure = session.procedure
     if not (isinstance(procedure, WorkbookProcedure) and procedure.workbook.cells.printed):
         return []
-    if live.conclusion in (Conclusion.INCOMPLETE, Conclusion.INVALID):
+    if results.evaluation["conclusion"] in (Conclusion.INCOMPLETE, Conclusion.INVALID):
         return []
-    lab, results = Laboratory.load(), Results(live.work.record, live.as_json())
+    lab = Laboratory.load()
     setting = Setting(
         printed_details(session),
         session.language == Language.EN,

@@ -5,21 +5,17 @@ from collections.abc import Iterator, Mapping
 from django.utils.translation import gettext_lazy as _
 
 from certificates.layout_shape import Design, Wording
-from certificates.layouts.fields import FIELDS
+from certificates.layouts.fields import BACKGROUNDS, FIELDS, SIDES
 from certificates.usual_statements import STATEMENTS
 from lims.audit.services import Changes
 
 _NAMES = {
-    "cover": _("Blank cover"),
-    "continuation": _("Blank continuation page"),
+    **BACKGROUNDS,
     "font": _("Font"),
     "size": _("Size of type (pt)"),
     "colour": _("Colour of the name and lines"),
     "tight": _("Set it close, and let the sections follow on"),
-    "top": _("Top margin (mm)"),
-    "bottom": _("Bottom margin (mm)"),
-    "left": _("Left margin (mm)"),
-    "right": _("Right margin (mm)"),
+    **SIDES,
     "header": _("Page header"),
     "footer": _("Page footer"),
     "statement": _("Own statement"),

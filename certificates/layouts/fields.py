@@ -67,3 +67,10 @@ FIELDS: dict[str, Field] = {
     **_numbered("line", _("Ruled line"), Content.LINE, (10, 2)),
 }
 MARKS = [key for key, field in FIELDS.items() if field.content is Content.MARK]
+BACKGROUNDS = {"cover": _("Blank cover"), "continuation": _("Blank continuation page")}
+SIDES = {
+    "top": _("Top margin (mm)"),
+    "bottom": _("Bottom margin (mm)"),
+    "left": _("Left margin (mm)"),
+    "right": _("Right margin (mm)"),
+}

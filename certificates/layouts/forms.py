@@ -8,9 +8,9 @@ from django.utils.translation import gettext_lazy as _
 from certificates.layout_shape import PAGE_HEIGHT, PAGE_WIDTH, Design, Wording
 from certificates.layouts import built_in, reading
 from certificates.layouts.built_in import BuiltIn
-from certificates.layouts.fields import FIELDS, Content, Field
+from certificates.layouts.fields import BACKGROUNDS, FIELDS, SIDES, Content, Field
 from certificates.layouts.models import Layout
-from certificates.layouts.services import BACKGROUNDS, UPLOADS
+from certificates.layouts.services import UPLOADS
 from certificates.layouts.specimens import Trial
 from certificates.models import Kind
 from certificates.usual_statements import STATEMENTS
@@ -24,13 +24,6 @@ from lims.web.pickers import SearchedSelect
 
 _FONTS = [("serif", _("Song (serif)")), ("sans", _("Hei (sans serif)"))]
 _ALIGNMENTS = [("left", _("Flush left")), ("center", _("Centred")), ("right", _("Flush right"))]
-_SIDES = {
-    "top": _("Top margin (mm)"),
-    "bottom": _("Bottom margin (mm)"),
-    "left": _("Left margin (mm)"),
-    "right": _("Right margin (mm)"),
-}
-_BACKGROUNDS = {"cover": _("Blank cover"), "continuation": _("Blank continuation page")}
 _PLACE, _TYPE = ("x", "y", "width", "height"), ("size", "font", "align")
 _ALL = ("", _("All"))
 
@@ -135,11 +128,11 @@ class DesignForm(forms.Form):
     def __init__(self, data: Any, files: Any = None, *, layout: Layout) -> None:
         super().__init__(data, files, initial={"seen": layout.tag, **layout.draft})
         self.stored = design = layout.draft
-        for key, label in _BACKGROUNDS.items():
+        for key, label in BACKGROUNDS.items():
             self.fields[key] = upload_field(label, _("A4, as PDF, PNG or JPEG."), ".pdf,.png,.jpg,.jpeg")
             if self.initial.pop(key):
                 self.fields[f"{key}-remove"] = forms.BooleanField(label=_("Remove"), required=False)
-        for side, label in _SIDES.items():
+        for side, label in SIDES.items():
             self.fields[side] = _number(label, *reading.MARGINS)
         self.initial.update(design["margins"])
         self._add_wording("header", design["header"])
@@ -198,10 +191,10 @@ class DesignForm(forms.Form):
         return (self._group(key, field.label) for key, field in FIELDS.items())
 
     def backgrounds(self) -> Iterator[Group]:
-        return (self._group(key, label) for key, label in _BACKGROUNDS.items())
+        return (self._group(key, label) for key, label in BACKGROUNDS.items())
 
     def pages(self) -> list[forms.BoundField]:
-        return [self[name] for name in ("font", "size", *_SIDES, "colour", "tight")]
+        return [self[name] for name in ("font", "size", *SIDES, "colour", "tight")]
 
     def wordings(self) -> Iterator[Group]:
         yield self._group("header", _("Page header"))
@@ -247,7 +240,7 @@ class DesignForm(forms.Form):
                 **{key: None if given.get(f"{key}-remove") else stored[key] for key in BACKGROUNDS},
                 **{key: given[key] for key in ("font", "size", "colour", "tight")},
                 "fields": {key: self._box(key) for key in shown},
-                "margins": {side: given[side] for side in _SIDES},
+                "margins": {side: given[side] for side in SIDES},
                 "header": self._wording("header"),
                 "footer": self._wording("footer"),
                 "statements": list(filter(None, statements)),

@@ -13,7 +13,7 @@ from certificates.layout_shape import Design, PrintedPicture
 from certificates.layouts import built_in, checks, differences
 from certificates.layouts.built_in import BuiltIn
 from certificates.layouts.choosing import of_customer, rules_in_force
-from certificates.layouts.fields import MARKS
+from certificates.layouts.fields import BACKGROUNDS, MARKS
 from certificates.layouts.models import Layout, LayoutVersion, Picture, Rule
 from certificates.layouts.pictures import flattened
 from certificates.layouts.reading import read_design
@@ -30,7 +30,6 @@ from lims.instruments.models import Customer
 
 # A design changes no document. Releasing one, or choosing which documents get it, does.
 DESIGN, CONTROL = Right.SET_UP_LAB, Right.APPROVE
-BACKGROUNDS = ("cover", "continuation")
 UPLOADS = (*BACKGROUNDS, *MARKS)
 
 

@@ -15,6 +15,7 @@ from lims.audit.services import CHANGED
 from lims.calibrations.models import Session, State
 from lims.calibrations.selectors.assessment import EvaluatedRecord
 from lims.core.document_language import CHINESE, Language, twin
+from lims.core.errors import OutOfOrder
 from lims.core.language import as_text
 from standards.evaluation.findings import Finding, Severity
 from standards.text import Text
@@ -38,7 +39,11 @@ _STILL_TO_SIGN: dict[str, tuple[Duty, ...]] = {
 def findings(session: Session, evaluated: EvaluatedRecord) -> Iterator[Finding]:
     if session.language != Language.EN:
         return
-    snapshot, places = snapshots.take(session, evaluated), dict[str, Text]()
+    try:
+        snapshot = snapshots.take(session, evaluated)
+    except OutOfOrder:  # its workbook cannot be computed, which is a finding of its own
+        return
+    places: dict[str, Text] = {}
     for what, text in (*_stated(snapshot), *_people(session, snapshot)):
         if CHINESE.search(text):
             places.setdefault(text, what)

@@ -26,8 +26,10 @@ from lims.procedures.editor.trial import Trial, certificates
 from lims.procedures.marking.services import replace_workbook
 from operations.validation.report import validation_report
 from orders.services import receiving, reviewing, work
+from standards.errors import BadValue
 from standards.evaluation.sharing import is_shared_cell
 from standards.formulas import range_map
+from standards.text import Text
 from standards.workbooks.addresses import Cell
 from standards.workbooks.pages import drawings_of
 from tests.certificates.test_dcc import schema
@@ -152,6 +154,17 @@ def test_a_customers_limit_a_language_or_a_cmc_can_contradict_the_range(lab):
     assert blocking(changed(lab, draft, language="zh")) == []
     save_setting(lab.manager, Capability(), {"measurand": "gauge.error", "expanded": "0.007"})
     assert set(blocking(draft)) == {"cmc"}
+
+
+def test_an_english_record_whose_range_cannot_be_computed_is_blocked_and_still_opens(lab, monkeypatch):
+    draft = changed(lab, book_record(lab), language="en")
+
+    def runs_away(*arguments):
+        raise BadValue("too_slow", Text("太慢。", "Too slow."))
+
+    monkeypatch.setattr(range_map.RangeMap, "values", runs_away)
+    assert "too_slow" in blocking(draft)
+    assert "Too slow." in lab.browser("technician").get(f"/sessions/{draft.pk}/").text
 
 
 def test_a_point_outside_the_scope_is_marked_and_the_labs_number_needs_the_scope(lab):

@@ -82,9 +82,14 @@ def test_nor_has_one_of_the_demo_s_own_procedures(lab):
     people = {name: getattr(lab, name) for name in ("admin", "technician", "checker", "manager")}
     made = add_own_procedures(people, lab.subject("toc")["instrument"].customer)
     add_english(lab.admin)
-    for draft in made:
-        certificate = lab.approve(drafts.change_details(lab.technician, draft, None, {"language": "en"}))
-        assert chinese_in(strip_tags(certificate_html(certificate.snapshot))) == ""
+    english = {
+        draft.standard: drafts.change_details(lab.technician, draft, None, {"language": "en"})
+        for draft in made
+    }
+    in_a_chinese_book = EvaluatedRecord.of(english.pop("pressure-workbook"))
+    assert {fault.code for fault in in_a_chinese_book.obstacles} == {"printed_language"}
+    for draft in english.values():
+        assert chinese_in(strip_tags(certificate_html(lab.approve(draft).snapshot))) == ""
 
 
 def test_the_dcc_the_raw_record_and_the_public_page_follow(english, client):

@@ -378,7 +378,7 @@ def test_a_register_imports_with_a_preview(demo, visitor):
 def test_the_api_reference_works_offline(demo, visitor):
     page = visitor(demo, "manager")
     page.goto("/api/v1/docs/")
-    expect(page.get_by_text("/api/v1/certificates/{id}/amend/").first).to_be_visible(timeout=30_000)
+    expect(page.get_by_text("/api/v1/affected/").first).to_be_visible(timeout=30_000)
     # A long list is drawn as it is scrolled to.
     approve = page.get_by_text("/api/v1/sessions/{id}/approve/")
     eventually(lambda: page.mouse.wheel(0, 600) or approve.count())

@@ -1,6 +1,7 @@
 """A release reaches every process without a restart, and is found among many."""
 
 import pytest
+from playwright.sync_api import expect
 
 from tests.procedures.helpers import RULER
 
@@ -38,5 +39,5 @@ def test_long_lists_are_narrowed_by_typing(demo, visitor):
     page.get_by_label("Tape no. 23").uncheck()
     page.get_by_label("Perform").check()
     page.locator("main form button.primary").click()
-    granted = page.locator("#authorisations td:first-child", has_text="Tape").all_inner_texts()
-    assert granted == [f"Tape no. {number}" for number in (2, 20, 21, 22)]
+    granted = page.locator("#authorisations td:first-child", has_text="Tape")
+    expect(granted).to_have_text([f"Tape no. {number}" for number in (2, 20, 21, 22)], timeout=30_000)

@@ -136,6 +136,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "standards.engine": ("standards.evaluation.engine",),
     "standards.evaluation.validation": ("compatibility.retired.examples",),
     "standards.findings": ("standards.evaluation.findings",),
+    "standards.formulas.calculation": ("standards.formulas.points",),
     "standards.indication": ("standards.evaluation.indication",),
     "standards.options": ("standards.evaluation.options",),
     "standards.procedure": (

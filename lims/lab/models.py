@@ -173,6 +173,15 @@ def _errors_on(fields: Collection[str]) -> Iterator[None]:
         raise ValidationError({name: text for name, text in errors.items() if name in fields}) from None
 
 
+def _restate(setting: Scope | BudgetSetting, code: str, option: str, fields: Collection[str]) -> None:
+    """A number may carry any unit of its kind. It is stored in the procedure's."""
+    procedure = get_procedure(code)
+    with _errors_on(fields):
+        (row,) = restated(procedure, {option: [setting.as_option()]})[option]
+    for name in row.keys() & fields:
+        setattr(setting, name, row[name])
+
+
 def _span(low: str, high: str, unit: str) -> str:
     return f"({low or '…'} ~ {high or '…'}) {unit}".strip() if low or high else ""
 
@@ -220,12 +229,8 @@ class Scope(Ranged, LabSetting):
         return next((item for item in own if item.key == self.quantity), None)
 
     def clean_fields(self, exclude: Any = None) -> None:
-        """An end may carry any unit of its kind. It is stored in the procedure's."""
         if self.measurand:
-            with _errors_on(self.RANGE):
-                (row,) = restated(get_procedure(self.standard), {"scope": [self.as_option()]})["scope"]
-                for name in row.keys() & self.RANGE:
-                    setattr(self, name, row[name])
+            _restate(self, self.standard, "scope", self.RANGE)
         super().clean_fields(exclude)
 
     def clean(self) -> None:
@@ -279,13 +284,8 @@ class BudgetSetting(LabSetting):
         return _measurand_of(code, key)
 
     def clean_fields(self, exclude: Any = None) -> None:
-        """A number may carry any unit of its kind. It is stored in the procedure's."""
         if self.measured:
-            procedure = get_procedure(self.measurand.partition(".")[0])
-            with _errors_on(self.option_fields):
-                (row,) = restated(procedure, {self.option: [self.as_option()]})[self.option]
-                for name in row.keys() & self.option_fields:
-                    setattr(self, name, row[name])
+            _restate(self, self.measurand.partition(".")[0], self.option, self.option_fields)
         super().clean_fields(exclude)
 
     def clean(self) -> None:

@@ -30,10 +30,8 @@ def least_expanded(lines: Iterable[Row], measurand: Measurand, point: Fraction) 
 def _expanded(row: Row, measurand: Measurand, point: Fraction) -> Fraction:
     if row["relative"]:
         return Fraction(row["expanded"] * measurand.one_per_cent(point))
+    constant = measurand.from_declared(row["expanded"])
     if not row.has("proportional"):
-        return measurand.from_declared(row["expanded"])
-    parts = (
-        measurand.from_declared(row["expanded"]),
-        Fraction(row["proportional"] * measurand.one_per_cent(point)),
-    )
-    return exact(math.hypot(*parts)) if row["in_quadrature"] else sum(parts, Fraction(0))
+        return constant
+    share = Fraction(row["proportional"] * measurand.one_per_cent(point))
+    return exact(math.hypot(constant, share)) if row["in_quadrature"] else constant + share

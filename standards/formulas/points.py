@@ -8,6 +8,7 @@ from standards.formulas.functions import Shape
 from standards.formulas.names import Names
 from standards.formulas.problems import Problems
 from standards.formulas.syntax import Chain, Name, Node, children, names_in
+from standards.formulas.varying_units import unit_key
 from standards.metrology.symbols import spelled
 from standards.metrology.units import convertible, is_ratio
 from standards.sheets.declaration import Kind
@@ -87,7 +88,7 @@ def _check_parameters(definition: Definition, names: Names, problems: Problems) 
             not symbol or symbol.shape not in (Shape.NUMBER, Shape.ANY) or symbol.is_column(section)
         ):
             problems.error(f"{formula.path}.parameter", "not_a_number", _NOT_A_PARAMETER)
-        elif symbol and symbol.item.unit.startswith("="):
+        elif symbol and unit_key(symbol.item.unit):
             problems.error(f"{formula.path}.parameter", "unit_varies", _PARAMETER_VARIES)
 
 

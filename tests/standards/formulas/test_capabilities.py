@@ -102,6 +102,12 @@ def test_a_second_parameter_is_one_number_of_the_row(name):
     assert [error.path for error in errors] == ["sections.1.formulas.1.parameter"]
 
 
+@pytest.mark.parametrize("unit", ["=scale", "＝scale"])
+def test_a_second_parameter_keeps_one_unit(unit):
+    chosen = f'unit = "{unit}" }}, {{ key = "scale", kind = "unit", choices = ["Hz", "kHz"]'
+    assert [error.code for error in meter(METER.replace('unit = "Hz"', chosen)).errors] == ["unit_varies"]
+
+
 def test_measurands_of_one_name_are_told_apart_by_their_sections():
     labels = [item.label.en for item in Outline.of(meter().checked()).measurands]
     assert labels[:2] == ["DC voltage · Error", "AC voltage · Error"]
